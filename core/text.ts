@@ -5,6 +5,8 @@ export const plural = (n: number, noun: string, nouns = `${noun}s`): string => `
 
 export const significant = (x: number, digits = 3): string => String(Number(x.toPrecision(digits)));
 
+export const percent = (share: number): string => `${significant(100 * share, share > 0.994 ? 3 : 2)}%`;
+
 /** A number below 1 without an exponent, for file and column names. */
 export function decimal(p: number): string {
   const [digits, exponent] = Number(p.toPrecision(12)).toExponential().split('e');

@@ -6,7 +6,14 @@ import { isZip } from '../core/files/names.ts';
 import { unpack } from '../core/files/stored.ts';
 import { withZips } from '../core/files/zip.ts';
 import { StoppedError, WORK, type JobFolder } from './job-folder.ts';
-import { datasetFilesPrefix, datasetKey, readRecord, type DatasetRecord, type JobRequest } from './records.ts';
+import {
+  datasetFilesPrefix,
+  datasetKey,
+  optionsToRun,
+  readRecord,
+  type DatasetRecord,
+  type JobRequest,
+} from './records.ts';
 
 const CHECKPOINT_MILLISECONDS = 1000;
 
@@ -30,7 +37,7 @@ const keptFiles = latest();
 export function jobContext(folder: JobFolder, request: JobRequest): Job<unknown> {
   let checked = performance.now();
   return {
-    options: request.options,
+    options: optionsToRun(request),
     pace: request.pace,
     files: () => keptFiles(request.nonce, () => datasetFiles(folder, request)),
     load: async (name) => unpack(name, await folder.store.get(folder.prefix + WORK + name)),

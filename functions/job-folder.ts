@@ -7,6 +7,7 @@ import {
   encodeRecord,
   jobsPrefix,
   readRecord,
+  REQUEST_FORMAT,
   type Heartbeat,
   type JobEnd,
   type JobRequest,
@@ -18,8 +19,10 @@ export class StoppedError extends Error {}
 export const RESULTS = 'results/';
 export const SUMMARY = RESULTS + SUMMARY_FILE;
 export const UNDERLAY = 'underlay.nii.gz';
+/** Goes up whenever a task's result changes in shape or meaning. */
+const WORK_LAYOUT = 2;
 /** Intermediate objects belong to one release, so that a job under way during an upgrade starts afresh. */
-export const WORK = `work/${VERSION}/`;
+export const WORK = `work/${VERSION}-${WORK_LAYOUT}/`;
 
 const REQUEST = 'request.json';
 const HEARTBEAT = 'heartbeat.json';
@@ -67,7 +70,7 @@ export class JobFolder {
 
   /** False if a job of this id is there already. */
   open(request: JobRequest): Promise<boolean> {
-    return this.store.create(this.prefix + REQUEST, encodeRecord(request));
+    return this.store.create(this.prefix + REQUEST, encodeRecord({ ...request, format: REQUEST_FORMAT }));
   }
 
   /** A writer looks after it has written, and a deleter removes the request first. One of them sees the other, so nothing is left behind. */

@@ -6,7 +6,8 @@ import type { JobRef, Store } from './ports.ts';
 
 // The JSON objects of the store, and where they lie. docs/architecture.md draws the whole layout.
 
-const FORMAT = 1;
+/** The format of a job's request. Every other record has format 1. */
+export const REQUEST_FORMAT = 2;
 
 export interface DatasetRecord {
   created: string;
@@ -15,6 +16,8 @@ export interface DatasetRecord {
 }
 
 export interface JobRequest {
+  /** Set once it is stored. */
+  format?: number;
   created: string;
   /** Tells this job from a deleted one that had the same id. */
   nonce: string;
@@ -51,15 +54,23 @@ export const ACTIVE_PREFIX = 'active/';
 export const activeKey = ({ lab, id }: JobRef): string => `${ACTIVE_PREFIX}${lab}/${id}`;
 
 export const encodeRecord = (record: object): Uint8Array =>
-  new TextEncoder().encode(JSON.stringify({ format: FORMAT, ...record }));
+  new TextEncoder().encode(JSON.stringify({ format: 1, ...record }));
 
 export async function readRecord<T>(store: Pick<Store, 'get'>, key: string): Promise<T | undefined> {
   const bytes = await store.get(key);
   if (!bytes) return undefined;
   const record = JSON.parse(new TextDecoder().decode(bytes)) as T & { format: number };
-  if (record.format !== FORMAT)
+  if (record.format !== 1 && record.format !== REQUEST_FORMAT)
     throw new Error(`${key} has format ${record.format}, from a later Voxelburst. Upgrade to read it.`);
   return record;
+}
+
+/** A job finishes as it was begun: format 1 had no strata, only the paper's rule for ICA, and no use for a z map's df. */
+export function optionsToRun({ format, kind, options }: JobRequest): Record<string, unknown> {
+  if (format !== 1) return options;
+  if (kind === 'lesion' || kind === 'check' || kind === 'subsample') return { ...options, strata: 'none' };
+  if (kind === 'layers' && options.bold) return { ...options, icaRule: 'paper' };
+  return options.stat === 'z' || options.stat === 'p' ? { ...options, df: undefined } : options;
 }
 
 export async function deleteUnder(store: Store, prefix: string): Promise<void> {

@@ -1,29 +1,23 @@
-import { createReadStream, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { LesionSummary } from '../../core/analyses/lesion/summary.ts';
 import type { Comparison } from '../../core/analyses/subsample/compare.ts';
 import { groupBy, sum } from '../../core/arrays.ts';
-import { positionOf } from '../../core/image/grid.ts';
-import { readVolume, type Volume } from '../../core/image/read.ts';
 import { count, fixed, significant } from '../../core/text.ts';
-import { MOSS_FLAGS, printTable, SHARED, voxelburst } from '../harness.ts';
+import { MOSS_FLAGS, printTable, voxelburst } from '../harness.ts';
+import { leftArea, volumeAt } from './moss.ts';
 
 const AREAS = [45, 39];
-const FLAGS = [...MOSS_FLAGS, '--deficit', 'high'];
-
-const read = (path: string): Promise<Volume> =>
-  readVolume({ list: [{ name: path, size: statSync(path).size }], open: () => createReadStream(path) }, path);
+const FLAGS = [...MOSS_FLAGS, '--deficit', 'high', '--strata', 'none'];
 
 /** Mirman et al. (2018) on the moss cohort, with the damage to left BA 45 and BA 39 as scores. */
 export async function mirman(): Promise<void> {
-  const atlas = await read(join(SHARED, 'atlases/brodmann.nii.gz'));
   for (const area of AREAS) {
     const flags = [...FLAGS, '--score', `ba${area}_damage`];
     const main = voxelburst('lesion', ...flags, '--cluster-p', '0.05,0.01,0.001,0.0001');
     const enhanced = voxelburst('lesion', ...flags, '--tfce', '--permutations', '1000');
-    const inArea = atlas.values.map((label, voxel) => Number(label === area && positionOf(atlas.grid, voxel)[0] < 0));
+    const inArea = await leftArea(area);
     const countIn = async (folder: string, name: string): Promise<number> =>
-      (await read(join(folder, `${name}.nii.gz`))).values.filter((value, voxel) => value && inArea[voxel]).length;
+      (await volumeAt(join(folder, `${name}.nii.gz`))).values.filter((value, voxel) => value && inArea[voxel]).length;
     const size = sum(inArea);
     const rows = [];
     for (const [{ out, summary }, prefix] of [

@@ -3,6 +3,7 @@ import { fixed, significant } from '../../core/text.ts';
 import { printTable, runSections, SHARED } from '../harness.ts';
 import { simulateFdr, TABLE_2 } from './genovese.ts';
 import { mirman } from './mirman.ts';
+import { nulls } from './nulls.ts';
 import { simulateFields } from './worsley.ts';
 
 function genovese(): void {
@@ -36,4 +37,9 @@ function worsley(): void {
   );
 }
 
-await runSections({ mirman: { needs: [SHARED], run: mirman }, genovese: { run: genovese }, worsley: { run: worsley } });
+await runSections({
+  nulls: { needs: [SHARED], run: nulls },
+  mirman: { needs: [SHARED], run: mirman },
+  genovese: { run: genovese },
+  worsley: { run: worsley },
+});

@@ -15,7 +15,7 @@ export type FloatArray = Float32Array | Float64Array;
 /** A map that holds the statistic where a voxel survives, and zero elsewhere. */
 export interface ThresholdedMap extends Pick<
   MapSummary,
-  'name' | 'label' | 'symbol' | 'threshold' | 'voxels' | 'effectiveQ'
+  'name' | 'label' | 'symbol' | 'threshold' | 'voxels' | 'effectiveQ' | 'caution'
 > {
   values: FloatArray;
   meaning: Omit<Meaning, 'description'>;
@@ -85,13 +85,14 @@ export function addClusters(
     'clusters.tsv',
     writeTsv(['map', 'cluster', 'voxels', 'ml', 'peak', 'x', 'y', 'z', 'p_corrected', 'regions'], rows),
   );
-  return maps.map(({ name, label, symbol, threshold, voxels, effectiveQ, values }, m) => ({
+  return maps.map(({ name, label, symbol, threshold, voxels, effectiveQ, caution, values }, m) => ({
     name,
     label,
     symbol,
     threshold,
     voxels,
     effectiveQ,
+    caution,
     range: absoluteRange(values),
     signed: clusters[m].some(({ peak }) => peak < 0),
     clusterCount: clusters[m].length,

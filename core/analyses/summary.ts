@@ -26,6 +26,8 @@ export interface MapSummary {
   threshold: number | null;
   voxels: number;
   effectiveQ?: number | null;
+  /** Why the survivors cannot be taken at face value, in a few words. */
+  caution?: string;
   /** The least and greatest absolute value that survives. */
   range: [number, number] | null;
   /** Whether negative values survive too. */

@@ -6,6 +6,8 @@ const TABULATED = 400;
 export interface ClusterForming {
   /** No statistic below this passes any of the thresholds. */
   lowest: number;
+  /** The same for each threshold. */
+  lenient: number[];
   /** How many of the thresholds a statistic passes. It is taken as absolute already for two tails. */
   level(statistic: number, ownDf: number): number;
 }
@@ -20,12 +22,13 @@ export function clusterForming(descendingP: number[], df: number | null, tails: 
   };
   const lenient = criticals(df ?? Infinity);
   const lowest = lenient[0] ?? Infinity;
-  if (df !== null) return { lowest, level: (statistic) => passed(statistic, lenient) };
+  if (df !== null) return { lowest, lenient, level: (statistic) => passed(statistic, lenient) };
 
   const table: number[][] = [];
   const tabulated = (whole: number): number[] => (table[whole] ??= criticals(whole));
   return {
     lowest,
+    lenient,
     level(statistic, ownDf) {
       const whole = Math.max(1, Math.floor(ownDf));
       const atLeast = passed(statistic, tabulated(Math.min(whole, TABULATED)));

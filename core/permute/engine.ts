@@ -2,6 +2,7 @@ import type { Walk } from '../cohort/walk.ts';
 import type { Region } from '../image/write.ts';
 import type { Connectivity } from '../stats/components.ts';
 import { decimal } from '../text.ts';
+import { Audit, type FalseAlarms, type Promises } from './audit.ts';
 import { clusterForming, type ClusterForming } from './cluster-forming.ts';
 import { Enhancer, PatchList, vthLargest } from './enhance.ts';
 import { LANES } from './screen.ts';
@@ -20,8 +21,9 @@ export interface Design {
   tfce: boolean;
   connectivity: Connectivity;
   seed: number;
-  /** Each subject's block, within which it is permuted. */
+  /** Each subject's block or stratum, within which it is permuted. */
   blocks?: number[];
+  promises?: Promises;
   model: Model;
   walk: Walk;
   /** Needed for clusters and TFCE only. */
@@ -52,22 +54,27 @@ const PATCH_BITS = 0x7fffffff;
 export class Engine {
   readonly columns: string[];
   private readonly ranker: Ranker;
-  private readonly shuffle: Shuffler;
   private readonly forming: ClusterForming;
   private readonly statisticOf: (value: number) => number;
-  private readonly spatial?: { enhancer: Enhancer; list: PatchList; values: Float64Array };
+  private readonly list: PatchList;
+  private readonly audit?: Audit;
+  private readonly spatial?: { enhancer: Enhancer; values: Float64Array };
 
-  constructor(private readonly design: Design) {
+  constructor(
+    private readonly design: Design,
+    private readonly shuffle: Shuffler = shufflerOf(design.walk.subjects, design.seed, design.blocks),
+  ) {
     const { walk, model, space } = design;
     const test = TESTS[design.test];
     this.columns = nullColumns(design);
     this.ranker = test.ranker(walk, model, design.v, design.tails);
     this.statisticOf = this.ranker.statisticOf ?? ((value) => value);
-    this.shuffle = shufflerOf(walk.subjects, design.seed, design.blocks);
     this.forming = clusterForming(design.clusterP, test.df(model), design.tails);
+    this.list = new PatchList(walk.patches);
+    this.audit = design.promises && new Audit(design.promises, walk, design.v, test.df(model), design.tails);
     if (space && (design.tfce || design.clusterP.length)) {
       const enhancer = new Enhancer(space.region, space.patchOf, walk.patches, design.connectivity);
-      this.spatial = { enhancer, list: new PatchList(walk.patches), values: new Float64Array(space.patchOf.length) };
+      this.spatial = { enhancer, values: new Float64Array(space.patchOf.length) };
     }
   }
 
@@ -89,21 +96,21 @@ export class Engine {
     if (spatial && design.tfce) {
       const map = (observed.tfce = new Float64Array(spatial.values.length));
       for (let side = 0; side < design.tails; side++) {
-        spatial.enhancer.tfce(this.listOf(spatial.list, candidates, side, false), spatial.values);
+        spatial.enhancer.tfce(this.listOf(candidates, side), spatial.values);
         let next = 0;
-        for (const place of spatial.enhancer.placesOf(spatial.list))
-          map[place] = spatial.values[next++] * (side ? -1 : 1);
+        for (const place of spatial.enhancer.placesOf(this.list)) map[place] = spatial.values[next++] * (side ? -1 : 1);
       }
     }
     return observed;
   }
 
-  /** One row of the null columns for each permutation from `from` up to but not including `to`. */
-  run(from: number, to: number): Float32Array {
-    const { ranker, design } = this;
+  /** One row of the null columns for each permutation from `from` up to but not including `to`. Adds to `alarms`. */
+  run(from: number, to: number, alarms: FalseAlarms = { bonferroni: 0, fdr: 0 }): Float32Array {
+    const { ranker, design, audit } = this;
     const width = this.columns.length;
     const rows = new Float32Array((to - from) * width);
-    const keep = design.tfce ? TFCE_FLOOR : this.forming.lowest * (1 - 1e-9);
+    const lowest = Math.min(design.tfce ? TFCE_FLOOR : this.forming.lowest, audit?.lowest ?? Infinity);
+    const keep = lowest * (1 - 1e-9 * Math.sign(lowest));
     for (let first = from; first < to; first += LANES) {
       const lanes = Math.min(LANES, to - first);
       for (let lane = 0; lane < lanes; lane++) ranker.load(lane, this.shuffle(first + lane));
@@ -113,33 +120,35 @@ export class Engine {
         const row = (first + lane - from) * width;
         for (let k = 0; k < design.v.length; k++) rows[row + k] = this.statisticOf(ranker.kernel.results[k]) + 0;
         if (this.spatial) rows.set(this.spatialColumns(this.spatial, candidates), row + design.v.length);
+        audit?.count(alarms, rows.subarray(row), (thresholds) => this.listOf(candidates, undefined, thresholds));
       }
     }
     return rows;
   }
 
-  private spatialColumns({ enhancer, list, values }: NonNullable<Engine['spatial']>, candidates: number): number[] {
+  private spatialColumns({ enhancer, values }: NonNullable<Engine['spatial']>, candidates: number): number[] {
     const { tails, clusterP, tfce, v } = this.design;
     const largest = new Float64Array(clusterP.length);
     let enhanced = 0;
     for (let side = 0; side < tails; side++) {
-      if (clusterP.length) enhancer.largestClusters(this.listOf(list, candidates, side, true), largest);
-      if (tfce) enhanced += enhancer.tfce(this.listOf(list, candidates, side, false), values.subarray(enhanced));
+      if (clusterP.length) enhancer.largestClusters(this.listOf(candidates, side, this.forming), largest);
+      if (tfce) enhanced += enhancer.tfce(this.listOf(candidates, side), values.subarray(enhanced));
     }
     return [...largest, ...(tfce ? vthLargest(values.subarray(0, enhanced), v) : [])];
   }
 
-  /** The candidates of one sign (side 1 is negative), with their statistics or their cluster-forming levels. */
-  private listOf(list: PatchList, candidates: number, side: number, asLevels: boolean): PatchList {
+  /** The candidates of one sign (side 1 is negative) or both, with their statistics, or the thresholds that they pass. */
+  private listOf(candidates: number, side?: number, thresholds?: ClusterForming): PatchList {
+    const { list } = this;
     const { values, words, freedom } = this.ranker.kernel;
-    const least = asLevels ? this.forming.lowest : TFCE_FLOOR;
+    const least = thresholds?.lowest ?? TFCE_FLOOR;
     list.length = 0;
     for (let i = 0; i < candidates; i++) {
-      if (words[4 * i + 2] >>> 31 !== side) continue;
+      if (side !== undefined && words[4 * i + 2] >>> 31 !== side) continue;
       const statistic = this.statisticOf(values[2 * i]);
       const patch = words[4 * i + 2] & PATCH_BITS;
       if (statistic > least && patch < this.design.walk.patches)
-        list.push(patch, asLevels ? this.forming.level(statistic, freedom[patch]) : statistic);
+        list.push(patch, thresholds?.level(statistic, freedom[patch]) ?? statistic);
     }
     return list;
   }

@@ -30,11 +30,12 @@ export function slicesFor(
 export function mapFigure(summary: MapSummary, values: ArrayLike<number>, region: Region, slices: Slice[]): Content {
   const heading: Html = markup`<h3>${summary.label}</h3>`;
   if (!summary.range) return [heading, paragraph('No voxel survives.')];
-  const { symbol, threshold, voxels, effectiveQ, clusterCount } = summary;
+  const { symbol, threshold, voxels, effectiveQ, caution, clusterCount } = summary;
   const facts = [
     threshold !== null && `Threshold ${symbol} = ${significant(threshold, 4)}`,
     `${plural(voxels, 'voxel')} in ${plural(clusterCount, 'cluster')}`,
     effectiveQ && `effective q = ${significant(effectiveQ, 2)}`,
+    caution,
   ];
   const more =
     clusterCount > CLUSTERS_SHOWN

@@ -37,6 +37,8 @@ describe.runIf(has('shared'))('the moss cohort', () => {
           test,
           '--volume-control',
           volumeControl,
+          '--strata',
+          'none',
           '--permutations',
           permutations,
           ...more,
@@ -116,7 +118,16 @@ for order in data["orders"]:
       'cohort.zip',
     );
     const result = resultIn(
-      await lesion('--lesions', zip, '--scores', join(MOSS, 'behavior.txt'), '--permutations', '5000'),
+      await lesion(
+        '--lesions',
+        zip,
+        '--scores',
+        join(MOSS, 'behavior.txt'),
+        '--strata',
+        'none',
+        '--permutations',
+        '5000',
+      ),
     );
     expect(result.numbers).toEqual(resultIn(folders[1]).numbers);
     expect(result.summary.warnings.join()).toMatch(/Subject_001.nii.gz = 0.345585175741843/);

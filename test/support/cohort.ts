@@ -26,6 +26,28 @@ export function ballLesions(subjects, shape, random) {
   });
 }
 
+/** Balls from very small to very large, as strokes are. */
+export function strokeLesions(subjects, shape, random, largest = 0.55) {
+  return times(subjects, () => {
+    const centre = shape.map((n) => (0.2 + 0.6 * random.uniform()) * n);
+    const radius = 1.2 + (largest * shape[0] - 1.2) * random.uniform();
+    return times(shape[0] * shape[1] * shape[2], (voxel) =>
+      Number(Math.hypot(...coordinates(shape, voxel).map((x, a) => x - centre[a])) < radius),
+    );
+  });
+}
+
+export const volumesOf = (lesions) => lesions.map((lesion) => lesion.reduce((a, b) => a + b));
+
+/** The files of a study: `columns` holds an array for each heading. */
+export const studyFiles = (shape, lesions, columns) => ({
+  ...Object.fromEntries(lesions.map((lesion, i) => [`lesions/p${i + 1}.nii`, nifti(shape, lesion, { type: 'uint8' })])),
+  'scores.csv': csv([
+    ['id', ...Object.keys(columns)],
+    ...lesions.map((_, i) => [`p${i + 1}`, ...Object.values(columns).map((values) => values[i])]),
+  ]),
+});
+
 export const csv = (rows, delimiter = ',') => rows.map((row) => `${row.join(delimiter)}\n`).join('');
 
 /** A small study whose `score` falls with damage to the middle voxel, as files and as plain arrays. */

@@ -1,12 +1,13 @@
 import { expect } from 'vitest';
 import { parseRequest } from '../../core/analyses/kinds.ts';
-import { designOf } from '../../core/analyses/lesion/prepare.ts';
+import { withDefaults } from '../../core/analyses/lesion/plan.ts';
+import { prepare } from '../../core/analyses/lesion/prepare.ts';
 import { runsOf } from '../../core/cohort/lesion.ts';
 import { AFFINE } from './nifti.ts';
 
 /** From plain arrays to what the engine runs, without files. A high score is the deficit. */
 export function designFor(shape, lesions, score, { covariates = [], blocks, ...given } = {}) {
-  const variable = (values, i) => ({ name: `x${i}`, values, categorical: false });
+  const variable = (values, i) => ({ name: `x${i}`, values });
   const { options } = parseRequest('lesion', {
     scores: 'table',
     deficit: 'high',
@@ -26,7 +27,7 @@ export function designFor(shape, lesions, score, { covariates = [], blocks, ...g
     covariates: covariates.map(variable),
     blocks: blocks && variable(blocks),
   };
-  return designOf(cohort, sample, options);
+  return prepare(cohort, sample, withDefaults(options));
 }
 
 /** Relative agreement, or absolute for values below 1. */

@@ -63,3 +63,34 @@ export function blockExperiment({ correlation = 1, follows = 'design', sign = 1 
 
 export const LINEAR = { ...PRIOR, effect: 'cope.nii', variance: 'varcope.nii', mean: 'mean.nii', df: 118 };
 export const ICA = { ...PRIOR, bold: 'bold.nii', mixing: 'melodic_mix', design: 'design.mat' };
+
+/**
+ * Voxels take turns among three groups: two that are active, with effects from N(μ, τ²), and one that is not. Component 1
+ * is the design plus noise. With `split`, each active group also carries a noise of its own, and has its own component.
+ */
+export function taskExperiment({ correlation, split = false, autocorrelation = 0 }) {
+  const random = generator(6);
+  const shape = [30, 30, 20];
+  const design = times(VOLUMES, (t) => (Math.floor(t / 10) % 2) - 0.5);
+  // Square waves at twice the frequency, uncorrelated with the design and with each other.
+  const wobbles = [(t) => Math.floor(t / 5) % 2, (t) => (Math.floor(t / 5) + Math.floor(t / 20)) % 2].map((high) =>
+    times(VOLUMES, (t) => Math.sqrt(1 / correlation ** 2 - 1) * (high(t) - 0.5)),
+  );
+  const components = wobbles.slice(0, split ? 2 : 1).map((wobble) => design.map((d, t) => d + wobble[t]));
+  const voxels = shape[0] * shape[1] * shape[2];
+  const values = new Float32Array(voxels * VOLUMES);
+  for (let voxel = 0; voxel < voxels; voxel++) {
+    const group = voxel % 3;
+    const effect = group < 2 ? PRIOR.mu + PRIOR.tau * random.normal() : 0;
+    const course = split && group < 2 ? components[group] : design;
+    for (let t = 0, noise = random.normal(); t < VOLUMES; t++) {
+      noise = autocorrelation * noise + Math.sqrt(1 - autocorrelation ** 2) * random.normal();
+      values[t * voxels + voxel] = 1000 + 10 * (effect * course[t] + 1.2 * noise);
+    }
+  }
+  return {
+    'bold.nii': nifti([...shape, VOLUMES], values),
+    melodic_mix: text([...components, times(VOLUMES, (t) => Math.cos((2 * Math.PI * t) / VOLUMES))]),
+    'design.mat': text([design]),
+  };
+}

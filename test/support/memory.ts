@@ -46,6 +46,11 @@ export function resultOf(files) {
     files,
     text,
     summary: JSON.parse(text('summary.json')),
+    /** The report as a reader sees it. */
+    words: (name = 'report.html') =>
+      text(name)
+        .replace(/<[^>]*>/g, ' ')
+        .replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code)),
     map: (name) => parseNifti(files[`${name}.nii.gz`]).values,
     rows: (name) =>
       text(name)

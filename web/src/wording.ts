@@ -77,6 +77,7 @@ const LABELS: Record<string, string> = {
   bold: '4D data',
   mean: 'Mean image',
   mixing: 'Mixing matrix',
+  icaRule: 'ICA rule',
 };
 
 export const labelOf = (option: string): string =>

@@ -89,6 +89,14 @@ export async function readEffects(files: Files, given: EffectFiles, warnings: st
   return effects;
 }
 
+/** How the effects were brought to percent BOLD change, for a methods paragraph. */
+export function scalingSentence({ mean, scale }: { mean?: unknown; scale: number }): string {
+  const height = scale === 1 ? '' : ` and multiplied by the regressor's height of ${scale}`;
+  return mean
+    ? `Effects and standard errors were scaled to percent of each voxel's mean signal${height}.`
+    : `Effects and standard errors were taken to be in percent BOLD change as given${height}.`;
+}
+
 /** BOLD effects are about one percent, and their standard errors a fraction of that. */
 export function warnUnlessPercentages(name: string, se: Float64Array, remedy: string, warnings: string[]): void {
   const stride = Math.ceil(se.length / 5000);

@@ -4,20 +4,23 @@ import { fileError, optionError } from '../../errors.ts';
 import type { Files } from '../../files/files.ts';
 import { voxelCount } from '../../image/grid.ts';
 import { readHeader } from '../../image/read.ts';
-import { streamSeries } from '../../image/series.ts';
 import type { Region } from '../../image/write.ts';
 import { basisOf, centred, collinearColumns, correlation, isConstant } from '../../stats/regression.ts';
 import { readMatrix } from '../../table/matrix.ts';
 import { fixed, listSome } from '../../text.ts';
 import { greysOf } from '../display.ts';
 import { readMask, regionWith, valuesIn } from '../search-region.ts';
+import { DesignModel, typicalAutocorrelation } from './design-model.ts';
 import { isPositive, warnUnlessPercentages, type Effects } from './effects.ts';
 import type { LayersOptions } from './options.ts';
+import { sumOverTime, unexplained } from './time-sums.ts';
 
 /** The chosen component against the design. */
 export interface Component {
   /** From 1. */
   component: number;
+  /** Whether it was chosen for following the design best. */
+  automatic: boolean;
   flipped: boolean;
   /** ρ and h of Durnez et al., equations 8 and 9. */
   correlation: number;
@@ -27,11 +30,16 @@ export interface Component {
   design: number[];
 }
 
+/** The linear model on the design, in percent BOLD change, which must agree before a voxel is ruled out. */
+export interface SecondOpinion extends Pick<Effects, 'effect' | 'se' | 'df'> {
+  autocorrelation: number;
+}
+
 type IcaOptions = LayersOptions & Required<Pick<LayersOptions, 'bold' | 'mixing' | 'design'>>;
 
-/** Sums held at once. More voxels than fit are fitted in several passes over the file. */
-const MOST_SUMS = 40e6;
 const POOR_CORRELATION = 0.5;
+const PAPER_RULE =
+  'With --ica-rule paper, far more than β of active tissue can be ruled out: whatever this component does not carry. Leave that option out for the safer rule.';
 
 /**
  * A component as an effect and a standard error. With c its z and s* as in equation 10, the effect c/s* with standard
@@ -41,7 +49,7 @@ export async function readComponent(
   files: Files,
   options: IcaOptions,
   warnings: string[],
-): Promise<Effects & { ica: Component }> {
+): Promise<Effects & { ica: Component; linear?: SecondOpinion }> {
   const { grid, volumes, warnings: own } = await readHeader(files, options.bold);
   warnings.push(...imageWarnings([{ name: options.bold, warnings: own }]));
   const warn = (message: string): void => void warnings.push(message);
@@ -60,28 +68,33 @@ export async function readComponent(
       );
   }
   checkMixing(options.mixing, mixing);
-  const ica = choose(mixing, regressorOf(designs, options, warn), options.component, warn);
+  const regressor = regressorOf(designs, options, warn);
+  const ica = choose(mixing, regressor, options.component, warn);
+  const model = options.icaRule === 'paper' ? undefined : new DesignModel(options.design, regressor, designs);
+  if (!model) warn(PAPER_RULE);
   // With the component last, its basis vector is what the others do not explain of it.
-  const basis = basisOf(volumes, [...mixing.filter((_, k) => k !== ica.component - 1), ica.timeCourse]).slice(1);
+  const basis = basisOf(volumes, [...mixing.filter((_, k) => k !== ica.component - 1), ica.timeCourse]);
   const unique = dot(basis[basis.length - 1], ica.timeCourse);
 
   const mask = await readMask(files, options.mask, grid, `that of ${options.bold}`, warnings);
-  const { voxels } = regionWith(grid, mask, () => true);
   const [mean, z, noise] = range(3).map(() => new Float64Array(voxelCount(grid)));
-  const atOnce = Math.floor(MOST_SUMS / basis.length);
-  for (let first = 0; first < voxels.length; first += atOnce) {
-    await fit(
-      files,
-      options.bold,
-      { grid, voxels: voxels.subarray(first, first + atOnce) },
-      basis,
-      (voxel, level, along, deviation) => {
-        mean[voxel] = level;
-        z[voxel] = along / deviation;
-        noise[voxel] = deviation;
-      },
-    );
-  }
+  const fits = range(model ? 3 : 0).map(() => new Float32Array(voxelCount(grid)));
+  const columns = [...basis, ...(model?.columns ?? [])];
+  await sumOverTime(
+    files,
+    options.bold,
+    regionWith(grid, mask, () => true),
+    columns,
+    (voxel, sums) => {
+      const own = sums.products.subarray(0, basis.length);
+      mean[voxel] = sums.mean;
+      noise[voxel] = Math.sqrt(unexplained(sums, own) / (volumes - mixing.length));
+      z[voxel] = own[mixing.length] / noise[voxel];
+      if (!model) return;
+      const { effect, se, autocorrelation } = model.fit(sums, sums.products.subarray(basis.length));
+      [fits[0][voxel], fits[1][voxel], fits[2][voxel]] = [effect, se, autocorrelation];
+    },
+  );
   const region = regionWith(grid, mask, (voxel) => isPositive(mean[voxel]) && isPositive(noise[voxel]));
   if (region.voxels.length === 0)
     throw fileError(
@@ -104,6 +117,21 @@ export async function readComponent(
     noData: mask ? mask.length - region.voxels.length : 0,
     underlay: { grid, greys: greysOf(mean) },
     ica,
+    linear: model && secondOpinion(model, region, mean, fits),
+  };
+}
+
+function secondOpinion(model: DesignModel, region: Region, mean: Float64Array, fits: Float32Array[]): SecondOpinion {
+  const [means, effect, se, autocorrelations] = [mean, ...fits].map((values) =>
+    valuesIn(region, (voxel) => values[voxel]),
+  );
+  const autocorrelation = typicalAutocorrelation(autocorrelations, means);
+  const widening = model.widening(autocorrelation);
+  return {
+    effect: effect.map((value, place) => (100 * value) / means[place]),
+    se: se.map((value, place) => (100 * widening * value) / means[place]),
+    df: model.df,
+    autocorrelation,
   };
 }
 
@@ -160,52 +188,18 @@ function choose(
     );
   if (sizes[k] < POOR_CORRELATION)
     warn(
-      `Component ${k + 1} follows the design poorly (r = ${fixed(sizes[k])}). Activation that it does not carry may be ruled out wrongly.`,
+      `Component ${k + 1} follows the design poorly (r = ${fixed(sizes[k])}). Activation that it does not carry will not show as active.`,
     );
   const timeCourse = centred(mixing[k]).map((value) => value * Math.sign(correlations[k]));
   const deviations = centred(design);
   const h = dot(deviations, deviations) / dot(deviations, timeCourse);
   return {
     component: k + 1,
+    automatic: !wanted,
     flipped: correlations[k] < 0,
     correlation: sizes[k],
     h,
     timeCourse: [...timeCourse],
     design: [...design],
   };
-}
-
-/** Regresses each voxel on an orthonormal basis, and gives its mean, its part along the last vector, and its noise. */
-async function fit(
-  files: Files,
-  name: string,
-  region: Region,
-  basis: Float64Array[],
-  give: (voxel: number, mean: number, along: number, deviation: number) => void,
-): Promise<void> {
-  const [size, width, volumes] = [region.voxels.length, basis.length, basis[0].length];
-  const [first, sums, squares] = range(3).map(() => new Float64Array(size));
-  const projections = new Float64Array(size * width);
-  await streamSeries(files, name, region, 'its own', (values, volume) => {
-    if (volume === 0) first.set(values);
-    const row = Float64Array.from(basis, (column) => column[volume]);
-    for (let i = 0; i < size; i++) {
-      // Measured from the first volume, so that the sums of squares do not cancel.
-      const y = values[i] - first[i];
-      if (y === 0) continue;
-      sums[i] += y;
-      squares[i] += y * y;
-      for (let k = 0, at = i * width; k < width; k++) projections[at + k] += y * row[k];
-    }
-  });
-  region.voxels.forEach((voxel, i) => {
-    const own = projections.subarray(i * width, (i + 1) * width);
-    const left = squares[i] - (sums[i] * sums[i]) / volumes - dot(own, own);
-    give(
-      voxel,
-      first[i] + sums[i] / volumes,
-      own[width - 1],
-      left > 1e-13 * squares[i] ? Math.sqrt(left / (volumes - width)) : 0,
-    );
-  });
 }

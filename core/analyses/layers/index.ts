@@ -3,17 +3,20 @@ import { hashing } from '../../files/digests.ts';
 import type { Files } from '../../files/files.ts';
 import { millilitres } from '../../image/grid.ts';
 import { INTENT } from '../../image/header.ts';
+import type { Region } from '../../image/write.ts';
 import { logTailOf } from '../../stats/distributions.ts';
-import { alternativeP, LAYER, layerOf } from '../../stats/layers.ts';
+import { alternativeP, LAYER, layerBy, type Evidence } from '../../stats/layers.ts';
 import { count, fixed, plural } from '../../text.ts';
 import type { Analysis } from '../analysis.ts';
 import { readDisplay, underlayOf } from '../display.ts';
 import { addClusters, surviving } from '../maps.ts';
+import type { Results } from '../results.ts';
 import { readEffects, type Effects } from './effects.ts';
-import { readComponent, type Component } from './ica.ts';
+import { readComponent, type Component, type SecondOpinion } from './ica.ts';
 import { CAUTION, LEGEND } from './legend.ts';
 import type { LayersOptions } from './options.ts';
 import { layersReport } from './report.ts';
+import { describeRuledOut, respondingAmongRuledOut } from './ruled-out.ts';
 
 export const analysis: Analysis<LayersOptions> = {
   stages: [],
@@ -22,16 +25,18 @@ export const analysis: Analysis<LayersOptions> = {
     const files = hashing(await job.files());
     const display = await readDisplay(files, options);
     const warnings = display.warnings;
-    const { region, effect, se, df, noData, ica, ...source } = await readSource(files, options, warnings);
+    const { region, effect, se, df, noData, ica, linear, ...source } = await readSource(files, options, warnings);
     if (noData) warnings.push(`${plural(noData, 'voxel')} of the mask hold no data. Nothing is ruled out there.`);
     if (options.mu > 10)
       warnings.push(`mu = ${options.mu} cannot be a percent BOLD change, which is typically 0.3 to 3.`);
 
     const statistic = effect.map((value, place) => value / se[place]);
-    const logTail = logTailOf(df);
-    const p0 = statistic.map((value) => Math.exp(logTail(value)));
+    const logP = statistic.map(logTailOf(df));
+    const p0 = logP.map(Math.exp);
     const p1 = effect.map((value, place) => alternativeP(value, se[place], options));
-    const layers = new Uint8Array(p0.length).map((_, place) => layerOf(p0[place], p1[place], options));
+    const models = [{ p0, effect, se }, ...(linear ? [addSecondOpinion(results, region, linear)] : [])];
+    const layers = new Uint8Array(p0.length).map((_, place) => layerBy(models, place, options));
+    const ruledOut = respondingAmongRuledOut(layers, statistic, logP, df, options.alpha);
     const counts = [noData, 0, 0, 0, 0];
     for (const layer of layers) counts[layer]++;
 
@@ -60,7 +65,7 @@ export const analysis: Analysis<LayersOptions> = {
 
     const summary = {
       kind: 'layers',
-      options: { ...options, component: ica?.component },
+      options: { ...options, component: ica?.component, icaRule: ica && (options.icaRule ?? 'both') },
       inputs: await files.digests(),
       voxels: region.voxels.length,
       voxelsWithoutData: noData,
@@ -71,7 +76,9 @@ export const analysis: Analysis<LayersOptions> = {
         small: counts[LAYER.small],
         active: counts[LAYER.active],
       },
+      ruledOut,
       ica,
+      linearModel: linear && { df: linear.df, autocorrelation: linear.autocorrelation },
       table: [
         ['Layer', 'Voxels', 'ml'],
         ...LEGEND.filter(({ layer }) => layer || options.mask).map(({ name, layer }) => [
@@ -80,7 +87,7 @@ export const analysis: Analysis<LayersOptions> = {
           fixed(millilitres(region.grid, counts[layer]), 1),
         ]),
       ],
-      notes: [CAUTION],
+      notes: [CAUTION, describeRuledOut(counts[LAYER.inactive], ruledOut, options.alpha)],
       maps: addClusters(results, region, [significant], 26, display.atlas),
       warnings,
     };
@@ -89,11 +96,30 @@ export const analysis: Analysis<LayersOptions> = {
   },
 };
 
-function readSource(files: Files, options: LayersOptions, warnings: string[]): Promise<Effects & { ica?: Component }> {
+/** Its maps are written too, so that the viewer can apply the same rule as its sliders move. */
+function addSecondOpinion(results: Results, region: Region, { effect, se, df }: SecondOpinion): Evidence {
+  const logTail = logTailOf(df);
+  const p0 = effect.map((value, place) => Math.exp(logTail(se[place] ? value / se[place] : Infinity)));
+  results.addMap('linear-p0', region, p0, { intent: INTENT.p, description: 'Linear model: p against no activation' });
+  results.addMap('linear-effect', region, new Float32Array(effect), {
+    intent: INTENT.estimate,
+    description: 'Linear model: effect, percent BOLD change',
+  });
+  results.addMap('linear-se', region, new Float32Array(se), {
+    description: 'Linear model: standard error, percent BOLD change',
+  });
+  return { p0, effect, se };
+}
+
+function readSource(
+  files: Files,
+  options: LayersOptions,
+  warnings: string[],
+): Promise<Effects & { ica?: Component; linear?: SecondOpinion }> {
   const { effect, bold, mixing, design } = options;
   const present = (names: (keyof LayersOptions)[]): string[] => names.filter((name) => options[name] !== undefined);
   const [linear] = [...present(['effect', 'se', 'variance', 'mean', 'df']), ...(options.scale === 1 ? [] : ['scale'])];
-  const [component] = present(['bold', 'mixing', 'design', 'component', 'designColumn']);
+  const [component] = present(['bold', 'mixing', 'design', 'component', 'designColumn', 'icaRule']);
   if (linear && component)
     throw optionError(
       component,

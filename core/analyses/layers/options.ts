@@ -24,6 +24,12 @@ export const layersOptions = z.strictObject({
     .min(1)
     .optional()
     .describe('For ICA: which component, from 1 (default: the one closest to the design)'),
+  icaRule: z
+    .enum(['both', 'paper'])
+    .optional()
+    .describe(
+      'For ICA: rule a voxel out only if both the component and a linear model on the design do, or on the component alone, as the paper does (default: both)',
+    ),
   mu: z.number().positive().max(1e6).describe('The mean effect of an active voxel, in percent BOLD change'),
   tau: z.number().min(0).max(1e6).describe('The standard deviation of that effect among active voxels'),
   alpha: probability(0.001, 'The chance of calling an inactive voxel active'),

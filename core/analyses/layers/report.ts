@@ -1,7 +1,7 @@
 import { mean } from '../../arrays.ts';
 import type { Region } from '../../image/write.ts';
 import { css, seriesColour } from '../../report/colours.ts';
-import { figure, markup, section, table, type Content } from '../../report/html.ts';
+import { figure, markup, paragraph, section, table, type Content } from '../../report/html.ts';
 import { montage } from '../../report/montage.ts';
 import { methodsSections, page } from '../../report/page.ts';
 import { plot, type Point } from '../../report/plot.ts';
@@ -11,7 +11,8 @@ import { VERSION } from '../../version.ts';
 import type { Underlay } from '../display.ts';
 import { commandLine } from '../options.ts';
 import { clusterTable, type Summary } from '../summary.ts';
-import type { Component } from './ica.ts';
+import { scalingSentence } from './effects.ts';
+import type { Component, SecondOpinion } from './ica.ts';
 import { CAUTION, LEGEND } from './legend.ts';
 import { layersOptions, type LayersOptions } from './options.ts';
 
@@ -19,6 +20,8 @@ interface Material extends Pick<Summary, 'table' | 'maps' | 'warnings'> {
   options: LayersOptions;
   layers: Record<'inactive' | 'uncertain' | 'small' | 'active', number>;
   ica?: Component;
+  linearModel?: Pick<SecondOpinion, 'df' | 'autocorrelation'>;
+  notes: string[];
   region: Region;
   values: Uint8Array;
   statistic: Float64Array;
@@ -29,6 +32,7 @@ export function layersReport({
   options,
   layers,
   ica,
+  linearModel,
   region,
   values,
   statistic,
@@ -61,6 +65,7 @@ export function layersReport({
         ),
         markup`<ul class="legend">${legend}</ul>`,
         table(summary.table),
+        summary.notes.filter((note) => note !== CAUTION).map((note) => paragraph(note)),
       ),
       significantVoxels.clusterCount > 0 &&
         section('The largest significant clusters', table(clusterTable(significantVoxels, 10))),
@@ -70,7 +75,17 @@ export function layersReport({
           `Activation was classified by alternative-based thresholding (${cite('Durnez et al., 2013')}) with Voxelburst ${VERSION}.`,
           ica &&
             `Independent component ${ica.component}${ica.flipped ? ', with its sign reversed,' : ''} correlated with the design at r = ${fixed(ica.correlation)}, by which the expected effect was attenuated (h = ${significant(ica.h)}).`,
+          ica?.automatic &&
+            'It was chosen automatically, as the component that follows the design best, which makes the inference circular.',
+          ica
+            ? "Effects were scaled to percent of each voxel's mean signal, for a regressor of unit height."
+            : scalingSentence(options),
           `Each voxel was tested against no activation at α = ${alpha}${options.df ? ` (t, ${options.df} degrees of freedom)` : ''}, and at β = ${beta} against a true effect drawn from a normal distribution with mean ${mu}% and standard deviation ${tau}% BOLD change.`,
+          ica &&
+            (linearModel
+              ? `Departing from that paper, a voxel was ruled out only if a linear model on the design ruled it out too (${linearModel.df} degrees of freedom, with standard errors that allow for a lag-one autocorrelation of ${fixed(linearModel.autocorrelation)}).`
+              : 'Voxels were ruled out on the component alone, which assumes that it carries all of the activation.'),
+          'The rate β assumes that the true effects of active voxels follow that distribution.',
           `Of the ${count(values.length)} voxels with data, ${count(layers.active)} were active, ${count(layers.small)} significant but small, and ${count(layers.uncertain)} uncertain; in ${count(layers.inactive)} activation was ruled out.`,
         ],
         commandLine('layers', layersOptions, options),

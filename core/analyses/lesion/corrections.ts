@@ -42,6 +42,12 @@ export const strengthsOf = (values: Float64Array, tails: number): Float64Array =
 /** The share of the surviving voxels that may be false (Mirman et al. 2018). */
 const effectiveQ = (v: number, voxels: number): number | null => (voxels ? Math.min(1, v / voxels) : null);
 
+/** The promise is only that fewer than v are false, and noise alone often leaves that many. */
+export const mayAllBeFalse = ({ v, voxels }: TfceFwer): boolean => voxels > 0 && voxels < v;
+
+const cautionOf = (entry: TfceFwer): string | undefined =>
+  mayAllBeFalse(entry) ? 'fewer than v survive, so they may all be false' : undefined;
+
 function continuous(
   values: ArrayLike<number>,
   tails: number,
@@ -70,6 +76,7 @@ export function continuousFwer(
     map: {
       ...entry,
       values,
+      caution: cautionOf(entry),
       name: `fwer-v${v}`,
       label: `Continuous FWER, v = ${count(v)}`,
       symbol: tests.symbol,
@@ -87,7 +94,15 @@ export function tfceFwer(
   const { entry, values } = continuous(tfce, tails, v, distribution);
   return {
     entry,
-    map: { ...entry, values, name: `tfce-fwer-v${v}`, label: `TFCE, v = ${count(v)}`, symbol: 'TFCE', meaning: {} },
+    map: {
+      ...entry,
+      values,
+      caution: cautionOf(entry),
+      name: `tfce-fwer-v${v}`,
+      label: `TFCE, v = ${count(v)}`,
+      symbol: 'TFCE',
+      meaning: {},
+    },
   };
 }
 

@@ -6,10 +6,11 @@ import { NullDistribution } from '../../stats/fwer.ts';
 import { count, fixed, significant } from '../../text.ts';
 import type { Job } from '../analysis.ts';
 import { readDisplay, underlayOf, type Display } from '../display.ts';
-import { addThresholdedMaps, type ThresholdedMap } from '../maps.ts';
+import { addThresholdedMaps } from '../maps.ts';
 import { Parametric, thresholdOf, type VoxelTests } from '../parametric.ts';
 import type { Results } from '../results.ts';
-import type { Summary } from '../summary.ts';
+import type { MapSummary, Summary } from '../summary.ts';
+import { codingOf } from './coding.ts';
 import {
   byVoxel,
   clusterCorrections,
@@ -24,6 +25,7 @@ import type { LesionOptions } from './options.ts';
 import { loadNull } from './permute.ts';
 import { loadPlan, type Plan } from './plan.ts';
 import { loadPrepared, type Prepared } from './prepare.ts';
+import { realRates } from './real-rates.ts';
 import { lesionReport } from './report.ts';
 import type { LesionSummary } from './summary.ts';
 
@@ -42,10 +44,8 @@ export async function mergeLesion(job: Job<LesionOptions>, results: Results): Pr
   const warnings = summaries.flatMap((summary, part) =>
     summary.warnings.map((warning) => (common(warning) ? warning : `${parts[part].score}: ${warning}`)),
   );
-  const table = [
-    ['Score', ...summaries[0].table[0]],
-    ...summaries.flatMap((summary, part) => summary.table.slice(1).map((row) => [parts[part].score, ...row])),
-  ];
+  const scores = ['Score', ...summaries.flatMap(({ maps }, part) => maps.map(() => parts[part].score))];
+  const table = tableOf(summaries.flatMap(({ maps }) => maps)).map((row, i) => [scores[i], ...row]);
   results.addReport(() => indexPage(parts, table), warnings);
   return results.finish({
     kind: 'lesion',
@@ -85,14 +85,15 @@ async function mergeScore(
   const prepared = await loadPrepared(job, part);
   const { region, v, observed } = prepared;
   const names = nullColumns({ ...options, v });
-  const columns = await loadNull(job, part, plan.samples.length, names.length);
+  const { columns, alarms } = await loadNull(job, part, plan.samples.length, names.length);
+  const rates = realRates(alarms, options);
   // The table needs the order of the permutations, which the distributions then sort away.
   results.add('null.tsv.gz', await nullTable(names, columns));
   const distributions = columns.map((column) => new NullDistribution(column, options.alpha));
   if (options.savePermutations)
     results.add(
       'permutations.tsv',
-      permutationTable(sample.subjects.length, options.seed, sample.blocks?.values, options.permutations),
+      permutationTable(sample.subjects.length, options.seed, prepared.groups, options.permutations),
     );
 
   const tests = voxelTestsOf(prepared, options);
@@ -104,9 +105,9 @@ async function mergeScore(
     ? v.map((rank, k) => tfceFwer(enhanced, options.tails, rank, distributions[k + v.length + clusters.length]))
     : [];
   const [bh, by, bonferroni] = [
-    parametric.fdr(options.fdrQ, 'bh'),
+    { ...parametric.fdr(options.fdrQ, 'bh'), caution: rates.cautions.fdr },
     parametric.fdr(options.fdrQ, 'by'),
-    parametric.bonferroni(options.alpha),
+    { ...parametric.bonferroni(options.alpha), caution: rates.cautions.bonferroni },
   ];
   const maps = [...[...fwer, ...clusters, ...tfce].map(({ map }) => map), bh, by, bonferroni];
   addUnthresholdedMaps(results, prepared, tests, distributions);
@@ -118,20 +119,24 @@ async function mergeScore(
     options,
     inputs: prepared.inputs,
     subjects: { used: sample.subjects.map(({ id }) => id), excluded: sample.excluded },
+    covariates: sample.covariates.map(codingOf),
+    strata: options.strata === 'none' ? null : new Set(prepared.groups).size,
     voxels: region.voxels.length,
     patches: prepared.patches,
     df: tests.meaning.df ?? null,
     fwer: fwer.map(({ entry }) => entry),
-    fdr: { bh: thresholdOf(bh), by: thresholdOf(by) },
-    bonferroni: thresholdOf(bonferroni),
+    fdr: { bh: { ...thresholdOf(bh), familywiseRateAtLeast: rates.fdr }, by: thresholdOf(by) },
+    bonferroni: { ...thresholdOf(bonferroni), familywiseRate: rates.bonferroni },
     clusters: clusters.map(({ entry }) => entry),
     tfce: tfce.map(({ entry }) => entry),
     table: tableOf(maps),
+    notes: [rates.note],
     maps: addThresholdedMaps(results, region, maps, options.connectivity, display.atlas),
     warnings: [
       ...directionWarnings(prepared, options, tests.symbol, fwer[0].entry.threshold),
       ...plan.warnings,
       ...prepared.warnings,
+      ...rates.warnings,
       ...display.warnings,
     ],
   };
@@ -174,12 +179,16 @@ function addUnthresholdedMaps(
   });
 }
 
-const tableOf = (maps: ThresholdedMap[]): string[][] => [
-  ['Correction', 'Threshold', 'Voxels', 'Effective q'],
-  ...maps.map((map) => [
-    map.label,
-    fixed(map.threshold),
-    count(map.voxels),
-    map.effectiveQ ? significant(map.effectiveQ, 2) : '–',
-  ]),
-];
+function tableOf(maps: Pick<MapSummary, 'label' | 'threshold' | 'voxels' | 'effectiveQ' | 'caution'>[]): string[][] {
+  const cautioned = maps.some(({ caution }) => caution);
+  return [
+    ['Correction', 'Threshold', 'Voxels', 'Effective q', ...(cautioned ? ['Caution'] : [])],
+    ...maps.map((map) => [
+      map.label,
+      fixed(map.threshold),
+      count(map.voxels),
+      map.effectiveQ ? significant(map.effectiveQ, 2) : '–',
+      ...(cautioned ? [map.caution ?? ''] : []),
+    ]),
+  ];
+}

@@ -13,8 +13,8 @@ const FEWEST_SUBJECTS = 4;
 type Column = Pick<Variable, 'name' | 'values'>;
 
 /** A categorical covariate becomes one indicator for each level but the first. */
-const columnsOf = ({ name, values, categorical }: Variable): Column[] =>
-  categorical
+const columnsOf = ({ name, values, levels }: Variable): Column[] =>
+  levels
     ? [...new Set(values)].slice(1).map((level) => ({ name, values: values.map((value) => Number(value === level)) }))
     : [{ name, values }];
 
@@ -51,10 +51,7 @@ export function checkSample(sample: Sample, { test }: Pick<ResolvedOptions, 'tes
   const constant = covariates.filter(({ values }) => isConstant(values)).map(({ name }) => quote(name));
   if (constant.length)
     throw optionError('covariates', `${listSome(constant)} is the same for every subject. Remove it.`);
-  const width = covariates.reduce(
-    (total, { values, categorical }) => total + (categorical ? new Set(values).size - 1 : 1),
-    0,
-  );
+  const width = covariates.reduce((total, { values, levels }) => total + (levels ? new Set(values).size - 1 : 1), 0);
   if (width > Math.min(n - FEWEST_SUBJECTS, 200)) {
     throw optionError(
       'covariates',
@@ -88,19 +85,21 @@ export function modelOf(
   const n = volumes.length;
   const columns = sample.covariates.flatMap(columnsOf);
   const scores = centred(sample.score.values.map((value) => (deficit === 'high' ? value : -value)));
-  let adjusted = scores;
+  const nuisance = [...columns];
   if (volumeControl === 'covariate' || volumeControl === 'score') {
     if (isConstant(volumes)) warn('Every lesion has the same volume, so there is no volume to control for.');
-    // The two-sample tests have no model to put a covariate in, so for them the two controls are one.
-    else if (volumeControl === 'score' && test === 't') adjusted = residualsOf(scores, basisOf(n, [volumes]));
-    else columns.push({ name: VOLUME, values: volumes });
+    else nuisance.push({ name: VOLUME, values: volumes });
   }
-  refuseCollinear(columns);
-  const basis = basisOf(
-    n,
-    columns.map(({ values }) => values),
-  );
-  const residuals = residualsOf(adjusted, basis);
+  refuseCollinear(nuisance);
+  const spanOf = (some: Column[]): Float64Array[] =>
+    basisOf(
+      n,
+      some.map(({ values }) => values),
+    );
+  // All leave the score together: taking the covariates out afterwards would put volume back in.
+  const residuals = residualsOf(scores, spanOf(nuisance));
+  // The two-sample tests have no model to put a covariate in, so for them the two controls are one.
+  const basis = spanOf(volumeControl === 'score' && test === 't' ? columns : nuisance);
   if (dot(residuals, residuals) < 1e-20 * dot(scores, scores)) {
     throw optionError(
       'score',

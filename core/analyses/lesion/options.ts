@@ -4,6 +4,7 @@ import { displayOptions, fdrQ, imageFile, imageFiles, probability, tableFile, ta
 
 const column = z.string().min(1).max(200);
 const MIN_LESIONS_FORM = 'give a percentage such as 10%, or a number of subjects';
+const STRATA_FORM = 'give a number of subjects from 2 up, or none';
 
 export const lesionOptions = z.strictObject({
   lesions: imageFiles(
@@ -59,6 +60,12 @@ export const lesionOptions = z.strictObject({
     .describe('Voxels touch by a face (6), also an edge (18), or also a corner (26)'),
   tfce: z.boolean().default(false).describe('Also run threshold-free cluster enhancement'),
   blocks: column.optional().describe('Permute only within the levels of this column, such as sites'),
+  strata: z
+    .union([z.int().min(2, STRATA_FORM), z.string().regex(/^(none|[2-9]|[1-9]\d{1,8})$/, STRATA_FORM)], STRATA_FORM)
+    .optional()
+    .describe(
+      'Permute only among this many subjects of like lesion volume, or none (default: 6; none with --volume-control none)',
+    ),
   savePermutations: z.boolean().default(false).describe('Write the permutations to permutations.tsv'),
   ...displayOptions,
 });
@@ -68,4 +75,5 @@ export type LesionOptions = z.output<typeof lesionOptions>;
 type Resolvable = 'lesions' | 'score' | 'covariates' | 'volumeControl' | 'minLesions';
 
 /** The options once the table and the test have settled those that depend on them. */
-export type ResolvedOptions = Omit<LesionOptions, Resolvable> & Required<Pick<LesionOptions, Resolvable>>;
+export type ResolvedOptions = Omit<LesionOptions, Resolvable | 'strata'> &
+  Required<Pick<LesionOptions, Resolvable>> & { strata: number | 'none' };

@@ -1,6 +1,7 @@
 import { mapConcurrently, range } from '../../arrays.ts';
 import { optionError } from '../../errors.ts';
 import { DamagedObjectError } from '../../files/stored.ts';
+import type { FalseAlarms } from '../../permute/audit.ts';
 import { Engine } from '../../permute/engine.ts';
 import { LANES } from '../../permute/screen.ts';
 import { count } from '../../text.ts';
@@ -9,9 +10,12 @@ import type { LesionOptions } from './options.ts';
 import { loadPlan } from './plan.ts';
 import { loadCost, loadDesign } from './prepare.ts';
 
-interface Chunk extends Task {
+interface Permuted {
   rows: Float32Array;
+  alarms: FalseAlarms;
 }
+
+type Chunk = Task & Permuted;
 
 const MOST_CHUNKS = 50_000;
 
@@ -47,7 +51,7 @@ export const permuteStage: Stage<LesionOptions> = {
       engine: new Engine(await loadDesign(job, task.part)),
       cost: await loadCost(job, task.part),
     }));
-    return { result: { ...task, rows: await runInterruptibly(job, engine, cost, task) } satisfies Chunk };
+    return { result: { ...task, ...(await runInterruptibly(job, engine, cost, task)) } satisfies Chunk };
   },
 };
 
@@ -57,13 +61,14 @@ export async function runInterruptibly(
   engine: Engine,
   cost: number,
   { from, to }: Pick<Task, 'from' | 'to'>,
-): Promise<Float32Array> {
+): Promise<Permuted> {
+  const alarms = { bonferroni: 0, fdr: 0 };
   const rows = new Float32Array((to - from) * engine.columns.length);
   for (const slice of splitTasks(0, to - from, permutationsIn(CHECKPOINT_SECONDS, cost))) {
     await job.checkpoint();
-    rows.set(engine.run(from + slice.from, from + slice.to), slice.from * engine.columns.length);
+    rows.set(engine.run(from + slice.from, from + slice.to, alarms), slice.from * engine.columns.length);
   }
-  return rows;
+  return { rows, alarms };
 }
 
 /** One array for each null column, in the order of the permutations. Each permutation must be there exactly once. */
@@ -72,7 +77,8 @@ export async function loadNull(
   part: number,
   parts: number,
   width: number,
-): Promise<Float32Array[]> {
+): Promise<{ columns: Float32Array[]; alarms: FalseAlarms }> {
+  const alarms = { bonferroni: 0, fdr: 0 };
   const columns = range(width).map(() => new Float32Array(job.options.permutations));
   const damaged: string[] = [];
   await mapConcurrently(await chunksOf(job, part, parts), 32, async (task) => {
@@ -82,10 +88,12 @@ export async function loadNull(
       .catch((error) => (error instanceof DamagedObjectError ? undefined : Promise.reject(error)));
     if (!chunk || taskName(chunk) !== taskName(task) || chunk.rows.length !== (task.to - task.from) * width)
       return void damaged.push(name);
+    alarms.bonferroni += chunk.alarms.bonferroni;
+    alarms.fdr += chunk.alarms.fdr;
     columns.forEach((column, c) => {
       for (let i = task.from; i < task.to; i++) column[i] = chunk.rows[(i - task.from) * width + c];
     });
   });
   if (damaged.length) throw new DamagedObjectError(damaged);
-  return columns;
+  return { columns, alarms };
 }

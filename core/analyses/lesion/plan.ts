@@ -31,6 +31,8 @@ const DEFAULT_VOLUME_CONTROL = {
   liebermeister: 'none',
 } as const;
 
+const DEFAULT_STRATA = 6;
+
 export const loadPlan = (job: Job<LesionOptions>): Promise<Plan> => job.load(`plan/${taskName(wholePart(0))}`);
 
 export const planStage: Stage<LesionOptions> = {
@@ -84,14 +86,27 @@ export const planStage: Stage<LesionOptions> = {
 
 function resolve(options: LesionOptions, table: Table, images: string[], samples: Sample[]): ResolvedOptions {
   const tops = [...new Set(images.map((image) => image.split('/')[0]))];
-  const minLesions = options.minLesions ?? criticalPercentage(table) ?? '10%';
-  return {
+  return withDefaults({
     ...options,
     lesions: options.lesions ?? (tops.length <= 3 ? tops : ['.']),
     score: samples.map(({ score }) => score.name),
     covariates: samples[0]?.covariates.map(({ name }) => name) ?? options.covariates ?? markedCovariates(table),
+    minLesions: options.minLesions ?? criticalPercentage(table),
+  });
+}
+
+/** Fills in the defaults that depend on other options. */
+export function withDefaults(options: LesionOptions): ResolvedOptions {
+  const { lesions = [], score = [], covariates = [], minLesions = '10%' } = options;
+  const strata = options.strata ?? (options.volumeControl === 'none' ? 'none' : DEFAULT_STRATA);
+  return {
+    ...options,
+    lesions,
+    score,
+    covariates,
     volumeControl: options.volumeControl ?? DEFAULT_VOLUME_CONTROL[options.test],
     minLesions: String(minLesions).endsWith('%') ? minLesions : Number(minLesions),
+    strata: strata === 'none' ? strata : Number(strata),
     v: [...new Set(options.v)].sort((a, b) => a - b),
     clusterP: [...new Set(options.clusterP)].sort((a, b) => b - a),
   };

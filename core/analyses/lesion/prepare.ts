@@ -1,33 +1,33 @@
 import { extent, range } from '../../arrays.ts';
 import type { Cohort } from '../../cohort/assemble.ts';
 import { volumeOf } from '../../cohort/lesion.ts';
-import { findPatches, overlapOf, testedVoxels, type Overlap } from '../../cohort/patches.ts';
+import { findPatches } from '../../cohort/patches.ts';
 import { walkOf } from '../../cohort/walk.ts';
 import { optionError } from '../../errors.ts';
 import type { Digest } from '../../files/digests.ts';
 import { Engine, type Design, type Observed } from '../../permute/engine.ts';
-import { distinctPermutations } from '../../permute/shuffle.ts';
 import { TESTS } from '../../permute/tests/index.ts';
 import type { Model } from '../../permute/tests/test.ts';
-import { count, listSome, plural } from '../../text.ts';
+import { listSome, plural } from '../../text.ts';
 import { taskName, wholePart, type Job, type Stage } from '../analysis.ts';
+import { shuffleGroups } from './exchangeability.ts';
 import { modelOf } from './model.ts';
 import type { LesionOptions, ResolvedOptions } from './options.ts';
 import { loadPlan } from './plan.ts';
 import { loadCohort } from './read.ts';
 import type { Sample } from './sample.ts';
+import { leastLesions, territoryOf, type Territory } from './territory.ts';
 
 /** Who and what is tested. */
-export interface Search {
-  /** Every lesioned voxel, and the tested ones. */
-  overlap: Overlap;
-  region: Overlap;
-  /** The least number of lesioned, and of spared, subjects at a tested voxel. */
-  least: number;
-  volumes: number[];
+export interface Search extends Territory {
   model: Model;
+  /** Each subject's block or stratum. */
+  groups?: number[];
   warnings: string[];
 }
+
+/** The part of a design that the lesions alone decide. */
+export type Layout = Territory & ReturnType<typeof walkOf>;
 
 /** What merge needs to know of the unpermuted data. */
 export interface Prepared extends Search, Pick<Design, 'v'> {
@@ -39,68 +39,49 @@ export interface Prepared extends Search, Pick<Design, 'v'> {
 const SMALL_GROUP = 10;
 const SMALL_SAMPLE = 60;
 
-export function searchOf(cohort: Cohort, sample: Sample, options: ResolvedOptions): Search {
-  const { test, minLesions, permutations } = options;
+export const layoutOf = ({ lesions }: Cohort, territory: Territory): Layout => ({
+  ...territory,
+  ...walkOf(territory.region, findPatches(territory.region.voxels, lesions)),
+});
+
+/** `known` spares the work on the lesions, where many scores are tried on one cohort. */
+export function searchOf(cohort: Cohort, sample: Sample, options: ResolvedOptions, known?: Territory): Search {
+  const { test } = options;
   const n = sample.subjects.length;
   const warnings = [...cohort.warnings];
+  const warn = (warning: string): void => void warnings.push(warning);
   if (sample.excluded.length)
-    warnings.push(`Left out: ${listSome(sample.excluded.map(({ id, reason }) => `${id} (${reason})`))}.`);
-  const volumes = cohort.lesions.map(volumeOf);
-  const model = modelOf(sample, volumes, options, (warning) => warnings.push(warning));
+    warn(`Left out: ${listSome(sample.excluded.map(({ id, reason }) => `${id} (${reason})`))}.`);
+  const model = modelOf(sample, known?.volumes ?? cohort.lesions.map(volumeOf), options, warn);
+  const twoSample = TESTS[test].df(model) === null;
 
-  const asked =
-    typeof minLesions === 'number' ? minLesions : Math.max(1, Math.ceil((parseFloat(minLesions) * n) / 100 - 1e-9));
-  const least = TESTS[test].df(model) === null ? Math.max(2, asked) : asked;
-  if (least > asked)
-    warnings.push(
-      `${test} needs a variance in each group, so voxels must be lesioned, and spared, in at least 2 subjects.`,
-    );
-  const overlap = overlapOf(cohort.grid, cohort.lesions);
-  const region = testedVoxels(overlap, n, least, cohort.searched);
-  if (region.voxels.length === 0) {
-    const without = cohort.searched && testedVoxels(overlap, n, least).voxels.length;
-    if (without)
-      throw optionError(
-        'mask',
-        `the mask is empty: ${options.mask} holds none of the ${count(without)} voxels that could be tested. Check its side and extent, or leave it out.`,
-      );
-    throw optionError(
-      'minLesions',
-      `the mask is empty: no voxel is lesioned in at least ${least} of ${n} subjects and spared in as many (the greatest overlap is ${Math.max(0, extent(overlap.counts)[1])}). Lower it, or check that the images share one space.`,
-    );
-  }
-
+  const asked = leastLesions(options.minLesions, n);
+  if (twoSample && asked < 2)
+    warn(`${test} needs a variance in each group, so voxels must be lesioned, and spared, in at least 2 subjects.`);
+  const { overlap, region, least, volumes } =
+    known ?? territoryOf(cohort, twoSample ? Math.max(2, asked) : asked, options.mask, warn);
   const [fewest, most] = extent(region.counts);
-  if (TESTS[test].df(model) === null && Math.min(fewest, n - most) < SMALL_GROUP) {
-    warnings.push(
+  if (twoSample && Math.min(fewest, n - most) < SMALL_GROUP) {
+    warn(
       `Some voxels have a group of under ${SMALL_GROUP} subjects, where the p-values of ${test} are too small. Trust the permutation thresholds, or raise --min-lesions to ${SMALL_GROUP}.`,
     );
   }
   if (n <= SMALL_SAMPLE) {
-    warnings.push(
+    warn(
       `With ${n} subjects FDR tends to be too lenient (Mirman et al. 2018). Prefer the permutation thresholds; "voxelburst subsample" measures the gap.`,
     );
   }
-  const distinct = distinctPermutations(model.scores, sample.blocks?.values);
-  if (distinct === 1)
-    throw optionError(
-      'blocks',
-      'within each block every subject has the same score, so nothing can be permuted. Use larger blocks.',
-    );
-  if (distinct < permutations) {
-    warnings.push(
-      `There are only ${count(distinct)} distinct permutations of these scores, fewer than the ${count(permutations)} asked for, so some repeat. The result is valid, but p cannot truly be below 1/${count(distinct)}.`,
-    );
-  }
-  return { overlap, region, least, volumes, model, warnings };
+  const groups = shuffleGroups(sample, volumes, model.scores, options, warn);
+  return { overlap, region, least, volumes, model, groups, warnings };
 }
 
 export function designOf(
   cohort: Cohort,
   sample: Sample,
   options: ResolvedOptions,
-): { design: Design; prepared: Prepared } {
-  const search = searchOf(cohort, sample, options);
+  known?: Layout,
+): { design: Design; search: Search; patchOf: Uint32Array } {
+  const search = searchOf(cohort, sample, options, known);
   const { grid, voxels } = search.region;
   const v = options.v.filter((rank) => rank <= voxels.length);
   if (v.length === 0)
@@ -109,8 +90,8 @@ export function designOf(
     search.warnings.push(
       `v = ${options.v.slice(v.length).join(', ')} is dropped, since there are only ${plural(voxels.length, 'tested voxel')}.`,
     );
-  const { walk, patchOf } = walkOf(search.region, findPatches(voxels, cohort.lesions));
-  const { test, tails, clusterP, tfce, connectivity, seed } = options;
+  const { walk, patchOf } = known ?? layoutOf(cohort, search);
+  const { test, tails, clusterP, tfce, connectivity, seed, alpha, fdrQ } = options;
   const space = tfce || clusterP.length ? { region: { grid, voxels }, patchOf } : undefined;
   const design: Design = {
     test,
@@ -120,12 +101,23 @@ export function designOf(
     tfce,
     connectivity,
     seed,
-    blocks: sample.blocks?.values,
+    blocks: search.groups,
+    promises: { alpha, fdrQ, voxels: voxels.length },
     model: search.model,
     walk,
     space,
   };
-  return { design, prepared: { ...search, v, patches: walk.patches, patchOf, observed: new Engine(design).observe() } };
+  return { design, search, patchOf };
+}
+
+export function prepare(
+  cohort: Cohort,
+  sample: Sample,
+  options: ResolvedOptions,
+): { design: Design; prepared: Prepared } {
+  const { design, search, patchOf } = designOf(cohort, sample, options);
+  const observed = new Engine(design).observe();
+  return { design, prepared: { ...search, v: design.v, patches: design.walk.patches, patchOf, observed } };
 }
 
 /** Seconds a permutation on one core, from the benchmark. Chunks are sized from it; no result depends on it. */
@@ -150,7 +142,7 @@ export const prepareStage: Stage<LesionOptions> = {
   async run(job, { part }) {
     const plan = await loadPlan(job);
     const cohort = await loadCohort(job, plan, plan.samples[part]);
-    const { design, prepared } = designOf(cohort, plan.samples[part], plan.options);
+    const { design, prepared } = prepare(cohort, plan.samples[part], plan.options);
     return {
       result: costOf(design, prepared.region.voxels.length),
       attachments: { design, observed: { ...prepared, inputs: cohort.inputs } },

@@ -46,8 +46,9 @@ export function lesionReport({ summary, prepared, maps, distributions, underlay,
         'Thresholds',
         table(thresholdTable(summary)),
         paragraph(
-          `At each v, the chance of v or more false voxels is at most ${options.alpha}. Effective q is v over the surviving voxels. The interval shows how far the threshold could move with other permutations.`,
+          `At each v, the chance of v or more false voxels is held at ${options.alpha}, on the assumption stated under Methods. Effective q is v over the surviving voxels. The interval shows how far the threshold could move with other permutations.`,
         ),
+        summary.notes?.map((note) => paragraph(note)),
       ),
       section(
         'Lesion overlap',
@@ -105,8 +106,8 @@ function thresholdTable({ table: [header, ...rows], maps, fwer, tfce }: Findings
     ...tfce.map((entry) => [`tfce-fwer-v${entry.v}`, { ...entry, fdrThreshold: null }] as const),
   ]);
   return [
-    [header[0], header[1], '95% interval', header[2], header[3], 'FDR threshold at that q'],
-    ...rows.map(([label, threshold, , effectiveQ], m) => {
+    [header[0], header[1], '95% interval', header[2], header[3], 'FDR at that q', ...header.slice(4)],
+    ...rows.map(([label, threshold, , effectiveQ, ...caution], m) => {
       const entry = details.get(maps[m].name);
       return [
         label,
@@ -115,6 +116,7 @@ function thresholdTable({ table: [header, ...rows], maps, fwer, tfce }: Findings
         count(maps[m].voxels),
         effectiveQ,
         fixed(entry?.fdrThreshold),
+        ...caution,
       ];
     }),
   ];

@@ -11,7 +11,8 @@ import type { LesionOptions } from './options.ts';
 export interface Variable {
   name: string;
   values: number[];
-  categorical: boolean;
+  /** The levels of a categorical column, each as it was first written. */
+  levels?: string[];
 }
 
 /** Who is analysed for one score, and with what values. */
@@ -65,10 +66,9 @@ export function samplesOf(
   }
   const read = (column: number, categorical: boolean): Variable => ({
     name: table.columns[column],
-    categorical,
-    values: categorical
+    ...(categorical
       ? levelsOf(table, column)
-      : Array.from(problems.attempt(() => numbersOf(table, column, warn)) ?? []),
+      : { values: Array.from(problems.attempt(() => numbersOf(table, column, warn)) ?? []) }),
   });
   const scores = scoreColumns.map((column) => read(column, false));
   const covariates = covariateColumns.map((column) => read(column, !isNumericColumn(table, column)));
@@ -89,14 +89,16 @@ function onlyScore(table: Table, taken: (number | undefined)[]): string[] {
   );
 }
 
-function levelsOf(table: Table, column: number): number[] {
-  const levels = new Map<string, number>();
-  return cellsOf(table, column).map((cell) => {
+function levelsOf(table: Table, column: number): Omit<Variable, 'name'> {
+  const levels: string[] = [];
+  const numbers = new Map<string, number>();
+  const values = cellsOf(table, column).map((cell) => {
     if (isMissing(cell)) return NaN;
     const key = nameKey(cell);
-    if (!levels.has(key)) levels.set(key, levels.size);
-    return levels.get(key) as number;
+    if (!numbers.has(key)) numbers.set(key, levels.push(cell) - 1);
+    return numbers.get(key) as number;
   });
+  return { values, levels };
 }
 
 function completeCases(pairing: Pairing, score: Variable, covariates: Variable[], blocks?: Variable): Sample {

@@ -1,5 +1,6 @@
 import type { Exclusion } from '../../cohort/match.ts';
 import type { Summary, Threshold } from '../summary.ts';
+import type { Coding } from './coding.ts';
 import type { ResolvedOptions } from './options.ts';
 
 type Interval = [number | null, number | null];
@@ -27,13 +28,17 @@ export interface ClusterCorrection {
 export interface LesionSummary extends Summary {
   options: ResolvedOptions;
   subjects: { used: string[]; excluded: Exclusion[] };
+  covariates: Coding[];
+  /** How many strata the subjects were shuffled in; null without strata. */
+  strata: number | null;
   voxels: number;
   patches: number;
   /** Null where each voxel has its own, and for a z. */
   df: number | null;
   fwer: Fwer[];
-  fdr: { bh: Threshold; by: Threshold };
-  bonferroni: Threshold;
+  /** The rates are the shares of the permutations in which the correction finds something. */
+  fdr: { bh: Threshold & { familywiseRateAtLeast: number }; by: Threshold };
+  bonferroni: Threshold & { familywiseRate: number };
   clusters: ClusterCorrection[];
   tfce: TfceFwer[];
 }

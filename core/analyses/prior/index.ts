@@ -1,16 +1,14 @@
 import { mean } from '../../arrays.ts';
 import { optionError } from '../../errors.ts';
 import { hashing } from '../../files/digests.ts';
-import { paragraph, section, table as htmlTable } from '../../report/html.ts';
-import { methodsSections, page } from '../../report/page.ts';
 import { logTailOf } from '../../stats/distributions.ts';
+import { EffectCells } from '../../stats/mixture.ts';
 import { count, fixed, plural, significant } from '../../text.ts';
-import { VERSION } from '../../version.ts';
 import type { Analysis } from '../analysis.ts';
 import { readEffects, type Effects } from '../layers/effects.ts';
-import { commandLine } from '../options.ts';
 import { Parametric } from '../parametric.ts';
-import { priorOptions, type PriorOptions } from './options.ts';
+import type { PriorOptions } from './options.ts';
+import { priorReport, type Estimate } from './report.ts';
 
 interface Patient {
   effect: string;
@@ -20,7 +18,7 @@ interface Patient {
   variance: number | null;
 }
 
-/** μ and τ for the layers, from earlier patients (Durnez et al. 2013, Table 1). */
+/** μ and τ for the layers, from earlier patients: as in Table 1 of Durnez et al. (2013), and by a mixture. */
 export const analysis: Analysis<PriorOptions> = {
   stages: [],
   async merge(job, results) {
@@ -29,6 +27,7 @@ export const analysis: Analysis<PriorOptions> = {
     checkLengths(options);
     const warnings: string[] = [];
     const patients: Patient[] = [];
+    const cells = new EffectCells();
     for (const [i, effect] of options.effect.entries()) {
       await job.checkpoint();
       const own = <T>(list?: T[]): T | undefined => list?.[i] ?? list?.[0];
@@ -41,7 +40,9 @@ export const analysis: Analysis<PriorOptions> = {
         df: own(options.df),
         scale: options.scale,
       };
-      patients.push({ effect, ...activeEffects(await readEffects(files, given, warnings), options.fdrQ) });
+      const effects = await readEffects(files, given, warnings);
+      cells.add(effects.effect, effects.se);
+      patients.push({ effect, ...activeEffects(effects, options.fdrQ) });
     }
     const usable = patients.filter((patient) => patient.mean !== null);
     if (usable.length === 0)
@@ -50,7 +51,7 @@ export const analysis: Analysis<PriorOptions> = {
         `no patient has two voxels that survive FDR at ${options.fdrQ}, so there is no activation to learn from. Check the maps.`,
       );
     for (const { effect } of patients.filter((patient) => patient.mean === null))
-      warnings.push(`${effect} has fewer than two surviving voxels, and is left out.`);
+      warnings.push(`${effect} has fewer than two surviving voxels, and counts in the mixture only.`);
     const mu = mean(usable.map((patient) => patient.mean as number));
     const tau = Math.sqrt(mean(usable.map((patient) => patient.variance as number)));
     const table = [
@@ -62,44 +63,47 @@ export const analysis: Analysis<PriorOptions> = {
         fixed(patient.variance, 3),
       ]),
     ];
-    const notes = [`For the layers: --mu ${significant(mu)} --tau ${significant(tau)}`];
-    const report = (): string =>
-      page({
-        title: 'Expected activation, from earlier patients',
-        lead: `μ = ${significant(mu)}% and τ = ${significant(tau)}% BOLD change.`,
-        warnings,
-        sections: [
-          section(
-            'Patients',
-            htmlTable(table),
-            paragraph(
-              'Only significant voxels count, so μ leans high, and a high μ rules more out. Try a lower one too.',
-            ),
-          ),
-          methodsSections(
-            (cite) => [
-              `Following ${cite('Durnez et al., 2013')}, the maps of ${plural(usable.length, 'earlier patient')} were thresholded at a false discovery rate of ${options.fdrQ} (${cite('Genovese et al., 2002')}) with Voxelburst ${VERSION}.`,
-              `The means and variances of the surviving effects were averaged over patients, which gave μ = ${significant(mu)}% and τ = ${significant(tau)}% BOLD change.`,
-            ],
-            commandLine('prior', priorOptions, options),
-          ),
-        ],
-      });
-    results.addReport(report, warnings);
-    return results.finish({
-      kind: 'prior',
-      options,
-      inputs: await files.digests(),
-      mu,
-      tau,
-      patients,
-      table,
-      notes,
-      maps: [],
-      warnings,
-    });
+    const fitted = cells.fit(mu);
+    const mixture = { mu: fitted.mu, tau: fitted.tau };
+    const advice = adviceOn({ mu, tau }, mixture);
+    warnings.push(...advice.warnings);
+    const findings = { options, mu, tau, mixture, patients, table, notes: advice.notes, warnings };
+    results.addReport(() => priorReport(findings), warnings);
+    return results.finish({ kind: 'prior', inputs: await files.digests(), ...findings, maps: [] });
   },
 };
+
+/** A μ that is this share above the mixture's rules out clearly more than β of active voxels. */
+const MUCH = 0.25;
+
+const BROAD =
+  'Its τ exceeds its μ, so it has taken in deactivated voxels too. The layers will then rule out little, which errs on the safe side; a --mask of the regions that the task should activate sharpens it.';
+
+function adviceOn(paper: Estimate, mixture: Estimate): { notes: string[]; warnings: string[] } {
+  const flags = ({ mu, tau }: Estimate): string => `--mu ${significant(mu)} --tau ${significant(tau)}`;
+  const leaning = `The paper's estimate is μ = ${significant(paper.mu)}, τ = ${significant(paper.tau)}. It counts significant voxels only, so it leans high, and a high μ rules out active tissue.`;
+  if (mixture.mu <= 0) {
+    return {
+      notes: ['Neither estimate can be recommended for the layers.', leaning],
+      warnings: [
+        `The mixture's μ is ${significant(mixture.mu)}: these maps hold as much deactivation as activation. Check the sign of the contrast, or give a --mask of the regions that the task should activate.`,
+      ],
+    };
+  }
+  const differ = Math.abs(paper.mu - mixture.mu) > MUCH * mixture.mu;
+  return {
+    notes: [
+      `For the layers: ${flags(mixture)} (recommended: the mixture over all voxels)`,
+      ...(mixture.tau > mixture.mu ? [BROAD] : []),
+      leaning,
+    ],
+    warnings: differ
+      ? [
+          `The two estimates differ much: μ is ${significant(paper.mu)} by the paper's method and ${significant(mixture.mu)} by the mixture. ${paper.mu > mixture.mu ? "In noisy maps only the largest effects are significant, so the paper's μ would rule out too much. Use the mixture's." : 'Try the layers with both: the lower μ rules out less.'}`,
+        ]
+      : [],
+  };
+}
 
 function checkLengths(options: PriorOptions): void {
   const patients = options.effect.length;

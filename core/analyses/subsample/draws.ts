@@ -10,7 +10,7 @@ import { continuousFwer, voxelTestsOf } from '../lesion/corrections.ts';
 import { checkSample } from '../lesion/model.ts';
 import { runInterruptibly } from '../lesion/permute.ts';
 import { loadPlan, type Plan } from '../lesion/plan.ts';
-import { costOf, designOf } from '../lesion/prepare.ts';
+import { costOf, prepare } from '../lesion/prepare.ts';
 import { loadCohort } from '../lesion/read.ts';
 import { subsetOf } from '../lesion/sample.ts';
 import type { Fwer } from '../lesion/summary.ts';
@@ -77,13 +77,13 @@ export const drawStage: Stage<SubsampleOptions> = {
     const options = { ...plan.options, clusterP: [], tfce: false };
     try {
       checkSample(sample, options);
-      const { design, prepared } = designOf(
+      const { design, prepared } = prepare(
         { ...cohort, lesions: places.map((place) => cohort.lesions[place]) },
         sample,
         options,
       );
       const voxels = prepared.region.voxels.length;
-      const rows = await runInterruptibly(job, new Engine(design), costOf(design, voxels), {
+      const { rows } = await runInterruptibly(job, new Engine(design), costOf(design, voxels), {
         from: 0,
         to: permutations,
       });

@@ -57,7 +57,7 @@ export const analysis: Analysis<SubsampleOptions> = {
       ),
     );
     const findings = { options, comparisons, table: tableOf(comparisons), notes: verdicts(comparisons), warnings };
-    results.addReport(() => subsampleReport(findings, draws), warnings);
+    results.addReport(() => subsampleReport(findings, draws, plan.samples), warnings);
     return results.finish({
       kind: 'subsample',
       inputs: draws.flatMap(({ whole }) => whole?.inputs ?? []),

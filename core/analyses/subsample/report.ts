@@ -4,10 +4,13 @@ import { seriesColour } from '../../report/colours.ts';
 import { figure, paragraph, section, sideBySide, table, type Content } from '../../report/html.ts';
 import { methodsSections, page } from '../../report/page.ts';
 import { agreementPlot, plot, type Point, type Series } from '../../report/plot.ts';
-import { count } from '../../text.ts';
+import { count, plural } from '../../text.ts';
 import { VERSION } from '../../version.ts';
-import { testSentences } from '../lesion/methods.ts';
+import { codingOf } from '../lesion/coding.ts';
+import { exchangeabilitySentences } from '../lesion/exchangeability.ts';
+import { exclusionSentence, testSentences } from '../lesion/methods.ts';
 import type { ResolvedOptions } from '../lesion/options.ts';
+import type { Sample } from '../lesion/sample.ts';
 import { commandLine } from '../options.ts';
 import type { Comparison } from './compare.ts';
 import type { Draw } from './draws.ts';
@@ -24,6 +27,7 @@ interface Findings {
 export function subsampleReport(
   { options, comparisons, table: rows, notes, warnings }: Findings,
   draws: Draw[],
+  samples: Sample[],
 ): string {
   const { symbol } = TESTS[options.test];
   return page({
@@ -62,7 +66,12 @@ export function subsampleReport(
       methodsSections(
         (cite) => [
           `With Voxelburst ${VERSION}, ${options.repeats} random sub-samples each of ${options.sizes.join(' and ')} participants were drawn without replacement (seed ${options.seed}), and each was analysed in full, with its own mask.`,
-          ...testSentences(options, null, cite),
+          ...samples.map(
+            ({ score, subjects, excluded }) =>
+              `The cohort for ${score.name} had ${plural(subjects.length, 'participant')}. ${exclusionSentence(excluded)}`,
+          ),
+          ...testSentences(options, samples[0].covariates.map(codingOf), null, cite),
+          ...exchangeabilitySentences(options),
           `Continuous family-wise error thresholds (${cite('Mirman et al., 2018')}; ${count(options.permutations)} permutations, α = ${options.alpha}) were compared with false discovery rate thresholds (${cite('Genovese et al., 2002')}) at the same effective q.`,
           ...notes,
         ],

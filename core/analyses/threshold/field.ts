@@ -23,11 +23,13 @@ export interface Field {
 }
 
 const FEWEST_RESIDUALS = 4;
+/** With fewer degrees of freedom, a t field turned into z is too rough in its tail to pass for a Gaussian one. */
+const SMALL_GROUP = 40;
 
 export async function fieldOf(
   files: Files,
   options: ThresholdOptions,
-  { region, df }: StatisticMap,
+  { region, stat, df }: StatisticMap,
   neighbours: Neighbours,
   warnings: string[],
 ): Promise<Field | undefined> {
@@ -47,6 +49,10 @@ export async function fieldOf(
       throw fileError(
         residuals,
         `it holds ${volumes} of the at least ${FEWEST_RESIDUALS} volumes that smoothness needs. Give the 4D residuals, such as FEAT's res4d.`,
+      );
+    if (df === Infinity && volumes < SMALL_GROUP)
+      warnings.push(
+        `${residuals} has only ${volumes} volumes, and a ${stat} map from so small a group is no Gaussian field: random fields and discrete local maxima are then too lenient. Give the model's degrees of freedom with --df (${volumes - 1} for one group's mean).`,
       );
     const rho = smoothness.correlations();
     if (rho.some((value, axis) => lattice.extended[axis] && !(value < 1 - 1e-9)))

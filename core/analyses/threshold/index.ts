@@ -51,7 +51,7 @@ export const analysis: Analysis<ThresholdOptions> = {
     const underlay = display.underlay ?? underlayOf(region);
     results.addUnderlay(underlay);
 
-    const df = map.stat === 't' ? map.df : null;
+    const df = map.df === Infinity ? null : map.df;
     const summary = {
       kind: 'threshold',
       options: { ...options, stat: map.stat, df: df ?? undefined },

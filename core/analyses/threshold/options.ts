@@ -7,7 +7,9 @@ export const thresholdOptions = z.strictObject({
     .min(1)
     .meta({ description: 'A map of z, t or p, not yet thresholded', 'x-file': 'image', 'x-positional': true }),
   stat: z.enum(['z', 't', 'p']).optional().describe('What the map holds (default: from its header)'),
-  df: degreesOfFreedom.optional().describe('Degrees of freedom of a t map (default: from its header)'),
+  df: degreesOfFreedom
+    .optional()
+    .describe('Degrees of freedom of a t map (default: from its header), or of the t that a z or p map was made from'),
   mask: imageFile('The search region (default: the finite, non-zero voxels)').optional(),
   tails: tails.describe("1 looks for positive values; 2 for either sign. A p map's values are used as they are"),
   alpha: probability(0.05, 'The family-wise error rate'),

@@ -30,13 +30,15 @@ export function peaksOf(
     stat === 'p'
       ? localMaxima(neighbours, negated(logP), -Math.log(LISTED_P))
       : [statistic, ...(tails === 2 ? [negated(statistic)] : [])].flatMap((heights) =>
-          localMaxima(neighbours, heights, criticalValue(LISTED_P, df, tails)),
+          localMaxima(neighbours, heights, criticalValue(LISTED_P, stat === 't' ? df : Infinity, tails)),
         );
+  // Otherwise a peak's height in the field is the t, or z, that has its p.
+  const isField = stat === 't' || (stat === 'z' && df === Infinity);
   const regionAt = atlas?.(region.grid);
   return places
     .sort((a, b) => logP[a] - logP[b] || a - b)
     .map((place) => {
-      const height = stat === 'p' ? quantileOfLogTail(logP[place] - Math.log(tails), df) : Math.abs(statistic[place]);
+      const height = isField ? Math.abs(statistic[place]) : quantileOfLogTail(logP[place] - Math.log(tails), df);
       const each = [Math.min(0, logP[place] + Math.log(logP.length)), field?.rft?.(height), field?.dlm(height)];
       return {
         position: roundedPosition(region, place),

@@ -43,7 +43,7 @@ export function thresholdReport(material: Material): string {
         table(material.table),
         paragraph(
           field
-            ? `Bonferroni, random field theory and discrete local maxima each hold the chance of any false voxel at ${options.alpha}; the best is the lowest of their thresholds.`
+            ? `Bonferroni${field.rft ? ', random field theory' : ''} and discrete local maxima each hold the chance of any false voxel at ${options.alpha}; the best is the lowest of their thresholds.`
             : 'With --fwhm or --residuals, random field theory and discrete local maxima can give a lower family-wise threshold.',
         ),
       ),
@@ -130,7 +130,7 @@ function methodsOf(
     `The ${map.stat} map${map.stat === 't' ? ` (${map.df} degrees of freedom)` : ''} was thresholded with Voxelburst ${VERSION} over ${plural(map.region.voxels.length, 'voxel')}, ${options.tails === 1 ? 'one' : 'two'}-tailed.`,
     `Control of the false discovery rate at q = ${options.fdrQ} (${cite('Genovese et al., 2002')}) left ${outcome('fdr-bh')} (${cite('Benjamini and Hochberg, 1995')}), or ${outcome('fdr-by')} under arbitrary dependence (${cite('Benjamini and Yekutieli, 2001')}).`,
     field
-      ? `The smoothness was ${options.residuals ? 'estimated from the residuals as' : 'taken as'} ${field.fwhm.map((mm) => fixed(mm, 1)).join(' × ')} mm FWHM. Family-wise error was held at ${options.alpha} by the best of the Bonferroni, random field (${cite('Worsley et al., 1996')}) and discrete local maxima (${cite('Worsley, 2005')}) bounds, which left ${outcome('best')}.`
+      ? `The smoothness was ${options.residuals ? 'estimated from the residuals as' : 'taken as'} ${field.fwhm.map((mm) => fixed(mm, 1)).join(' × ')} mm FWHM. Family-wise error was held at ${options.alpha} by the best of the Bonferroni${field.rft ? `, random field (${cite('Worsley et al., 1996')})` : ''} and discrete local maxima (${cite('Worsley, 2005')}) bounds, which left ${outcome('best')}. This assumes that the noise is a ${map.df === Infinity ? 'Gaussian field' : `t field with ${map.df} degrees of freedom`} of that smoothness throughout${map.stat !== 't' && map.df !== Infinity ? `; for these bounds each ${map.stat} was turned into the t of the same tail probability` : ''}.`
       : `Bonferroni correction at ${options.alpha} left ${outcome('bonferroni')}.`,
   ];
 }

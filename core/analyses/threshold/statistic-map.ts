@@ -16,7 +16,7 @@ type Stat = NonNullable<ThresholdOptions['stat']>;
 export interface StatisticMap {
   region: Region;
   stat: Stat;
-  /** Infinite for z and p. */
+  /** Of the t field behind the map; infinite for a z or p map that is taken as Gaussian. */
   df: number;
   tests: VoxelTests & { statistic: Float64Array };
   /** Voxels of the user's mask that are zero or not finite. */
@@ -51,13 +51,14 @@ export async function readStatisticMap(
     warnings.push(`${map} holds infinite values, which are left out.`);
   const statistic = valuesIn(region, (voxel) => values[voxel]);
   checkValues(map, stat, statistic, warnings);
+  const ownDf = stat === 't' ? df : Infinity;
   const tests: StatisticMap['tests'] = {
     statistic,
-    logP: statistic.map(stat === 'p' ? Math.log : logPOf(df, tails)),
+    logP: statistic.map(stat === 'p' ? Math.log : logPOf(ownDf, tails)),
     tails,
     symbol: stat,
     meaning: { intent: INTENT[stat], df: stat === 't' ? df : undefined },
-    critical: (p) => (stat === 'p' ? p : criticalValue(p, df, tails)),
+    critical: (p) => (stat === 'p' ? p : criticalValue(p, ownDf, tails)),
   };
   return { region, stat, df, tests, leftOut };
 }
@@ -80,10 +81,7 @@ function identify(
     warnings.push(
       `The header of ${options.map} says that it holds ${declared}, but it is read as ${stat}, as --stat says.`,
     );
-  if (stat !== 't') {
-    if (options.df !== undefined) warnings.push(`--df has no effect on a ${stat} map.`);
-    return { stat, df: Infinity };
-  }
+  if (stat !== 't') return { stat, df: options.df ?? Infinity };
   const df = options.df ?? declaredDf;
   if (!df)
     throw optionError(

@@ -80,13 +80,16 @@ describe('rules out about β of active voxels', () => {
   });
 
   it('for a component that follows it poorly, once the effect is attenuated by their correlation', async () => {
-    const attenuated = await analyse('layers', blockExperiment({ correlation: 0.4, follows: 'component' }).ica, ICA);
+    const attenuated = await analyse('layers', blockExperiment({ correlation: 0.4, follows: 'component' }).ica, {
+      ...ICA,
+      icaRule: 'paper',
+    });
     expect(attenuated.summary.ica.correlation).toBeCloseTo(0.4, 6);
     expect(Math.abs(ruledOut(attenuated) - 0.2)).toBeLessThan(MARGIN);
     // Voxels that follow the design itself load on such a component by ρ², not ρ: hence the warning.
-    const missed = await analyse('layers', blockExperiment({ correlation: 0.4 }).ica, ICA);
+    const missed = await analyse('layers', blockExperiment({ correlation: 0.4 }).ica, { ...ICA, icaRule: 'paper' });
     expect(ruledOut(missed)).toBeGreaterThan(0.5);
-    expect(missed.summary.warnings.join()).toMatch(/follows the design poorly/);
+    expect(missed.summary.warnings.join()).toMatch(/follows the design poorly[^]*--ica-rule paper/);
   });
 });
 

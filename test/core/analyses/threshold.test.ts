@@ -85,6 +85,33 @@ describe.runIf(has('python'))('against SciPy', () => {
   });
 
   it.each([
+    ['z', 1, 'np.sign(t) * stats.norm.isf(stats.t.sf(abs(t), 9))'],
+    ['z', 2, 'np.sign(t) * stats.norm.isf(stats.t.sf(abs(t), 9))'],
+    ['p', 2, '2 * stats.t.sf(abs(t), 9)'],
+  ])('works on the t behind a %s map with --df, with %i tails', async (stat, tails, formula) => {
+    const t = spiked(Object.fromEntries(times(12, (i) => [200 * i + 7, 4.5 + 0.5 * i])));
+    const converted = nifti(SHAPE, runPython(`from scipy import stats; t = np.array(data); out = ${formula}`, t), {
+      type: 'float64',
+    });
+    const options = { tails, fwhm: [16] };
+    const [asT, withDf, without] = [
+      await run(nifti(SHAPE, t, { type: 'float64' }), { ...options, stat: 't', df: 9 }),
+      await run(converted, { ...options, stat, df: 9 }),
+      await run(converted, { ...options, stat }),
+    ];
+    for (const name of ['fdr-bh', 'bonferroni', 'rft', 'dlm', 'best'])
+      expect(survivors(withDf.map(name))).toEqual(survivors(asT.map(name)));
+    const correctedPs = (result) =>
+      result
+        .rows('peaks.tsv')
+        .slice(1, 13)
+        .flatMap((row) => row.slice(4).map(Number));
+    expectClose(correctedPs(withDf), correctedPs(asT));
+    expect(without.summary.best.voxels).toBeGreaterThan(withDf.summary.best.voxels);
+    expect([withDf.summary.df, withDf.summary.warnings]).toEqual([9, []]);
+  });
+
+  it.each([
     ['t', 40, 'stats.t.sf(40, 20)'],
     ['z', 35, 'stats.norm.sf(35)'],
   ])('keeps p right at %s = %i', async (stat, height, tail) => {
@@ -123,6 +150,30 @@ it('recovers the smoothness of each axis from residuals within 5%, in any storag
     fwhm,
     1e-9,
   );
+});
+
+it('asks for --df where few residuals show a small group behind a z map', async () => {
+  const draw = gaussianFields(SHAPE, [3, 3, 3], new Random(3));
+  const warningsAt = async (volumes, df) => {
+    const residuals = nifti([...SHAPE, volumes], times(volumes, () => [...draw()]).flat());
+    return (await run(nifti(SHAPE, values), { stat: 'z', df, residuals: 'r.nii' }, { 'r.nii': residuals })).summary
+      .warnings;
+  };
+  expect([await warningsAt(10), await warningsAt(10, 9), await warningsAt(60)]).toEqual([
+    [expect.stringMatching(/only 10 volumes.*--df \(9 /)],
+    [],
+    [],
+  ]);
+});
+
+it('cites random field theory only where it gave a threshold', async () => {
+  const cites = async (options) =>
+    /Worsley et al., 1996/.test((await run(nifti(SHAPE, values), { stat: 't', ...options })).words());
+  expect([await cites({ df: 20, fwhm: [6] }), await cites({ df: 2, fwhm: [6] }), await cites({ df: 20 })]).toEqual([
+    true,
+    false,
+    false,
+  ]);
 });
 
 it('works on a single slice', async () => {

@@ -4,7 +4,7 @@
   import { clusterTable, type Summary } from '../../../core/analyses/summary.ts';
   import type { JobStatus } from '../../../core/api/schemas.ts';
   import { css } from '../../../core/report/colours.ts';
-  import { alternativeP, layerOf, type LayerSettings } from '../../../core/stats/layers.ts';
+  import { layerBy, type LayerSettings } from '../../../core/stats/layers.ts';
   import { plural, significant } from '../../../core/text.ts';
   import DataTable from '../parts/DataTable.svelte';
   import { fetchFile } from './job-files.ts';
@@ -13,6 +13,8 @@
 
   const { job, summary }: { job: JobStatus; summary: Summary } = $props();
   const saved = untrack(() => summary.options as unknown as LayerSettings);
+  /** The prefix of each model's maps. */
+  const MODELS = untrack(() => (summary.options.icaRule === 'both' ? ['', 'linear-'] : ['']));
   const SLIDERS = [
     { name: 'mu', label: 'μ, the expected effect (%)', min: 0.01, max: Math.max(3, 2 * saved.mu), step: 0.01 },
     { name: 'tau', label: 'τ, its spread (%)', min: 0, max: Math.max(1.5, 2 * saved.tau), step: 0.01 },
@@ -36,19 +38,19 @@
   /** With the saved settings these are the saved layers, not ones worked out again in single precision. */
   const layers = $derived.by(() => {
     if (!maps) return undefined;
-    const [stored, p0, effect, se] = maps;
+    const [stored, ...rest] = maps;
+    const models = MODELS.map((_, m) => ({ p0: rest[3 * m], effect: rest[3 * m + 1], se: rest[3 * m + 2] }));
     const now = $state.snapshot(settings);
     const values = new Uint8Array(stored);
-    if (moved)
-      for (let i = 0; i < values.length; i++)
-        if (values[i]) values[i] = layerOf(p0[i], alternativeP(effect[i], se[i], now), now);
+    if (moved) for (let i = 0; i < values.length; i++) if (values[i]) values[i] = layerBy(models, i, now);
     const counts = [0, 0, 0, 0, 0];
     for (let i = 0; i < values.length; i++) counts[values[i]]++;
     return { values, counts };
   });
 
   async function load(current: Scene): Promise<void> {
-    const files = await Promise.all(['layers', 'p0', 'effect', 'se'].map((name) => fetchFile(job, `${name}.nii.gz`)));
+    const names = ['layers', ...MODELS.flatMap((model) => ['p0', 'effect', 'se'].map((name) => model + name))];
+    const files = await Promise.all(names.map((name) => fetchFile(job, `${name}.nii.gz`)));
     await current.showLayers(files[0]);
     maps = await Promise.all(files.map((bytes) => current.valuesOf(bytes)));
     current.goTo(summary.maps[0].clusters[0]?.position);

@@ -14,7 +14,7 @@
   let scene: Scene | undefined = $state.raw();
   let trouble = $state('');
   const map = $derived(summary.maps[chosen]);
-  const alternative = $derived(summary.maps.find(({ voxels }) => voxels > 0));
+  const alternative = $derived(summary.maps.find(({ voxels, caution }) => voxels > 0 && !caution));
 
   $effect(() => {
     const [current, wanted] = [scene, chosen];
@@ -36,7 +36,7 @@
   {#snippet controls()}
     <fieldset>
       <legend>Correction</legend>
-      {#each summary.maps as { name, label, symbol, threshold, voxels, effectiveQ }, m (name)}
+      {#each summary.maps as { name, label, symbol, threshold, voxels, effectiveQ, caution }, m (name)}
         <label class:chosen={m === chosen}>
           <input type="radio" name="correction" value={m} bind:group={chosen} />
           <span>
@@ -49,6 +49,7 @@
                 'voxel',
               )}{effectiveQ ? ` · effective q ${significant(effectiveQ, 2)}` : ''}
             </span>
+            {#if caution}<span class="help caution">Caution: {caution}</span>{/if}
           </span>
         </label>
       {/each}
@@ -101,6 +102,10 @@
   label .help {
     display: block;
     font-size: 0.83rem;
+  }
+  label .caution {
+    color: #7a4a00;
+    font-weight: 600;
   }
   .chosen {
     background: #e5f0fb;

@@ -1,0 +1,35 @@
+import { createReadStream, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { assembleCohort, type Cohort } from '../../core/cohort/assemble.ts';
+import { readLesions, voxelsOf } from '../../core/cohort/lesion.ts';
+import type { Files } from '../../core/files/files.ts';
+import { positionOf } from '../../core/image/grid.ts';
+import { readVolume, type Volume } from '../../core/image/read.ts';
+import { MOSS, SHARED } from '../harness.ts';
+
+const fileAt = (path: string): Files => ({
+  list: [{ name: path, size: statSync(path).size }],
+  open: () => createReadStream(path),
+});
+
+export const volumeAt = (path: string): Promise<Volume> => readVolume(fileAt(path), path);
+
+/** The 131 lesions, in the order of their names. */
+export async function mossCohort(): Promise<Cohort & { ids: string[] }> {
+  const names = readdirSync(MOSS.lesions[0]).sort();
+  const paths = names.map((name) => join(MOSS.lesions[0], name));
+  const images = new Map();
+  for (const path of paths) images.set(path, await readLesions(fileAt(path), path));
+  const subjects = paths.map((image, row) => ({ id: names[row].split('.')[0], row, image }));
+  return { ...assembleCohort(subjects, images), ids: subjects.map(({ id }) => id) };
+}
+
+/** 1 in the left hemisphere's part of a Brodmann area, on the grid of the lesions. */
+export async function leftArea(area: number): Promise<Uint8Array> {
+  const { grid, values } = await volumeAt(join(SHARED, 'atlases/brodmann.nii.gz'));
+  return Uint8Array.from(values, (label, voxel) => Number(label === area && positionOf(grid, voxel)[0] < 0));
+}
+
+/** Each subject's lesioned voxels within a region. */
+export const damageTo = (region: Uint8Array, { lesions }: Cohort): number[] =>
+  lesions.map((runs) => voxelsOf(runs).reduce((total, voxel) => total + region[voxel], 0));

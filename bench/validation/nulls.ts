@@ -1,0 +1,167 @@
+import { join } from 'node:path';
+import type { LesionSummary } from '../../core/analyses/lesion/summary.ts';
+import { mean, range } from '../../core/arrays.ts';
+import type { Cohort } from '../../core/cohort/assemble.ts';
+import { volumeOf } from '../../core/cohort/lesion.ts';
+import { flagOf } from '../../core/errors.ts';
+import { Random } from '../../core/permute/random.ts';
+import { shufflerOf } from '../../core/permute/shuffle.ts';
+import { writeTsv } from '../../core/table/write.ts';
+import { fixed } from '../../core/text.ts';
+import { MOSS, printTable, scratch, voxelburst } from '../harness.ts';
+import { damageTo, leftArea, mossCohort } from './moss.ts';
+import { dichotomised, nullDeficits, NULLS, standardised, type NullName } from './null-scores.ts';
+import { inProcesses } from './parallel.ts';
+import { STRATA, trialsOn } from './trial.ts';
+
+const SETS = 400;
+const SITES = 6;
+/** The sets of a smaller cohort are spread over this many random draws of it. */
+const DRAWS = 10;
+/** The correlation of the deficit with the damage to BA 45, where power is measured. */
+const EFFECT = 0.6;
+
+interface Run {
+  options: Record<string, unknown>;
+  /** The table's name for each null column. */
+  rows: Record<string, string>;
+}
+
+/** The slower the test, the fewer its permutations. A permutation test keeps its level with any number. */
+const RUNS: Run[] = [
+  {
+    options: { v: [1, 100], clusterP: [0.001], permutations: 399 },
+    rows: { v1: 't', v100: 't, v = 100', 'size-p0.001': 't, clusters at p < 0.001' },
+  },
+  { options: { v: [1], tfce: true, permutations: 59 }, rows: { 'tfce-v1': 't, TFCE' } },
+  { options: { v: [1], volumeControl: 'dtlvc', permutations: 399 }, rows: { v1: 't, `dtlvc`' } },
+  { options: { v: [1], test: 'welch', permutations: 399 }, rows: { v1: 'Welch' } },
+  { options: { v: [1], test: 'brunner-munzel', permutations: 99 }, rows: { v1: 'Brunner–Munzel' } },
+  { options: { v: [1], test: 'liebermeister', permutations: 399 }, rows: { v1: 'Liebermeister' } },
+];
+
+const scoresFor = ({ options }: Run, deficits: number[]): number[] =>
+  options.test === 'liebermeister' ? dichotomised(deficits) : deficits;
+
+const normalsOf = (set: number, scores: string): (() => number) => {
+  const random = new Random(set, [...NULLS, 'power'].indexOf(scores));
+  return () => random.normal();
+};
+
+/** For each row of RUNS, the share of the sets in which something is found, with and without strata. */
+export async function everyTest(name: NullName): Promise<number[][]> {
+  const cohort = await mossCohort();
+  const [trial, volumes] = [trialsOn(cohort), cohort.lesions.map(volumeOf)];
+  return RUNS.flatMap((run) => {
+    const sets = range(SETS).map((seed) =>
+      trial(scoresFor(run, nullDeficits(name, volumes, normalsOf(seed, name))), { ...run.options, seed }),
+    );
+    return Object.keys(run.rows).map((column) =>
+      STRATA.map((_, k) => mean(sets.map((set) => Number(set[k][column].found)))),
+    );
+  });
+}
+
+interface Setting {
+  subjects: number;
+  sites: boolean;
+}
+
+/** For each null and then for a true effect, the same two shares for t at v = 1. */
+export async function otherCohort({ subjects, sites }: Setting): Promise<number[][]> {
+  const moss = await mossCohort();
+  const area = await leftArea(45);
+  const shares = [...NULLS, 'power'].map(() => STRATA.map(() => 0));
+  for (const draw of range(DRAWS)) {
+    const places = [...shufflerOf(moss.lesions.length, 2018)(draw).slice(0, subjects)];
+    const cohort: Cohort = { ...moss, lesions: places.map((place) => moss.lesions[place]) };
+    const trial = trialsOn(cohort, sites ? range(subjects).map((subject) => subject % SITES) : undefined);
+    const [volumes, damage] = [cohort.lesions.map(volumeOf), standardised(damageTo(area, cohort))];
+    for (let seed = draw; seed < SETS; seed += DRAWS) {
+      [...NULLS, 'power' as const].forEach((name, row) => {
+        const normal = normalsOf(seed, name);
+        const deficits =
+          name === 'power'
+            ? damage.map((share) => EFFECT * share + Math.sqrt(1 - EFFECT ** 2) * normal())
+            : nullDeficits(name, volumes, normal);
+        trial(deficits, { v: [1], permutations: 199, seed }).forEach(
+          ({ v1 }, k) => (shares[row][k] += Number(v1.found) / SETS),
+        );
+      });
+    }
+  }
+  return shares;
+}
+
+/** The trials must give what the command gives from files, to the last digit. */
+async function checkAgainstCommand(): Promise<void> {
+  const cohort = await mossCohort();
+  const trial = trialsOn(cohort);
+  const deficits = nullDeficits('spread', cohort.lesions.map(volumeOf), normalsOf(0, 'spread'));
+  for (const [run, strata] of RUNS.flatMap((run) => STRATA.map((strata) => [run, strata] as const))) {
+    const options: Run['options'] = { ...run.options, ...(strata && { strata }) };
+    const scores = scoresFor(run, deficits);
+    const bytes = writeTsv(
+      ['id', 'deficit'],
+      cohort.ids.map((id, s) => [id, scores[s]]),
+    );
+    const table = join(scratch([{ name: 'scores.tsv', bytes }]), 'scores.tsv');
+    const flags = Object.entries(options).flatMap(([name, value]) => [
+      flagOf(name),
+      ...(value === true ? [] : [String(value)]),
+    ]);
+    const { fwer, clusters, tfce } = voxelburst(
+      'lesion',
+      '--lesions',
+      ...MOSS.lesions,
+      '--scores',
+      table,
+      '--deficit',
+      'high',
+      ...flags,
+    ).summary as LesionSummary;
+    const command = [
+      ...fwer,
+      ...clusters.map((entry) => ({ ...entry, v: 1, threshold: entry.sizeThreshold })),
+      ...tfce,
+    ].map(({ v, voxels, threshold }) => ({ found: voxels >= v, threshold }));
+    if (
+      JSON.stringify(command) !==
+      JSON.stringify(Object.values(trial(scores, run.options, true)[STRATA.indexOf(strata)]))
+    )
+      throw new Error(`The trials differ from the command with ${flags.join(' ')}.`);
+  }
+}
+
+const cell = ([strata, none]: number[]): string => `${fixed(strata, 3)} (${fixed(none, 3)})`;
+
+async function printEveryTest(): Promise<void> {
+  const byNull = await inProcesses(import.meta.url, everyTest, [...NULLS]);
+  const rates = STRATA.map((_, k) => byNull.flat().map((pair) => pair[k]));
+  printTable(
+    `Family-wise error at α = 0.05 in ${SETS} sets of 131, with strata (and with --strata none). ` +
+      `Mean ${cell(rates.map(mean))}, highest ${cell(rates.map((all) => Math.max(...all)))}`,
+    ['Test', ...NULLS],
+    RUNS.flatMap(({ rows }) => Object.values(rows)).map((name, row) => [name, ...byNull.map((all) => cell(all[row]))]),
+  );
+}
+
+async function printOtherCohorts(): Promise<void> {
+  const settings = [131, 131, 60, 30, 18].map((subjects, i) => ({ subjects, sites: i === 1 }));
+  const shares = await inProcesses(import.meta.url, otherCohort, settings);
+  printTable(
+    `t at v = 1 in ${SETS} sets, with strata (and with --strata none)`,
+    ['Cohort', ...NULLS, `Power at r = ${EFFECT}`],
+    settings.map(({ subjects, sites }, i) => [
+      `${subjects}${sites ? ` in ${SITES} sites` : ''}`,
+      ...shares[i].map(cell),
+    ]),
+  );
+}
+
+/** The error rates of lesion analyses on the moss lesions, with scores on which location has no effect. */
+export async function nulls(): Promise<void> {
+  await checkAgainstCommand();
+  await printOtherCohorts();
+  await printEveryTest();
+}

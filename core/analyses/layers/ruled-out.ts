@@ -1,0 +1,34 @@
+import { criticalValue } from '../../stats/distributions.ts';
+import { LAYER } from '../../stats/layers.ts';
+import { count, plural } from '../../text.ts';
+import { Parametric } from '../parametric.ts';
+
+const FDR_Q = 0.05;
+
+/** Ruled-out voxels that respond to the task all the same, though not as the expected activation would. */
+export interface RuledOut {
+  survivingFdr: number;
+  /** As significant as an active voxel must be, but negative. */
+  deactivated: number;
+}
+
+export function respondingAmongRuledOut(
+  layers: Uint8Array,
+  statistic: Float64Array,
+  logP: Float64Array,
+  df: number,
+  alpha: number,
+): RuledOut {
+  const { values } = new Parametric({ statistic, logP, tails: 1, symbol: 't', meaning: {} }, FDR_Q).fdr(FDR_Q, 'bh');
+  const critical = criticalValue(alpha, df, 1);
+  const found = { survivingFdr: 0, deactivated: 0 };
+  layers.forEach((layer, place) => {
+    if (layer !== LAYER.inactive) return;
+    if (values[place] !== 0) found.survivingFdr++;
+    if (statistic[place] < -critical) found.deactivated++;
+  });
+  return found;
+}
+
+export const describeRuledOut = (total: number, { survivingFdr, deactivated }: RuledOut, alpha: number): string =>
+  `Of the ${plural(total, 'voxel')} ruled out, ${count(survivingFdr)} survive FDR at q = ${FDR_Q} and ${count(deactivated)} are strongly deactivated (p < ${alpha}). “Ruled out” means no activation of the expected size, not that the tissue has no function.`;

@@ -1,0 +1,46 @@
+import type { FalseAlarms } from '../../permute/audit.ts';
+import { count, percent } from '../../text.ts';
+import type { ResolvedOptions } from './options.ts';
+
+/** How often the parametric corrections find something in the permutations, which respect blocks and strata. */
+export interface RealRates {
+  bonferroni: number;
+  /** A lower bound. With no true effect, this rate is also the false discovery rate. */
+  fdr: number;
+  /** For each correction whose promise the permutations contradict: a few words to stand beside its map. */
+  cautions: { bonferroni?: string; fdr?: string };
+  note: string;
+  warnings: string[];
+}
+
+/** A rate must lie this many binomial standard errors above its promise, so that chance alone seldom brings a warning. */
+const STANDARD_ERRORS = 3;
+
+export function realRates(
+  alarms: FalseAlarms,
+  { permutations, alpha, fdrQ }: Pick<ResolvedOptions, 'permutations' | 'alpha' | 'fdrQ'>,
+): RealRates {
+  const [bonferroni, fdr] = [alarms.bonferroni / permutations, alarms.fdr / permutations];
+  const exceeds = (rate: number, promised: number): boolean =>
+    rate > promised + STANDARD_ERRORS * Math.sqrt((promised * (1 - promised)) / permutations) + 0.5 / permutations;
+  const rates: RealRates = {
+    bonferroni,
+    fdr,
+    cautions: {},
+    note: `Bonferroni's threshold was passed in ${percent(bonferroni)} of the ${count(permutations)} permutations: that is its real family-wise error rate here.`,
+    warnings: [],
+  };
+  if (exceeds(bonferroni, alpha)) {
+    rates.cautions.bonferroni = `real error rate ${percent(bonferroni)}`;
+    rates.warnings.push(
+      `Bonferroni is too lenient for these data: it finds something in ${percent(bonferroni)} of the permutations, where it promises ${percent(alpha)}. Report the permutation thresholds instead.`,
+    );
+  }
+  if (exceeds(fdr, fdrQ)) {
+    rates.cautions.fdr = `real error rate at least ${percent(fdr)}`;
+    rates.warnings.push(
+      `FDR is too lenient for these data: it finds something in at least ${percent(fdr)} of the permutations, where it promises ${percent(fdrQ)}. Report the permutation thresholds instead.`,
+    );
+  }
+  return rates;
+}

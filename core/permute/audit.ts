@@ -1,0 +1,79 @@
+import type { Walk } from '../cohort/walk.ts';
+import { clusterForming, type ClusterForming } from './cluster-forming.ts';
+import type { PatchList } from './enhance.ts';
+
+/** The parametric corrections to try on every permutation. */
+export interface Promises {
+  alpha: number;
+  fdrQ: number;
+  voxels: number;
+}
+
+/** In how many permutations, where nothing is there to find, each correction found something. */
+export interface FalseAlarms {
+  bonferroni: number;
+  fdr: number;
+}
+
+/**
+ * The step-up rule is tried at these ranks alone, which makes its count a lower bound. Deeper ranks would need most of
+ * the map of every permutation.
+ */
+const FDR_RANKS = [1000, 100, 10, 1];
+
+/** A rule that finds something when, for some k, at least `ranks[k]` voxels pass threshold k. */
+interface Rule {
+  ranks: number[];
+  thresholds: ClusterForming;
+}
+
+/** Applies Bonferroni's and the Benjamini–Hochberg rule to permuted data, to see whether they keep their promises. */
+export class Audit {
+  /** No statistic below this matters to either rule. */
+  readonly lowest: number;
+  private readonly rules: [keyof FalseAlarms, Rule][];
+
+  /** With `df` null, each patch has its own. */
+  constructor(
+    { alpha, fdrQ, voxels }: Promises,
+    private readonly walk: Walk,
+    private readonly v: number[],
+    df: number | null,
+    tails: number,
+  ) {
+    const rule = (level: number, ranks: number[]): Rule => ({
+      ranks,
+      thresholds: clusterForming(
+        ranks.map((rank) => (rank * level) / voxels),
+        df,
+        tails,
+      ),
+    });
+    const depths = FDR_RANKS.filter((rank) => rank <= voxels);
+    this.rules = [
+      ['bonferroni', rule(alpha, [1])],
+      ['fdr', rule(fdrQ, depths)],
+    ];
+    this.lowest = Math.min(...this.rules.map(([, { thresholds }]) => thresholds.lowest));
+  }
+
+  /** `vth` is one permutation's statistic at each v. `levels` lists its patches by how many of the thresholds they pass. */
+  count(alarms: FalseAlarms, vth: ArrayLike<number>, levels: (thresholds: ClusterForming) => PatchList): void {
+    for (const [name, rule] of this.rules)
+      if (this.mayFind(rule, vth) && this.finds(rule, levels(rule.thresholds))) alarms[name]++;
+  }
+
+  /** The v-th values clear most permutations, without a look at their patches. */
+  private mayFind({ ranks, thresholds }: Rule, vth: ArrayLike<number>): boolean {
+    return ranks.some((rank, k) => {
+      const above = this.v.findLastIndex((v) => v <= rank);
+      return above < 0 || vth[above] >= thresholds.lenient[k] * (1 - 1e-6);
+    });
+  }
+
+  private finds({ ranks }: Rule, { patches, heights, length }: PatchList): boolean {
+    const passing = ranks.map(() => 0);
+    for (let i = 0; i < length; i++) for (let k = 0; k < heights[i]; k++) passing[k] += this.walk.weights[patches[i]];
+    return ranks.some((rank, k) => passing[k] >= rank);
+  }
+}
