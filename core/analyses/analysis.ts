@@ -9,7 +9,12 @@ export interface Pace {
   shortest: number;
   longest: number;
   chunkSize?: number;
+  /** The seconds after which a task is cut off, where there is such a limit. */
+  timeOut?: number;
 }
+
+/** The seconds that no task should pass, by its estimate, whatever `chunkSize` says. It leaves room for a slow machine. */
+export const longestTask = ({ longest }: Pace): number => 4 * longest;
 
 /** What an analysis sees of its job. */
 export interface Job<Options> {
@@ -20,7 +25,7 @@ export interface Job<Options> {
   load<T>(name: string): Promise<T>;
   /** Holds on to something costly between the tasks that one worker runs. Only the latest is held. */
   keep<T>(name: string, make: () => Promise<T>): Promise<T>;
-  /** Throws if the job was cancelled or deleted. Long tasks call it every second or so. */
+  /** Throws if the job was cancelled or deleted. A task that does not call it every second or so is ended by force. */
   checkpoint(): Promise<void>;
 }
 

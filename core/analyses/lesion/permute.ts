@@ -5,7 +5,7 @@ import type { FalseAlarms } from '../../permute/audit.ts';
 import { Engine } from '../../permute/engine.ts';
 import { LANES } from '../../permute/screen.ts';
 import { count } from '../../text.ts';
-import { splitTasks, taskName, type Job, type Stage, type Task } from '../analysis.ts';
+import { longestTask, splitTasks, taskName, type Job, type Pace, type Stage, type Task } from '../analysis.ts';
 import type { LesionOptions } from './options.ts';
 import { loadPlan } from './plan.ts';
 import { loadCost, loadDesign } from './prepare.ts';
@@ -27,6 +27,17 @@ function permutationsIn(seconds: number, cost: number): number {
   return permutations < LANES ? permutations : Math.ceil(permutations / LANES) * LANES;
 }
 
+/** The most permutations in one task. `total` is the job's, whose tasks must not grow too many to keep track of. */
+export function largestChunk(pace: Pace, cost: number, total: number): number {
+  const [least, most] = [Math.ceil(total / MOST_CHUNKS), permutationsIn(longestTask(pace), cost)];
+  if (least > most && pace.timeOut)
+    throw optionError(
+      'permutations',
+      `the job's ${count(total)} would take about ${count(Math.round((total * cost) / 3600))} hours of one core, more than this server can divide among its workers. Ask for at most ${count(most * MOST_CHUNKS)} in all.`,
+    );
+  return Math.max(least, most);
+}
+
 async function chunksOf(job: Job<LesionOptions>, part: number, parts: number): Promise<Task[]> {
   const { permutations } = job.options;
   const { workers, shortest, longest, chunkSize } = job.pace;
@@ -36,7 +47,8 @@ async function chunksOf(job: Job<LesionOptions>, part: number, parts: number): P
   const cost = await loadCost(job, part);
   // A few chunks a worker, so that the slowest one holds up little.
   const seconds = Math.min(longest, Math.max(shortest, (cost * permutations * parts) / (4 * workers)));
-  return splitTasks(part, permutations, chunkSize ?? Math.max(least, permutationsIn(seconds, cost)));
+  const asked = chunkSize ?? Math.max(least, permutationsIn(seconds, cost));
+  return splitTasks(part, permutations, Math.min(asked, largestChunk(job.pace, cost, permutations * parts)));
 }
 
 export const permuteStage: Stage<LesionOptions> = {

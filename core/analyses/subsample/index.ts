@@ -5,12 +5,14 @@ import { taskName, type Analysis } from '../analysis.ts';
 import { loadPlan, planStage } from '../lesion/plan.ts';
 import { readStage } from '../lesion/read.ts';
 import { compare, type Comparison } from './compare.ts';
-import { drawStage, drawTasks, sizesOf, type Draw } from './draws.ts';
+import { drawStage, drawTasks, type Draw } from './draws.ts';
+import { gaugeStage, longDrawStage } from './long-draws.ts';
 import type { SubsampleOptions } from './options.ts';
 import { subsampleReport } from './report.ts';
+import { sizesOf } from './samples.ts';
 
 export const analysis: Analysis<SubsampleOptions> = {
-  stages: [planStage, readStage, drawStage],
+  stages: [planStage, readStage, gaugeStage, longDrawStage, drawStage],
   async merge(job, results) {
     const plan = await loadPlan(job);
     const draws = await mapConcurrently(await drawTasks(job), 32, (task) => job.load<Draw>(`draw/${taskName(task)}`));

@@ -2,7 +2,6 @@ import * as z from 'zod';
 import { lesionOptions } from '../lesion/options.ts';
 
 export const subsampleOptions = lesionOptions.extend({
-  // Each sub-sample runs all its permutations in one task.
   permutations: z.int().min(1).max(100_000).default(10_000).describe('Permutations for each sub-sample'),
   sizes: z
     .array(z.int().min(4))

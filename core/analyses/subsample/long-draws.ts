@@ -1,0 +1,58 @@
+import { mapConcurrently, range } from '../../arrays.ts';
+import { Engine } from '../../permute/engine.ts';
+import { splitTasks, taskName, wholePart, type Job, type Stage, type Task } from '../analysis.ts';
+import { largestChunk, runInterruptibly } from '../lesion/permute.ts';
+import { loadPlan } from '../lesion/plan.ts';
+import type { SubsampleOptions } from './options.ts';
+import { itemsOf, loadDrawn } from './samples.ts';
+
+// A sub-sample's permutations usually fit in its own task. Where they would take too long, they are run beforehand in
+// chunks, whose `part` counts through the items of one score after another.
+
+/** Seconds a permutation of the full cohort, which stands for its sub-samples too. */
+export const gaugeStage: Stage<SubsampleOptions> = {
+  name: 'prepare',
+  label: 'Finding the patches',
+  tasks: async (job) => range(Math.max(1, (await loadPlan(job)).samples.length)).map(wholePart),
+  run: async (job, { part }) => ({ result: (await loadDrawn(job, part, 0)).ready?.cost }),
+};
+
+/** Gives the chunks of each item of a score: none, if its own task has room for all its permutations. */
+async function chunkerOf(job: Job<SubsampleOptions>, part: number): Promise<(item: number) => Task[]> {
+  const [plan, cost] = await Promise.all([loadPlan(job), job.load<number>(`prepare/${taskName(wholePart(part))}`)]);
+  const { permutations } = job.options;
+  const items = itemsOf(job.options, plan);
+  const size = largestChunk(job.pace, cost, permutations * items * plan.samples.length);
+  return (item) => (size < permutations ? splitTasks(part * items + item, permutations, size) : []);
+}
+
+export const longDrawStage: Stage<SubsampleOptions> = {
+  name: 'permute',
+  label: 'Permuting',
+  async tasks(job) {
+    const plan = await loadPlan(job);
+    const chunkers = await Promise.all(plan.samples.map((_, part) => chunkerOf(job, part)));
+    return chunkers.flatMap((chunksOf) => range(itemsOf(job.options, plan)).flatMap(chunksOf));
+  },
+  async run(job, task) {
+    const items = itemsOf(job.options, await loadPlan(job));
+    const { ready } = await loadDrawn(job, Math.floor(task.part / items), task.part % items);
+    return { result: ready ? (await runInterruptibly(job, new Engine(ready.design), ready.cost, task)).rows : null };
+  },
+};
+
+/** An item's null values, a row for each permutation; undefined if they were left to its own task. */
+export async function loadRows(
+  job: Job<SubsampleOptions>,
+  part: number,
+  item: number,
+  width: number,
+): Promise<Float32Array | undefined> {
+  const chunks = (await chunkerOf(job, part))(item);
+  if (chunks.length === 0) return undefined;
+  const rows = new Float32Array(job.options.permutations * width);
+  await mapConcurrently(chunks, 16, async (chunk) =>
+    rows.set(await job.load<Float32Array>(`permute/${taskName(chunk)}`), chunk.from * width),
+  );
+  return rows;
+}

@@ -1,0 +1,88 @@
+import type { Cohort } from '../../cohort/assemble.ts';
+import { InputError, optionError } from '../../errors.ts';
+import type { Digest } from '../../files/digests.ts';
+import { STREAM } from '../../permute/random.ts';
+import { shufflerOf } from '../../permute/shuffle.ts';
+import type { Job } from '../analysis.ts';
+import { checkSample } from '../lesion/model.ts';
+import type { ResolvedOptions } from '../lesion/options.ts';
+import { loadPlan, type Plan } from '../lesion/plan.ts';
+import { costOf, prepare } from '../lesion/prepare.ts';
+import { loadCohort } from '../lesion/read.ts';
+import { subsetOf } from '../lesion/sample.ts';
+import type { SubsampleOptions } from './options.ts';
+
+export function sizesOf({ sizes }: SubsampleOptions, { samples }: Plan): number[] {
+  const subjects = Math.min(...samples.map((sample) => sample.subjects.length));
+  const chosen = [...new Set(sizes ?? [2, 4].map((divisor) => Math.max(4, Math.floor(subjects / divisor))))].sort(
+    (a, b) => b - a,
+  );
+  if (chosen[0] > subjects)
+    throw optionError('sizes', `${chosen[0]} is more than the cohort's ${subjects} subjects. Give smaller sizes.`);
+  return chosen;
+}
+
+/** Item 0 of each score is the full cohort; the sub-samples follow, size by size. */
+export const itemsOf = (options: SubsampleOptions, plan: Plan): number =>
+  plan.problems.length ? 1 : 1 + sizesOf(options, plan).length * options.repeats;
+
+type Ready = ReturnType<typeof prepare> & { options: ResolvedOptions; cost: number; inputs: Digest[] };
+
+/** One sub-sample, ready to permute, or else with the reason why it cannot be analysed. */
+export interface Drawn {
+  score: string;
+  size: number;
+  /** From 1; 0 is the full cohort. */
+  repeat: number;
+  ready?: Ready;
+  failure?: string;
+}
+
+interface Kept {
+  plan: Plan;
+  cohort: Cohort & { inputs: Digest[] };
+  latest?: { item: number; drawn: Drawn };
+}
+
+export async function loadDrawn(job: Job<SubsampleOptions>, part: number, item: number): Promise<Drawn> {
+  const kept = await job.keep(`cohort-${part}`, async (): Promise<Kept> => {
+    const plan = await loadPlan(job);
+    return { plan, cohort: await loadCohort(job, plan, plan.samples[part]) };
+  });
+  if (kept.latest?.item !== item) {
+    // Let go of first, so that two are never held.
+    kept.latest = undefined;
+    kept.latest = { item, drawn: draw(job.options, kept, part, item) };
+  }
+  return kept.latest.drawn;
+}
+
+function draw(given: SubsampleOptions, { plan, cohort }: Kept, part: number, item: number): Drawn {
+  const full = plan.samples[part];
+  const { repeats, seed } = given;
+  const size = item ? sizesOf(given, plan)[Math.floor((item - 1) / repeats)] : full.subjects.length;
+  const repeat = item ? 1 + ((item - 1) % repeats) : 0;
+  const shuffle = shufflerOf(full.subjects.length, seed, undefined, STREAM.subsample);
+  const places = [
+    ...shuffle(size * 2 ** 16 + repeat)
+      .slice(0, size)
+      .sort(),
+  ];
+  const sample = subsetOf(full, places);
+  const options = { ...plan.options, clusterP: [], tfce: false };
+  const drawn = { score: full.score.name, size, repeat };
+  try {
+    checkSample(sample, options);
+    const { design, prepared } = prepare(
+      { ...cohort, lesions: places.map((place) => cohort.lesions[place]) },
+      sample,
+      options,
+    );
+    const cost = costOf(design, prepared.region.voxels.length);
+    return { ...drawn, ready: { design, prepared, options, cost, inputs: cohort.inputs } };
+  } catch (error) {
+    // A small draw may by chance have a constant score or an empty mask. The full cohort may not.
+    if (item === 0 || !(error instanceof InputError)) throw error;
+    return { ...drawn, failure: error.message };
+  }
+}
