@@ -96,7 +96,7 @@ export async function simulate(
       running--;
       idle[event.type].push(stage);
       const name = event.type === 'task' ? `${stage}/${taskName(event.task)}` : '';
-      await memory.put(folder.prefix + (name ? WORK + name : SUMMARY), objects.get(name) ?? new Uint8Array(0));
+      await memory.put(folder.prefix + (name ? WORK + name : SUMMARY), objects.get(name) ?? new Uint8Array(1));
       return { type: 'done', seconds };
     },
     async send(event) {

@@ -5,6 +5,7 @@ import { InputError } from '../core/errors.ts';
 import { VERSION } from '../core/version.ts';
 import { lastingTrouble } from '../functions/trouble.ts';
 import { analysisCommand } from './analysis-command.ts';
+import { relaunchIfShortOfAddressSpace } from './relaunch.ts';
 import { tell } from './terminal.ts';
 
 const BAD_INPUT = 2;
@@ -40,8 +41,12 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });
 
+// The log may lie on the very disk that is full, and a server must outlive that.
+process.stderr.on('error', () => {});
+
 try {
-  await program.parseAsync();
+  process.exitCode = await relaunchIfShortOfAddressSpace();
+  if (process.exitCode === undefined) await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode && BAD_INPUT;
   else if (error instanceof InputError) {

@@ -15,8 +15,8 @@ import { optionError } from '../core/errors.ts';
 import { sha256, type Digest } from '../core/files/digests.ts';
 import { isSafeName } from '../core/files/names.ts';
 import { listSome } from '../core/text.ts';
-import { lockFolder } from '../functions/local/lock.ts';
-import { lastingTrouble } from '../functions/trouble.ts';
+import { prepareFolder } from '../functions/local/folders.ts';
+import { lockFolder, type Lock } from '../functions/local/lock.ts';
 
 /** Holds an unfinished run, inside the output folder so that results move into place by renaming. */
 export const WORK_FOLDER = '.voxelburst';
@@ -47,29 +47,22 @@ export class OutputFolder {
   private constructor(
     readonly path: string,
     private readonly isNew: boolean,
-    private unlock?: () => Promise<void>,
+    readonly lock: Lock,
   ) {
     this.work = join(path, WORK_FOLDER);
     this.journal = join(this.work, 'move.json');
   }
 
   static async open(given: string): Promise<OutputFolder> {
-    const folder = new OutputFolder(resolve(given), !existsSync(given));
-    try {
-      mkdirSync(folder.path, { recursive: true });
-      mkdirSync(folder.work, { recursive: true, mode: 0o700 });
-      folder.unlock = await lockFolder(folder.work);
-    } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      if (code === 'ENOSPC' || code === 'EDQUOT') throw error;
-      throw optionError(
-        'out',
-        `${given} cannot be written to. ${lastingTrouble(error) ?? `It is not a folder (${code}). Choose another.`}`,
-      );
-    }
-    if (!folder.unlock)
-      throw optionError('out', `another run is writing to ${given}. Wait for it, or choose another folder.`);
-    if (existsSync(folder.journal)) folder.finishMove();
+    const [path, isNew] = [resolve(given), !existsSync(given)];
+    await prepareFolder('out', given, path);
+    await prepareFolder('out', given, join(path, WORK_FOLDER), 0o700);
+    const lock = await lockFolder(join(path, WORK_FOLDER), (advice) =>
+      optionError('out', `another run is writing to ${given}. Wait for it, or choose another folder. ${advice}`),
+    );
+    const folder = new OutputFolder(path, isNew, lock);
+    // An earlier release did not sync the journal, so a power cut may have left it empty, before anything was moved.
+    if (statSync(folder.journal, { throwIfNoEntry: false })?.size) folder.finishMove();
     return folder;
   }
 
@@ -106,7 +99,7 @@ export class OutputFolder {
       incoming: incoming.map(({ name }) => name),
       outgoing: outgoing.map(({ name }) => name),
     };
-    writeFileSync(`${this.journal}.part`, JSON.stringify(move));
+    writeFileSync(`${this.journal}.part`, JSON.stringify(move), { flush: true });
     renameSync(`${this.journal}.part`, this.journal);
     this.finishMove();
     return summary;
@@ -133,7 +126,8 @@ export class OutputFolder {
 
   /** With `keepWork`, the same command can go on from here. */
   async close(keepWork: boolean): Promise<void> {
-    await this.unlock?.();
+    await this.lock.release();
+    if (this.lock.lost.aborted) return;
     if (keepWork) removeIfEmpty(this.work);
     else rmSync(this.work, { recursive: true, force: true });
     if (this.isNew) removeIfEmpty(this.path);

@@ -1,8 +1,10 @@
+import { openAsBlob } from 'node:fs';
 import { relative } from 'node:path';
 import { loadAnalysis } from '../core/analyses/registry.ts';
 import { sum } from '../core/arrays.ts';
 import { InputError } from '../core/errors.ts';
 import { sha256 } from '../core/files/digests.ts';
+import { isZip } from '../core/files/names.ts';
 import { VERSION } from '../core/version.ts';
 import { JobFolder, RESULTS } from '../functions/job-folder.ts';
 import { FolderStore } from '../functions/local/folder-store.ts';
@@ -13,17 +15,36 @@ import {
   datasetFilesPrefix,
   datasetKey,
   encodeRecord,
+  ifDamaged,
   type DatasetRecord,
   type JobRequest,
 } from '../functions/records.ts';
 import { LOCAL_PACE, LOCAL_SETTINGS } from '../functions/settings.ts';
+import { isAddressSpaceShort } from '../functions/threads/address-space.ts';
 import { work as runTask } from '../functions/worker.ts';
 import type { InputFile } from './inputs.ts';
 import type { Run } from './run.ts';
 
 const LAB = 'local';
-/** A job of one task on inputs this small is over in about a second, of which a thread of its own would cost a quarter. */
-const BRIEF_BYTES = 10e6;
+/** A job of one task on inputs this small, once unpacked, is over in about a second, of which a thread of its own would cost a quarter. */
+const BRIEF_BYTES = 12e6;
+const BRIEF_FILES = 20;
+
+/** A gzip file ends with the size of its content. */
+async function unpackedSize({ name, path, size }: InputFile): Promise<number> {
+  if (isZip(name)) return Infinity;
+  const file = await openAsBlob(path);
+  const [head, tail] = await Promise.all(
+    [file.slice(0, 2), file.slice(-4)].map(async (part) => Buffer.from(await part.arrayBuffer())),
+  );
+  return size >= 4 && head.readUInt16BE() === 0x1f8b ? Math.max(size, tail.readUInt32LE()) : size;
+}
+
+/** Ctrl-C cannot stop work in this thread, so only what ends soon anyway is done here. */
+async function isBrief({ kind, files }: Pick<Run, 'kind' | 'files'>): Promise<boolean> {
+  if ((await loadAnalysis(kind)).stages.length || files.length > BRIEF_FILES || isAddressSpaceShort()) return false;
+  return sum(await Promise.all(files.map(unpackedSize))) < BRIEF_BYTES;
+}
 
 function inThisThread(store: FolderStore): Invoker & { close(): Promise<unknown> } {
   let latest: Promise<Reply> | undefined;
@@ -50,7 +71,8 @@ export async function storeInPlace(
   const folder = new JobFolder(store, { lab: LAB, id });
   const created = new Date().toISOString();
   await store.clearScratch();
-  if ((await folder.end())?.state === 'failed') await folder.delete();
+  if ((await folder.request().catch(ifDamaged(null))) === null || (await folder.end())?.state === 'failed')
+    await folder.delete();
   await store.put(
     datasetKey(LAB, id),
     encodeRecord({ created, files: files.map(({ name, size }) => ({ name, size })) } satisfies DatasetRecord),
@@ -67,8 +89,7 @@ export async function runLocally({ kind, options, files, split, work, signal, on
     options,
     pace: { ...LOCAL_PACE, workers, chunkSize: split.chunkSize },
   });
-  const brief = (await loadAnalysis(kind)).stages.length === 0 && sum(files.map(({ size }) => size)) < BRIEF_BYTES;
-  const invoker = brief ? inThisThread(store) : new ThreadInvoker(store, workers, () => {});
+  const invoker = (await isBrief({ kind, files })) ? inThisThread(store) : new ThreadInvoker(store, workers, () => {});
   const stop = (): void => void invoker.close();
   signal?.addEventListener('abort', stop);
   try {

@@ -1,12 +1,13 @@
 import { openAsBlob } from 'node:fs';
 import { SUMMARY_FILE, type Summary } from '../core/analyses/summary.ts';
 import { ApiError, Client } from '../core/api/client.ts';
+import { isPassing } from '../core/api/transport.ts';
 import { mapConcurrently } from '../core/arrays.ts';
 import { InputError, optionError } from '../core/errors.ts';
 import { sha256 } from '../core/files/digests.ts';
 import { FolderStore } from '../functions/local/folder-store.ts';
 import { QUEUED } from '../functions/meter.ts';
-import { encodeRecord, readRecord } from '../functions/records.ts';
+import { encodeRecord, ifDamaged, readRecord } from '../functions/records.ts';
 import type { Run } from './run.ts';
 
 const DOWNLOAD = 'remote/results';
@@ -18,7 +19,7 @@ export async function runRemotely(run: Run, url: string, key: string | undefined
   try {
     return await runWith(new Client(url, { key }), run, sha256(JSON.stringify([url, run.files])));
   } catch (error) {
-    if (!(error instanceof ApiError) || error.status < 400 || error.status >= 500) throw error;
+    if (!(error instanceof ApiError) || isPassing(error) || error.status >= 500) throw error;
     throw error.status === 401
       ? optionError('remote', "the server refused the key. Put your lab's key in VOXELBURST_API_KEY.")
       : new InputError(error.problems.length ? error.problems : error.message);
@@ -33,7 +34,7 @@ async function runWith(
   const store = new FolderStore(work);
   // An interrupted upload goes on where it was.
   const note = `remote/${identity}.json`;
-  const begun = (await readRecord<{ dataset: string }>(store, note))?.dataset;
+  const begun = (await readRecord<{ dataset: string }>(store, note).catch(ifDamaged(undefined)))?.dataset;
   let noted: Promise<void> | undefined;
   const uploads = await mapConcurrently(files, 16, async ({ name, path }) => ({ name, data: await openAsBlob(path) }));
   const dataset = await client

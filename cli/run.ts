@@ -44,7 +44,8 @@ export async function runAnalysis(
   const folder = await OutputFolder.open(out);
   let finished = false;
   try {
-    const run: Run = { ...settings, kind, options, split, files, work: folder.work };
+    const signal = AbortSignal.any([folder.lock.lost, ...(settings.signal ? [settings.signal] : [])]);
+    const run: Run = { ...settings, signal, kind, options, split, files, work: folder.work };
     const results =
       settings.remote === undefined
         ? await runLocally(run)

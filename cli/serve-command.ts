@@ -32,7 +32,8 @@ export async function serve({ port, data, host, allowHost = [], threads, example
     allowHosts: allowHost,
     data,
     keys,
-    log: ({ event, job, outcome }) => event !== 'turn' && tell([event, job, outcome].filter(Boolean).join(' ')),
+    log: ({ event, job, step, outcome, error }) =>
+      event !== 'turn' && tell([event, job, step, outcome, error].filter(Boolean).join(' ')),
   });
   try {
     const page = example
@@ -40,7 +41,8 @@ export async function serve({ port, data, host, allowHost = [], threads, example
       : '';
     print(`Voxelburst is at ${server.url}${page}`);
     tell(`Its data are in ${data}. Ctrl-C stops it; unfinished jobs go on at the next start.`);
-    await stopped;
+    await Promise.race([stopped, once(server.lost, 'abort')]);
+    server.lost.throwIfAborted();
   } finally {
     await server.close();
   }

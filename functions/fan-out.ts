@@ -8,6 +8,8 @@ interface Item {
   event: WorkEvent;
   attempts: number;
   copies: number;
+  /** Its calls that ran out of time or memory. */
+  exhausted: number;
   notBefore: number;
   done: boolean;
 }
@@ -32,8 +34,12 @@ export interface Surroundings {
 
 export type Ending =
   | Exclude<Outcome, { type: 'failed' }>
-  | { type: 'failed'; message: string; event?: WorkEvent }
+  | { type: 'failed'; message: string; error?: string; event?: WorkEvent }
   | { type: 'out-of-time' };
+
+/** Once may be a fault of the machine. */
+const MOST_EXHAUSTED = 2;
+const TOO_LARGE = 'The input is too large for one function. Give a smaller one, or run it on a machine of your own.';
 
 /** Runs every event to completion, as many at once as the throttle allows, with retries and second copies. */
 export class FanOut {
@@ -53,7 +59,9 @@ export class FanOut {
     private readonly events: WorkEvent[],
     private readonly around: Surroundings,
   ) {
-    this.ready = events.map((event) => ({ event, attempts: 0, copies: 0, notBefore: 0, done: false })).reverse();
+    this.ready = events
+      .map((event) => ({ event, attempts: 0, copies: 0, exhausted: 0, notBefore: 0, done: false }))
+      .reverse();
     setMaxListeners(0, this.abandon.signal);
   }
 
@@ -66,7 +74,7 @@ export class FanOut {
         if (this.ending) return this.ending;
         if (signal.aborted) return { type: 'stopped' };
         const draining = now > deadline - settings.drain;
-        if (draining && (this.calls.size === 0 || now > deadline - settings.handOver)) return { type: 'out-of-time' };
+        if (draining && (this.calls.size === 0 || now > deadline - settings.handOver)) return this.outOfTime(now);
         if (!draining) this.launch(now);
         this.around.onChange(this.done, this.calls.size);
         await new Promise<void>((resolve) => {
@@ -82,12 +90,20 @@ export class FanOut {
     }
   }
 
+  private outOfTime(now: number): Ending {
+    const { longestCall } = this.around.settings;
+    const call = [...this.calls].find(({ item, started }) => !item.done && now - started > longestCall);
+    if (!call) return { type: 'out-of-time' };
+    const message = `It did not finish in ${longestCall} seconds. ${TOO_LARGE}`;
+    return { type: 'failed', message, error: 'TimedOut', event: call.item.event };
+  }
+
   private launch(now: number): void {
     this.ready.push(...this.pausing.filter((item) => item.notBefore <= now));
     this.pausing = this.pausing.filter((item) => item.notBefore > now);
     this.copyStragglers(now);
     const width = this.around.throttle.allowed(now);
-    while (this.calls.size - this.overdue < width) {
+    while (this.calls.size - this.overdue < width && this.calls.size < this.around.settings.calls) {
       const item = this.ready.pop();
       if (!item) return;
       if (item.done) continue;
@@ -106,9 +122,9 @@ export class FanOut {
       : firstStraggler;
     for (const call of this.calls) {
       if (now - call.started < patience) return;
-      // A task that is simply long must not be copied again and again: each copy waits twice as long.
-      if (call.overdue || now - call.started < patience * 2 ** (call.item.copies - 1) || call.item.attempts >= attempts)
-        continue;
+      const { copies, exhausted } = call.item;
+      // A task that is simply long must not be copied again and again.
+      if (call.overdue || copies > 1 || exhausted || call.item.attempts >= attempts) continue;
       call.overdue = true;
       this.overdue++;
       this.ready.push(call.item);
@@ -133,11 +149,17 @@ export class FanOut {
       throttle.refuse(this.calls.size, now);
       if (!call.overdue) this.ready.push(item);
     } else if (reply.type !== 'failed') this.ending ??= reply;
-    else if (reply.lasting) this.ending ??= { type: 'failed', message: reply.message };
+    else if (reply.lasting) this.ending ??= reply;
+    else if (reply.exhausted && ++item.exhausted >= MOST_EXHAUSTED)
+      this.ending ??= {
+        ...reply,
+        message: `It ran out of time or memory twice (${reply.message}). ${TOO_LARGE}`,
+        event: item.event,
+      };
     else if (item.attempts >= settings.attempts) {
       if (item.copies === 0)
         this.ending ??= {
-          type: 'failed',
+          ...reply,
           message: `It failed ${item.attempts} times, the last with: ${reply.message}`,
           event: item.event,
         };

@@ -6,14 +6,7 @@ import { isZip } from '../core/files/names.ts';
 import { unpack } from '../core/files/stored.ts';
 import { withZips } from '../core/files/zip.ts';
 import { StoppedError, WORK, type JobFolder } from './job-folder.ts';
-import {
-  datasetFilesPrefix,
-  datasetKey,
-  optionsToRun,
-  readRecord,
-  type DatasetRecord,
-  type JobRequest,
-} from './records.ts';
+import { datasetFilesPrefix, ifDamaged, optionsToRun, readDatasetRecord, type JobRequest } from './records.ts';
 
 const CHECKPOINT_MILLISECONDS = 1000;
 
@@ -51,8 +44,8 @@ export function jobContext(folder: JobFolder, request: JobRequest): Job<unknown>
 }
 
 async function datasetFiles({ store, ref: { lab } }: JobFolder, { dataset, options }: JobRequest): Promise<Files> {
-  const record = await readRecord<DatasetRecord>(store, datasetKey(lab, dataset));
-  if (!record) throw new InputError('The dataset has been deleted or has expired. Upload the files again.');
+  const record = await readDatasetRecord(store, lab, dataset).catch(ifDamaged(undefined));
+  if (!record) throw new InputError('The dataset has been deleted, has expired or is damaged. Upload the files again.');
   const places = new Map(record.files.map(({ name }, index) => [name, index]));
   const files: Files = {
     list: record.files,

@@ -1,10 +1,11 @@
 import { SUMMARY_FILE } from '../core/analyses/summary.ts';
 import { VERSION } from '../core/version.ts';
-import type { JobRef, Store } from './ports.ts';
+import type { JobRef, Store, WorkEvent } from './ports.ts';
 import {
   activeKey,
   deleteUnder,
   encodeRecord,
+  ifDamaged,
   jobsPrefix,
   readRecord,
   REQUEST_FORMAT,
@@ -26,10 +27,24 @@ export const WORK = `work/${VERSION}-${WORK_LAYOUT}/`;
 
 const REQUEST = 'request.json';
 const HEARTBEAT = 'heartbeat.json';
-const END = 'end.json';
+export const END = 'end.json';
 const TURNS = 'turns/';
 
-/** One job's objects in the store. */
+/** Whether an object has to outlast a power cut. The others are made again, or done without. */
+export const mustLast = (key: string): boolean => !/^labs\/[^/]+\/jobs\/[^/]+\/(work\/|turns\/|heartbeat)/.test(key);
+
+interface Turn {
+  at: number;
+  claimant: string;
+}
+
+/** The end of a job that is at fault neither in its input nor in one task. */
+export const failure = (step: string, message: string): JobEnd => ({
+  state: 'failed',
+  error: { step, cause: 'system', message, problems: [] },
+});
+
+/** One job's objects in the store. An id is never given to a second request, so all that lies here belongs to one. */
 export class JobFolder {
   readonly prefix: string;
 
@@ -41,15 +56,24 @@ export class JobFolder {
   }
 
   request(): Promise<JobRequest | undefined> {
-    return readRecord(this.store, this.prefix + REQUEST);
+    return readRecord<JobRequest>(this.store, this.prefix + REQUEST, 'created', 'kind', 'dataset', 'options', 'pace');
   }
 
   heartbeat(): Promise<Heartbeat | undefined> {
-    return readRecord(this.store, this.prefix + HEARTBEAT);
+    return readRecord<Heartbeat>(this.store, this.prefix + HEARTBEAT, 'at').catch(ifDamaged(undefined));
   }
 
-  end(): Promise<JobEnd | undefined> {
-    return readRecord(this.store, this.prefix + END);
+  async end(): Promise<JobEnd | undefined> {
+    const end = await readRecord<JobEnd>(this.store, this.prefix + END, 'state').catch(ifDamaged(null));
+    if (end !== null) return end;
+    // The summary is written last, so where it is the results are whole.
+    return (await this.store.has(this.prefix + SUMMARY))
+      ? { state: 'done' }
+      : failure('end', 'The record of how this job ended is damaged, and it has no results. Run it again.');
+  }
+
+  hasEnded(): Promise<boolean> {
+    return this.store.has(this.prefix + END);
   }
 
   /** The names of the objects under one of the job's prefixes. */
@@ -61,10 +85,7 @@ export class JobFolder {
   }
 
   async wanted(): Promise<boolean> {
-    const [exists, ended] = await Promise.all([
-      this.store.has(this.prefix + REQUEST),
-      this.store.has(this.prefix + END),
-    ]);
+    const [exists, ended] = await Promise.all([this.store.has(this.prefix + REQUEST), this.hasEnded()]);
     return exists && !ended;
   }
 
@@ -85,6 +106,14 @@ export class JobFolder {
     await this.undoIfDeleted(name);
   }
 
+  /** A slow worker may finish after the job has ended and its work was cleared. */
+  async putWork(name: string, bytes: Uint8Array): Promise<void> {
+    await this.store.put(this.prefix + name, bytes);
+    if (await this.wanted()) return;
+    await this.store.delete([this.prefix + name]);
+    throw new StoppedError();
+  }
+
   private async create(name: string, record: object): Promise<boolean> {
     const created = await this.store.create(this.prefix + name, encodeRecord(record));
     await this.undoIfDeleted(name);
@@ -99,10 +128,11 @@ export class JobFolder {
   async claimTurn(turn: number, at: number): Promise<boolean> {
     const claimant = crypto.randomUUID();
     // A write that was retried after its answer was lost finds its own object in the way.
-    return (
-      (await this.create(TURNS + turn, { at, claimant })) ||
-      (await readRecord<{ claimant: string }>(this.store, this.prefix + TURNS + turn))?.claimant === claimant
-    );
+    return (await this.create(TURNS + turn, { at, claimant })) || (await this.turn(turn))?.claimant === claimant;
+  }
+
+  private turn(turn: number): Promise<Turn | undefined> {
+    return readRecord<Turn>(this.store, this.prefix + TURNS + turn).catch(ifDamaged(undefined));
   }
 
   hasTurn(turn: number): Promise<boolean> {
@@ -112,18 +142,30 @@ export class JobFolder {
   /** Turn 0 before the first. */
   async latestTurn(): Promise<{ turn: number; at: number }> {
     const turn = Math.max(0, ...(await this.list(TURNS)).map(({ name }) => Number(name)));
-    return { turn, at: (await readRecord<{ at: number }>(this.store, this.prefix + TURNS + turn))?.at ?? 0 };
+    return { turn, at: (await this.turn(turn))?.at ?? 0 };
   }
 
   /** Ends the job, unless it has ended already. */
   async close(end: JobEnd): Promise<void> {
     await this.create(END, end);
+    await this.clearWork();
+  }
+
+  /**
+   * Removes the intermediate objects of an ended job, which hold copies of the lesions and scores. The marker goes last:
+   * while it is there, the sweep finishes a removal that was cut short.
+   */
+  async clearWork(): Promise<void> {
+    await deleteUnder(this.store, `${this.prefix}work/`);
     await this.store.delete([activeKey(this.ref)]);
   }
 
-  /** Removes the intermediate objects of an ended job, which hold copies of the lesions and scores. */
-  clearWork(): Promise<void> {
-    return deleteUnder(this.store, `${this.prefix}work/`);
+  /** Removes what a worker that was ended by force had no chance to take back. */
+  async clearAfter({ type }: WorkEvent): Promise<void> {
+    if (type === 'task') return (await this.wanted()) ? undefined : deleteUnder(this.store, `${this.prefix}work/`);
+    if (await this.store.has(this.prefix + REQUEST)) return;
+    await deleteUnder(this.store, this.prefix + RESULTS);
+    await this.store.delete([this.prefix + UNDERLAY]);
   }
 
   async delete(): Promise<void> {

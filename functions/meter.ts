@@ -20,6 +20,7 @@ export class Meter {
   progress: Progress;
   private readonly counted: Usage;
   private readonly started: number;
+  private readonly gbSecondsBefore: number;
   private readonly underWay = new Set<{ started: number; gigabytes: number }>();
   private step = { started: 0, doneBefore: 0 };
 
@@ -30,6 +31,7 @@ export class Meter {
   ) {
     this.progress = earlier?.progress ?? QUEUED;
     this.counted = { ...(earlier?.usage ?? NO_USAGE) };
+    this.gbSecondsBefore = this.counted.gbSeconds;
     this.counted.invocations++;
     this.started = clock.now();
   }
@@ -59,6 +61,10 @@ export class Meter {
     }
     this.underWay.delete(call);
     return reply;
+  }
+
+  get gbSecondsOfTurn(): number {
+    return this.usage.gbSeconds - this.gbSecondsBefore;
   }
 
   get usage(): Usage {

@@ -3,12 +3,14 @@ import { loadAnalysis } from '../core/analyses/registry.ts';
 import type { JobError, Progress } from '../core/api/schemas.ts';
 import { FanOut, type Ending } from './fan-out.ts';
 import { jobContext } from './job-context.ts';
-import { JobFolder, StoppedError, SUMMARY, WORK } from './job-folder.ts';
+import { failure, JobFolder, StoppedError, SUMMARY, WORK } from './job-folder.ts';
+import { Account, overCap, usedThisMonth } from './ledger.ts';
 import { Meter } from './meter.ts';
 import type { Clock, Invoker, JobRef, Log, Store, WorkEvent } from './ports.ts';
 import type { JobRequest } from './records.ts';
 import type { Settings } from './settings.ts';
 import { Throttle } from './throttle.ts';
+import { kindOf } from './trouble.ts';
 import { outcomeOf } from './worker.ts';
 
 export interface Services {
@@ -30,6 +32,8 @@ export interface TurnOptions {
 }
 
 const MOST_REPAIRS = 5;
+/** The share of the calls in flight that is kept for second copies. */
+const FOR_COPIES = 0.05;
 
 /** Takes charge of a job for one invocation: lists what is done, invokes what is missing, and repeats. */
 export async function takeTurn(
@@ -53,13 +57,21 @@ export async function takeTurn(
       options,
     ).run();
   } catch (error) {
-    if (!(error instanceof StoppedError)) throw error;
+    if (error instanceof StoppedError) return;
+    log({ event: 'turn-failed', job: job.id, turn, error: kindOf(error) });
+    const outcome = outcomeOf(error);
+    if (outcome.type !== 'failed' || !outcome.lasting) throw error;
+    // The next turn would meet the same full disk or damaged request, and the job would read as running for ever.
+    await folder.close(failure('start', outcome.message));
   }
 }
 
 class Turn {
   private readonly stop = new AbortController();
   private readonly throttle: Throttle;
+  private readonly account: Account;
+  /** Set once the lab has used up its month. */
+  private capped?: Ending;
 
   constructor(
     private readonly services: Services,
@@ -69,7 +81,11 @@ class Turn {
     private readonly meter: Meter,
     private readonly options: TurnOptions,
   ) {
-    this.throttle = new Throttle(options.width ?? request.pace.workers);
+    const { store, clock, settings } = services;
+    this.throttle = new Throttle(
+      Math.min(options.width ?? request.pace.workers, Math.floor(settings.calls * (1 - FOR_COPIES))),
+    );
+    this.account = new Account(store, folder.ref.lab, clock.now());
     options.signal?.addEventListener('abort', () => this.stop.abort(), { signal: this.stop.signal });
     if (options.signal?.aborted) this.stop.abort();
   }
@@ -78,20 +94,30 @@ class Turn {
     const { folder, meter, turn } = this;
     const { invoker, settings, log } = this.services;
     const endBeats = this.startBeats();
-    const ending = await (turn > settings.turns ? Promise.resolve(this.tooLong()) : this.reconcile()).finally(endBeats);
-    log({ event: 'turn-ended', job: folder.ref.id, turn, step: meter.progress.step, outcome: ending.type });
-    if (ending.type === 'out-of-time' || ending.type === 'stopped') await this.beat();
+    const reached = await (turn > settings.turns ? Promise.resolve(this.tooLong()) : this.reconcile())
+      .finally(endBeats)
+      .finally(() => this.account.book(meter.gbSecondsOfTurn));
+    const ending = (reached.type === 'stopped' && this.capped) || reached;
+    log({
+      event: 'turn-ended',
+      job: folder.ref.id,
+      turn,
+      step: meter.progress.step,
+      outcome: ending.type,
+      error: ending.type === 'failed' ? ending.error : undefined,
+    });
+    if (ending.type === 'out-of-time' || ending.type === 'stopped')
+      // The beat only carries the count of use onward, which is no reason to fail a job.
+      await this.beat().catch(() => {});
     if (ending.type === 'out-of-time') return invoker.send({ type: 'turn', job: folder.ref, turn: turn + 1 });
-    if (ending.type !== 'stopped') {
-      const error = ending.type === 'done' ? undefined : errorOf(ending, meter.progress);
-      await folder.close({ state: error ? 'failed' : 'done', error, progress: meter.progress, usage: meter.usage });
-    }
-    if (!(await folder.wanted())) await folder.clearWork();
+    if (ending.type === 'stopped') return (await folder.wanted()) ? undefined : folder.clearWork();
+    const error = ending.type === 'done' ? undefined : errorOf(ending, meter.progress);
+    await folder.close({ state: error ? 'failed' : 'done', error, progress: meter.progress, usage: meter.usage });
   }
 
   private tooLong(): Ending {
     const message = `The job did not finish in ${this.services.settings.turns} runs of the orchestrator, the most that a job may take. Ask for more workers or fewer permutations, or raise the account's concurrency quota.`;
-    return { type: 'failed', message };
+    return { type: 'failed', message, error: 'TooManyTurns' };
   }
 
   private async reconcile(): Promise<Ending> {
@@ -123,7 +149,11 @@ class Turn {
         stage.tasks(jobContext(folder, this.request)),
         folder.list(`${WORK}${stage.name}/`),
       ]);
+      // A power cut may leave any number of them empty, more than the repairs allow for.
+      const empty = objects.filter(({ size }) => size === 0).map(({ name }) => name.split('.')[0]);
+      await folder.store.delete(empty.map((name) => `${folder.prefix}${WORK}${stage.name}/${name}`));
       const done = new Set(objects.map(({ name }) => name));
+      for (const name of empty) done.delete(name);
       const missing = tasks.filter((task) => !done.has(taskName(task)));
       meter.beginStep({ ...step, done: tasks.length - missing.length, total: tasks.length });
       const ending = await this.fanOut(missing.map((task) => ({ type: 'task', job, stage: stage.name, task })));
@@ -166,15 +196,28 @@ class Turn {
     return this.folder.beat({ at: this.services.clock.now(), progress: this.meter.progress, usage: this.meter.usage });
   }
 
-  /** Shows that the job is alive, and stops the turn if the job is cancelled, deleted, or taken over. */
+  private async holdToCap(): Promise<void> {
+    const { store, clock, settings } = this.services;
+    await this.account.book(this.meter.gbSecondsOfTurn);
+    const used = await usedThisMonth(store, this.folder.ref.lab, clock.now());
+    if (used < settings.monthlyGbSeconds) return;
+    this.capped = { type: 'failed', message: overCap(used, settings.monthlyGbSeconds), error: 'MonthlyCap' };
+    this.stop.abort();
+  }
+
+  /** Shows that the job is alive, and stops the turn if the job is cancelled, deleted, taken over, or over the cap. */
   private startBeats(): () => Promise<void> {
     const { clock, settings } = this.services;
     let current = Promise.resolve();
     let callOff = (): void => {};
+    let booked = clock.now();
     const once = async (): Promise<void> => {
       const [wanted, superseded] = await Promise.all([this.folder.wanted(), this.folder.hasTurn(this.turn + 1)]);
-      if (!wanted || superseded) this.stop.abort();
-      else await this.beat();
+      if (!wanted || superseded) return this.stop.abort();
+      await this.beat();
+      if (clock.now() - booked < settings.booking) return;
+      booked = clock.now();
+      await this.holdToCap();
     };
     const schedule = (): void => {
       // A missed beat does no harm; if they are all missed, the sweep takes over.

@@ -40,12 +40,21 @@ export type Outcome =
   | { type: 'stopped' }
   | { type: 'bad-input'; problems: Problem[] }
   | { type: 'damaged'; objects: string[] }
-  | { type: 'failed'; message: string; lasting?: boolean };
+  | {
+      type: 'failed';
+      message: string;
+      /** The kind of error, which unlike its message may be logged. */
+      error?: string;
+      /** Trying again will not mend it. */
+      lasting?: boolean;
+      /** The function ran out of time or memory, as it probably will again, at its full price. */
+      exhausted?: boolean;
+    };
 
 export type Reply = (Outcome & { seconds?: number }) | { type: 'throttled' };
 
 export interface Invoker {
-  /** Runs a worker, or merge, and waits for it. It never rejects: a failure is a reply. */
+  /** Runs a worker, or merge, and waits for it. It never rejects: a failure is a reply. `signal` gives the call up. */
   call(event: WorkEvent, signal?: AbortSignal): Promise<Reply>;
   /** Starts the orchestrator, and does not wait. The event may arrive twice, or never. */
   send(event: OrchestratorEvent): Promise<void>;
@@ -72,5 +81,12 @@ export const realClock: Clock = {
   },
 };
 
-/** Log lines name the job and the step. They never hold a key, a file name or a subject id, and so no error's text. */
-export type Log = (entry: { event: string; job?: string; step?: string; outcome?: string; turn?: number }) => void;
+/** Log lines name the job, the step and the kind of error. They never hold a key, a file name or a subject id, and so no error's text. */
+export type Log = (entry: {
+  event: string;
+  job?: string;
+  step?: string;
+  outcome?: string;
+  error?: string;
+  turn?: number;
+}) => void;

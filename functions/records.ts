@@ -29,6 +29,12 @@ export interface JobRequest {
   viewer: boolean;
 }
 
+/** Which job an Idempotency-Key stands for. */
+export interface Claim {
+  created: string;
+  id: string;
+}
+
 /** Overwritten while a job runs, and never the source of its state. */
 export interface Heartbeat {
   at: number;
@@ -49,6 +55,10 @@ export const datasetKey = (lab: string, id: string): string => `${datasetsPrefix
 export const datasetFilesPrefix = (lab: string, id: string): string => `${datasetsPrefix(lab)}${id}/files/`;
 export const jobsPrefix = (lab: string): string => `labs/${lab}/jobs/`;
 
+/** An id that was made for an Idempotency-Key begins with this many digits of the key's hash. */
+export const CLAIM_DIGITS = 16;
+export const claimKey = ({ lab, id }: JobRef): string => `labs/${lab}/claims/${id.slice(0, CLAIM_DIGITS)}`;
+
 /** One marker for each unfinished job, so that a sweep need not read the finished ones. */
 export const ACTIVE_PREFIX = 'active/';
 export const activeKey = ({ lab, id }: JobRef): string => `${ACTIVE_PREFIX}${lab}/${id}`;
@@ -56,14 +66,53 @@ export const activeKey = ({ lab, id }: JobRef): string => `${ACTIVE_PREFIX}${lab
 export const encodeRecord = (record: object): Uint8Array =>
   new TextEncoder().encode(JSON.stringify({ format: 1, ...record }));
 
-export async function readRecord<T>(store: Pick<Store, 'get'>, key: string): Promise<T | undefined> {
+/** A record is there, but is empty or garbled, as after a power cut. */
+export class DamagedRecordError extends Error {
+  override readonly name = 'DamagedRecordError';
+}
+
+export class LaterFormatError extends Error {
+  override readonly name = 'LaterFormatError';
+}
+
+export const ifDamaged =
+  <T>(fallback: T) =>
+  (error: unknown): T => {
+    if (error instanceof DamagedRecordError) return fallback;
+    throw error;
+  };
+
+function parsed(bytes: Uint8Array): Record<string, unknown> | undefined {
+  try {
+    return JSON.parse(new TextDecoder().decode(bytes));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Without the `needed` fields a record counts as damaged. */
+export async function readRecord<T>(
+  store: Pick<Store, 'get'>,
+  key: string,
+  ...needed: (keyof T & string)[]
+): Promise<T | undefined> {
   const bytes = await store.get(key);
   if (!bytes) return undefined;
-  const record = JSON.parse(new TextDecoder().decode(bytes)) as T & { format: number };
-  if (record.format !== 1 && record.format !== REQUEST_FORMAT)
-    throw new Error(`${key} has format ${record.format}, from a later Voxelburst. Upgrade to read it.`);
-  return record;
+  const record = parsed(bytes);
+  const name = key.slice(key.lastIndexOf('/') + 1);
+  if (typeof record?.format === 'number' && record.format > REQUEST_FORMAT)
+    throw new LaterFormatError(
+      `The stored ${name} has format ${record.format}, from a later Voxelburst. Upgrade to read it.`,
+    );
+  if (!record?.format || needed.some((field) => record[field] === undefined))
+    throw new DamagedRecordError(
+      `The stored ${name} is damaged, as after a power cut. Delete what it belongs to, and start again.`,
+    );
+  return record as T;
 }
+
+export const readDatasetRecord = (store: Store, lab: string, id: string): Promise<DatasetRecord | undefined> =>
+  readRecord<DatasetRecord>(store, datasetKey(lab, id), 'created', 'files');
 
 /** A job finishes as it was begun: format 1 had no strata, only the paper's rule for ICA, and no use for a z map's df. */
 export function optionsToRun({ format, kind, options }: JobRequest): Record<string, unknown> {

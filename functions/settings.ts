@@ -6,6 +6,10 @@ export interface Settings {
   stale: number;
   /** Tries of one task, second copies included. */
   attempts: number;
+  /** Calls in flight, second copies included: each holds a socket. */
+  calls: number;
+  /** A call that is still under way after this long, when the turn ends, would not finish in the next turn either. */
+  longestCall: number;
   /** The first pause before a retry; it doubles, up to 32 times this. */
   retryPause: number;
   /** A task gets a second copy after three times its stage's median, but no sooner than this… */
@@ -18,6 +22,10 @@ export interface Settings {
   handOver: number;
   /** Lambda stops a chain of about 16 invocations as a loop: the API, the turns, and a worker must fit. */
   turns: number;
+  /** What one lab's jobs may use in a calendar month… */
+  monthlyGbSeconds: number;
+  /** …and how often a running job books its use, and is held to that. */
+  booking: number;
   /** Gigabytes of memory, and the prices in US dollars, for the estimate of a job's cost. */
   gigabytes: { orchestrator: number; task: number; merge: number };
   prices: { gbSecond: number; invocation: number };
@@ -27,12 +35,16 @@ export const LOCAL_SETTINGS: Settings = {
   beat: 0.25,
   stale: 30,
   attempts: 3,
+  calls: Infinity,
+  longestCall: Infinity,
   retryPause: 0.1,
   straggler: Infinity,
   firstStraggler: Infinity,
   drain: 0,
   handOver: 0,
   turns: Infinity,
+  monthlyGbSeconds: Infinity,
+  booking: Infinity,
   gigabytes: { orchestrator: 0, task: 0, merge: 0 },
   prices: { gbSecond: 0, invocation: 0 },
 };

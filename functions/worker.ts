@@ -6,7 +6,8 @@ import { DamagedObjectError, pack } from '../core/files/stored.ts';
 import { jobContext } from './job-context.ts';
 import { JobFolder, RESULTS, StoppedError, SUMMARY, UNDERLAY, WORK } from './job-folder.ts';
 import type { Outcome, Reply, Store, WorkEvent } from './ports.ts';
-import { lastingTrouble } from './trouble.ts';
+import { DamagedRecordError } from './records.ts';
+import { kindOf, lastingTrouble } from './trouble.ts';
 
 /** Runs one task of a stage, or the merge. Running either twice is harmless. */
 export async function work(store: Store, event: WorkEvent): Promise<Reply> {
@@ -20,12 +21,12 @@ export async function work(store: Store, event: WorkEvent): Promise<Reply> {
 
 async function perform(folder: JobFolder, event: WorkEvent): Promise<void> {
   const output = event.type === 'task' ? `${WORK}${event.stage}/${taskName(event.task)}` : SUMMARY;
-  const [request, wanted, done] = await Promise.all([
+  const [request, ended, done] = await Promise.all([
     folder.request(),
-    folder.wanted(),
+    folder.hasEnded(),
     folder.store.has(folder.prefix + output),
   ]);
-  if (!request || !wanted) throw new StoppedError();
+  if (!request || ended) throw new StoppedError();
   if (done) return;
   const analysis = await loadAnalysis(request.kind);
   const job = jobContext(folder, request);
@@ -34,11 +35,9 @@ async function perform(folder: JobFolder, event: WorkEvent): Promise<void> {
   const stage = analysis.stages.find(({ name }) => name === event.stage);
   if (!stage) throw new Error(`A ${request.kind} job has no stage "${event.stage}".`);
   const { result, attachments = {} } = await stage.run(job, event.task);
-  for (const [name, value] of Object.entries(attachments)) await folder.put(`${output}.${name}`, pack(value));
+  for (const [name, value] of Object.entries(attachments)) await folder.putWork(`${output}.${name}`, pack(value));
   // The result comes last, since it is what marks the task as done.
-  await folder.put(output, pack(result));
-  // A slow second copy may finish after the job has ended and its work was cleared.
-  if (!(await folder.wanted())) await folder.clearWork();
+  await folder.putWork(output, pack(result));
 }
 
 async function merge(
@@ -62,6 +61,7 @@ export function outcomeOf(error: unknown): Exclude<Outcome, { type: 'done' }> {
   return {
     type: 'failed',
     message: lasting ?? (error instanceof Error ? error.message : String(error)),
-    lasting: lasting !== undefined,
+    error: kindOf(error),
+    lasting: lasting !== undefined || error instanceof DamagedRecordError,
   };
 }

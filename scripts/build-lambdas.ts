@@ -5,7 +5,10 @@ import { bundle } from './bundle.ts';
 await rm('build', { recursive: true, force: true });
 for (const role of Object.keys(FUNCTIONS)) {
   await bundle({
-    entryPoints: { index: `functions/aws/${role}.ts` },
+    entryPoints: {
+      index: `functions/aws/${role}.ts`,
+      ...((role === 'worker' || role === 'merge') && { thread: 'functions/aws/thread.ts' }),
+    },
     outdir: `build/${role}`,
     outExtension: { '.js': '.mjs' },
     target: 'node24',

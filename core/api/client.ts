@@ -1,20 +1,11 @@
 import type { Kind } from '../analyses/kinds.ts';
-import { mapConcurrently } from '../arrays.ts';
-import type { Problem } from '../errors.ts';
-import type { Dataset, DatasetEntry, JobEntry, JobStatus } from './schemas.ts';
+import { SUMMARY_FILE } from '../analyses/summary.ts';
+import { mapConcurrently, sum } from '../arrays.ts';
+import { newestFirst } from './order.ts';
+import type { Dataset, DatasetEntry, JobEntry, JobStatus, MonthlyUsage } from './schemas.ts';
+import { ApiError, backOff, isPassing, pause, sendOnce } from './transport.ts';
 
-/** The server refused a request, or (status 0) could not be reached. */
-export class ApiError extends Error {
-  override readonly name = 'ApiError';
-
-  constructor(
-    readonly status: number,
-    message: string,
-    readonly problems: Problem[] = [],
-  ) {
-    super(message);
-  }
-}
+export { ApiError };
 
 export interface ClientOptions {
   /** The lab's key. A local server needs none. */
@@ -38,7 +29,15 @@ export interface UploadOptions {
 
 const UPLOADS_AT_ONCE = 6;
 
-const pause = (milliseconds: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, milliseconds));
+const RETRIES = 8;
+const PAGE = 1000;
+
+/** fetch does not say how far a body has got, so an upload counts as stalled once it is slower than any working line. */
+const patienceFor = (bytes: number): number => 120 + bytes / 5000;
+
+/** A URL that has expired is refused with 403, or with 400 if its signer's credentials have. */
+const needsFreshUrl = (error: unknown): boolean =>
+  isPassing(error) || (error instanceof ApiError && (error.status === 400 || error.status === 403));
 
 /** The HTTP API, for Node and browsers. */
 export class Client {
@@ -57,23 +56,29 @@ export class Client {
     let dataset = await (id
       ? this.dataset(id)
       : this.call<Dataset>('POST', '/datasets', { files: files.map(({ name, data }) => ({ name, size: data.size })) }));
-    for (let fruitless = 0; !dataset.complete; dataset = await this.dataset(dataset.id)) {
-      const before = dataset.files.reduce((bytes, file) => bytes + (file.uploaded ? file.size : 0), 0);
-      const progress = { dataset: dataset.id, sentBytes: before, totalBytes: dataset.bytes };
+    for (let fruitless = 0; !dataset.complete;) {
+      const arrived = dataset.files.filter(({ uploaded }) => uploaded);
+      const progress = {
+        dataset: dataset.id,
+        sentBytes: sum(arrived.map(({ size }) => size)),
+        totalBytes: dataset.bytes,
+      };
       onProgress?.({ ...progress });
       let failure: unknown = new ApiError(0, 'The uploaded files did not arrive. Try again.');
       await mapConcurrently(dataset.uploads, UPLOADS_AT_ONCE, async ({ name, url, headers }) => {
         const body = contents.get(name);
         if (!body) throw new TypeError(`The dataset needs ${name}, which is not among the files.`);
-        await this.send(url, { method: 'PUT', headers, body, signal });
+        await sendOnce(url, { method: 'PUT', headers, body, signal }, patienceFor(body.size));
         progress.sentBytes += body.size;
         onProgress?.({ ...progress });
       }).catch((error) => {
-        // A URL that has expired is refused; the next reading of the dataset gives a fresh one.
-        if (!(error instanceof ApiError && error.status === 403)) throw error;
+        if (!needsFreshUrl(error)) throw error;
         failure = error;
       });
-      if (progress.sentBytes === before && ++fruitless > 2) throw failure;
+      dataset = await this.dataset(dataset.id);
+      if (dataset.files.filter(({ uploaded }) => uploaded).length > arrived.length) fruitless = 0;
+      else if (fruitless >= Math.max(2, this.options.retries ?? RETRIES)) throw failure;
+      else await backOff(fruitless++);
     }
     return dataset.id;
   }
@@ -83,7 +88,9 @@ export class Client {
   }
 
   async datasets(): Promise<DatasetEntry[]> {
-    return (await this.call<{ datasets: DatasetEntry[] }>('GET', '/datasets')).datasets;
+    return (await this.pages<{ datasets: DatasetEntry[] }>('/datasets'))
+      .flatMap((page) => page.datasets)
+      .sort(newestFirst);
   }
 
   deleteDataset(id: string): Promise<void> {
@@ -97,8 +104,14 @@ export class Client {
       .id;
   }
 
-  job(id: string): Promise<JobStatus> {
-    return this.call('GET', `/jobs/${encodeURIComponent(id)}`);
+  async job(id: string): Promise<JobStatus> {
+    const pages = await this.pages<JobStatus>(`/jobs/${encodeURIComponent(id)}`);
+    const [job] = pages;
+    if (!job.files) return job;
+    job.files = pages.flatMap(({ files = [] }) => files);
+    const summary = job.files.find(({ name }) => name === SUMMARY_FILE);
+    if (summary) job.summary ??= JSON.parse(new TextDecoder().decode(await this.download(summary)));
+    return job;
   }
 
   /** Follows a job until it is done, failed or cancelled. */
@@ -116,11 +129,17 @@ export class Client {
   }
 
   async jobs(): Promise<JobEntry[]> {
-    return (await this.call<{ jobs: JobEntry[] }>('GET', '/jobs')).jobs;
+    return (await this.pages<{ jobs: JobEntry[] }>('/jobs')).flatMap((page) => page.jobs).sort(newestFirst);
   }
 
-  cancel(id: string): Promise<JobStatus> {
-    return this.call('POST', `/jobs/${encodeURIComponent(id)}/cancel`);
+  async cancel(id: string): Promise<JobStatus> {
+    const job = await this.call<JobStatus>('POST', `/jobs/${encodeURIComponent(id)}/cancel?limit=1`);
+    return job.state === 'done' ? this.job(id) : job;
+  }
+
+  /** What the lab has used this month, and its cap. */
+  usage(): Promise<MonthlyUsage> {
+    return this.call('GET', '/usage');
   }
 
   deleteJob(id: string): Promise<void> {
@@ -130,6 +149,16 @@ export class Client {
   /** One of a finished job's files. Its URL carries its own signature, so the key is not sent. */
   download({ url }: { url: string }): Promise<Uint8Array<ArrayBuffer>> {
     return this.send(url, {});
+  }
+
+  private async pages<T>(path: string): Promise<T[]> {
+    const pages: T[] = [];
+    for (let after = ''; ;) {
+      const { next, ...page } = await this.call<{ next?: string }>('GET', `${path}?limit=${PAGE}${after}`);
+      pages.push(page as T);
+      if (next === undefined) return pages;
+      after = `&after=${encodeURIComponent(next)}`;
+    }
   }
 
   private async call<T>(
@@ -155,30 +184,12 @@ export class Client {
 
   private async send(url: string, request: RequestInit): Promise<Uint8Array<ArrayBuffer>> {
     for (let attempt = 0; ; attempt++) {
-      let failure: ApiError;
       try {
-        const response = await fetch(url, request);
-        const bytes = new Uint8Array(await response.arrayBuffer());
-        if (response.ok) return bytes;
-        failure = refusal(response, bytes);
-      } catch {
-        request.signal?.throwIfAborted();
-        failure = new ApiError(0, `${new URL(url).origin} cannot be reached. Check the address and the connection.`);
+        return await sendOnce(url, request);
+      } catch (error) {
+        if (!isPassing(error) || attempt >= (this.options.retries ?? RETRIES)) throw error;
       }
-      // Our own 429 is a stated limit; one without problems is Lambda being busy.
-      const passing =
-        failure.status === 0 ||
-        (failure.status >= 500 && failure.status !== 507) ||
-        (failure.status === 429 && failure.problems.length === 0);
-      if (!passing || attempt >= (this.options.retries ?? 8)) throw failure;
-      await pause(Math.min(8000, 250 * 2 ** attempt));
+      await backOff(attempt);
     }
   }
-}
-
-function refusal(response: Response, body: Uint8Array): ApiError {
-  if (!response.headers.get('content-type')?.includes('problem+json'))
-    return new ApiError(response.status, `The server answered ${response.status} ${response.statusText}.`);
-  const { detail, problems } = JSON.parse(new TextDecoder().decode(body)) as { detail: string; problems: Problem[] };
-  return new ApiError(response.status, detail, problems);
 }

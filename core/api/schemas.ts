@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { Kind } from '../analyses/kinds.ts';
 import type { Summary } from '../analyses/summary.ts';
+import { anySummary } from './summaries.ts';
 
 // The bodies of the HTTP API. The server checks and documents itself from them; the client takes only their types.
 
@@ -9,6 +10,13 @@ export const problem = z.object({ message: z.string(), field: z.string().optiona
 export const problemDetails = z
   .object({ title: z.string(), status: z.int(), detail: z.string(), problems: z.array(problem) })
   .meta({ id: 'Problem' });
+
+export const pageQuery = z.object({
+  limit: z.int().min(1).optional().describe('Answer in pages of at most this many entries'),
+  after: z.string().optional().describe('The `next` of the page before'),
+});
+
+export const next = z.string().optional().describe('With `limit`, while there is more: give it as `after`');
 
 export const newDataset = z.object({
   files: z
@@ -63,6 +71,12 @@ export const usage = z.object({
   estimatedCostUsd: z.number(),
 });
 
+export const monthlyUsage = z.object({
+  month: z.string().describe('In UTC, such as 2026-01'),
+  gbSeconds: z.number(),
+  capGbSeconds: z.number().nullable().describe('Null where there is no cap'),
+});
+
 const jobError = z.object({
   step: z.string(),
   cause: z.enum(['input', 'system']),
@@ -84,9 +98,12 @@ export const job = jobEntry
     progress,
     usage,
     error: jobError.optional(),
-    summary: z.record(z.string(), z.unknown()).optional().describe('summary.json'),
+    summary: anySummary
+      .optional()
+      .describe('summary.json. With `limit` it is on the first page only, and only if it is small enough'),
     files: z.array(z.object({ name: z.string(), size: z.int(), url: z.string() })).optional(),
     underlay: z.string().optional().describe('The URL of an image for a viewer to draw the maps on'),
+    next,
   })
   .meta({ id: 'Job' });
 
@@ -94,6 +111,8 @@ export type Dataset = z.infer<typeof dataset>;
 export type DatasetEntry = z.infer<typeof datasetEntry>;
 export type Progress = z.infer<typeof progress>;
 export type Usage = z.infer<typeof usage>;
+export type MonthlyUsage = z.infer<typeof monthlyUsage>;
+export type PageQuery = z.infer<typeof pageQuery>;
 export type JobError = z.infer<typeof jobError>;
 export type JobEntry = Omit<z.infer<typeof jobEntry>, 'kind'> & { kind: Kind };
-export type JobStatus = Omit<z.infer<typeof job>, 'kind' | 'summary'> & { kind: Kind; summary?: Summary };
+export type JobStatus = Omit<z.infer<typeof job>, 'kind' | 'summary' | 'next'> & { kind: Kind; summary?: Summary };

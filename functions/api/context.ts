@@ -14,7 +14,7 @@ export interface ApiServices {
   /** The lab of every caller, on a local server without keys. Without it and without keys, nobody gets in. */
   openLab?: string;
   quotas: Quotas;
-  pace: Pick<Pace, 'shortest' | 'longest'>;
+  pace: Omit<Pace, 'workers' | 'chunkSize'>;
 }
 
 /** One request. Every key that it touches lies under its lab's prefix. */
@@ -29,5 +29,6 @@ export const isId = (text: string): boolean => /^[0-9a-f]{24}$/.test(text);
 
 export const timestamp = (clock: Clock): string => new Date(1000 * clock.now()).toISOString();
 
-export const newestFirst = <T extends { created: string }>(items: (T | undefined)[]): T[] =>
-  items.filter((item) => item !== undefined).sort((a, b) => Date.parse(b.created) - Date.parse(a.created));
+/** A store removes expired objects one by one, at no set time, so all that is past its date counts as gone. */
+export const hasExpired = ({ clock, quotas }: Caller, { created }: { created: string }): boolean =>
+  clock.now() - Date.parse(created) / 1000 >= 86_400 * quotas.keepDays;

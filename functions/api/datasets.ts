@@ -1,4 +1,4 @@
-import type { Dataset, DatasetEntry } from '../../core/api/schemas.ts';
+import type { Dataset, DatasetEntry, PageQuery } from '../../core/api/schemas.ts';
 import { mapConcurrently, sum } from '../../core/arrays.ts';
 import { fileError, Problems } from '../../core/errors.ts';
 import type { FileEntry } from '../../core/files/files.ts';
@@ -11,11 +11,12 @@ import {
   datasetsPrefix,
   deleteUnder,
   encodeRecord,
-  readRecord,
+  readDatasetRecord,
   type DatasetRecord,
 } from '../records.ts';
 import { activeJobs } from '../sweep.ts';
-import { isId, newestFirst, newId, timestamp, type Caller } from './context.ts';
+import { hasExpired, isId, newId, timestamp, type Caller } from './context.ts';
+import { fitting, leaveOut, listUnder, roomBeside, type Page } from './pages.ts';
 import { Refusal } from './refusal.ts';
 
 const LINKED_TABLES = 20;
@@ -52,16 +53,35 @@ export async function createDataset(caller: Caller, files: FileEntry[]): Promise
       message: `files: they add up to ${formatBytes(bytes)}; the limit is ${formatBytes(quotas.datasetBytes)}. Gzip the images.`,
     });
   }
-  if ((await store.folders(datasetsPrefix(lab))).length >= quotas.datasets)
-    throw new Refusal(429, `A lab may keep ${count(quotas.datasets)} datasets. Delete some.`);
+  if (await isFull(caller)) throw new Refusal(429, `A lab may keep ${count(quotas.datasets)} datasets. Delete some.`);
   const id = newId();
   await store.put(datasetKey(lab, id), encodeRecord({ created: timestamp(clock), files } satisfies DatasetRecord));
   return readDataset(caller, id);
 }
 
+async function recordOf(caller: Caller, id: string): Promise<DatasetRecord | undefined> {
+  const record = isId(id) ? await readDatasetRecord(caller.store, caller.lab, id) : undefined;
+  return record && !hasExpired(caller, record) ? record : undefined;
+}
+
+/** What is left of an expired dataset is in no list, and so must not count. */
+async function isFull(caller: Caller): Promise<boolean> {
+  const ids = await caller.store.folders(datasetsPrefix(caller.lab));
+  if (ids.length < caller.quotas.datasets) return false;
+  const kept = await mapConcurrently(ids, 16, (id) => recordOf(caller, id).then(Boolean, leaveOut(caller, id)));
+  return kept.filter(Boolean).length >= caller.quotas.datasets;
+}
+
+const noSuchDataset = (): Refusal =>
+  new Refusal(404, {
+    field: 'dataset',
+    message: 'There is no such dataset. It may have been deleted, or have expired.',
+  });
+
 /** What has arrived; undefined where the lab has no such dataset. */
-async function inspect({ store, lab }: Caller, id: string): Promise<Omit<Dataset, 'uploads'> | undefined> {
-  const record = isId(id) ? await readRecord<DatasetRecord>(store, datasetKey(lab, id)) : undefined;
+async function inspect(caller: Caller, id: string): Promise<Omit<Dataset, 'uploads'> | undefined> {
+  const { store, lab } = caller;
+  const record = await recordOf(caller, id);
   if (!record) return undefined;
   const prefix = datasetFilesPrefix(lab, id);
   const arrived = new Map((await store.list(prefix)).map(({ key, size }) => [key, size]));
@@ -82,11 +102,7 @@ async function inspect({ store, lab }: Caller, id: string): Promise<Omit<Dataset
 
 export async function findDataset(caller: Caller, id: string): Promise<Omit<Dataset, 'uploads'>> {
   const dataset = await inspect(caller, id);
-  if (!dataset)
-    throw new Refusal(404, {
-      field: 'dataset',
-      message: 'There is no such dataset. It may have been deleted, or have expired.',
-    });
+  if (!dataset) throw noSuchDataset();
   return dataset;
 }
 
@@ -104,28 +120,24 @@ export async function readDataset(caller: Caller, id: string): Promise<Dataset> 
     .slice(0, LINKED_TABLES);
   for (const [index, file] of tables)
     file.url = await links.download(datasetFilesPrefix(lab, id) + index, 'table', origin);
-  return { ...dataset, uploads };
+  return { ...dataset, uploads: fitting(uploads, roomBeside(caller, dataset)) };
 }
 
-export async function listDatasets(caller: Caller): Promise<DatasetEntry[]> {
-  const datasets = await mapConcurrently(await caller.store.folders(datasetsPrefix(caller.lab)), 16, (id) =>
-    inspect(caller, id),
-  );
-  return newestFirst(datasets).map(({ id, created, fileCount, bytes, complete }) => ({
-    id,
-    created,
-    fileCount,
-    bytes,
-    complete,
-  }));
-}
+export const listDatasets = (caller: Caller, query: PageQuery): Promise<Page<DatasetEntry>> =>
+  listUnder(caller, datasetsPrefix(caller.lab), query, async (id) => {
+    const dataset = await inspect(caller, id);
+    if (!dataset) return undefined;
+    const { created, fileCount, bytes, complete } = dataset;
+    return { id, created, fileCount, bytes, complete };
+  });
 
 export async function deleteDataset(caller: Caller, id: string): Promise<void> {
   const { store, lab } = caller;
-  await findDataset(caller, id);
+  // Any object will do, so that a damaged or half-expired dataset can be deleted too.
+  if (!isId(id) || (await store.list(`${datasetsPrefix(lab)}${id}/`)).length === 0) throw noSuchDataset();
   for (const job of await activeJobs(store, lab)) {
     const folder = new JobFolder(store, job);
-    if ((await folder.request())?.dataset === id && (await folder.wanted()))
+    if ((await folder.request().catch(leaveOut(caller, job.id)))?.dataset === id && (await folder.wanted()))
       throw new Refusal(409, `Job ${job.id} is using this dataset. Cancel it, or wait for it, first.`);
   }
   // Files first, so that a deletion cut short can be repeated; and again last, for any that arrived meanwhile.

@@ -10,6 +10,11 @@ export interface Quotas {
   defaultWorkers: number;
   /** Upload URLs in one answer. */
   uploadsAtOnce: number;
+  /** The size of one answer, as `sizeOf` counts it. */
+  answerBytes: number;
+  /** How long datasets and jobs are kept. In the cloud, sst.config.ts sets this and the next. */
+  keepDays: number;
+  monthlyGbSeconds: number;
 }
 
 export const CLOUD_QUOTAS: Quotas = {
@@ -24,6 +29,10 @@ export const CLOUD_QUOTAS: Quotas = {
   defaultWorkers: 200,
   // A presigned URL is near 2 kB with its session token, and Lambda answers with at most 6 MB.
   uploadsAtOnce: 1000,
+  // Less the status and the headers.
+  answerBytes: 6 * 2 ** 20 - 512,
+  keepDays: Infinity,
+  monthlyGbSeconds: Infinity,
 };
 
 export const LOCAL_QUOTAS: Quotas = {
@@ -31,4 +40,5 @@ export const LOCAL_QUOTAS: Quotas = {
   datasets: 10_000,
   runningJobs: 100,
   uploadsAtOnce: CLOUD_QUOTAS.files,
+  answerBytes: Infinity,
 };

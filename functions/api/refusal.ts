@@ -2,7 +2,8 @@ import { STATUS_CODES } from 'node:http';
 import { HTTPException } from 'hono/http-exception';
 import { InputError, type Problem } from '../../core/errors.ts';
 import type { Log } from '../ports.ts';
-import { lastingTrouble } from '../trouble.ts';
+import { DamagedRecordError, LaterFormatError } from '../records.ts';
+import { kindOf, lastingTrouble } from '../trouble.ts';
 
 /** A request that is turned down with a status of its own. Any other input error is a 400. */
 export class Refusal extends InputError {
@@ -14,10 +15,22 @@ export class Refusal extends InputError {
   }
 }
 
-/** Any error as problem details (RFC 9457). */
-export function respondTo(error: Error, log: Log): Response {
-  const { status, message: detail, problems } = refusalOf(error);
-  if (status >= 500) log({ event: 'request-failed', outcome: error.name });
+/** A request of 2 MB can hold enough faults, or long enough ones, to make an answer of a hundred. */
+const MOST_PROBLEMS = 100;
+const LONGEST_TEXT = 2000;
+
+export const isUnreadable = (error: unknown): error is Error =>
+  error instanceof DamagedRecordError || error instanceof LaterFormatError;
+
+/** Any error as problem details (RFC 9457). `job` is the one that the request named. */
+export function respondTo(error: Error, log: Log, job?: string): Response {
+  const { status, problems: all } = refusalOf(error);
+  const cut = (text?: string): string | undefined => text?.slice(0, LONGEST_TEXT);
+  const problems = all
+    .slice(0, MOST_PROBLEMS)
+    .map(({ message, field, file }) => ({ message: cut(message), field: cut(field), file: cut(file) }));
+  const detail = problems.map(({ message }) => message).join('\n');
+  if (status >= 500 || isUnreadable(error)) log({ event: 'request-failed', job, error: kindOf(error) });
   const headers = {
     'content-type': 'application/problem+json',
     'cache-control': 'no-store',
@@ -30,6 +43,7 @@ function refusalOf(error: Error): Refusal {
   if (error instanceof Refusal) return error;
   if (error instanceof InputError) return new Refusal(400, error.problems);
   if (error instanceof HTTPException) return new Refusal(error.status, error.message || 'The request is malformed.');
+  if (isUnreadable(error)) return new Refusal(410, error.message);
   const trouble = lastingTrouble(error);
   return trouble ? new Refusal(507, trouble) : new Refusal(500, 'The server failed. Try again in a moment.');
 }

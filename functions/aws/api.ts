@@ -4,7 +4,7 @@ import { parseKeys, type LabKey } from '../api/keys.ts';
 import { CLOUD_QUOTAS } from '../api/quotas.ts';
 import { realClock } from '../ports.ts';
 import { CLOUD_PACE } from './deployment.ts';
-import { log, required, store } from './environment.ts';
+import { log, numberOf, required, store } from './environment.ts';
 import { LambdaInvoker } from './lambda-invoker.ts';
 
 /** Without a well-formed secret, nobody gets in. */
@@ -27,7 +27,11 @@ export const handler = handle(
     clock: realClock,
     log,
     keys: deployedKeys(),
-    quotas: CLOUD_QUOTAS,
+    quotas: {
+      ...CLOUD_QUOTAS,
+      keepDays: numberOf(required('VOXELBURST_KEEP_DAYS')),
+      monthlyGbSeconds: numberOf(required('VOXELBURST_MONTHLY_GB_SECONDS')),
+    },
     pace: CLOUD_PACE,
   }),
 );

@@ -8,18 +8,26 @@ export const FUNCTIONS = {
   merge: { megabytes: 3008, seconds: 900 },
 } as const;
 
-export const CLOUD_PACE = { shortest: 1, longest: 30 };
+export const CLOUD_PACE = { shortest: 1, longest: 30, timeOut: FUNCTIONS.worker.seconds };
+
+/** A function has 1,024 file descriptors. Node holds about 22, and the S3 client up to 50. */
+export const MOST_CALLS = 900;
 
 export const CLOUD_SETTINGS: Settings = {
   beat: 1,
   stale: 45,
   attempts: 10,
+  calls: MOST_CALLS,
+  longestCall: FUNCTIONS.orchestrator.seconds - 30,
   retryPause: 0.1,
   straggler: 10,
   firstStraggler: 120,
   drain: 2 * CLOUD_PACE.longest,
   handOver: 15,
   turns: 12,
+  // sst.config.ts sets the cap.
+  monthlyGbSeconds: Infinity,
+  booking: 10,
   gigabytes: {
     orchestrator: FUNCTIONS.orchestrator.megabytes / 1024,
     task: FUNCTIONS.worker.megabytes / 1024,

@@ -7,6 +7,11 @@ export function required(name: string): string {
   return value;
 }
 
+export function numberOf(text: string): number {
+  if (!(Number(text) >= 0)) throw new Error(`sst.config.ts gives "${text}" where a number is needed.`);
+  return Number(text);
+}
+
 export const store = new S3Store(required('VOXELBURST_BUCKET'));
 
 export const log: Log = (entry) => console.log(JSON.stringify(entry));

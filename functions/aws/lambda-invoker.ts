@@ -1,7 +1,9 @@
+import { Agent as HttpAgent } from 'node:http';
+import { Agent as HttpsAgent } from 'node:https';
 import { InvokeCommand, LambdaClient, TooManyRequestsException } from '@aws-sdk/client-lambda';
-import { CLOUD_QUOTAS } from '../api/quotas.ts';
 import type { Invoker, OrchestratorEvent, Reply, WorkEvent } from '../ports.ts';
-import { FUNCTIONS } from './deployment.ts';
+import { kindOf } from '../trouble.ts';
+import { FUNCTIONS, MOST_CALLS } from './deployment.ts';
 
 export interface FunctionNames {
   orchestrator: string;
@@ -12,14 +14,16 @@ export interface FunctionNames {
 /** A function cannot run past its time-out, so a call that is silent for this much longer is lost. */
 const GRACE_SECONDS = 30;
 
+const EXHAUSTED = ['Sandbox.Timedout', 'Runtime.OutOfMemory'];
+
 export class LambdaInvoker implements Invoker {
   /** The SDK's defaults are 50 sockets and retries of its own; the orchestrator must see each throttle, and decides itself. */
   private readonly calls = new LambdaClient({
     maxAttempts: 1,
     requestHandler: {
       connectionTimeout: 30_000,
-      httpAgent: { maxSockets: 2 * CLOUD_QUOTAS.workers },
-      httpsAgent: { maxSockets: 2 * CLOUD_QUOTAS.workers },
+      httpAgent: new HttpAgent({ keepAlive: true, maxSockets: MOST_CALLS }),
+      httpsAgent: new HttpsAgent({ keepAlive: true, maxSockets: MOST_CALLS }),
     },
   });
   private readonly events = new LambdaClient({
@@ -31,6 +35,7 @@ export class LambdaInvoker implements Invoker {
 
   async call(event: WorkEvent, signal?: AbortSignal): Promise<Reply> {
     const role = event.type === 'merge' ? 'merge' : 'worker';
+    const started = performance.now();
     const giveUp = new AbortController();
     const abort = (): void => giveUp.abort();
     const timer = setTimeout(abort, 1000 * (FUNCTIONS[role].seconds + GRACE_SECONDS));
@@ -38,13 +43,21 @@ export class LambdaInvoker implements Invoker {
     try {
       const command = new InvokeCommand({ FunctionName: this.names[role], Payload: JSON.stringify(event) });
       const { Payload, FunctionError } = await this.calls.send(command, { abortSignal: giveUp.signal });
-      const answer = JSON.parse(new TextDecoder().decode(Payload)) as Reply & { errorMessage?: string };
-      return FunctionError ? { type: 'failed', message: answer.errorMessage ?? 'The function crashed.' } : answer;
+      const answer = JSON.parse(new TextDecoder().decode(Payload)) as Reply & {
+        errorType?: string;
+        errorMessage?: string;
+      };
+      if (!FunctionError) return answer;
+      const { errorType = 'Crashed', errorMessage = 'The function crashed.' } = answer;
+      // Lambda does not always name a time-out.
+      const exhausted = EXHAUSTED.includes(errorType) || performance.now() - started >= 1000 * FUNCTIONS[role].seconds;
+      return { type: 'failed', message: errorMessage, error: errorType, exhausted };
     } catch (error) {
       if (error instanceof TooManyRequestsException) return { type: 'throttled' };
       return {
         type: 'failed',
         message: giveUp.signal.aborted ? 'The function did not answer.' : (error as Error).message,
+        error: kindOf(error),
       };
     } finally {
       clearTimeout(timer);

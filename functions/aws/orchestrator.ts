@@ -3,7 +3,7 @@ import { realClock, type OrchestratorEvent } from '../ports.ts';
 import type { Settings } from '../settings.ts';
 import { sweep } from '../sweep.ts';
 import { CLOUD_SETTINGS } from './deployment.ts';
-import { log, required, store } from './environment.ts';
+import { log, numberOf, required, store } from './environment.ts';
 import { LambdaInvoker } from './lambda-invoker.ts';
 
 const services: Services = {
@@ -14,7 +14,11 @@ const services: Services = {
     merge: required('VOXELBURST_MERGE'),
   }),
   clock: realClock,
-  settings: { ...CLOUD_SETTINGS, ...(JSON.parse(process.env.VOXELBURST_SETTINGS ?? '{}') as Partial<Settings>) },
+  settings: {
+    ...CLOUD_SETTINGS,
+    monthlyGbSeconds: numberOf(required('VOXELBURST_MONTHLY_GB_SECONDS')),
+    ...(JSON.parse(process.env.VOXELBURST_SETTINGS ?? '{}') as Partial<Settings>),
+  },
   log,
 };
 

@@ -1,3 +1,4 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import {
   DeleteObjectsCommand,
   GetObjectCommand,
@@ -13,6 +14,7 @@ import { contentHeaders, LINK_SECONDS } from '../api/content.ts';
 import type { Links, Store, StoredObject } from '../ports.ts';
 
 const DELETES_AT_ONCE = 1000;
+const DELETE_ATTEMPTS = 6;
 
 const statusOf = (error: unknown): number | undefined =>
   error instanceof S3ServiceException ? error.$metadata.httpStatusCode : undefined;
@@ -97,12 +99,28 @@ export class S3Store implements Store, Links {
   }
 
   async delete(keys: string[]): Promise<void> {
-    for (let first = 0; first < keys.length; first += DELETES_AT_ONCE) {
-      const Objects = keys.slice(first, first + DELETES_AT_ONCE).map((Key) => ({ Key }));
-      const { Errors } = await this.client.send(
-        new DeleteObjectsCommand({ Bucket: this.bucket, Delete: { Objects, Quiet: true } }),
+    let failure: unknown;
+    // Keys that will not go must not keep the batches after them.
+    for (let first = 0; first < keys.length; first += DELETES_AT_ONCE)
+      await this.deleteBatch(keys.slice(first, first + DELETES_AT_ONCE)).catch((error) => (failure ??= error));
+    if (failure) throw failure;
+  }
+
+  /** S3 can answer 200 with errors for single keys, which the SDK does not retry. */
+  private async deleteBatch(keys: (string | undefined)[]): Promise<void> {
+    for (let attempt = 1; ; attempt++) {
+      const { Errors = [] } = await this.client.send(
+        new DeleteObjectsCommand({
+          Bucket: this.bucket,
+          Delete: { Objects: keys.map((Key) => ({ Key })), Quiet: true },
+        }),
       );
-      if (Errors?.length) throw new Error(`S3 did not delete ${Errors.length} objects (${Errors[0].Code}).`);
+      if (Errors.length === 0) return;
+      const [{ Code: code }] = Errors;
+      if (attempt === DELETE_ATTEMPTS)
+        throw Object.assign(new Error(`S3 did not delete ${Errors.length} objects (${code}).`), { code });
+      keys = Errors.map(({ Key }) => Key);
+      await pause(25 * 2 ** attempt);
     }
   }
 

@@ -1,9 +1,36 @@
+import { JobFolder } from '../job-folder.ts';
 import type { Reply, WorkEvent } from '../ports.ts';
-import { work } from '../worker.ts';
+import { WorkThread } from '../threads/work-thread.ts';
 import { log, store } from './environment.ts';
 
+/** Lambda has no way to stop a call, so the work runs on a thread, and this one looks whether it is still wanted. */
+const WATCH_MILLISECONDS = 3000;
+
+const start = (): WorkThread => new WorkThread(new URL('./thread.mjs', import.meta.url));
+
+let thread = start();
+
 export async function handler(event: WorkEvent): Promise<Reply> {
-  const reply = await work(store, event);
-  log({ event: 'worked', job: event.job.id, step: event.type === 'task' ? event.stage : 'merge', outcome: reply.type });
+  const folder = new JobFolder(store, event.job);
+  const unwanted = new AbortController();
+  // A look that fails is made good by the next.
+  const look = (): Promise<unknown> =>
+    folder.wanted().then(
+      (wanted) => wanted || unwanted.abort(),
+      () => {},
+    );
+  const watch = setInterval(look, WATCH_MILLISECONDS);
+  if (!thread.alive) thread = start();
+  const reply = await thread.run(event, unwanted.signal);
+  clearInterval(watch);
+  if (!thread.alive) await folder.clearAfter(event);
+  const step = event.type === 'task' ? event.stage : 'merge';
+  log({
+    event: 'worked',
+    job: event.job.id,
+    step,
+    outcome: reply.type,
+    error: reply.type === 'failed' ? reply.error : undefined,
+  });
   return reply;
 }

@@ -5,7 +5,6 @@ import {
   copyFile,
   constants,
   link,
-  mkdir,
   readdir,
   readFile,
   rename,
@@ -19,12 +18,13 @@ import { pipeline } from 'node:stream/promises';
 import { mapConcurrently } from '../../core/arrays.ts';
 import type { ByteRange } from '../../core/files/files.ts';
 import { isSafeName } from '../../core/files/names.ts';
+import { mustLast } from '../job-folder.ts';
 import type { Store, StoredObject } from '../ports.ts';
+import { codeOf } from '../trouble.ts';
+import { makeFolder, sync } from './folders.ts';
 
 /** Files are written here and then renamed, so that an object appears whole. */
 const SCRATCH = '.writing';
-
-const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException).code;
 
 export const ifMissing =
   <T>(fallback: T) =>
@@ -40,6 +40,8 @@ export class FolderStore implements Store {
   constructor(
     root: string,
     readonly elsewhere: Record<string, string> = {},
+    /** Names its half-written files, so that they can be removed if it is ended by force. */
+    readonly writer = 'main',
   ) {
     this.root = resolve(root);
   }
@@ -89,20 +91,23 @@ export class FolderStore implements Store {
     move: (from: string, to: string) => Promise<void>,
   ): Promise<void> {
     const path = this.pathOf(key);
-    const scratch = join(this.root, SCRATCH, randomUUID());
-    await mkdir(dirname(scratch), { recursive: true, mode: 0o700 });
+    const scratch = join(this.root, SCRATCH, `${this.writer}.${randomUUID()}`);
+    const made: string[] = [];
+    await makeFolder(dirname(scratch), 0o700);
     try {
       await (content instanceof Uint8Array
         ? writeFile(scratch, content)
         : pipeline(content, createWriteStream(scratch)));
+      if (mustLast(key)) await sync(scratch, 'r+');
       // The folder may not exist yet, or a deletion may just have pruned it.
       for (
         let attempt = 0;
         !(await move(scratch, path).then(() => true, attempt < 5 ? ifMissing(false) : undefined));
         attempt++
       ) {
-        await mkdir(dirname(path), { recursive: true }).catch(ifMissing(undefined));
+        made.push(...(await makeFolder(dirname(path)).catch(ifMissing([]))));
       }
+      if (mustLast(key)) await Promise.all([...made, path].map((entry) => sync(dirname(entry))));
     } finally {
       await rm(scratch, { force: true });
     }
@@ -141,8 +146,11 @@ export class FolderStore implements Store {
     }
   }
 
-  /** Removes what a killed process left half-written. Call it only while no other is using the folder. */
-  clearScratch(): Promise<void> {
-    return rm(join(this.root, SCRATCH), { recursive: true, force: true });
+  /** Removes what one writer that was killed left half-written; or what all did, while none is using the folder. */
+  async clearScratch(writer?: string): Promise<void> {
+    const folder = join(this.root, SCRATCH);
+    if (!writer) return rm(folder, { recursive: true, force: true });
+    const names = (await readdir(folder).catch(ifMissing([]))).filter((name) => name.startsWith(writer));
+    await Promise.all(names.map((name) => rm(join(folder, name), { force: true })));
   }
 }

@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { fileURLToPath } from 'node:url';
@@ -11,12 +10,15 @@ import { parseKeys } from '../api/keys.ts';
 import { LOCAL_QUOTAS } from '../api/quotas.ts';
 import { Refusal, respondTo } from '../api/refusal.ts';
 import { takeTurn, type Services } from '../orchestrator.ts';
-import { realClock, type Log, type OrchestratorEvent } from '../ports.ts';
-import { encodeRecord, readRecord } from '../records.ts';
+import { realClock, type Log, type OrchestratorEvent, type Store } from '../ports.ts';
+import { encodeRecord, ifDamaged, readRecord } from '../records.ts';
 import { LOCAL_PACE, LOCAL_SETTINGS } from '../settings.ts';
+import { REFERRER_POLICY } from '../site-policy.ts';
 import { sweep } from '../sweep.ts';
-import { FolderStore } from './folder-store.ts';
+import { isDiskFull, kindOf } from '../trouble.ts';
+import { prepareFolder } from './folders.ts';
 import { lockFolder } from './lock.ts';
+import { ServerStore } from './server-store.ts';
 import { SignedLinks } from './signed-links.ts';
 import { siteFrom } from './site.ts';
 import { ThreadInvoker } from './thread-invoker.ts';
@@ -33,13 +35,20 @@ export interface ServerOptions {
   log: Log;
 }
 
+interface Server {
+  url: string;
+  /** Aborted if another server has taken over the data folder. */
+  lost: AbortSignal;
+  close(): Promise<void>;
+}
+
 const LOCAL_LAB = 'local';
 
 const isLoopback = (host: string): boolean => /^(localhost|127(\.\d{1,3}){3}|\[?::1\]?)$/.test(host);
 const isAddress = (host: string): boolean => /^(\d{1,3}(\.\d{1,3}){3}|\[[\da-f:.]+\])$/.test(host);
 
 /** Serves the API and the site from a data folder, and takes up the jobs that were unfinished when it last stopped. */
-export async function startServer(options: ServerOptions): Promise<{ url: string; close(): Promise<void> }> {
+export async function startServer(options: ServerOptions): Promise<Server> {
   const { host, threads, log } = options;
   const keys = parseKeys(options.keys, LOCAL_LAB);
   if (keys.length === 0 && (!isLoopback(host) || options.allowHosts.length)) {
@@ -48,10 +57,11 @@ export async function startServer(options: ServerOptions): Promise<{ url: string
       'a server that other machines can reach needs a key. Set VOXELBURST_API_KEYS to lab:key, or serve on 127.0.0.1.',
     );
   }
-  const store = new FolderStore(options.data);
-  await mkdir(store.root, { recursive: true, mode: 0o700 });
-  const unlock = await lockFolder(store.root);
-  if (!unlock) throw optionError('data', `another server is using ${options.data}. Stop it, or choose another folder.`);
+  const store = new ServerStore(options.data);
+  await prepareFolder('data', options.data, store.root, 0o700);
+  const lock = await lockFolder(store.root, (advice) =>
+    optionError('data', `another server is using ${options.data}. Stop it, or choose another folder. ${advice}`),
+  );
   await store.clearScratch();
 
   const stopping = new AbortController();
@@ -60,18 +70,14 @@ export async function startServer(options: ServerOptions): Promise<{ url: string
     const running =
       event.type === 'sweep' ? sweep(services) : takeTurn(services, event.job, event.turn, { signal: stopping.signal });
     const turn = running
-      .catch(() => log({ event: 'turn-failed', job: event.type === 'turn' ? event.job.id : undefined }))
+      // A turn logs its own failure.
+      .catch((error) => void (event.type === 'sweep' && log({ event: 'sweep-failed', error: kindOf(error) })))
       .finally(() => turns.delete(turn));
     turns.add(turn);
   };
   const invoker = new ThreadInvoker(store, threads, orchestrate);
   const services: Services = { store, invoker, clock: realClock, settings: LOCAL_SETTINGS, log };
-  await store.create('secret.json', encodeRecord({ secret: randomBytes(32).toString('hex') }));
-  const links = new SignedLinks(
-    store,
-    Buffer.from((await readRecord<{ secret: string }>(store, 'secret.json'))?.secret as string, 'hex'),
-    realClock,
-  );
+  const links = new SignedLinks(store, Buffer.from(await secretIn(store, log), 'hex'), realClock);
   const quotas = { ...LOCAL_QUOTAS, defaultWorkers: threads };
 
   const app = new Hono()
@@ -96,7 +102,7 @@ export async function startServer(options: ServerOptions): Promise<{ url: string
   const server = createServer({ requestTimeout: 0 }, getRequestListener(app.fetch));
   await new Promise<void>((resolve, reject) => server.once('error', reject).listen(options.port, host, resolve)).catch(
     async (error: NodeJS.ErrnoException) => {
-      await unlock();
+      await lock.release();
       throw new InputError(
         `Port ${options.port} of ${host} cannot be used (${error.code}). Choose another with --port or --host.`,
       );
@@ -106,15 +112,28 @@ export async function startServer(options: ServerOptions): Promise<{ url: string
   const sweeps = setInterval(() => orchestrate({ type: 'sweep' }), 1000 * LOCAL_SETTINGS.stale);
   return {
     url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+    lost: lock.lost,
     async close() {
       clearInterval(sweeps);
       stopping.abort();
       server.close().closeAllConnections();
       await invoker.close();
       await Promise.all(turns);
-      await unlock();
+      await lock.release();
     },
   };
+}
+
+/** What signs the links. They last only minutes, so a secret that is damaged, or cannot be stored, costs little. */
+async function secretIn(store: Store, log: Log): Promise<string> {
+  const stored = await readRecord<{ secret: string }>(store, 'secret.json', 'secret').catch(ifDamaged(undefined));
+  if (stored) return stored.secret;
+  const secret = randomBytes(32).toString('hex');
+  await store.put('secret.json', encodeRecord({ secret })).catch((error) => {
+    if (!isDiskFull(error)) throw error;
+    log({ event: 'disk-full', error: kindOf(error) });
+  });
+  return secret;
 }
 
 /** Any web page can call a server on loopback, by its address or by a name that it has pointed there. Neither is let in. */
@@ -137,5 +156,5 @@ const guard =
       throw new Refusal(403, 'Requests from other sites are refused.');
     await next();
     c.header('x-content-type-options', 'nosniff');
-    c.header('referrer-policy', 'same-origin');
+    c.header('referrer-policy', REFERRER_POLICY);
   };

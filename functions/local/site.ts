@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { Handler } from 'hono';
 import { getMimeType } from 'hono/utils/mime';
 import { isSafeName } from '../../core/files/names.ts';
+import { CACHE_CONTROL, FRAME_OPTION, HASHED_FOLDER } from '../site-policy.ts';
 
 /** Serves the built site. Its pages are told apart by the URL's fragment, so every request is for a file. */
 export const siteFrom =
@@ -13,7 +14,7 @@ export const siteFrom =
     if (!content) return c.text('There is no such page.', 404);
     return c.body(content, 200, {
       'content-type': getMimeType(name) ?? 'application/octet-stream',
-      'cache-control': name.startsWith('assets/') ? 'max-age=31536000, immutable' : 'no-cache',
-      'x-frame-options': 'DENY',
+      'cache-control': CACHE_CONTROL[name.startsWith(HASHED_FOLDER) ? 'hashed' : 'other'],
+      'x-frame-options': FRAME_OPTION,
     });
   };

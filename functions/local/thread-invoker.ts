@@ -1,8 +1,12 @@
+import { randomUUID } from 'node:crypto';
 import { availableParallelism } from 'node:os';
-import { Worker } from 'node:worker_threads';
+import { FairQueue } from '../fair-queue.ts';
+import { JobFolder } from '../job-folder.ts';
 import type { Invoker, OrchestratorEvent, Reply, WorkEvent } from '../ports.ts';
+import { WorkThread } from '../threads/work-thread.ts';
+import { kindOf } from '../trouble.ts';
 import type { FolderStore } from './folder-store.ts';
-import type { ThreadMessage } from './thread.ts';
+import type { ThreadSetUp } from './thread.ts';
 
 interface Request {
   event: WorkEvent;
@@ -10,13 +14,26 @@ interface Request {
   answer(reply: Reply): void;
 }
 
+interface Seat {
+  thread: WorkThread;
+  writer: string;
+  busy: boolean;
+  /** The job whose prepared data it holds. */
+  job?: string;
+  retirement?: NodeJS.Timeout;
+}
+
+/** A thread beyond the number asked for is kept this long, for the next task of the job that it was started for. */
+const SPARE_MILLISECONDS = 2000;
+
 /** Each thread holds its own copy of the prepared data, so more than this must be asked for. */
 export const defaultThreads = (): number => Math.min(8, availableParallelism());
 
 /** Runs workers on threads, which are started as they are needed, and the orchestrator in this one. */
 export class ThreadInvoker implements Invoker {
-  private readonly threads = new Map<Worker, Request | undefined>();
-  private readonly waiting: Request[] = [];
+  private seats: Seat[] = [];
+  private readonly queue: FairQueue<Request>;
+  private readonly underWay = new Set<Promise<void>>();
   private closed = false;
 
   /** `entry` is the bundle of thread.ts, which lies beside this file's own. */
@@ -25,11 +42,13 @@ export class ThreadInvoker implements Invoker {
     private readonly size: number,
     private readonly orchestrate: (event: OrchestratorEvent) => void,
     private readonly entry = new URL('./thread.js', import.meta.url),
-  ) {}
+  ) {
+    this.queue = new FairQueue(size);
+  }
 
   call(event: WorkEvent, signal?: AbortSignal): Promise<Reply> {
     return new Promise((answer) => {
-      this.waiting.push({ event, signal, answer });
+      this.queue.add(event.job, { event, signal, answer });
       this.dispatch();
     });
   }
@@ -41,46 +60,61 @@ export class ThreadInvoker implements Invoker {
   /** Stops every thread at once. What they had finished is in the store. */
   async close(): Promise<void> {
     this.closed = true;
-    this.dispatch();
-    await Promise.all([...this.threads.keys()].map((thread) => thread.terminate()));
+    await Promise.all([...this.seats.map(({ thread }) => thread.end()), ...this.underWay]);
   }
 
   private dispatch(): void {
-    while (this.waiting.length) {
-      const request = this.waiting[0];
-      if (this.closed || request.signal?.aborted) request.answer({ type: 'stopped' });
-      else {
-        const thread =
-          [...this.threads].find(([, busy]) => !busy)?.[0] ??
-          (this.threads.size < this.size ? this.spawn() : undefined);
-        if (!thread) return;
-        this.threads.set(thread, request);
-        thread.postMessage(request.event satisfies ThreadMessage);
+    for (let request = this.queue.next(); request; request = this.queue.next()) {
+      const { event, signal, answer } = request;
+      if (this.closed || signal?.aborted) {
+        this.queue.finish(event.job);
+        answer({ type: 'stopped' });
+        continue;
       }
-      this.waiting.shift();
+      const call = this.run(event, signal)
+        .catch((error): Reply => ({ type: 'failed', message: error.message, error: kindOf(error) }))
+        .then((reply) => {
+          this.underWay.delete(call);
+          this.queue.finish(event.job);
+          answer(reply);
+          this.dispatch();
+        });
+      this.underWay.add(call);
     }
   }
 
-  private spawn(): Worker {
-    // The flags of a program that uses the library, such as --input-type, may not suit a thread.
-    const thread = new Worker(this.entry, { execArgv: [] });
-    thread.postMessage({
-      type: 'store',
-      root: this.store.root,
-      elsewhere: this.store.elsewhere,
-    } satisfies ThreadMessage);
-    let message = 'A worker thread stopped.';
-    thread.on('error', (error) => (message = error.message));
-    thread.on('message', (reply: Reply) => {
-      this.threads.get(thread)?.answer(reply);
-      this.threads.set(thread, undefined);
-      this.dispatch();
-    });
-    thread.on('exit', () => {
-      this.threads.get(thread)?.answer(this.closed ? { type: 'stopped' } : { type: 'failed', message });
-      this.threads.delete(thread);
-      this.dispatch();
-    });
-    return thread;
+  private async run(event: WorkEvent, signal?: AbortSignal): Promise<Reply> {
+    const seat = this.seatFor(event.job.id);
+    clearTimeout(seat.retirement);
+    Object.assign(seat, { busy: true, job: event.job.id });
+    const reply = await seat.thread.run(event, signal);
+    seat.busy = false;
+    seat.retirement = setTimeout(
+      () => this.living().length > this.size && seat.thread.end(),
+      SPARE_MILLISECONDS,
+    ).unref();
+    if (!seat.thread.alive) {
+      await this.store.clearScratch(seat.writer);
+      await new JobFolder(this.store, event.job).clearAfter(event);
+    }
+    return reply;
+  }
+
+  private living(): Seat[] {
+    return (this.seats = this.seats.filter(({ thread, busy }) => thread.alive || busy));
+  }
+
+  private seatFor(job: string): Seat {
+    const idle = this.living().filter(({ busy }) => !busy);
+    if (idle.length) return idle.find((seat) => seat.job === job) ?? idle[0];
+    const { root, elsewhere } = this.store;
+    const writer = randomUUID();
+    const seat = {
+      thread: new WorkThread(this.entry, { root, elsewhere, writer } satisfies ThreadSetUp),
+      writer,
+      busy: false,
+    };
+    this.seats.push(seat);
+    return seat;
   }
 }

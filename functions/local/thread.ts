@@ -1,13 +1,6 @@
-import { parentPort } from 'node:worker_threads';
-import type { WorkEvent } from '../ports.ts';
-import { work } from '../worker.ts';
+import { serveWork } from '../threads/serve-work.ts';
 import { FolderStore } from './folder-store.ts';
 
-export type ThreadMessage = { type: 'store'; root: string; elsewhere: Record<string, string> } | WorkEvent;
+export type ThreadSetUp = Pick<FolderStore, 'root' | 'elsewhere' | 'writer'>;
 
-let store: FolderStore;
-
-parentPort?.on('message', (message: ThreadMessage) => {
-  if (message.type === 'store') store = new FolderStore(message.root, message.elsewhere);
-  else void work(store, message).then((reply) => parentPort?.postMessage(reply));
-});
+serveWork(({ root, elsewhere, writer }: ThreadSetUp) => new FolderStore(root, elsewhere, writer));

@@ -8,6 +8,7 @@ import { KEYS, startCloud } from '../support/cloud/index.ts';
 import { generator, smallStudy, times } from '../support/cohort.ts';
 import { analyse } from '../support/memory.ts';
 import { has, SHARED } from '../support/needs.ts';
+import { slowMap } from '../support/slow-map.ts';
 import { apiContract, ENDLESS, resultOfJob, uploadsOf } from './api-contract.ts';
 import { invokerContract, storeContract } from './port-contracts.ts';
 
@@ -174,18 +175,20 @@ describe.runIf(has('ceph'))('the deployed bundles, on Ceph', () => {
       ).toEqual([100, 150, 50]);
     });
 
-    it('in over 1,000 chunks, 500 of them in flight at once, and reports what it used', async () => {
+    it('in over 1,000 chunks, with more workers asked for than there are descriptors, and reports what it used', async () => {
       const gate = deferred();
       let held = 0;
+      // All but the first are held, until second copies have filled what room is left.
       lambda.faults.worker = (event, run) => {
-        if (event.stage === 'permute' && ++held === 500) gate.resolve();
-        return event.stage === 'permute' ? gate.promise.then(run) : run();
+        if (event.stage !== 'permute' || event.task.from === 0) return run();
+        if (++held === 900) setTimeout(gate.resolve, 1000);
+        return gate.promise.then(run);
       };
-      const id = await start({ chunkSize: 2, workers: 500 });
+      const id = await start({ chunkSize: 2, workers: 1000 });
       await expectSameBytes(id);
       expect(new Set(chunks().map(({ event }) => event.task.from)).size).toBe(1050);
       const { workers, invocations, gbSeconds, estimatedCostUsd } = (await client.job(id)).usage;
-      expect([lambda.mostInFlight >= 500, workers >= 500, invocations > 1050, gbSeconds > 0]).toEqual([
+      expect([lambda.mostInFlight < 910, workers === 900, invocations > 1050, gbSeconds > 0]).toEqual([
         true,
         true,
         true,
@@ -239,6 +242,53 @@ describe.runIf(has('ceph'))('the deployed bundles, on Ceph', () => {
     const { state, error } = await client.wait(await start());
     expect([state, error.step, error.cause]).toEqual(['failed', 'permute', 'system']);
     expect(error.message).toMatch(/task 0-700-750. It failed 10 times, the last with: Out of memory/);
+  });
+
+  it('pays twice, and not ten times, for a task that times out', async () => {
+    lambda.faults.seconds = { merge: 1 };
+    const { files, options } = slowMap();
+    const { state, error } = await client.wait(
+      await client.start(await client.upload(uploadsOf(files)), 'threshold', options),
+    );
+    expect([state, error.message]).toEqual(['failed', expect.stringMatching(/out of time or memory twice/)]);
+    expect(lambda.calls.filter(({ role }) => role === 'merge')).toHaveLength(2);
+  });
+
+  it('stops a cancelled kind that has no checkpoints', async () => {
+    const { files, options } = slowMap();
+    const id = await client.start(await client.upload(uploadsOf(files)), 'threshold', options);
+    await until(async () => (await client.job(id)).progress.step === 'merge');
+    await new Promise((resolve) => setTimeout(resolve, 1500));
+    await client.cancel(id);
+    const [, outcome] = await until(() =>
+      new RegExp(`"worked","job":"${id}","step":"merge","outcome":"(\\w+)"`).exec(lambda.log),
+    );
+    expect([outcome, await folderOf(id).list('results/')]).toEqual(['stopped', []]);
+  });
+
+  it('deletes the keys that S3 has kept in spite of its 200', async () => {
+    const id = await start({ chunkSize: 1000 });
+    await client.wait(id);
+    let kept = 0;
+    lambda.faults.keeps = (key) => key.endsWith(`${id}/results/stat.nii.gz`) && ++kept < 3;
+    await new Client(cloud.url, { key: KEYS.moss, retries: 0 }).deleteJob(id);
+    expect([kept, await folderOf(id).list('')]).toEqual([3, []]);
+  });
+
+  it("stops a job at its lab's monthly cap, and then refuses the lab, but no other", async () => {
+    const other = new Client(cloud.url, { key: KEYS.other });
+    const { month, gbSeconds, capGbSeconds } = await other.usage();
+    expect([gbSeconds, capGbSeconds]).toEqual([0, 2_000_000]);
+    await cloud.store.put(`usage/other/${month}/earlier_1999995`, new Uint8Array(0));
+    const data = await other.upload(uploadsOf(study.files));
+    const { state, error, usage } = await other.wait(
+      await other.start(data, 'lesion', { ...study.options, ...ENDLESS }),
+    );
+    expect([state, error.message]).toEqual(['failed', expect.stringContaining('of its 2,000,000 GB-seconds')]);
+    expect((await other.usage()).gbSeconds - 1_999_995).toBeCloseTo(usage.gbSeconds, -1);
+    await expect(other.start(data, 'lesion', study.options)).rejects.toMatchObject({ status: 429 });
+    await client.deleteJob(await start());
+    await until(() => lambda.inFlight === 0);
   });
 
   it('stops the work of a cancelled job, in the middle of its chunks', async () => {

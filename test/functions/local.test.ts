@@ -58,21 +58,40 @@ describe('the local server, with keys', () => {
     expect(resultIn(join(folder, 'there')).files).toEqual(resultIn(join(folder, 'here')).files);
   });
 
-  it.runIf(has('python', 'shell')).each([
+  describe.runIf(has('python', 'shell', 'r')).each([
     ['sh', () => 'bash'],
     ['python', findPython],
-  ])('runs the %s example of docs/api.md', async (language, interpreter) => {
+    ['r', () => 'Rscript'],
+  ])('the %s example of docs/api.md', (language, interpreter) => {
     const [, script] = new RegExp(`\`\`\`${language}\\n([^]*?)\`\`\``).exec(
       readFileSync(join(ROOT, 'docs/api.md'), 'utf8'),
     );
-    const cwd = scratch({ ...study.images, 'scores.csv': study.files['scores.csv'].replace('score', 'naming') });
-    const { status, stderr } = await launch(interpreter(), ['-c', script], {
-      cwd,
-      env: { VOXELBURST_URL: server.url, VOXELBURST_API_KEY: KEYS.moss },
+    async function run(column, key) {
+      const cwd = scratch({
+        ...study.images,
+        'scores.csv': study.files['scores.csv'].replace('score', column),
+        script,
+      });
+      return {
+        cwd,
+        ...(await launch(interpreter(), ['script'], {
+          cwd,
+          env: { VOXELBURST_URL: server.url, VOXELBURST_API_KEY: key },
+        })),
+      };
+    }
+
+    it('saves the map', async () => {
+      const { status, stderr, cwd } = await run('naming', KEYS.moss);
+      expect(status, stderr).toBe(0);
+      const expected = await analyse('lesion', study.files, { ...study.options, permutations: 10_000 });
+      expect(readFileSync(join(cwd, 'fwer-v1.nii.gz')).toString('base64')).toBe(expected.numbers['fwer-v1.nii.gz']);
     });
-    expect(status, stderr).toBe(0);
-    const expected = await analyse('lesion', study.files, { ...study.options, permutations: 10_000 });
-    expect(readFileSync(join(cwd, 'fwer-v1.nii.gz')).toString('base64')).toBe(expected.numbers['fwer-v1.nii.gz']);
+
+    it("shows the server's message for a refusal, and for a failed job", async () => {
+      expect((await run('naming', 'not-the-right-key')).stderr).toContain('The key is missing or wrong');
+      expect((await run('score', KEYS.moss)).stderr).toContain('has no column');
+    });
   });
 });
 

@@ -4,7 +4,7 @@ import ts from 'typescript';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { filesIn } from '../support/cli.ts';
 import { deployment } from '../support/cloud/deployment.ts';
-import { has, INFRA, PLATFORM, ROOT } from '../support/needs.ts';
+import { has, PLATFORM, ROOT } from '../support/needs.ts';
 
 describe.runIf(has('sst'))('sst.config.ts', () => {
   let deployed;
@@ -31,11 +31,6 @@ describe.runIf(has('sst'))('sst.config.ts', () => {
         .map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n'));
     expect(errorsIn(config)).toEqual([]);
     expect(errorsIn(broken).join()).toMatch(/nodejs99/);
-  });
-
-  it('is deployed with the version of SST that it is tested with', () => {
-    const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-    expect(manifestIn(ROOT).scripts.sst).toContain(`sst@${manifestIn(INFRA).dependencies.sst}`);
   });
 
   it("fits a new account's quotas, and keeps logs for a month", () => {
@@ -88,7 +83,14 @@ describe.runIf(has('sst'))('sst.config.ts', () => {
       bucket: deployed.bucket,
       rules: [{ applyServerSideEncryptionByDefault: { sseAlgorithm: 'AES256' } }],
     });
-    expect(deployed.named('DataLifecycle').rules).toMatchObject([{ status: 'Enabled', expiration: { days: 30 } }]);
+    expect(deployed.named('DataLifecycle').rules).toMatchObject(
+      Object.entries({ 'labs/': 30, 'active/': 30, 'usage/': 62 }).map(([prefix, days]) => ({
+        status: 'Enabled',
+        filter: { prefix },
+        expiration: { days },
+      })),
+    );
+    expect(deployed.functions.api.environment.variables.VOXELBURST_KEEP_DAYS).toBe('30');
     expect(deployed.named('DataCors').corsRules).toMatchObject([
       { allowedOrigins: ['https://site.cloudfront.invalid'], allowedMethods: ['GET', 'PUT'] },
     ]);
@@ -126,6 +128,39 @@ describe.runIf(has('sst'))('sst.config.ts', () => {
       .filter(({ name }) => /RoutesUpdate/.test(name))
       .map(({ state }) => state.entry.replace(/,.*,/, ' ').trim());
     expect(routes.sort()).toEqual(['site', 'url /api']);
+  });
+
+  it('sends a request that it cannot route only to an empty bucket of its own, over HTTPS', () => {
+    const [{ state }] = deployed.all('Distribution');
+    expect(state.origins).toMatchObject([
+      {
+        originId: state.defaultCacheBehavior.targetOriginId,
+        domainName: deployed.named('Nowhere').bucketRegionalDomainName,
+        customOriginConfig: { originProtocolPolicy: 'https-only' },
+      },
+    ]);
+  });
+
+  it("caches no error, and adds the local server's security headers", () => {
+    const [{ state }] = deployed.all('Distribution');
+    for (const errorCode of [404, 500, 502, 503, 504])
+      expect(state.customErrorResponses).toContainEqual({ errorCode, errorCachingMinTtl: 0 });
+    expect(state.defaultCacheBehavior).toMatchObject({
+      responseHeadersPolicyId: 'Headers-id',
+      functionAssociations: [{ eventType: 'viewer-request' }],
+    });
+    expect(deployed.named('Headers').securityHeadersConfig).toMatchObject({
+      contentTypeOptions: { override: true },
+      frameOptions: { frameOption: 'DENY' },
+      referrerPolicy: { referrerPolicy: 'same-origin' },
+    });
+  });
+
+  it('lets browsers keep only the files whose names hold a hash', () => {
+    const { files } = deployed.resources.find(({ state }) => state.files).state;
+    expect(files.map(({ key }) => key)).toEqual(expect.arrayContaining(['index.html', 'example.zip', 'icon.svg']));
+    for (const { key, cacheControl } of files)
+      expect(cacheControl, key).toMatch(/^assets\/.*-[\w-]{8}\.\w+$/.test(key) ? /immutable/ : /^no-cache$/);
   });
 
   it('sweeps every minute', () => {

@@ -50,11 +50,19 @@ export async function until(condition, seconds = 120) {
   throw new Error(`Still waiting for ${condition}`);
 }
 
-export async function serve({ data = scratch(), args = [], env = {}, bin = BIN } = {}) {
-  const run = launch(process.execPath, [bin, 'serve', '--port', '0', '--data', data, ...args], { env });
+/** `under` is a command that runs the rest of its arguments. */
+export async function serve({ data = scratch(), args = [], env = {}, bin = BIN, under = [] } = {}) {
+  const [command, ...words] = [...under, process.execPath, bin, 'serve', '--port', '0', '--data', data, ...args];
+  const run = launch(command, words, { env });
   const [url] = await until(() => {
     if (run.child.exitCode !== null) throw new Error(run.output.stderr);
     return /http:\/\/[^/\s]+/.exec(run.output.stdout);
   });
-  return { url, data, output: run.output, stop: (signal = 'SIGTERM') => (run.child.kill(signal), run) };
+  return {
+    url,
+    data,
+    output: run.output,
+    ended: run.then((end) => end),
+    stop: (signal = 'SIGTERM') => (run.child.kill(signal), run),
+  };
 }

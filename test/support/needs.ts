@@ -30,6 +30,16 @@ export const NEEDS = {
     met: () => Boolean(onPath('radosgw') && onPath('ceph-mon') && onPath('ceph-osd')) && existsSync(PLATFORM),
   },
   sst: { what: "SST's components, from `npm run infra`", met: () => existsSync(PLATFORM) },
+  r: {
+    what: 'R with httr2 and jsonlite',
+    met: () =>
+      Boolean(onPath('Rscript')) &&
+      spawnSync('Rscript', ['-e', 'invisible(find.package(c("httr2", "jsonlite")))']).status === 0,
+  },
+  disks: {
+    what: 'small disks of their own, from `unshare -rm` and tmpfs',
+    met: () => spawnSync('unshare', ['-rm', 'mount', '-t', 'tmpfs', 'tmpfs', ROOT]).status === 0,
+  },
   linux: { what: "Linux's limits on memory and file size", met: () => process.platform === 'linux' },
 };
 

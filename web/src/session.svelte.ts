@@ -34,13 +34,3 @@ fetch('api/v1/health')
   .then(({ needsKey }) => (session.needsKey ||= needsKey))
   // Each page reports a server that cannot be reached.
   .catch(() => {});
-
-/** Whether the same request may succeed in a moment. */
-export const isPassing = (error: unknown): boolean =>
-  error instanceof ApiError &&
-  (error.status === 0 ||
-    (error.status >= 502 && error.status <= 504) ||
-    (error.status === 429 && error.problems.length === 0));
-
-export const pause = (milliseconds: number): Promise<void> =>
-  new Promise((resolve) => setTimeout(resolve, milliseconds));

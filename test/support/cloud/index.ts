@@ -17,7 +17,7 @@ export const KEYS_SECRET = Object.entries(KEYS)
   .join();
 
 /** The deployment's waits, shortened. */
-const SETTINGS = { beat: 0.3, stale: 6, retryPause: 0.02, straggler: 6, drain: 2, handOver: 0.7 };
+const SETTINGS = { beat: 0.3, stale: 6, retryPause: 0.02, straggler: 6, drain: 2, booking: 1, handOver: 0.7 };
 
 /** The whole deployment on loopback: its functions, environments, policies and CORS rule all come from sst.config.ts. */
 export async function startCloud() {

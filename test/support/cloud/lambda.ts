@@ -4,6 +4,7 @@ import { text } from 'node:stream/consumers';
 import { INFRA } from '../needs.ts';
 
 const NODE_24 = join(INFRA, `node_modules/node-linux-${process.arch}/bin/node`);
+const DESCRIPTORS = 1024;
 const PAYLOAD_BYTES = { RequestResponse: 6 * 2 ** 20, Event: 2 ** 20 };
 /** Processes for one function. Calls beyond them are in flight as far as the caller can tell, and wait their turn. */
 const PROCESSES = { worker: 3, merge: 2, orchestrator: 5, api: 3 };
@@ -44,7 +45,9 @@ export class Lambda {
       if (outcome.throttled) return refuse(429, 'TooManyRequestsException');
       if (outcome.lost) return refuse(500, 'ServiceException');
       if (outcome.error) response.setHeader('x-amz-function-error', 'Unhandled');
-      response.end(JSON.stringify(outcome.error ? { errorMessage: outcome.error } : outcome.result));
+      response.end(
+        JSON.stringify(outcome.error ? { errorType: outcome.errorType, errorMessage: outcome.error } : outcome.result),
+      );
     };
   }
 
@@ -73,7 +76,11 @@ export class Lambda {
     while (!(host = this.#idle(role))) await new Promise((resolve) => this.#waiting.push(resolve));
     host.busy = true;
     const seconds = this.faults.seconds?.[role] ?? this.functions[role].timeout;
-    const timer = setTimeout(() => host.child.kill('SIGKILL'), 1000 * seconds);
+    const timer = setTimeout(() => {
+      this.processes = this.processes.filter((other) => other !== host);
+      host.child.kill('SIGKILL');
+      host.settle({ errorType: 'Sandbox.Timedout', error: `Task timed out after ${seconds} seconds` });
+    }, 1000 * seconds);
     const outcome = await new Promise((resolve) => {
       host.settle = resolve;
       host.child.send({ event, deadline: Date.now() + 1000 * seconds }, () => {});
@@ -92,8 +99,8 @@ export class Lambda {
     const { bundle, handler, memorySize } = this.functions[role];
     const [file, name] = handler.split('.');
     const child = fork(join(import.meta.dirname, 'runtime.js'), [join(bundle, `${file}.mjs`), name], {
-      execPath: NODE_24,
-      execArgv: [`--max-old-space-size=${memorySize}`],
+      execPath: 'sh',
+      execArgv: ['-c', `ulimit -n ${DESCRIPTORS}; exec "$@"`, 'sh', NODE_24, `--max-old-space-size=${memorySize}`],
       env: this.environmentOf(role),
       silent: true,
     });

@@ -15,7 +15,7 @@ function needs({ method, url }, body) {
   return [[{ GET: 's3:GetObject', HEAD: 's3:GetObject', PUT: 's3:PutObject', DELETE: 's3:DeleteObject' }[method], arn]];
 }
 
-/** Stands between one function and Ceph. It holds the function to its deployed policy, and can answer 503. */
+/** Stands between one function and Ceph. It holds the function to its deployed policy, and can fail as S3 does. */
 export const s3Gate = (ceph, role, cloud) =>
   listen(async (request, response) => {
     const body = await buffer(request);
@@ -25,6 +25,18 @@ export const s3Gate = (ceph, role, cloud) =>
     cloud.denied.push(...denied);
     if (denied.length) return refuse(403, 'AccessDenied');
     if (cloud.faults.slowDown?.(request)) return refuse(503, 'SlowDown');
+    // S3 may answer 200 to a deletion, and name keys that it has kept.
+    const kept = needs(request, body).filter(
+      ([action, key]) => action === 's3:DeleteObject' && cloud.faults.keeps?.(key),
+    );
+    if (kept.length) {
+      const errors = needs(request, body).map(
+        ([, arn]) => `<Error><Key>${arn.replace(/^[^/]*\//, '')}</Key><Code>InternalError</Code></Error>`,
+      );
+      return response
+        .writeHead(200, { 'content-type': 'application/xml' })
+        .end(`<DeleteResult>${errors.join('')}</DeleteResult>`);
+    }
     forward(ceph + request.url, { method: request.method, headers: request.headers, agent }, (answer) =>
       answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
     )

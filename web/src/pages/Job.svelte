@@ -1,11 +1,12 @@
 <script lang="ts">
   import { onDestroy } from 'svelte';
   import type { JobStatus } from '../../../core/api/schemas.ts';
+  import { isPassing, pause } from '../../../core/api/transport.ts';
   import { plural, significant } from '../../../core/text.ts';
   import Notice from '../parts/Notice.svelte';
   import Progress from '../result/Progress.svelte';
   import Result from '../result/Result.svelte';
-  import { isPassing, pause, session } from '../session.svelte.ts';
+  import { session } from '../session.svelte.ts';
   import { titleOf } from '../wording.ts';
 
   /** Well within the life of the links to the files. */

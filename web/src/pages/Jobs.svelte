@@ -1,5 +1,6 @@
 <script lang="ts">
   import type { DatasetEntry, JobEntry } from '../../../core/api/schemas.ts';
+  import { isPassing } from '../../../core/api/transport.ts';
   import { formatBytes, plural } from '../../../core/text.ts';
   import Notice from '../parts/Notice.svelte';
   import { session } from '../session.svelte.ts';
@@ -8,20 +9,23 @@
   let jobs: JobEntry[] | undefined = $state();
   let datasets: DatasetEntry[] = $state([]);
   let failure: string[] = $state([]);
+  /** Loads in a row that failed for a passing reason. Each sets off another. */
+  let misses = $state(0);
 
   async function load(change?: Promise<void>): Promise<void> {
     try {
       await change;
       [jobs, datasets] = await Promise.all([session.client.jobs(), session.client.datasets()]);
-      failure = [];
+      [failure, misses] = [[], 0];
     } catch (error) {
       failure = session.explain(error);
+      misses = isPassing(error) ? misses + 1 : 0;
     }
   }
 
   void load();
   $effect(() => {
-    if (!jobs?.some(({ state }) => state === 'queued' || state === 'running')) return undefined;
+    if (!misses && !jobs?.some(({ state }) => state === 'queued' || state === 'running')) return undefined;
     const timer = setTimeout(load, 3000);
     return () => clearTimeout(timer);
   });

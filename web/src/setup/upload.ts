@@ -1,7 +1,8 @@
 import type { UploadFile } from '../../../core/api/client.ts';
+import { isPassing, pause } from '../../../core/api/transport.ts';
 import { mapConcurrently } from '../../../core/arrays.ts';
 import { isPairHalf, pairOf } from '../../../core/files/names.ts';
-import { isPassing, pause, session } from '../session.svelte.ts';
+import { session } from '../session.svelte.ts';
 import type { Source } from './intake.ts';
 
 export interface Transfer {

@@ -1,0 +1,137 @@
+import * as z from 'zod';
+import type { Kind } from '../analyses/kinds.ts';
+
+// summary.json, as the API describes it. A summary may hold more than is named here. A field that was added after a
+// kind's first release is optional, because the results from before are still served.
+
+const list = z.array;
+const texts = list(z.string());
+const numberOrNull = z.number().nullable();
+const interval = list(numberOrNull).length(2);
+const digests = list(z.object({ name: z.string(), sha256: z.string() }));
+const threshold = z.object({ threshold: numberOrNull, voxels: z.int() });
+const excluded = list(z.object({ id: z.string(), reason: z.string() }));
+const subjects = z.object({ used: texts, excluded });
+
+const cluster = z.object({
+  voxels: z.int(),
+  millilitres: z.number(),
+  peak: numberOrNull,
+  position: list(z.number()).length(3).describe('Of the peak, in mm'),
+  p: z.number().optional(),
+  regions: list(z.object({ name: z.string(), share: z.number() })).optional(),
+});
+
+const map = threshold
+  .extend({
+    name: z.string().describe('Its file is <name>.nii.gz'),
+    label: z.string(),
+    symbol: z.string(),
+    effectiveQ: numberOrNull.optional(),
+    caution: z.string().optional(),
+    range: interval.nullable(),
+    signed: z.boolean(),
+    clusterCount: z.int(),
+    clusters: list(cluster).describe('The largest; clusters.tsv has them all'),
+  })
+  .meta({ id: 'MapSummary' });
+
+const common = z.object({
+  format: z.int(),
+  version: z.string(),
+  options: z.record(z.string(), z.unknown()),
+  inputs: digests,
+  table: list(texts).describe('The short table of results, with its header first'),
+  notes: texts.optional(),
+  maps: list(map),
+  parts: list(z.object({ score: z.string(), folder: z.string() }))
+    .optional()
+    .describe("With several scores: the subfolder that holds each one's results"),
+  warnings: texts,
+  files: digests,
+});
+
+const permuted = threshold.extend({ v: z.int(), thresholdInterval: interval, effectiveQ: numberOrNull });
+const estimate = z.object({ mean: numberOrNull, interval: interval.nullable() }).nullable();
+
+/** What each kind adds to the common fields. */
+const FIELDS: Record<Kind, z.ZodObject> = {
+  // With several scores these are in each subfolder's summary.
+  lesion: z
+    .object({
+      subjects,
+      covariates: list(z.looseObject({})),
+      strata: z.int().nullable(),
+      voxels: z.int(),
+      patches: z.int(),
+      df: numberOrNull,
+      fwer: list(permuted.extend({ fdrThreshold: numberOrNull })),
+      fdr: z.object({ bh: threshold.extend({ familywiseRateAtLeast: z.number().optional() }), by: threshold }),
+      bonferroni: threshold.extend({ familywiseRate: z.number().optional() }),
+      clusters: list(
+        z.object({ p: z.number(), sizeThreshold: numberOrNull, sizeThresholdInterval: interval, voxels: z.int() }),
+      ),
+      tfce: list(permuted),
+    })
+    .partial(),
+  check: z.object({
+    subjects,
+    grid: z.looseObject({}),
+    voxels: z.int(),
+    scores: list(
+      z.object({
+        score: z.string(),
+        voxels: z.int(),
+        pairs: list(z.object({ id: z.string(), image: z.string(), voxels: z.int(), millilitres: z.number() })),
+        excluded,
+      }),
+    ),
+  }),
+  subsample: z.object({
+    comparisons: list(
+      z.object({
+        score: z.string(),
+        size: z.int(),
+        v: z.int(),
+        draws: z.int(),
+        compared: z.int(),
+        voxelsPerPatch: z.number(),
+        permutationThreshold: estimate,
+        fdrThreshold: estimate,
+        fdrLower: numberOrNull,
+      }),
+    ),
+  }),
+  threshold: z.object({
+    voxels: z.int(),
+    voxelsLeftOut: z.int(),
+    df: numberOrNull,
+    fwhm: list(numberOrNull).nullable(),
+    fdr: z.object({ bh: threshold, by: threshold }),
+    bonferroni: threshold,
+    rft: threshold.extend({ resels: list(z.number()).nullable() }).nullable(),
+    dlm: threshold.nullable(),
+    best: threshold.nullable(),
+  }),
+  layers: z.object({
+    voxels: z.int(),
+    voxelsWithoutData: z.int(),
+    df: numberOrNull,
+    layers: z.object({ inactive: z.int(), uncertain: z.int(), small: z.int(), active: z.int() }),
+    ruledOut: z.object({ survivingFdr: z.int(), deactivated: z.int() }).optional(),
+    ica: z.looseObject({}).optional(),
+    linearModel: z.looseObject({}).optional(),
+  }),
+  prior: z.object({
+    mu: z.number(),
+    tau: z.number(),
+    mixture: z.object({ mu: z.number(), tau: z.number() }).optional(),
+    patients: list(z.object({ effect: z.string(), voxels: z.int(), mean: numberOrNull, variance: numberOrNull })),
+  }),
+};
+
+export const anySummary = z.union(
+  Object.entries(FIELDS).map(([kind, { shape }]) =>
+    common.extend({ kind: z.literal(kind), ...shape }).meta({ id: `${kind[0].toUpperCase()}${kind.slice(1)}Summary` }),
+  ),
+);

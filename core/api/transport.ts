@@ -1,0 +1,59 @@
+import type { Problem } from '../errors.ts';
+
+/** The server refused a request, or (status 0) could not be reached. */
+export class ApiError extends Error {
+  override readonly name = 'ApiError';
+
+  constructor(
+    readonly status: number,
+    message: string,
+    readonly problems: Problem[] = [],
+  ) {
+    super(message);
+  }
+}
+
+/** Whether the same request may succeed in a moment. Our own 429 is a stated limit; one without problems is Lambda being busy. */
+export const isPassing = (error: unknown): boolean =>
+  error instanceof ApiError &&
+  (error.status === 0 ||
+    error.status === 408 ||
+    (error.status >= 500 && error.status !== 507) ||
+    (error.status === 429 && error.problems.length === 0));
+
+export const pause = (milliseconds: number): Promise<void> =>
+  new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+export const backOff = (attempt: number): Promise<void> => pause(Math.min(8000, 250 * 2 ** attempt));
+
+/** One try. After `seconds` it counts as a lost connection. */
+export async function sendOnce(url: string, request: RequestInit, seconds?: number): Promise<Uint8Array<ArrayBuffer>> {
+  const giveUp = new AbortController();
+  const abort = (): void => giveUp.abort();
+  request.signal?.throwIfAborted();
+  request.signal?.addEventListener('abort', abort);
+  const timer = seconds && setTimeout(abort, 1000 * seconds);
+  try {
+    const response = await fetch(url, { ...request, signal: giveUp.signal });
+    const bytes = new Uint8Array(await response.arrayBuffer());
+    if (response.ok) return bytes;
+    throw refusal(response, new TextDecoder().decode(bytes));
+  } catch (error) {
+    if (error instanceof ApiError) throw error;
+    request.signal?.throwIfAborted();
+    throw new ApiError(0, `${new URL(url).origin} cannot be reached. Check the address and the connection.`);
+  } finally {
+    clearTimeout(timer);
+    request.signal?.removeEventListener('abort', abort);
+  }
+}
+
+function refusal({ status, statusText, headers }: Response, body: string): ApiError {
+  // S3 says 400 where it means 408.
+  if (body.includes('<Code>RequestTimeout</Code>'))
+    return new ApiError(408, 'The upload stalled. Check the connection.');
+  if (!headers.get('content-type')?.includes('problem+json'))
+    return new ApiError(status, `The server answered ${status} ${statusText}.`);
+  const { detail, problems } = JSON.parse(body) as { detail: string; problems: Problem[] };
+  return new ApiError(status, detail, problems);
+}

@@ -1,0 +1,15 @@
+import { parentPort } from 'node:worker_threads';
+import type { Reply, Store, WorkEvent } from '../ports.ts';
+import { work } from '../worker.ts';
+
+/** The far side of a WorkThread, in a thread or a process. The first message says where the store is. */
+export function serveWork<SetUp>(storeOf: (setUp: SetUp) => Store): void {
+  const parent: { on(event: 'message', listener: (message: SetUp | WorkEvent) => void): unknown } =
+    parentPort ?? process.on('disconnect', () => process.exit());
+  const answer = (reply: Reply): unknown => (parentPort ? parentPort.postMessage(reply) : process.send?.(reply));
+  let store: Store | undefined;
+  parent.on('message', (message) => {
+    if (store) void work(store, message as WorkEvent).then(answer);
+    else store = storeOf(message as SetUp);
+  });
+}
