@@ -203,9 +203,9 @@ it('runs threshold, layers and prior', async () => {
   const folder = scratch(blockExperiment().linear);
   const linear = '--effect cope.nii --variance varcope.nii --mean mean.nii';
   const { stdout } = await voxelburst(`prior ${linear}`, folder);
-  expect((await voxelburst(`layers ${linear} ${/--mu .*/.exec(stdout)[0]} --out layers`, folder)).stdout).toMatch(
-    /Activation ruled out +[\d,]+/,
-  );
+  expect(
+    (await voxelburst(`layers ${linear} ${/--mu \S+ --tau \S+/.exec(stdout)[0]} --out layers`, folder)).stdout,
+  ).toMatch(/Activation ruled out +[\d,]+/);
   const { fdr } = JSON.parse((await voxelburst('threshold layers/p0.nii.gz --json --out p', folder)).stdout);
   expect(stdout).toContain(fdr.bh.voxels.toLocaleString('en-US'));
   expect(await voxelburst('threshold cope.nii --stat t --out t', folder)).toMatchObject({
