@@ -29,6 +29,8 @@ const LAB = 'local';
 /** A job of one task on inputs this small, once unpacked, is over in about a second, of which a thread of its own would cost a quarter. */
 const BRIEF_BYTES = 12e6;
 const BRIEF_FILES = 20;
+/** A map at 2 mm in single precision. */
+const BRIEF_FILE_BYTES = 4e6;
 
 /** A gzip file ends with the size of its content. */
 async function unpackedSize({ name, path, size }: InputFile): Promise<number> {
@@ -43,7 +45,8 @@ async function unpackedSize({ name, path, size }: InputFile): Promise<number> {
 /** Ctrl-C cannot stop work in this thread, so only what ends soon anyway is done here. */
 async function isBrief({ kind, files }: Pick<Run, 'kind' | 'files'>): Promise<boolean> {
   if ((await loadAnalysis(kind)).stages.length || files.length > BRIEF_FILES || isAddressSpaceShort()) return false;
-  return sum(await Promise.all(files.map(unpackedSize))) < BRIEF_BYTES;
+  const sizes = await Promise.all(files.map(unpackedSize));
+  return sum(sizes) < BRIEF_BYTES && sizes.every((size) => size < BRIEF_FILE_BYTES);
 }
 
 function inThisThread(store: FolderStore): Invoker & { close(): Promise<unknown> } {
