@@ -33,7 +33,8 @@ export function analysisCommand(kind: Kind): Command {
   const command = new Command(kind).description(KINDS[kind].title);
   const fields = fieldsOf(requestSchema(kind));
   const positional = fields.find((field) => field.positional);
-  if (positional) command.argument(`<${positional.name}${positional.list ? '...' : ''}>`, positional.help);
+  if (positional)
+    command.argument(`[${positional.name}]`, `${positional.help} (required)`).usage(`<${positional.name}> [options]`);
   for (const field of fields.filter((other) => other !== positional)) command.addOption(optionOf(field));
   return command
     .addOption(
@@ -46,12 +47,18 @@ export function analysisCommand(kind: Kind): Command {
     .option('--json', 'Print the summary as JSON, in place of the table')
     .action(async () => {
       const { out, remote, json, ...options } = command.opts<{ out?: string; remote?: string; json?: boolean }>();
-      await runAndPrint(kind, positional ? { ...options, [positional.name]: command.processedArgs[0] } : options, {
-        out,
-        remote,
-        json,
-      });
+      const given: Record<string, unknown> = options;
+      if (positional)
+        given[positional.name] = command.processedArgs[0] ?? takeBack(command, positional, given.residuals);
+      await runAndPrint(kind, given, { out, remote, json });
     });
+}
+
+/** In `--residuals res4d.nii map.nii`, the flag that takes many files has taken the map too. */
+function takeBack(command: Command, { name }: Field, paths: unknown): string {
+  return Array.isArray(paths) && paths.length > 1
+    ? paths.pop()
+    : command.error(`error: missing required argument '${name}'`);
 }
 
 async function runAndPrint(

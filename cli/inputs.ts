@@ -1,10 +1,20 @@
-import { constants } from 'node:fs';
+import { constants, existsSync } from 'node:fs';
 import { access, readdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { KINDS, type Kind } from '../core/analyses/kinds.ts';
 import { fieldsOf, type Field } from '../core/analyses/options.ts';
 import { optionError, Problems } from '../core/errors.ts';
-import { isImage, isLitter, isPairHalf, isSafeName, pairOf, stemOf } from '../core/files/names.ts';
+import {
+  isForeignImage,
+  isImage,
+  isLitter,
+  isPairHalf,
+  isSafeName,
+  isZip,
+  matchesPattern,
+  pairOf,
+  stemOf,
+} from '../core/files/names.ts';
 import { plainOrder } from '../core/text.ts';
 import { WORK_FOLDER } from './output-folder.ts';
 import { imagesNamedIn } from './table-paths.ts';
@@ -29,17 +39,24 @@ export async function gatherInputs(
   if (fields.some(({ name }) => name === 'lesions'))
     options.lesions ??= await imagesNamedIn(options.scores as string, options.idColumn as string | undefined);
   const pathsOf = (field: Field): string[] => [options[field.name] ?? []].flat() as string[];
-  const names = distinctNames(fields.flatMap(pathsOf).map((path) => resolve(path)));
+  const names = distinctNames(
+    fields.flatMap((field) => pathsOf(field).map((given) => resolve(splitPattern(field, given).path))),
+  );
   const namedStems = new Set([...names.keys()].map(stemOf));
   const files = new Map<string, InputFile>();
   const problems = new Problems();
   for (const field of fields.filter(({ name }) => options[name] !== undefined)) {
     const named: string[] = [];
-    for (const path of pathsOf(field)) {
+    for (const { path, pattern } of pathsOf(field).map((given) => splitPattern(field, given))) {
       const name = names.get(resolve(path)) as string;
-      named.push(name);
+      const entry = pattern ? `${name}/${pattern}` : name;
+      named.push(entry);
       try {
-        for (const file of await filesAt(field, resolve(path), name, out)) {
+        const all = await filesAt(field, resolve(path), name, out);
+        const stems = new Set(all.filter((file) => matchesPattern(file.name, entry)).map((file) => stemOf(file.name)));
+        for (const file of pattern && !isZip(name)
+          ? all.filter((file) => stems.has(stemOf(file.name)) || isForeignImage(file.name))
+          : all) {
           // A mask or an underlay may lie in the folder of the lesions, and is not one of them.
           const isInside = file.name.startsWith(`${name}/`);
           if (isInside && namedStems.has(stemOf(file.path))) continue;
@@ -60,10 +77,18 @@ export async function gatherInputs(
         );
       }
     }
-    options[field.name] = field.list ? named : named[0];
+    options[field.name] = field.list && !(field.either && named.length === 1) ? named : named[0];
   }
   problems.throwIfAny();
   return { files: [...files.values()].sort((a, b) => plainOrder(a.name, b.name)), options };
+}
+
+/** A path with a `*` that the shell has left alone: the folder or zip to search, and the pattern within it. */
+function splitPattern({ list }: Field, given: string): { path: string; pattern?: string } {
+  if (!list || !given.includes('*') || existsSync(given)) return { path: given };
+  const parts = given.split(process.platform === 'win32' ? /[\\/]/ : '/');
+  const fixed = parts.findIndex((part, i) => part.includes('*') || isZip(parts[i - 1] ?? ''));
+  return { path: parts.slice(0, fixed).join('/') || '.', pattern: parts.slice(fixed).join('/') };
 }
 
 /**
@@ -126,7 +151,8 @@ async function imagesUnder(folder: string, name: string, seen: Set<string>, top 
     const isFolder =
       entry.isDirectory() || (entry.isSymbolicLink() && (await stat(path).catch(() => undefined))?.isDirectory());
     if (isFolder) found.push(await imagesUnder(path, inner, seen, false));
-    else if (isImage(entry.name)) found.push([await describeFile('lesions', path, inner)]);
+    else if (isImage(entry.name) || isForeignImage(entry.name))
+      found.push([await describeFile('lesions', path, inner)]);
   }
   return found.flat();
 }

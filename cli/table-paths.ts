@@ -2,7 +2,7 @@ import { createReadStream, statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { range } from '../core/arrays.ts';
 import { optionError } from '../core/errors.ts';
-import { isImage } from '../core/files/names.ts';
+import { isForeignImage, isImage, withoutEndings } from '../core/files/names.ts';
 
 const ENDINGS = ['', '.nii.gz', '.nii', '.voi', '.hdr'];
 
@@ -30,10 +30,12 @@ export async function imagesNamedIn(tablePath: string, idColumn?: string): Promi
       resolve(written),
       resolve(dirname(tablePath), basename(written)),
     ];
-    const found = places
-      .flatMap((place) => ENDINGS.map((ending) => place + ending))
-      .find((path) => isImage(basename(path)) && sizeOfFile(path) !== undefined);
-    return found ? [found] : [];
+    const paths = places.flatMap((place) =>
+      [place, withoutEndings(place)].flatMap((stem) => ENDINGS.map((ending) => stem + ending)),
+    );
+    return [isImage, isForeignImage]
+      .flatMap((isWanted) => paths.find((path) => isWanted(basename(path)) && sizeOfFile(path) !== undefined) ?? [])
+      .slice(0, 1);
   };
   const columns =
     idColumn === undefined ? range(Math.min(30, table.columns.length)) : [findColumn(table, idColumn, 'idColumn')];

@@ -1,3 +1,6 @@
+import { groupBy } from './arrays.ts';
+import { count, listSome } from './text.ts';
+
 /** One thing wrong with what the user gave. The message names the cause and the remedy. */
 export interface Problem {
   message: string;
@@ -26,7 +29,26 @@ export const fileError = (file: string, message: string): InputError =>
 export const optionError = (field: string, message: string): InputError =>
   new InputError({ field, message: `${flagOf(field)}: ${message}` });
 
+/** One message for a fault that may repeat on every row: the first case in full, and where the others are. */
+export function repeatedError(file: string, first: string, others: string[], remedy: string): InputError {
+  const more = others.length ? ` The same goes for ${count(others.length)} more: ${listSome(others, 5)}.` : '';
+  return fileError(file, `${first}.${more} ${remedy}`);
+}
+
 const MOST_PROBLEMS = 50;
+const MOST_ALIKE = 3;
+
+/** Many files with the very same fault get one message. */
+function merged(problems: Problem[]): Problem[] {
+  const faultOf = ({ file, message }: Problem): string =>
+    file && message.startsWith(`${file}: `) ? message.slice(file.length) : message;
+  return [...groupBy(problems, faultOf).values()].flatMap((alike) => {
+    if (alike.length <= MOST_ALIKE) return alike;
+    const others = alike.slice(1).map(({ file }) => file as string);
+    const message = `${alike[0].message} The same goes for ${count(others.length)} more: ${listSome(others)}.`;
+    return { ...alike[0], message };
+  });
+}
 
 /** Gathers problems, so that the user sees them all at once. */
 export class Problems {
@@ -48,7 +70,7 @@ export class Problems {
   }
 
   throwIfAny(): void {
-    const distinct = [...new Map(this.list.map((problem) => [problem.message, problem])).values()];
+    const distinct = merged([...new Map(this.list.map((problem) => [problem.message, problem])).values()]);
     if (distinct.length === 0) return;
     const more = distinct.splice(MOST_PROBLEMS).length;
     throw new InputError(more ? [...distinct, { message: `… and ${more} more problems.` }] : distinct);

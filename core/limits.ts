@@ -1,7 +1,19 @@
+import { InputError } from './errors.ts';
+import { count } from './text.ts';
+
 /** What one analysis may hold. Each is checked before the memory is allocated; docs/inputs.md lists them. */
 export const LIMITS = {
   subjects: 10_000,
   voxels: 512 ** 3,
+  /** Of an image that is held whole: any but a lesion or a mask. A 0.5 mm standard brain fits. */
+  heldVoxels: 60e6,
+  /** Voxels that are tested, or lesioned in anyone. */
+  analysedVoxels: 8e6,
+  /** Of one map. */
+  clusters: 100_000,
+  peaks: 400_000,
+  /** Changes of one subject between neighbouring patches, in all. */
+  walkSteps: 100e6,
   volumes: 20_000,
   unpackedImageBytes: 40e9,
   /** Tested voxels × subjects, the bits of the lesion matrix. */
@@ -15,3 +27,11 @@ export const LIMITS = {
   /** Permutations × columns of null.tsv.gz, and the entries of permutations.tsv. */
   nullValues: 160e6,
 } as const;
+
+/** `lead` starts the sentence, which goes on with the number. */
+export function checkAnalysedVoxels(voxels: number, lead: string): void {
+  if (voxels > LIMITS.analysedVoxels)
+    throw new InputError(
+      `${lead} ${count(voxels)} voxels; the limit is ${count(LIMITS.analysedVoxels)}. Resample to larger voxels, or keep to the brain.`,
+    );
+}

@@ -42,3 +42,11 @@ export function naturalOrder(a: string, b: string): number {
   const padded = (text: string): string => text.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(20, '0'));
   return plainOrder(padded(a), padded(b)) || plainOrder(a, b);
 }
+
+const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+
+/** The text of an XML element. */
+export const decodeEntities = (xml: string): string =>
+  xml.replace(/&(?:#(x[\da-f]{1,5}|\d{1,6})|(amp|lt|gt|quot|apos));/gi, (_, code?: string, name = '') =>
+    code ? String.fromCodePoint(Number(`0${code}`)) : ENTITIES[name.toLowerCase()],
+  );

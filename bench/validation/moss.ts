@@ -1,7 +1,8 @@
 import { createReadStream, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { assembleCohort, type Cohort } from '../../core/cohort/assemble.ts';
-import { readLesions, voxelsOf } from '../../core/cohort/lesion.ts';
+import { readLesions } from '../../core/cohort/lesion.ts';
+import { voxelsOf } from '../../core/cohort/runs.ts';
 import type { Files } from '../../core/files/files.ts';
 import { positionOf } from '../../core/image/grid.ts';
 import { readVolume, type Volume } from '../../core/image/read.ts';
@@ -20,7 +21,7 @@ export async function mossCohort(): Promise<Cohort & { ids: string[] }> {
   const paths = names.map((name) => join(MOSS.lesions[0], name));
   const images = new Map();
   for (const path of paths) images.set(path, await readLesions(fileAt(path), path));
-  const subjects = paths.map((image, row) => ({ id: names[row].split('.')[0], row, image }));
+  const subjects = paths.map((image, row) => ({ id: names[row].split('.')[0], rows: [row], image }));
   return { ...assembleCohort(subjects, images), ids: subjects.map(({ id }) => id) };
 }
 

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { LesionSummary } from '../../core/analyses/lesion/summary.ts';
 import { mean, range } from '../../core/arrays.ts';
 import type { Cohort } from '../../core/cohort/assemble.ts';
-import { volumeOf } from '../../core/cohort/lesion.ts';
+import { volumeOf } from '../../core/cohort/runs.ts';
 import { flagOf } from '../../core/errors.ts';
 import { Random } from '../../core/permute/random.ts';
 import { shufflerOf } from '../../core/permute/shuffle.ts';

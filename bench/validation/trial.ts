@@ -30,7 +30,7 @@ export function trialsOn(cohort: Cohort, sites?: number[]): Trial {
     cohort,
     territoryOf(cohort, leastLesions('10%', n), undefined, () => {}),
   );
-  const subjects = range(n).map((row) => ({ id: String(row), row, image: '' }));
+  const subjects = range(n).map((row) => ({ id: String(row), rows: [row], image: '' }));
   const blocks = sites && { name: 'site', values: sites };
   return (values, given, whole) => {
     const sample = { subjects, excluded: [], score: { name: 'deficit', values }, covariates: [], blocks };

@@ -4,6 +4,7 @@ import { Random } from '../../core/permute/random.ts';
 import { correlationOfFwhm, discreteMaximaLogP } from '../../core/stats/discrete-maxima.ts';
 import { logTailOf } from '../../core/stats/distributions.ts';
 import { latticeOf, neighboursOf, reselsOf } from '../../core/stats/lattice.ts';
+import { tLaw } from '../../core/stats/laws.ts';
 import { randomFieldLogP } from '../../core/stats/random-field.ts';
 import { gaussianFields } from './fields.ts';
 
@@ -49,7 +50,7 @@ export function simulateFields(fwhm: number, fields: number): FieldRow[] {
   );
   return FREEDOMS.map((df, which) => {
     const threshold = maxima[which].sort()[Math.round((1 - TRUE_P) * fields)];
-    const rft = randomFieldLogP(reselsOf(lattice, smoothness), df, 1);
+    const rft = randomFieldLogP(reselsOf(lattice, smoothness), tLaw(df), 1);
     return {
       fwhm,
       df,

@@ -6,6 +6,7 @@ import { readVolume } from '../image/read.ts';
 import { nearestVoxel } from '../image/sample.ts';
 import type { Region } from '../image/write.ts';
 import { readLabels } from '../table/labels.ts';
+import { listSome } from '../text.ts';
 import type { DisplayOptions } from './options.ts';
 
 /** An image to draw on, as grey levels from 0 to 255. */
@@ -23,6 +24,8 @@ export interface Display {
   warnings: string[];
 }
 
+const MOST_REGIONS = 100_000;
+
 export async function readDisplay(files: Files, { underlay, atlas, atlasLabels }: DisplayOptions): Promise<Display> {
   if (atlasLabels && !atlas) throw optionError('atlasLabels', 'labels need the atlas that they name. Add --atlas.');
   const display: Display = { warnings: [] };
@@ -32,7 +35,10 @@ export async function readDisplay(files: Files, { underlay, atlas, atlasLabels }
   }
   if (atlas) {
     const { grid: own, values } = await readVolume(files, atlas);
+    const regions = new Set<number>();
     for (let i = 0; i < values.length; i++) {
+      if (values[i] === values[i - 1]) continue;
+      if (regions.size < MOST_REGIONS) regions.add(Math.round(values[i]));
       if (Math.abs(values[i] - Math.round(values[i])) > 1e-3)
         throw fileError(
           atlas,
@@ -42,6 +48,11 @@ export async function readDisplay(files: Files, { underlay, atlas, atlasLabels }
     const labels = atlasLabels
       ? await readLabels(files, atlasLabels, (warning) => display.warnings.push(warning))
       : undefined;
+    const unnamed = [...regions].filter((label) => label && labels && !labels.has(label)).sort((a, b) => a - b);
+    if (unnamed.length)
+      display.warnings.push(
+        `${atlasLabels} has no name for the value ${listSome(unnamed.map(String))} of ${atlas}. Check that the two belong together, and count from the same number.`,
+      );
     display.atlas = (grid) => {
       const voxelAt = nearestVoxel(own, grid);
       return (voxel) => {

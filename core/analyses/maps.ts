@@ -1,7 +1,7 @@
 import { groupBy } from '../arrays.ts';
 import { millilitres, positionOf, type Vector } from '../image/grid.ts';
 import type { Meaning, Region } from '../image/write.ts';
-import { Components, findClusters, type Cluster, type Connectivity } from '../stats/components.ts';
+import { findClusters, type Cluster, type Components } from '../stats/components.ts';
 import { writeTsv } from '../table/write.ts';
 import { plainOrder } from '../text.ts';
 import type { Atlas } from './display.ts';
@@ -43,12 +43,12 @@ export function addThresholdedMaps(
   results: Results,
   region: Region,
   maps: ThresholdedMap[],
-  connectivity: Connectivity,
+  components: Components,
   atlas?: Atlas,
 ): MapSummary[] {
   for (const { name, label, values, meaning } of maps)
     results.addMap(name, region, values, { ...meaning, description: label });
-  return addClusters(results, region, maps, connectivity, atlas);
+  return addClusters(results, region, maps, components, atlas);
 }
 
 /** Writes clusters.tsv, and describes the maps for the summary. */
@@ -56,10 +56,9 @@ export function addClusters(
   results: Results,
   region: Region,
   maps: Omit<ThresholdedMap, 'meaning'>[],
-  connectivity: Connectivity,
+  components: Components,
   atlas?: Atlas,
 ): MapSummary[] {
-  const components = new Components(region, connectivity);
   const regionAt = atlas?.(region.grid);
   const clusters = maps.map(({ values, symbol, pOfSize }) =>
     findClusters(components, symbol === 'p' ? values.map((p) => 1 / p) : values, (place) => values[place] !== 0).map(

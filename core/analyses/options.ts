@@ -11,6 +11,8 @@ export interface Field {
   help: string;
   type: 'string' | 'number' | 'boolean';
   list: boolean;
+  /** A list of one is kept as its lone value. */
+  either: boolean;
   required: boolean;
   choices?: (string | number)[];
   fallback?: unknown;
@@ -31,6 +33,10 @@ export const probability = (fallback: number, help: string): z.ZodDefault<z.ZodN
   z.number().gt(0).lt(1).default(fallback).describe(help);
 
 export const degreesOfFreedom = z.number().min(1).max(1e7);
+
+export const connectivity = z.literal([6, 18, 26]);
+export const CONNECTIVITY_HELP = 'Voxels touch by a face (6), also an edge (18), or also a corner (26)';
+export const formingPs = z.array(z.number().min(1e-12).lt(0.5)).max(10);
 
 export const tails = z.literal([1, 2]).default(1);
 export const fdrQ = probability(0.05, 'The false discovery rate');
@@ -55,13 +61,15 @@ type JsonSchema = z.core.JSONSchema.JSONSchema;
 export function fieldsOf(schema: z.ZodObject): Field[] {
   const { properties = {}, required = [] } = z.toJSONSchema(schema, { io: 'input' });
   return Object.entries(properties as Record<string, JsonSchema>).map(([name, property]) => {
-    const item = (property.items ?? property) as JsonSchema;
+    const many = property.anyOf?.find(({ type }) => type === 'array');
+    const item = (property.items ?? many?.items ?? property) as JsonSchema;
     return {
       name,
       help: property.description ?? '',
       type:
         item.type === 'integer' || item.type === 'number' ? 'number' : item.type === 'boolean' ? 'boolean' : 'string',
-      list: property.type === 'array',
+      list: property.type === 'array' || many !== undefined,
+      either: many !== undefined,
       required: required.includes(name),
       choices: item.enum as Field['choices'],
       fallback: property.default,
@@ -76,7 +84,7 @@ export function valueOfText(field: Field, text: string): unknown {
   const one = (item: string): unknown =>
     field.type === 'number' && /^[-+]?[\d.]+(e[-+]?\d+)?$/i.test(item) && !Number.isNaN(Number(item))
       ? Number(item)
-      : item;
+      : (field.choices?.find((choice) => choice === item.toLowerCase()) ?? item);
   return field.list
     ? text
         .split(',')
@@ -88,11 +96,15 @@ export function valueOfText(field: Field, text: string): unknown {
 /** Checks options against a schema, and fills in the defaults. A lone value stands for a list of one. */
 export function parseOptions<S extends z.ZodObject>(schema: S, given: Record<string, unknown>): z.output<S> {
   const fields = fieldsOf(schema);
-  const isList = (name: string): boolean => fields.some((field) => field.name === name && field.list);
+  const shaped = (name: string, value: unknown): unknown => {
+    const field = fields.find((other) => other.name === name);
+    const items = [value].flat();
+    return !field?.list ? value : field.either && items.length === 1 ? items[0] : items;
+  };
   const values = Object.fromEntries(
     Object.entries(given)
       .filter(([, value]) => value !== undefined && value !== null)
-      .map(([name, value]) => [name, isList(name) ? [value].flat() : value]),
+      .map(([name, value]) => [name, shaped(name, value)]),
   );
   const parsed = schema.safeParse(values);
   if (parsed.success) return parsed.data;

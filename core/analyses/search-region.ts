@@ -1,9 +1,12 @@
-import { imageWarnings } from '../cohort/assemble.ts';
-import { readLesions, reorderRuns, voxelsOf } from '../cohort/lesion.ts';
+import { readLesions } from '../cohort/lesion.ts';
+import { alignRuns, volumeOf, voxelsOf } from '../cohort/runs.ts';
+import { imageWarnings } from '../cohort/warnings.ts';
 import { fileError, optionError } from '../errors.ts';
 import type { Files } from '../files/files.ts';
-import { otherGridMessage, reordering, voxelCount, type Grid } from '../image/grid.ts';
+import { alignmentOf } from '../image/align.ts';
+import { otherGridMessage, voxelCount, type Grid } from '../image/grid.ts';
 import type { Region } from '../image/write.ts';
+import { checkAnalysedVoxels, LIMITS } from '../limits.ts';
 
 /** The voxels of the user's mask on a grid; undefined without one. `whose` names that grid. */
 export async function readMask(
@@ -15,24 +18,26 @@ export async function readMask(
 ): Promise<Uint32Array | undefined> {
   if (name === undefined) return undefined;
   const image = await readLesions(files, name, 'mask');
-  const order = reordering(image.grid, grid);
+  const order = alignmentOf(image.grid, grid);
   if (!order) throw fileError(name, otherGridMessage(image.grid, grid, whose));
   if (image.lesions.length > 1) throw fileError(name, `it holds ${image.lesions.length} volumes. Give a 3D mask.`);
   if (image.lesions[0].length === 0)
     throw optionError('mask', `the mask is empty: ${name} is zero everywhere. Give another, or leave it out.`);
   warnings.push(...imageWarnings([image]));
-  return voxelsOf(reorderRuns(image.lesions[0], image.grid, order));
+  checkAnalysedVoxels(volumeOf(image.lesions[0]), `${name} holds`);
+  return voxelsOf(alignRuns(image.lesions[0], image.grid, grid, order));
 }
 
 /** The voxels of the mask, or of the whole grid, that hold data. */
 export function regionWith(grid: Grid, mask: Uint32Array | undefined, hasData: (voxel: number) => boolean): Region {
   const candidates = mask?.length ?? voxelCount(grid);
-  const voxels = new Uint32Array(candidates);
+  const voxels = new Uint32Array(Math.min(candidates, LIMITS.analysedVoxels));
   let size = 0;
   for (let i = 0; i < candidates; i++) {
     const voxel = mask ? mask[i] : i;
     if (hasData(voxel)) voxels[size++] = voxel;
   }
+  checkAnalysedVoxels(size, 'There are data in');
   return { grid, voxels: voxels.slice(0, size) };
 }
 

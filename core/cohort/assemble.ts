@@ -1,10 +1,15 @@
-import { crc32 } from 'node:zlib';
-import { commonest, groupBy } from '../arrays.ts';
-import { fileError, Problems } from '../errors.ts';
-import { describeGrid, otherGridMessage, reordering, type Grid } from '../image/grid.ts';
-import { listSome } from '../text.ts';
-import { leftShare, reorderRuns, type LesionImage, type Runs } from './lesion.ts';
+import { commonest, countBelow, range } from '../arrays.ts';
+import { fileError, InputError, optionError, Problems } from '../errors.ts';
+import { alignmentOf, enlarged, latticeAlignment, mirrored, type Alignment } from '../image/align.ts';
+import { describeGrid, otherGridMessage, voxelCount, type Grid } from '../image/grid.ts';
+import { LIMITS } from '../limits.ts';
+import { listSome, percent } from '../text.ts';
+import type { LesionImage } from './lesion.ts';
 import type { Subject } from './match.ts';
+import { alignRuns, leftShare, volumeOf, type Runs } from './runs.ts';
+import { imageWarnings, lesionWarnings } from './warnings.ts';
+
+export type Side = 'left' | 'right';
 
 /** Every subject's lesion on one grid. */
 export interface Cohort {
@@ -12,72 +17,126 @@ export interface Cohort {
   lesions: Runs[];
   /** The voxels that the user's mask allows. */
   searched?: Runs;
+  /** Whose lesions were flipped, where that was asked for. */
+  mirrored?: string[];
   warnings: string[];
 }
 
-/** Brings the subjects' lesions, and the mask, into the storage order that most of them have. */
-export function assembleCohort(subjects: Subject[], images: Map<string, LesionImage>, maskName?: string): Cohort {
+interface Placed {
+  grid: Grid;
+  runs: Runs;
+}
+
+type Warn = (message: string) => void;
+
+/** Brings the subjects' lesions, and the mask, onto the grid that most of them have. It grows if a lesion would not fit. */
+export function assembleCohort(
+  subjects: Subject[],
+  images: Map<string, LesionImage>,
+  maskName?: string,
+  side?: Side,
+): Cohort {
   const imageOf = (name: string): LesionImage => images.get(name) as LesionImage;
   const used = [...new Set(subjects.map((subject) => subject.image))].map(imageOf);
-  const { grid } = commonest(used, (image) => describeGrid(image.grid))[0];
+  const usual = commonest(used, (image) => describeGrid(image.grid))[0].grid;
+  const warnings = imageWarnings(maskName === undefined ? used : [...used, imageOf(maskName)]);
+  const warn: Warn = (message) => void warnings.push(message);
   const problems = new Problems();
-  const place = (image: LesionImage, volume: number | undefined): Runs | undefined =>
-    problems.attempt(() => {
-      const order = reordering(image.grid, grid);
-      if (!order) throw fileError(image.name, otherGridMessage(image.grid, grid, 'that of the other lesions'));
-      if (volume === undefined && image.lesions.length > 1) {
-        throw fileError(
-          image.name,
-          `it holds ${image.lesions.length} volumes. Give one 3D image a subject, or one 4D stack of all subjects.`,
-        );
-      }
-      return reorderRuns(image.lesions[volume ?? 0], image.grid, order);
-    });
-  const lesions = subjects.map(({ image, volume }) => place(imageOf(image), volume)) as Runs[];
-  const searched = maskName === undefined ? undefined : place(imageOf(maskName), undefined);
+  const take = (name: string, volume?: number): Placed | undefined =>
+    problems.attempt(() => checked(imageOf(name), volume, usual));
+  const own = subjects.map(({ image, volume }) => take(image, volume)) as Placed[];
+  const mask = maskName === undefined ? undefined : take(maskName);
+  subjects.forEach((subject, s) => own[s] && problems.attempt(() => checkInversion(subject, own[s], usual, warn)));
   problems.throwIfAny();
+  warnOfShifts(used, usual, warn);
+
   const ids = subjects.map((subject) => subject.id);
-  const read = maskName === undefined ? used : [...used, imageOf(maskName)];
-  return { grid, lesions, searched, warnings: [...imageWarnings(read), ...lesionWarnings(ids, lesions, grid)] };
+  const flipped = side ? flipOnto(side, own, ids, warn) : undefined;
+  const { grid, lesions } = onOneGrid(own, usual);
+  const searched = mask && moved(mask, grid);
+  return { grid, lesions, searched, mirrored: flipped, warnings: [...warnings, ...lesionWarnings(ids, lesions, grid)] };
 }
 
-/** One line for each kind of warning, however many files share it. */
-export function imageWarnings(images: { name: string; warnings: string[] }[]): string[] {
-  const all = images.flatMap(({ name, warnings }) => warnings.map((warning) => ({ name, warning })));
-  return [...groupBy(all, ({ warning }) => warning)].map(
-    ([warning, group]) =>
-      `${listSome(
-        group.map(({ name }) => name),
-        5,
-      )}: ${warning}`,
+function checked({ name, grid, lesions }: LesionImage, volume: number | undefined, usual: Grid): Placed {
+  if (!alignmentOf(grid, usual)) throw fileError(name, otherGridMessage(grid, usual, 'that of the other lesions'));
+  if (volume === undefined && lesions.length > 1)
+    throw fileError(
+      name,
+      `it holds ${lesions.length} volumes. Give one 3D image a subject, or one 4D stack of all subjects.`,
+    );
+  return { grid, runs: lesions[volume ?? 0] };
+}
+
+const moved = ({ grid, runs }: Placed, to: Grid): Runs =>
+  alignRuns(runs, grid, to, latticeAlignment(grid, to) as Alignment);
+
+function onOneGrid(own: Placed[], usual: Grid): Pick<Cohort, 'grid' | 'lesions'> {
+  const lesions = own.map((lesion) => moved(lesion, usual));
+  const cut = own.filter(({ runs }, s) => volumeOf(lesions[s]) < volumeOf(runs));
+  if (cut.length === 0) return { grid: usual, lesions };
+  const grid = enlarged(
+    usual,
+    cut.map((lesion) => latticeAlignment(lesion.grid, usual) as Alignment),
   );
+  if (voxelCount(grid) > LIMITS.voxels)
+    throw new InputError(
+      `Together the lesions need ${grid.shape.join('×')} voxels, past the limit of 512³. Check that they share one space.`,
+    );
+  return { grid, lesions: own.map((lesion) => moved(lesion, grid)) };
 }
 
-function lesionWarnings(ids: string[], lesions: Runs[], grid: Grid): string[] {
-  const warnings: string[] = [];
-  const subjects = ids.map((id, i) => ({ id, runs: lesions[i] }));
-  const names = (group: { id: string }[]): string => listSome(group.map(({ id }) => id));
-  const empty = subjects.filter(({ runs }) => runs.length === 0);
-  if (empty.length)
-    warnings.push(`The lesion is empty for ${names(empty)}, who count as spared everywhere. Check the images.`);
+/** Padding or cropping changes the size of a box. One that has only moved may have a wrong origin in its header. */
+function warnOfShifts(images: LesionImage[], usual: Grid, warn: Warn): void {
+  const shifted = images.filter(
+    ({ grid }) => !alignmentOf(grid, usual)?.sameBox && voxelCount(grid) === voxelCount(usual),
+  );
+  if (shifted.length)
+    warn(
+      `${listSome(
+        shifted.map(({ name }) => name),
+        5,
+      )}: The box has the size of the others but another origin, and is placed as its header says. Check that in a viewer.`,
+    );
+}
 
-  const drawn = subjects.filter(({ runs }) => runs.length > 0);
-  for (const twins of groupBy(drawn, ({ runs }) => `${runs.length} ${runs[0]} ${crc32(runs)}`).values()) {
-    if (twins.length > 1) warnings.push(`${names(twins)} have identical lesions. Check for a copied file.`);
-  }
+/** ANTs and SPM want a mask that is 1 outside the lesion, for registration. No lesion reaches the corners of its image. */
+function checkInversion({ id, image, volume }: Subject, { grid, runs }: Placed, usual: Grid, warn: Warn): void {
+  const share = volumeOf(runs) / voxelCount(grid);
+  if (volumeOf(runs) <= Math.max(voxelCount(grid), voxelCount(usual)) / 2) return;
+  const [nx, ny, nz] = grid.shape;
+  const corners = range(8)
+    .map((c) => (c & 1) * (nx - 1) + nx * (((c >> 1) & 1) * (ny - 1) + ny * (c >> 2) * (nz - 1)))
+    .filter((voxel) => countBelow(runs, voxel + 1) % 2 === 1).length;
+  if (corners < 7) return;
+  const finding = `the mask${volume === undefined ? '' : ` of ${id} (volume ${volume + 1})`} fills ${percent(share)} of the image, corners included, so it seems to be 1 outside the lesion`;
+  if (corners === 8 && share > 0.8 && share < 1)
+    throw fileError(image, `${finding}. Invert it, as with fslmaths -binv.`);
+  warn(`${image}: ${finding}. Check it in a viewer.`);
+}
 
-  const shares = drawn.map(({ id, runs }) => ({ id, left: leftShare(runs, grid) }));
-  const sides = { left: shares.filter(({ left }) => left > 0.8), right: shares.filter(({ left }) => left < 0.2) };
-  for (const [side, other] of [
-    ['left', 'right'],
-    ['right', 'left'],
-  ] as const) {
-    const few = sides[side].length;
-    if (few > 0 && few <= Math.max(1, 0.03 * drawn.length) && sides[other].length >= Math.max(4, 0.8 * drawn.length)) {
-      warnings.push(
-        `Only ${names(sides[side])} ${few > 1 ? 'have' : 'has'} a lesion in the ${side} hemisphere; the others are in the ${other}. Check for a left-right flip.`,
+/** Flips, in place, the lesions that lie mostly on the other side, and says whose. */
+function flipOnto(side: Side, lesions: Placed[], ids: string[], warn: Warn): string[] {
+  const elsewhere = lesions.map(({ runs, grid }) => Math.abs(Number(side === 'left') - leftShare(runs, grid)));
+  const flipped = [...ids.keys()].filter((s) => elsewhere[s] > 0.5);
+  let exact = true;
+  for (const s of flipped) {
+    const image = mirrored(lesions[s].grid);
+    if (!latticeAlignment(image.grid, lesions[s].grid))
+      throw optionError(
+        'mirror',
+        'the grid is tilted against the midline, so its voxels have no mirror images. Resample the lesions to a standard space.',
       );
-    }
+    exact &&= image.exact;
+    lesions[s] = { ...lesions[s], grid: image.grid };
   }
-  return warnings;
+  if (!exact)
+    warn(
+      'The voxels do not lie evenly about x = 0, so each flipped one is put in the nearest, less than half a voxel away.',
+    );
+  const bilateral = ids.filter((_, s) => Math.abs(elsewhere[s] - 0.5) < 0.3);
+  if (bilateral.length)
+    warn(
+      `${listSome(bilateral)}: The lesion lies in both hemispheres. It is flipped whole, and only if its larger part is not on the ${side}.`,
+    );
+  return flipped.map((s) => ids[s]);
 }

@@ -1,13 +1,17 @@
 import { optionError } from '../errors.ts';
-import { baseName, imagesAmong, isLitter, stemOf } from '../files/names.ts';
+import { baseName, imagesAmong, isForeignImage, isLitter, matchesPattern, stemOf } from '../files/names.ts';
 import { naturalOrder, quote } from '../text.ts';
 
 const inBidsTree = (name: string): boolean => /(^|\/)sub-[a-z0-9]+\/(.*\/)?sub-[^/]*$/i.test(name);
-const namedAsLesion = (name: string): boolean => /lesion|label-l|_roi\./i.test(baseName(name));
+export const namedAsLesion = (name: string): boolean => /lesion|label-l|_roi\./i.test(baseName(name));
+
+/** In a folder that the pattern reaches, so that it may be someone's only lesion. */
+const beside = (name: string, pattern: string): boolean => matchesPattern(name, pattern.replace(/[^/]*$/, '*'));
 
 /**
- * The images that an option means, from its files, folders and zips. With none given it means every image, except
+ * The images that an option means, from its files, folders, zips and patterns. With none given it means every image, except
  * those that other options have `taken`. In a BIDS tree the scans beside the lesion masks are passed over.
+ * Other programs' images are among them, so that a message can name them.
  */
 export function findImages(
   field: string,
@@ -16,13 +20,17 @@ export function findImages(
   taken: (string | undefined)[],
 ): string[] {
   const takenStems = new Set(taken.flatMap((name) => (name ? [stemOf(name)] : [])));
-  const images = imagesAmong(names);
+  const images = [...imagesAmong(names), ...names.filter(isForeignImage)];
   const free = images.filter((image) => !takenStems.has(stemOf(image)));
   const byStem = new Map(images.map((image) => [stemOf(image), image]));
   const known = new Set(names);
   const found = (given ?? ['.']).flatMap((entry) => {
     const image = byStem.get(stemOf(entry));
     if (image) return [image];
+    const matching = entry.includes('*')
+      ? free.filter((name) => matchesPattern(name, entry) || (isForeignImage(name) && beside(name, entry)))
+      : [];
+    if (matching.length) return matching;
     const inside = entry === '.' ? free : free.filter((name) => name.startsWith(`${entry.replace(/\/$/, '')}/`));
     const masksOnly = inside.some((name) => inBidsTree(name) && namedAsLesion(name));
     if (inside.length) return masksOnly ? inside.filter((name) => !inBidsTree(name) || namedAsLesion(name)) : inside;

@@ -1,16 +1,17 @@
 import { groupBy, range } from '../arrays.ts';
-import { fileError, optionError, Problems } from '../errors.ts';
-import { baseName, withoutImageEnding } from '../files/names.ts';
+import { fileError, Problems, repeatedError } from '../errors.ts';
+import { baseName, howToConvert, isForeignImage, withoutImageEnding } from '../files/names.ts';
 import { isIdName, nameKey } from '../table/cells.ts';
 import { isNumericColumn } from '../table/numbers.ts';
-import { cellsOf, findColumn, type Table } from '../table/table.ts';
+import { findColumn, type Table } from '../table/table.ts';
 import { listSome, naturalOrder, plainOrder, plural, quote } from '../text.ts';
-import { NameIndex } from './name-index.ts';
+import { detectIdColumn, noMatch, peopleOf, tryColumn } from './id-column.ts';
+import { choosingPatterns } from './lesion-pattern.ts';
 
 export interface Subject {
   id: string;
-  /** The subject's place in the table's rows. */
-  row: number;
+  /** The subject's places in the table's rows: several where it has a row for each visit. */
+  rows: number[];
   image: string;
   /** The subject's place in a 4D stack. */
   volume?: number;
@@ -30,75 +31,103 @@ export interface Pairing {
 }
 
 /** Pairs the rows of a table with images: by name wherever the table has names, never by order. */
-export function pairByName(table: Table, images: string[], idColumnName?: string): Pairing {
-  if (idColumnName === undefined && isBareList(table)) return pairBySortedName(table, images);
-  const { column, rowsOfImage } =
+export function pairByName(table: Table, images: string[], idColumnName?: string, taken: number[] = []): Pairing {
+  if (idColumnName === undefined && isBareList(table)) return pairBySortedName(table, withoutForeign(images));
+  const warnings: string[] = [];
+  const { column, people, claimants, matched } =
     idColumnName === undefined
-      ? detectIdColumn(table, images)
+      ? detectIdColumn(table, images, taken, (warning) => warnings.push(warning))
       : tryColumn(table, findColumn(table, idColumnName, 'idColumn'), images);
-  const ids = cellsOf(table, column);
-  if (!rowsOfImage.some((rows) => rows.length)) throw noMatch(table, images, column);
-  const problems = new Problems();
-  refuseRepeatedIds(table, ids, problems);
-  problems.throwIfAny();
+  if (matched === 0) throw noMatch(table, images, column);
+  const ids = people.map(([row]) => table.rows[row].cells[column]);
+  const imagesOf = groupBy(range(images.length), (i): number | undefined => claimants[i][0]);
+  const found = people.map((rows, person) => ({
+    id: ids[person],
+    rows,
+    images: meantBy(
+      ids[person],
+      (imagesOf.get(person) ?? []).map((i) => images[i]),
+    ),
+  }));
 
-  const pairing: Pairing = { subjects: [], excluded: [], idColumn: column, warnings: [] };
-  if (idColumnName === undefined && isNumericColumn(table, column) && !isIdName(table.columns[column])) {
-    pairing.warnings.push(
-      `The numbers in column ${quote(table.columns[column])} of ${table.name} are taken to name the images. Check the pairing, or choose another with --id-column.`,
+  const problems = new Problems();
+  const [shared, ...alsoShared] = range(images.length).filter(
+    (i) => claimants[i].length > 1 && !isForeignImage(images[i]),
+  );
+  if (shared !== undefined) {
+    const fault = `it could belong to ${listSome(claimants[shared].map((person) => quote(ids[person])))}`;
+    problems.add(
+      repeatedError(
+        images[shared],
+        fault,
+        alsoShared.map((i) => images[i]),
+        'Put the file names in the id column.',
+      ),
     );
   }
-  images.forEach((image, i) => {
-    const claimants = rowsOfImage[i].map((row) => quote(ids[row]));
-    if (claimants.length > 1)
-      problems.add(fileError(image, `it could belong to ${listSome(claimants)}. Put the file names in the id column.`));
-  });
-  const imagesOfRow = groupBy(range(images.length), (i): number | undefined => rowsOfImage[i][0]);
-  ids.forEach((id, row) => {
-    const own = (imagesOfRow.get(row) ?? []).map((i) => images[i]);
-    // An id that spells out one file's name, ending and all, means that file.
-    const spelled = own.filter((image) => nameKey(baseName(image)) === nameKey(baseName(id.replaceAll('\\', '/'))));
-    const found = spelled.length === 1 ? spelled : own;
-    if (found.length === 1) pairing.subjects.push({ id, row, image: found[0] });
-    else if (found.length)
-      problems.add(
-        fileError(
-          table.name,
-          `${quote(id)} (row ${table.rows[row].line}) has ${found.length} images: ${listSome(found)}. Keep one.`,
-        ),
-      );
-    else
-      pairing.excluded.push(id ? { id, reason: 'no image' } : { id: `row ${table.rows[row].line}`, reason: 'no id' });
-  });
+  problems.attempt(() => refuseSeveralImages(table, found));
   problems.throwIfAny();
-  for (const i of imagesOfRow.get(undefined) ?? [])
-    pairing.excluded.push({
-      id: withoutImageEnding(baseName(images[i])),
-      reason: `no row in the table for ${images[i]}`,
-    });
+
+  const pairing: Pairing = { subjects: [], excluded: [], idColumn: column, warnings };
+  for (const {
+    id,
+    rows,
+    images: [image],
+  } of found) {
+    if (!id) pairing.excluded.push({ id: `row ${table.rows[rows[0]].line}`, reason: 'no id' });
+    else if (!image) pairing.excluded.push({ id, reason: 'no image' });
+    else if (isForeignImage(image))
+      pairing.excluded.push({ id, reason: `an image in a format that is not read, ${image}; ${howToConvert(image)}` });
+    else pairing.subjects.push({ id, rows, image });
+  }
+  for (const image of withoutForeign((imagesOf.get(undefined) ?? []).map((i) => images[i])))
+    pairing.excluded.push({ id: withoutImageEnding(baseName(image)), reason: `no row in the table for ${image}` });
   return pairing;
+}
+
+export const withoutForeign = (images: string[]): string[] => images.filter((image) => !isForeignImage(image));
+
+/** An id that spells out one file's name, ending and all, means that file. Another program's image is the last resort. */
+function meantBy(id: string, images: string[]): string[] {
+  const readable = withoutForeign(images);
+  const spelled = readable.filter((image) => nameKey(baseName(image)) === nameKey(baseName(id.replaceAll('\\', '/'))));
+  return spelled.length === 1 ? spelled : readable.length ? readable : images.slice(0, 1);
+}
+
+function refuseSeveralImages(table: Table, found: { id: string; rows: number[]; images: string[] }[]): void {
+  const [first, ...others] = found.filter(({ images }) => images.length > 1);
+  if (!first) return;
+  const patterns = others.length ? choosingPatterns([first, ...others]) : [];
+  throw repeatedError(
+    table.name,
+    `${quote(first.id)} (row ${table.rows[first.rows[0]].line}) has ${first.images.length} images: ${listSome(first.images)}`,
+    others.map(({ id }) => quote(id)),
+    patterns.length
+      ? `Choose the lesion by a pattern: ${patterns.map((pattern) => `--lesions '${pattern}'`).join(' or ')}.`
+      : 'Keep one.',
+  );
 }
 
 /** The volumes of a 4D stack have no names, so they follow the rows. */
 export function pairWithStack(table: Table, image: string, volumes: number, idColumnName?: string): Pairing {
-  if (table.rows.length !== volumes) {
-    throw fileError(
-      image,
-      `it holds ${plural(volumes, 'volume')}, but ${table.name} has ${plural(table.rows.length, 'row')}. Give one row a volume, in the same order.`,
-    );
-  }
   const column =
     idColumnName === undefined
-      ? idCandidates(table).find((c) =>
-          c === 0 ? !isNumericColumn(table, c) || isIdName(table.columns[c]) : isIdName(table.columns[c]),
-        )
+      ? range(table.columns.length).find((c) => isIdName(table.columns[c]) || (c === 0 && !isNumericColumn(table, c)))
       : findColumn(table, idColumnName, 'idColumn');
   const ids = table.rows.map(({ cells }, row) => (column !== undefined && cells[column]) || String(row + 1));
-  const problems = new Problems();
-  refuseRepeatedIds(table, ids, problems);
-  problems.throwIfAny();
+  const people = peopleOf(ids);
+  if (people.length !== volumes) {
+    const repeated = people.find((rows) => rows.length > 1);
+    const held = repeated
+      ? `${plural(people.length, 'subject')}, since ${quote(ids[repeated[0]])} stands in rows ${listSome(repeated.map((row) => String(table.rows[row].line)))}`
+      : plural(people.length, 'row');
+    throw fileError(
+      image,
+      `it holds ${plural(volumes, 'volume')}, but ${table.name} has ${held}. Give one row a volume, in the same order.`,
+    );
+  }
   return {
-    subjects: ids.map((id, row) => ({ id, row, image, volume: row })),
+    subjects: people.map((rows, volume) => ({ id: ids[rows[0]], rows, image, volume })),
     excluded: [],
     idColumn: column,
     warnings: [`The volumes of ${image} have no names, and are paired with the rows of ${table.name} in order.`],
@@ -131,78 +160,10 @@ function pairBySortedName(table: Table, images: string[]): Pairing {
   const pairs = sorted.map((image, row) => `${baseName(image)} = ${table.rows[row].cells[0]}`);
   const shown = pairs.length > 4 ? [...pairs.slice(0, 3), '…', pairs[pairs.length - 1]] : pairs;
   return {
-    subjects: sorted.map((image, row) => ({ id: ids[row], row, image })),
+    subjects: sorted.map((image, row) => ({ id: ids[row], rows: [row], image })),
     excluded: [],
     warnings: [
       `${table.name} has no names, so scores are paired with images in sorted order: ${shown.join(', ')}. Check that this is right.`,
     ],
   };
-}
-
-interface Attempt {
-  column: number;
-  rowsOfImage: number[][];
-  /** Rows that find an image of their own. */
-  matched: number;
-}
-
-function tryColumn(table: Table, column: number, images: string[]): Attempt {
-  const ids = cellsOf(table, column);
-  const index = new NameIndex(ids, images);
-  const rowsOfImage = images.map((image) => index.rowsOf(image));
-  return { column, rowsOfImage, matched: new Set(rowsOfImage.flatMap((rows) => rows.slice(0, 1))).size };
-}
-
-/** Ages and scores can match the numbers in file names by chance, so a numeric column must come first or say "id". */
-const idCandidates = (table: Table): number[] =>
-  range(table.columns.length).filter(
-    (column) => column === 0 || isIdName(table.columns[column]) || !isNumericColumn(table, column),
-  );
-
-function detectIdColumn(table: Table, images: string[]): Attempt {
-  const attempts = idCandidates(table)
-    .slice(0, 30)
-    .map((column) => tryColumn(table, column, images));
-  const most = Math.max(...attempts.map(({ matched }) => matched));
-  const trust = ({ column }: Attempt): number =>
-    2 * Number(!isNumericColumn(table, column)) + Number(isIdName(table.columns[column]));
-  // A column of row numbers can match more files than the true names do, if some of those have no image.
-  const [best, rival] = attempts
-    .filter(({ matched }) => matched >= most / 2)
-    .sort((a, b) => trust(b) - trust(a) || b.matched - a.matched);
-  const conflict =
-    rival &&
-    trust(rival) === trust(best) &&
-    rival.rowsOfImage.some(
-      (rows, i) => rows.length && best.rowsOfImage[i].length && rows[0] !== best.rowsOfImage[i][0],
-    );
-  if (conflict) {
-    throw optionError(
-      'idColumn',
-      `both ${quote(table.columns[best.column])} and ${quote(table.columns[rival.column])} of ${table.name} match the images, in different ways. Name the right one.`,
-    );
-  }
-  if (trust(best) === 0 && best.matched > 0 && best.matched < 0.8 * Math.min(images.length, table.rows.length))
-    throw noMatch(table, images, best.column);
-  return best;
-}
-
-const noMatch = (table: Table, images: string[], column: number): Error =>
-  fileError(
-    table.name,
-    `no column names the images. Column ${quote(table.columns[column])} holds ${listSome(cellsOf(table, column).map(quote), 3)}, and the images are ` +
-      `${listSome(images.map(baseName), 3)}. Add a column of names that occur in the file names, or choose it with --id-column.`,
-  );
-
-function refuseRepeatedIds(table: Table, ids: string[], problems: Problems): void {
-  for (const rows of groupBy(
-    [...ids.keys()].filter((row) => ids[row]),
-    (row) => nameKey(ids[row]),
-  ).values()) {
-    if (rows.length === 1) continue;
-    const lines = rows.map((row) => String(table.rows[row].line));
-    problems.add(
-      fileError(table.name, `${quote(ids[rows[0]])} stands in rows ${listSome(lines)}. Keep one row a subject.`),
-    );
-  }
 }

@@ -1,5 +1,5 @@
 import { groupBy } from '../arrays.ts';
-import { baseName, withoutImageEnding } from '../files/names.ts';
+import { baseName, withoutEndings } from '../files/names.ts';
 
 /** Letters that SPM and others put before a name as they process it: w for warped, r for resliced, and so on. */
 const PROCESSING_PREFIX = /^[wrsmacbl]{1,4}$/;
@@ -40,11 +40,11 @@ export class NameIndex {
   constructor(ids: string[], images: string[]) {
     const rows = [...ids.keys()].filter((row) => ids[row]);
     const paths = ids.map((id) => canonical(id).replace(/^(\.{0,2}\/)+/, ''));
-    const keys = paths.map((path) => keyOf(tokensOf(withoutImageEnding(path).replace(/^(\d+)\.0+$/, '$1'))));
-    this.byPath = groupBy(rows, (row) => withoutImageEnding(paths[row]));
+    const keys = paths.map((path) => keyOf(tokensOf(withoutEndings(path).replace(/^(\d+)\.0+$/, '$1'))));
+    this.byPath = groupBy(rows, (row) => withoutEndings(paths[row]));
     this.byFileName = groupBy(
       rows.filter((row) => paths[row].includes('/')),
-      (row) => baseName(withoutImageEnding(paths[row])),
+      (row) => baseName(withoutEndings(paths[row])),
     );
     this.byTokens = groupBy(rows, (row) => keys[row]);
     this.byUnpadded = groupBy(rows, (row) => unpadded(keys[row]));
@@ -62,7 +62,7 @@ export class NameIndex {
 
   /** The rows that the image may belong to, by the strictest rule that finds any. More than one is ambiguous. */
   rowsOf(image: string): number[] {
-    const parts = withoutImageEnding(canonical(image)).split('/');
+    const parts = withoutEndings(canonical(image)).split('/');
     for (let from = 0; from < parts.length; from++) {
       const rows = this.byPath.get(parts.slice(from).join('/'));
       if (rows) return rows;
@@ -79,7 +79,7 @@ export class NameIndex {
   /** Of paths that end in the same file name, those that share the most folders with the image. */
   private closestPaths(rows: number[], parts: string[]): number[] {
     const depth = (row: number): number => {
-      const own = withoutImageEnding(this.paths[row]).split('/');
+      const own = withoutEndings(this.paths[row]).split('/');
       let same = 0;
       while (same < parts.length && own.at(-1 - same) === parts.at(-1 - same)) same++;
       return same;

@@ -2,9 +2,9 @@ import { countBelow } from '../arrays.ts';
 import { InputError } from '../errors.ts';
 import { voxelCount, type Grid } from '../image/grid.ts';
 import type { Region } from '../image/write.ts';
-import { LIMITS } from '../limits.ts';
+import { checkAnalysedVoxels, LIMITS } from '../limits.ts';
 import { count } from '../text.ts';
-import type { Runs } from './lesion.ts';
+import type { Runs } from './runs.ts';
 
 /** Voxels lesioned in exactly the same subjects form a patch, and share one statistic (Kimberg et al. 2007). */
 export interface Patches {
@@ -30,6 +30,7 @@ export function overlapOf(grid: Grid, lesions: Runs[]): Overlap {
   for (const runs of lesions) for (let r = 0; r < runs.length; r++) changes[runs[r]] += r & 1 ? -1 : 1;
   let size = 0;
   for (let voxel = 0, depth = 0; voxel < changes.length; voxel++) if ((depth += changes[voxel])) size++;
+  checkAnalysedVoxels(size, 'The lesions cover');
   const voxels = new Uint32Array(size);
   const counts = new Uint16Array(size);
   for (let voxel = 0, depth = 0, next = 0; next < size; voxel++) {

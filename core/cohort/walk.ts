@@ -1,4 +1,6 @@
+import { InputError } from '../errors.ts';
 import type { Region } from '../image/write.ts';
+import { LIMITS } from '../limits.ts';
 import { distance, type Patches } from './patches.ts';
 import { tourOf } from './tour.ts';
 
@@ -28,6 +30,10 @@ export function walkOf(region: Region, patches: Patches): { walk: Walk; patchOf:
   const blocks = Math.ceil(count / BLOCK);
   let most = subjects;
   for (let p = 1; p < count; p++) most += distance(patches, tour[p - 1], tour[p]);
+  if (most > LIMITS.walkSteps)
+    throw new InputError(
+      'Neighbouring voxels differ in too many subjects, as they do in noise and not in lesions. Check the masks, or narrow the search with --mask.',
+    );
 
   const steps = new Uint16Array(most);
   const reached = new Uint32Array(blocks * BLOCK);

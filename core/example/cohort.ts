@@ -1,4 +1,4 @@
-import { runsOf, volumeOf, type Runs } from '../cohort/lesion.ts';
+import { runsOf, volumeOf, type Runs } from '../cohort/runs.ts';
 import { invert, transform, vector, type Grid, type Vector } from '../image/grid.ts';
 import { Random } from '../permute/random.ts';
 import { depthAt, ellipsoid } from './brain.ts';

@@ -1,5 +1,5 @@
 import { range } from '../arrays.ts';
-import { voxelsOf } from '../cohort/lesion.ts';
+import { voxelsOf } from '../cohort/runs.ts';
 import { positionOf, voxelCount, type Grid } from '../image/grid.ts';
 import { writeMap, writeVolume } from '../image/write.ts';
 import { brainGrid, intensityAt } from './brain.ts';

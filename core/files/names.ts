@@ -2,14 +2,49 @@ const IMAGE_ENDING = /\.(nii|hdr|img|voi)(\.gz)?$/i;
 const PAIR_DATA_ENDING = /\.img(\.gz)?$/i;
 const PAIR_HEADER_ENDING = /\.hdr(\.gz)?$/i;
 
+/** Other programs' images, which are named in messages but not read. */
+const FOREIGN_ENDING = /(\.seg)?\.(nrrd|nhdr|mha|mhd|mgz|mgh|mnc|mif)(\.gz)?$|(\+(tlrc|orig))?\.head$/i;
+/** What other tools' tables have after a subject's name. */
+const OTHER_ENDING = /\.(mat|roi|brik|dcm|gii|npy|npz|h5|txt|csv|json|xml|gz|zip)$/i;
+
 export const baseName = (name: string): string => name.slice(name.lastIndexOf('/') + 1);
 
 export const withoutImageEnding = (name: string): string => name.replace(IMAGE_ENDING, '');
+
+/** Without the endings of any tool, as in `P01.nii.mat`. */
+export function withoutEndings(name: string): string {
+  const shorter = name.replace(IMAGE_ENDING, '').replace(FOREIGN_ENDING, '').replace(OTHER_ENDING, '');
+  return shorter === name ? name : withoutEndings(shorter);
+}
 
 /** What operating systems and editors leave beside the user's files. */
 export const isLitter = (name: string): boolean => /(^|\/)(__MACOSX\/|\.[^./]|~\$)/.test(name);
 
 export const isImage = (name: string): boolean => IMAGE_ENDING.test(name) && !isLitter(name);
+
+export const isForeignImage = (name: string): boolean => FOREIGN_ENDING.test(name) && !isLitter(name);
+
+export const howToConvert = (name: string): string =>
+  /\.(nrrd|nhdr)$/i.test(name)
+    ? 'export it as NIfTI: in 3D Slicer, under Segmentations, Export to files'
+    : 'convert it to NIfTI';
+
+/** A `*` stands for any characters within one part of a path. */
+export function matchesPattern(name: string, pattern: string): boolean {
+  const [parts, wanted] = [name.split('/'), pattern.split('/')];
+  return parts.length === wanted.length && parts.every((part, i) => matchesPart(part, wanted[i].split('*')));
+}
+
+function matchesPart(part: string, [first, ...pieces]: string[]): boolean {
+  const last = pieces.pop();
+  if (last === undefined) return part === first;
+  let at = first.length;
+  for (const piece of pieces) {
+    if (!part.includes(piece, at)) return false;
+    at = part.indexOf(piece, at) + piece.length;
+  }
+  return part.startsWith(first) && part.endsWith(last) && at <= part.length - last.length;
+}
 
 export const isTable = (name: string): boolean =>
   /\.(csv|tsv|txt|xlsx?|ods|val|tab|dat)$/i.test(name) && !isLitter(name);

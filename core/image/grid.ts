@@ -56,7 +56,7 @@ export const compose = (second: Affine, first: Affine): Affine =>
   );
 
 /** Headers hold single precision and are often rounded: grids that agree to this share of a voxel are one grid. */
-const SAME_WITHIN = 0.05;
+export const SAME_WITHIN = 0.05;
 
 /** Whether two affines put every corner of the box in the same place. */
 export function sameAffine(
@@ -70,33 +70,6 @@ export function sameAffine(
     const [p, q] = [transform(a, at), transform(b, at)];
     return Math.hypot(p[0] - q[0], p[1] - q[1], p[2] - q[2]) <= within;
   });
-}
-
-/** Voxel (i, j, k) of one storage order is voxel `origin + i·strides[0] + j·strides[1] + k·strides[2]` of the other. */
-export interface Reordering {
-  origin: number;
-  strides: Vector;
-  unchanged: boolean;
-}
-
-/** How to bring `from` into the storage order of `to`; undefined unless they are the same voxels. */
-export function reordering(from: Grid, to: Grid): Reordering | undefined {
-  const exact = compose(invert(to.affine), from.affine);
-  const whole = exact.map((row) => row.map(Math.round));
-  if (Math.abs(determinant(whole)) !== 1 || !sameAffine(from.shape, whole, exact, SAME_WITHIN)) return undefined;
-  for (const axis of AXES) {
-    const row = whole[axis];
-    const source = AXES.filter((c) => row[c] !== 0);
-    if (source.length !== 1 || from.shape[source[0]] !== to.shape[axis]) return undefined;
-    if (row[3] !== (row[source[0]] > 0 ? 0 : to.shape[axis] - 1)) return undefined;
-  }
-  const linear = (c: number): number => whole[0][c] + to.shape[0] * (whole[1][c] + to.shape[1] * whole[2][c]);
-  return { origin: linear(3), strides: vector(linear), unchanged: AXES.every((axis) => whole[axis][axis] === 1) };
-}
-
-export function reorderVoxel(from: Grid, { origin, strides }: Reordering, voxel: number): number {
-  const [i, j, k] = indicesOf(from, voxel);
-  return origin + i * strides[0] + j * strides[1] + k * strides[2];
 }
 
 export function describeGrid(grid: Grid): string {

@@ -11,7 +11,7 @@ export const NIFTI1_BYTES = 348;
 export const NIFTI2_BYTES = 540;
 const MOST_EXTENSION_BYTES = 64e6;
 
-export const INTENT = { none: 0, t: 3, z: 5, p: 22, log10p: 24, estimate: 1001, label: 1002 } as const;
+export const INTENT = { none: 0, t: 3, f: 4, z: 5, chi2: 6, p: 22, log10p: 24, estimate: 1001, label: 1002 } as const;
 
 export interface Header {
   grid: Grid;
@@ -23,7 +23,7 @@ export interface Header {
   slope: number;
   intercept: number;
   intent: number;
-  intentParameter: number;
+  intentParameters: [number, number];
   description: string;
   warnings: string[];
 }
@@ -80,7 +80,7 @@ export function parseHeader(name: string, bytes: Uint8Array, paired: boolean): H
     slope: scaled ? fields.scl_slope : 1,
     intercept: scaled && Number.isFinite(fields.scl_inter) ? fields.scl_inter : 0,
     intent: analyze ? INTENT.none : fields.intent_code,
-    intentParameter: fields.intent_p1,
+    intentParameters: [fields.intent_p1, fields.intent_p2],
     description: fields.description,
     warnings,
   };

@@ -2,10 +2,12 @@ import { fileError } from '../errors.ts';
 import { ByteReader } from '../files/byte-reader.ts';
 import { concatBytes, entryOf, type Files } from '../files/files.ts';
 import { unpacked } from '../files/gzip.ts';
-import { isPairHalf, pairOf } from '../files/names.ts';
+import { howToConvert, isForeignImage, isPairHalf, pairOf } from '../files/names.ts';
+import { LIMITS } from '../limits.ts';
 import { count } from '../text.ts';
+import { alignmentOf, voxelMap } from './align.ts';
 import { dataTypeOf } from './data-types.ts';
-import { otherGridMessage, reordering, reorderVoxel, voxelCount, type Grid } from './grid.ts';
+import { otherGridMessage, voxelCount, type Grid } from './grid.ts';
 import { NIFTI2_BYTES, parseHeader, type Header } from './header.ts';
 
 /** Some programs pad a file; more than this past the last voxel means that the header does not describe it. */
@@ -29,6 +31,7 @@ export interface Volume {
 /** The one or two files that hold an image. */
 function partsOf(files: Files, name: string): { header: string; data: string } {
   entryOf(files, name);
+  if (isForeignImage(name)) throw fileError(name, `this format is not read; ${howToConvert(name)}.`);
   if (!isPairHalf(name)) return { header: name, data: name };
   const { header, data } = pairOf(
     name,
@@ -46,6 +49,13 @@ export async function readHeader(files: Files, name: string): Promise<Header> {
   } finally {
     await reader.close();
   }
+}
+
+/** The bytes between a header and its voxels, where NIfTI's extensions are. */
+export async function readExtensions(files: Files, name: string, { dataOffset }: Header): Promise<Uint8Array> {
+  const { header } = partsOf(files, name);
+  const reader = new ByteReader(unpacked(header, files.open(header)));
+  return reader.read(isPairHalf(name) ? MOST_TRAILING_BYTES : dataOffset).finally(() => reader.close());
 }
 
 /** Streams an image: `begin` gets the header, and returns what to do with each piece. Nothing else is held. */
@@ -107,15 +117,17 @@ function swapped(bytes: Uint8Array, width: number): Uint8Array {
   return width === 2 ? copy.swap16() : width === 4 ? copy.swap32() : copy.swap64();
 }
 
-/** Reads a 3D image whole, with its scaling applied. */
-export async function readVolume(files: Files, name: string): Promise<Volume> {
+/** Reads a 3D image whole, or volume `wanted` of a series, with its scaling applied. */
+export async function readVolume(files: Files, name: string, wanted?: number): Promise<Volume> {
   let values: Float32Array | Float64Array = new Float32Array(0);
   const header = await streamImage(files, name, ({ grid, volumes, dataType, slope, intercept }) => {
-    if (volumes > 1)
+    if (volumes > 1 && wanted === undefined)
       throw fileError(name, `it holds ${count(volumes)} volumes, but one is needed here. Give a 3D image.`);
+    refuseLargeGrid(name, grid);
     const scaled = slope !== 1 || intercept !== 0;
     values = new (dataTypeOf(dataType).fitsFloat32 && !scaled ? Float32Array : Float64Array)(voxelCount(grid));
-    return ({ start, values: stored }) => {
+    return ({ volume, start, values: stored }) => {
+      if (volume !== (wanted ?? 0)) return;
       values.set(stored, start);
       if (scaled) for (let i = start; i < start + stored.length; i++) values[i] = values[i] * slope + intercept;
     };
@@ -123,13 +135,22 @@ export async function readVolume(files: Files, name: string): Promise<Volume> {
   return { header, grid: header.grid, values };
 }
 
-/** Reads a 3D image in the storage order of `grid`, which must be the same voxels; `whose` names that grid. */
+export function refuseLargeGrid(name: string, grid: Grid): void {
+  if (voxelCount(grid) > LIMITS.heldVoxels)
+    throw fileError(
+      name,
+      `it has ${grid.shape.join('×')} voxels; for any image but a lesion or a mask the limit is ${count(LIMITS.heldVoxels)}. Crop or resample it.`,
+    );
+}
+
+/** Reads a 3D image onto `grid`, which must have the same voxel centres; `whose` names that grid. Outside its box it is 0. */
 export async function readVolumeOn(files: Files, name: string, grid: Grid, whose: string): Promise<Volume> {
   const volume = await readVolume(files, name);
-  const order = reordering(volume.grid, grid);
+  const order = alignmentOf(volume.grid, grid);
   if (!order) throw fileError(name, otherGridMessage(volume.grid, grid, whose));
   if (order.unchanged) return { ...volume, grid };
-  const values = volume.values.slice();
-  volume.values.forEach((value, voxel) => (values[reorderVoxel(volume.grid, order, voxel)] = value));
+  const values = new (volume.values instanceof Float32Array ? Float32Array : Float64Array)(voxelCount(grid));
+  const placeOf = voxelMap(volume.grid, grid, order);
+  volume.values.forEach((value, voxel) => value !== 0 && (values[placeOf(voxel)] = value));
   return { header: volume.header, grid, values };
 }

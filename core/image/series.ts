@@ -1,6 +1,7 @@
 import { fileError } from '../errors.ts';
 import type { Files } from '../files/files.ts';
-import { otherGridMessage, reordering, reorderVoxel, voxelCount } from './grid.ts';
+import { alignmentOf, voxelMap } from './align.ts';
+import { otherGridMessage, voxelCount } from './grid.ts';
 import type { Header } from './header.ts';
 import { streamImage } from './read.ts';
 import type { Region } from './write.ts';
@@ -14,9 +15,10 @@ export function streamSeries(
   visit: (values: Float64Array, volume: number) => void,
 ): Promise<Header> {
   return streamImage(files, name, ({ grid: own, slope, intercept }) => {
-    const order = reordering(grid, own);
+    const order = alignmentOf(grid, own);
     if (!order) throw fileError(name, otherGridMessage(own, grid, whose));
-    const stored = order.unchanged ? voxels : voxels.map((voxel) => reorderVoxel(grid, order, voxel));
+    const stored = order.unchanged ? voxels : voxels.map(voxelMap(grid, own, order));
+    // Outside the image's box, −1 wraps round to a voxel that is never reached, and the value stays 0.
     const places = voxels.map((_, place) => place);
     if (!order.unchanged) places.sort((a, b) => stored[a] - stored[b]);
     const values = new Float64Array(voxels.length);

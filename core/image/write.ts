@@ -18,6 +18,8 @@ export interface Meaning {
   description: string;
   intent?: number;
   df?: number;
+  /** For an F, the error's. */
+  secondDf?: number;
 }
 
 /** The voxels of a grid that an analysis covers, as ascending indices. */
@@ -55,7 +57,11 @@ function scatter(voxels: Uint32Array, values: MapValues, first: number, start: n
   return end;
 }
 
-function header(grid: Grid, values: MapValues, { description, intent = INTENT.none, df = 0 }: Meaning): Uint8Array {
+function header(
+  grid: Grid,
+  values: MapValues,
+  { description, intent = INTENT.none, df = 0, secondDf = 0 }: Meaning,
+): Uint8Array {
   const bytes = new Uint8Array(DATA_OFFSET);
   const view = viewOf(bytes);
   const shorts = (at: number, list: number[]): void => list.forEach((x, i) => view.setInt16(at + 2 * i, x, true));
@@ -65,7 +71,7 @@ function header(grid: Grid, values: MapValues, { description, intent = INTENT.no
   const dataType = DATA_TYPE_BY_WIDTH[values.BYTES_PER_ELEMENT];
   view.setInt32(0, NIFTI1_BYTES, true);
   shorts(40, [3, ...grid.shape, 1, 1, 1, 1]);
-  floats(56, [df]);
+  floats(56, [df, secondDf]);
   shorts(68, [intent, dataType, 8 * values.BYTES_PER_ELEMENT]);
   floats(76, [qform?.flip ?? 1, ...voxelSize(grid), 1, 1, 1, 1]);
   floats(108, [DATA_OFFSET, 1, 0]);

@@ -9,6 +9,8 @@ export const REFERENCES = {
     'Durnez J, Moerkerke B, Bartsch A, Nichols TE (2013). Alternative-based thresholding with application to presurgical fMRI. Cognitive, Affective, & Behavioral Neuroscience 13, 703–713.',
   'Freedman and Lane, 1983':
     'Freedman D, Lane D (1983). A nonstochastic interpretation of reported significance levels. Journal of Business & Economic Statistics 1, 292–298.',
+  'Friston et al., 1994':
+    'Friston KJ, Worsley KJ, Frackowiak RSJ, Mazziotta JC, Evans AC (1994). Assessing the significance of focal activations using their spatial extent. Human Brain Mapping 1, 210–220.',
   'Genovese et al., 2002':
     'Genovese CR, Lazar NA, Nichols T (2002). Thresholding of statistical maps in functional neuroimaging using the false discovery rate. NeuroImage 15, 870–878.',
   'Mirman et al., 2018':

@@ -1,6 +1,9 @@
+import { InputError } from '../errors.ts';
 import { vector } from '../image/grid.ts';
 import type { Region } from '../image/write.ts';
+import { LIMITS } from '../limits.ts';
 import { Wasm } from '../permute/wasm.ts';
+import { count } from '../text.ts';
 
 export type Connectivity = 6 | 18 | 26;
 
@@ -42,10 +45,10 @@ export class Components {
     );
   }
 
-  /** Starts afresh, and adds the first `count` cells of the queue. */
-  grow(count: number): void {
+  /** Starts afresh, and adds this many cells from the front of the queue. */
+  grow(cells: number): void {
     this.added.fill(0);
-    this.wasm.run.addCells(this.queue.byteOffset, count);
+    this.wasm.run.addCells(this.queue.byteOffset, cells);
   }
 
   /** The same number for all members of one component. */
@@ -99,6 +102,10 @@ export function findClusters(
     places.forEach((place, i) => {
       const root = components.rootOf(i + 1);
       const cluster = byRoot.get(root);
+      if (!cluster && byRoot.size === LIMITS.clusters)
+        throw new InputError(
+          `A map falls into more than ${count(LIMITS.clusters)} clusters, which is the limit. Use a stricter threshold, or a mask.`,
+        );
       if (!cluster) return void byRoot.set(root, { members: [place], peak: place });
       cluster.members.push(place);
       if (Math.abs(values[place]) > Math.abs(values[cluster.peak])) cluster.peak = place;

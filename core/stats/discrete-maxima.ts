@@ -2,7 +2,7 @@ import type { Vector } from '../image/grid.ts';
 import { logTailOf, normalTail, quantileOfLogTail } from './distributions.ts';
 import type { Lattice } from './lattice.ts';
 import { integrate } from './quadrature.ts';
-import { ecDensities } from './random-field.ts';
+import { ecDensities } from './laws.ts';
 
 // Worsley (2005). His Φ is the upper tail.
 

@@ -58,6 +58,40 @@ export function logTailOf(df: number): (t: number) => number {
   };
 }
 
+/** The function f ↦ ln P(F > f), on k and df degrees of freedom. */
+export function logTailOfF(k: number, df: number): (f: number) => number {
+  const [a, b] = [df / 2, k / 2];
+  const logBeta = gammaln(a) + gammaln(b) - gammaln(a + b);
+  return (f) => {
+    if (!(f > 0)) return 0;
+    const ratio = (k * f) / df;
+    const x = 1 / (1 + ratio);
+    const logFront = b * Math.log(ratio) - (a + b) * Math.log1p(ratio) - logBeta;
+    return x < (a + 1) / (a + b + 2)
+      ? logFront + Math.log(betaFraction(a, b, x) / a)
+      : Math.log1p((-Math.exp(logFront) * betaFraction(b, a, ratio * x)) / b);
+  };
+}
+
+/** The function x ↦ ln P(χ² > x): the incomplete gamma function, by its series (DLMF 8.7.1) or continued fraction (8.9.2). */
+export function logTailOfChiSquare(df: number): (x: number) => number {
+  const a = df / 2;
+  const logGamma = gammaln(a);
+  return (statistic) => {
+    if (!(statistic > 0)) return 0;
+    const x = statistic / 2;
+    const logFront = a * Math.log(x) - x - logGamma;
+    if (x < a + 1) {
+      let series = 0;
+      for (let n = 0, term = 1 / a; term > 1e-17 * series; term *= x / (a + ++n)) series += term;
+      return Math.log1p(-Math.exp(logFront) * series);
+    }
+    let tail = 0;
+    for (let n = 100 + Math.ceil(10 * Math.sqrt(a)); n > 0; n--) tail = (n * (a - n)) / (x + 2 * n + 1 - a + tail);
+    return logFront - Math.log(x + 1 - a + tail);
+  };
+}
+
 /** The function from a statistic to the logarithm of its one- or two-tailed p-value. */
 export function logPOf(df: number, tails: number): (t: number) => number {
   const logTail = logTailOf(df);

@@ -1,35 +1,30 @@
 import gammaln from '@stdlib/math-base-special-gammaln';
-import { crossing, logTailOf } from './distributions.ts';
+import { crossing } from './distributions.ts';
+import type { Law } from './laws.ts';
 
-const ROUGHNESS = 4 * Math.LN2;
+const dimensionsOf = (resels: number[]): number => resels.findLastIndex((count) => count !== 0);
 
-/**
- * The Euler characteristic densities of a t or Gaussian field in 1, 2 and 3 dimensions (Worsley et al. 1996, Table II),
- * as the logarithm of their common factor and what is left of each.
- */
-export function ecDensities(t: number, df: number): { logFactor: number; rest: number[] } {
-  const gaussian = df === Infinity;
-  const ratio = gaussian ? 1 : Math.exp(gammaln((df + 1) / 2) - gammaln(df / 2)) / Math.sqrt(df / 2);
-  const polynomials = [1, ratio * t, (1 - 1 / df) * t * t - 1];
-  return {
-    logFactor: gaussian ? (-t * t) / 2 : (-(df - 1) / 2) * Math.log1p((t * t) / df),
-    rest: polynomials.map((value, d) => (value * ROUGHNESS ** ((d + 1) / 2)) / (2 * Math.PI) ** ((d + 2) / 2)),
+/** The function from a height to the logarithm of the expected Euler characteristic above it. */
+const logExpectedOf =
+  (resels: number[], law: Law, tails: number) =>
+  (t: number): number => {
+    const { logFactor, rest } = law.densities(t);
+    const expected =
+      resels[0] * Math.exp(law.logTail(t) - logFactor) +
+      rest[0] * resels[1] +
+      rest[1] * resels[2] +
+      rest[2] * resels[3];
+    return expected > 0 && expected < Infinity ? Math.log(tails * expected) + logFactor : -Infinity;
   };
-}
 
 /**
  * The logarithm of the corrected p of a peak of height t: 1 − exp(−expected Euler characteristic), as in SPM.
  * Undefined where the theory gives none: a t field needs more degrees of freedom than dimensions.
  */
-export function randomFieldLogP(resels: number[], df: number, tails: number): ((t: number) => number) | undefined {
-  if (!resels.every(Number.isFinite) || df <= resels.findLastIndex((count) => count !== 0)) return undefined;
-  const logTail = logTailOf(df);
-  const logExpected = (t: number): number => {
-    const { logFactor, rest } = ecDensities(t, df);
-    const expected =
-      resels[0] * Math.exp(logTail(t) - logFactor) + rest[0] * resels[1] + rest[1] * resels[2] + rest[2] * resels[3];
-    return expected > 0 ? Math.log(tails * expected) + logFactor : -Infinity;
-  };
+export function randomFieldLogP(resels: number[], law: Law, tails: number): ((t: number) => number) | undefined {
+  if (!resels.every(Number.isFinite) || law.errorDf <= dimensionsOf(resels)) return undefined;
+  const { logTail } = law;
+  const logExpected = logExpectedOf(resels, law, tails);
   // At low thresholds holes cancel blobs, and the expectation falls again. A lower peak is never more surprising, so
   // every crest above t bounds its p.
   const grid = Array.from({ length: 2001 }, (_, i) => Math.sinh((i - 600) / 200));
@@ -43,4 +38,33 @@ export function randomFieldLogP(resels: number[], df: number, tails: number): ((
     // Nor can the search make a peak more surprising than it is in one voxel.
     return Math.min(0, Math.max(corrected, Math.log(tails) + logTail(t)));
   };
+}
+
+/** What chance makes of the clusters above one height (Friston et al. 1994). */
+export interface ClusterLaw {
+  /** E[m] and E[k]. */
+  expectedClusters: number;
+  expectedVoxels: number;
+  /** The chance that one cluster has this many voxels or more, and that any in the region has. */
+  p(voxels: number): number;
+  familywiseP(voxels: number): number;
+}
+
+/** Undefined at a height so low that the clusters run together. */
+export function clusterLaw(
+  resels: number[],
+  voxelsPerResel: number,
+  law: Law,
+  tails: number,
+  height: number,
+): ClusterLaw | undefined {
+  const dimensions = dimensionsOf(resels);
+  const { logFactor, rest } = law.densities(height);
+  const expectedClusters = Math.exp(logExpectedOf(resels, law, tails)(height));
+  // The volume above the height over the number of clusters, both of them far from the region's edge.
+  const expectedVoxels = (voxelsPerResel * Math.exp(law.logTail(height) - logFactor)) / rest[dimensions - 1];
+  if (!(expectedVoxels > 0 && expectedClusters > 0)) return undefined;
+  const p = (voxels: number): number =>
+    Math.exp(-(((Math.exp(gammaln(dimensions / 2 + 1)) * voxels) / expectedVoxels) ** (2 / dimensions)));
+  return { expectedClusters, expectedVoxels, p, familywiseP: (voxels) => -Math.expm1(-expectedClusters * p(voxels)) };
 }

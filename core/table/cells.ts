@@ -36,6 +36,17 @@ export const isWord = (cell: string): boolean => !isMissing(cell) && !looksNumer
 export const nameKey = (name: string): string => name.normalize('NFC').toLowerCase().replace(/\s+/g, ' ').trim();
 
 export const isIdName = (name: string): boolean =>
-  /^((participant|subject|subj|sub|patient|case|study)?[ _.-]?(id|code)s?|participant|subject|subj|patient|case|registrycode|(image|file|lesion)?[ _.-]?(name|path|file)|image)$/i.test(
+  /^((participant|subject|subj|sub|patient|pat|pt|p|case|study|record)?[ _.-]?(id|code)s?|(participant|subject|subj|patient|case)([ _.-]?(no\.?|nr\.?|num|number|#))?|registrycode|(image|file|lesion)?[ _.-]?(name|path|file)|image)$/i.test(
     name,
   );
+
+/** Looser than that: also the headings, such as `site_id`, that may name something other than subjects. */
+export const readsLikeId = (name: string): boolean =>
+  isIdName(name) ||
+  /(^|[^a-z])(id|identifier|subject|subj|participant|patient|proband|pseudonym)([^a-z]|$)|^(sub|sid|rid|eid|mrn|scan|record)$/i.test(
+    name.replace(/([a-z])([A-Z])/g, '$1 $2'),
+  );
+
+/** What pandas, R and spreadsheets call the row numbers that they add. A column without a heading is `column<n>`. */
+export const isRowNumberName = (name: string): boolean =>
+  /^(column\d+|unnamed: ?[\d.]+|x(\.\d+)?|\.\.\.\d+|v1|index|level_0|row[ _.]?(names?|number|no|id)?|#)$/i.test(name);

@@ -1,23 +1,67 @@
-import { fileError, Problems } from '../errors.ts';
+import { groupBy } from '../arrays.ts';
+import { fileError, repeatedError } from '../errors.ts';
 import type { Files } from '../files/files.ts';
-import { quote } from '../text.ts';
-import { looksNumeric } from './cells.ts';
-import { readSheet } from './table.ts';
+import { listSome, quote } from '../text.ts';
+import { cleanCell, looksNumeric, type Row } from './cells.ts';
+import { decodeText } from './decode.ts';
+import { xmlLabels } from './labels-xml.ts';
+import { isWorkbook, readBytes, sheetOf } from './table.ts';
+
+type Warn = (message: string) => void;
+
+interface Entry {
+  index: number;
+  region: string;
+  /** Where it stands, for a message. */
+  place: string;
+}
 
 const isIndex = (cell: string | undefined): boolean => /^\d{1,9}([.,]0+)?$/.test(cell ?? '');
 
-/** An atlas's region names: rows that hold a whole number and a name, in either order, with or without a header. */
-export async function readLabels(
-  files: Files,
-  name: string,
-  warn: (message: string) => void,
-): Promise<Map<number, string>> {
-  const sheet = await readSheet(files, name);
-  sheet.warnings.forEach(warn);
-  const spaced = sheet.delimiter === ' ' || sheet.rows.every(({ cells }) => cells.length === 1);
-  const rows = sheet.rows
-    .filter(({ cells }) => !cells[0].startsWith('#'))
-    .map(({ line, cells }) => ({ line, cells: spaced ? cells.join(' ').split(/\s+/) : cells }));
+/** An atlas's region names by image value, from FSL's XML, or from rows that hold a whole number and a name. */
+export async function readLabels(files: Files, name: string, warn: Warn): Promise<Map<number, string>> {
+  const bytes = await readBytes(files, name);
+  const text = isWorkbook(bytes) ? '' : decodeText(name, bytes, warn);
+  let entries: Entry[];
+  if (/^\s*<[?!a-z]/i.test(text))
+    entries = xmlLabels(name, text).map(([index, region]) => ({ index, region, place: quote(region) }));
+  else {
+    const spaced = spacedRows(text);
+    const sheet = spaced ? { rows: spaced, delimiter: ' ', warnings: [] } : await sheetOf(name, bytes);
+    if (!text) sheet.warnings.forEach(warn);
+    const byWords = !spaced && (sheet.delimiter === ' ' || sheet.rows.every(({ cells }) => cells.length === 1));
+    const rows = sheet.rows
+      .filter(({ cells }) => !cells[0].startsWith('#'))
+      .map(({ line, cells }) => ({ line, cells: byWords ? cells.join(' ').split(/\s+/) : cells }));
+    entries = entriesOf(name, rows, byWords || spaced !== undefined, warn);
+  }
+  const [twice, ...others] = [...groupBy(entries, ({ index }) => index).values()].flatMap((same) => same.slice(1));
+  if (twice) {
+    const fault = `${twice.place} names region ${twice.index} a second time`;
+    throw repeatedError(
+      name,
+      fault,
+      others.map(({ place }) => place),
+      'Keep one.',
+    );
+  }
+  return new Map(entries.map(({ index, region }) => [index, region]));
+}
+
+/** ITK-SNAP's and FreeSurfer's files mix spaces with tabs, and their names may hold commas: no delimiter is to be guessed. */
+function spacedRows(text: string): Row[] | undefined {
+  const lines = text.split('\n').map((content, i) => ({ line: i + 1, content: content.trim() }));
+  const filled = lines.filter(({ content }) => content && !content.startsWith('#'));
+  const form = /^\d+\s+(([\d.]+\s+){3,6}"|[^,;\t]{1,200}(\s+\d+){4}\s*(#|$))/;
+  if (filled.filter(({ content }) => form.test(content)).length <= filled.length / 2) return undefined;
+  return filled.map(({ line, content }) => {
+    const [, before = content.replace(/\s#.*/, ''), quoted] = /^([^"]*)"(.*)"$/.exec(content) ?? [];
+    const cells = before.trim().split(/\s+/);
+    return { line, cells: quoted === undefined ? cells : [cells[0], cleanCell(quoted)] };
+  });
+}
+
+function entriesOf(name: string, rows: Row[], spaced: boolean, warn: Warn): Entry[] {
   const mostlyIndices = (column: number): boolean =>
     rows.filter(({ cells }) => isIndex(cells[column])).length >= rows.length / 2;
   const headed = (pattern: RegExp): number[] =>
@@ -25,50 +69,71 @@ export async function readLabels(
       .slice(0, 10)
       .map(({ cells }) => cells.findIndex((cell) => pattern.test(cell)))
       .filter((column) => column >= 0);
-  const column = rows.length ? [...headed(/^index$/i), 0, 1, 2].find(mostlyIndices) : undefined;
+  // A first column without a heading is the row numbers of pandas or R.
+  const numbered = !spaced && rows[0]?.cells[0] === '' ? [1, 2] : [];
+  const column = rows.length ? [...headed(/^index$/i), ...numbered, 0, 1, 2].find(mostlyIndices) : undefined;
   if (column === undefined)
     throw fileError(name, 'no column holds the atlas values. Give one region a row: its number, then its name.');
 
+  const isEntry = ({ cells }: Row): boolean => isIndex(cells[column]) && cells.filter(Boolean).length > 1;
+  // A row that has the number but no name is a faulty entry, wherever it stands.
+  const first = rows.findIndex(({ cells }) => isIndex(cells[column]));
+  const [above, body] = [rows.slice(0, first), rows.slice(first)];
+  const shown = ({ line, cells }: Row): string => `row ${line} (${quote(cells.join(' ').trim())})`;
+  const isHeader = ({ cells }: Row): boolean =>
+    cells.some((cell) =>
+      /^(index|id|no\.?|number|value|code|names?|labels?|regions?|roi)$|[ _](id|name|index)$/i.test(cell),
+    );
+  const skipped = above.filter((row) => !isHeader(row));
+  if (skipped.length) warn(`${name}: ${listSome(skipped.map(shown), 3)} names no region, and is taken as a heading.`);
+  const [faulty, ...others] = body.filter((row) => !isEntry(row));
+  if (faulty)
+    throw repeatedError(
+      name,
+      `${shown(faulty)} needs a whole number and a name`,
+      others.map(shown),
+      'Correct or remove it.',
+    );
+
   const [nameColumn] = spaced ? [] : headed(/^(name|region|label)$/i).filter((other) => !mostlyIndices(other));
-  const labels = new Map<number, string>();
-  const problems = new Problems();
-  const isEntry = (cells: string[]): boolean => isIndex(cells[column]) && cells.filter(Boolean).length > 1;
-  for (const { line, cells } of rows.slice(
-    Math.max(
-      0,
-      rows.findIndex((row) => isEntry(row.cells)),
-    ),
-  )) {
-    const index = parseInt(cells[column]);
-    if (!isEntry(cells))
-      problems.add(
-        fileError(
-          name,
-          `row ${line} (${quote(cells.join(' '))}) needs a whole number and a name. Correct or remove it.`,
-        ),
-      );
-    else if (labels.has(index))
-      problems.add(fileError(name, `row ${line} names region ${index} a second time. Keep one.`));
-    else
-      labels.set(
-        index,
-        cells[nameColumn] ||
-          nameAmong(
-            cells.filter((cell, i) => cell && i !== column),
-            spaced,
-          ),
-      );
-  }
-  problems.throwIfAny();
-  return labels;
+  const rest = body.map(({ cells }) => cells.filter((cell, i) => cell && i !== column));
+  const names = spaced ? spacedNames(rest) : rest.map((cells) => cells.find((cell) => !looksNumeric(cell)) ?? cells[0]);
+  return body.map(({ line, cells }, row) => ({
+    index: parseInt(cells[column]),
+    region: cells[nameColumn] || names[row],
+    place: `row ${line}`,
+  }));
 }
 
-/** Codes and colours follow the name. Where spaces are the delimiter, a name may span several cells. */
-function nameAmong(cells: string[], spaced: boolean): string {
-  const first = Math.max(
-    0,
-    cells.findIndex((cell) => !looksNumeric(cell)),
+/**
+ * Where spaces are the delimiter a name may span several cells, and codes or colours may follow it. Those are as many
+ * on every row, and are dropped only if that leaves the names apart and whole: "BA 44" keeps its number.
+ */
+function spacedNames(rows: string[][]): string[] {
+  const words = rows.map((cells) =>
+    cells.slice(
+      Math.max(
+        0,
+        cells.findIndex((cell) => !looksNumeric(cell)),
+      ),
+    ),
   );
-  const last = spaced ? cells.findLastIndex((cell) => !looksNumeric(cell)) : first;
-  return cells.slice(first, Math.max(first, last) + 1).join(' ');
+  const trailing = words.map(
+    (cells) =>
+      cells.length -
+      1 -
+      Math.max(
+        0,
+        cells.findLastIndex((cell) => !looksNumeric(cell)),
+      ),
+  );
+  // The row for 0 often lacks its code.
+  const codes = Math.min(4, ...new Set(trailing.slice(Number(rows.length > 2))));
+  const without = (count: number): string[] =>
+    words.map((cells, row) => cells.slice(0, cells.length - Math.min(count, trailing[row])).join(' '));
+  const isWhole = (names: string[]): boolean =>
+    new Set(names).size === names.length &&
+    !names.some((region) => /(^| )(BA|area|region|parcel|lobule|ROI)$/i.test(region));
+  if (codes >= 3) return without(codes);
+  return [codes, Math.max(0, codes - 1)].map(without).find(isWhole) ?? without(0);
 }

@@ -1,7 +1,8 @@
 import { range } from '../arrays.ts';
 import { fileError } from '../errors.ts';
 import type { Files } from '../files/files.ts';
-import { quote } from '../text.ts';
+import { listSome, quote } from '../text.ts';
+import { isRowNumberName, looksNumeric } from './cells.ts';
 import { numbersOf } from './numbers.ts';
 import { cellsOf, readSheet, tableOf } from './table.ts';
 
@@ -35,19 +36,31 @@ export async function readMatrix(files: Files, name: string, warn: (message: str
       `${quote(table.rows[0].cells[0])} may be one number with a decimal comma, or two numbers. Use decimal points, or add a header row.`,
     );
   }
-  // pandas and R write the row numbers in a first column that has no heading.
+  // pandas and R write the row numbers in a first column.
+  const counts = cellsOf(table, 0).every((cell, row, all) => Number(cell) === Number(all[0]) + row);
   const numbered =
-    table.hasHeader && table.columns.length > 1 && table.columns[0] === 'column1' && table.columns[1] !== 'column2';
-  return range(table.columns.length)
-    .slice(Number(numbered))
-    .map((column) => {
-      const values = numbersOf(table, column, warn, 'Correct it, or remove the column if it is no part of the matrix.');
-      const gap = values.findIndex(Number.isNaN);
-      if (gap >= 0)
-        throw fileError(
-          name,
-          `row ${table.rows[gap].line} has no number in column ${column + 1}. Every cell needs one.`,
-        );
-      return values;
-    });
+    table.hasHeader &&
+    table.columns.length > 1 &&
+    (table.columns[0] === 'column1' ? table.columns[1] !== 'column2' : counts && isRowNumberName(table.columns[0]));
+  const columns = range(table.columns.length).slice(Number(numbered));
+  const isText = (column: number): boolean => !cellsOf(table, column).some(looksNumeric);
+  const [text, numeric] = [columns.filter(isText), columns.filter((column) => !isText(column))];
+  if (numeric.length === 0)
+    throw fileError(name, 'no column holds numbers. Give one row a volume, one column a regressor.');
+  const last = table.rows[table.rows.length - 1];
+  if (text.some((column) => /^(grand )?(total|sum|mean|average)s?:?$/i.test(last.cells[column])))
+    throw fileError(name, `row ${last.line} sums up the others, and is no volume. Remove it.`);
+  if (text.length) {
+    const headings = (some: number[]): string[] => some.map((column) => quote(table.columns[column]));
+    warn(
+      `${name}: ${listSome(headings(text))} holds no numbers, and is passed over. The columns that count are ${listSome(headings(numeric).map((heading, i) => `${i + 1} ${heading}`))}.`,
+    );
+  }
+  return numeric.map((column) => {
+    const values = numbersOf(table, column, warn, 'Correct it, or remove the column if it is no part of the matrix.');
+    const gap = values.findIndex(Number.isNaN);
+    if (gap >= 0)
+      throw fileError(name, `row ${table.rows[gap].line} has no number in column ${column + 1}. Every cell needs one.`);
+    return values;
+  });
 }

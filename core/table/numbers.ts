@@ -1,7 +1,9 @@
-import { fileError, Problems } from '../errors.ts';
-import { quote } from '../text.ts';
+import { groupBy } from '../arrays.ts';
+import { fileError, Problems, repeatedError } from '../errors.ts';
+import { listSome, quote } from '../text.ts';
 import { bareNumber, isMissing, isWord, looksNumeric } from './cells.ts';
 import { cellsOf, type Table } from './table.ts';
+import { termsOf, unitOf, usualUnit } from './units.ts';
 
 type Mark = '.' | ',';
 
@@ -10,8 +12,8 @@ const FORMS: Record<Mark, RegExp> = {
   ',': /^[-+]?((\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?|,\d+)(e[-+]?\d+)?$/i,
 };
 
-/** Codes that labs use for "no value", which would pass as numbers. */
-const MISSING_CODES = [-9999, -999, -99, 999, 9999];
+const SAME_WAY = 'Write them all the same way.';
+const NOT_A_NUMBER = 'which is not a number';
 
 const digitsOf = (cell: string): string => bareNumber(cell).replace(/ ?[%+]$/, '');
 
@@ -20,6 +22,20 @@ export function isNumericColumn(table: Table, column: number): boolean {
   const cells = cellsOf(table, column);
   return cells.filter(looksNumeric).length > cells.filter(isWord).length;
 }
+
+/** Whether it holds numbers, with or without a unit. "1 left" and "2 right" are levels, not measures. */
+export function isMeasureColumn(table: Table, column: number): boolean {
+  const cells = cellsOf(table, column).filter((cell) => !isMissing(cell));
+  const terms = cells.map(termsOf);
+  const usual = usualUnit(terms);
+  const withUnit = terms.filter((own) => own && unitOf(own[0].unit).measures === usual?.measures);
+  const isLabel = new Set(withUnit.map((own) => own?.map(({ number }) => number).join())).size === 1;
+  return 2 * (cells.filter(looksNumeric).length + (isLabel ? 0 : withUnit.length)) > cells.length;
+}
+
+/** The unit in which `numbersOf` gives a column, where its cells name one. */
+export const unitOfColumn = (table: Table, column: number): string | undefined =>
+  usualUnit(cellsOf(table, column).map(termsOf))?.name;
 
 /** The decimal marks that some cell proves: "1,5" can only be a decimal comma, whereas "1,500" proves nothing. */
 function provenMarks(cells: string[]): Mark[] {
@@ -48,44 +64,69 @@ export function numbersOf(
   table: Table,
   column: number,
   warn: (message: string) => void,
-  remedy = 'Correct it, or empty the cell to leave the subject out.',
+  remedy = 'Correct it; or, to leave the subject out, empty the cell or name its text in --missing.',
 ): Float64Array {
   const cells = cellsOf(table, column);
   const heading = quote(table.columns[column]);
   const at = (row: number): string => `row ${table.rows[row].line}, column ${heading} holds ${quote(cells[row])}`;
-  const mark = decimalMark(table, cells);
+  const terms = cells.map(termsOf);
+  const written = cells.map((cell, row) => terms[row]?.map(({ number }) => number) ?? [cell]);
+  const mark = decimalMark(table, written.flat());
   if (!mark) {
-    const comma = cells.findIndex((cell) => looksNumeric(cell) && cell.includes(','));
-    const row = comma >= 0 ? comma : cells.findIndex((cell) => looksNumeric(cell) && cell.includes('.'));
+    const rowWith = (sign: string): number =>
+      written.findIndex((own) => own.some((number) => looksNumeric(number) && number.includes(sign)));
+    const row = rowWith(',') >= 0 ? rowWith(',') : rowWith('.');
     throw fileError(
       table.name,
       `${at(row)}, and the column does not show whether that mark is for decimals or thousands. Use a decimal point throughout, and no thousands separator.`,
     );
   }
+  const unit = usualUnit(terms);
+  const values = Float64Array.from(cells, (cell, row) =>
+    terms[row]
+      ? terms[row].reduce(
+          (total, term) => total + (parse(term.number, mark) * unitOf(term.unit).size) / (unit?.size ?? 1),
+          0,
+        )
+      : parse(cell, mark),
+  );
+
   const percentages = cells.some((cell) => looksNumeric(cell) && cell.endsWith('%'));
+  const unitsUsed = new Set(terms.flatMap((own) => own?.map((term) => unitOf(term.unit).name) ?? []));
+  const mostlyBare = cells.filter(looksNumeric).length > terms.filter(Boolean).length;
+  const faultOf = (row: number): string | undefined => {
+    if (isMissing(cells[row])) return undefined;
+    const foreign = terms[row]?.some((term) => unitOf(term.unit).measures !== unit?.measures);
+    // Among bare numbers, "12 approx" or "3 months" may be anything.
+    if (!(Math.abs(values[row]) < 1e100) || (terms[row] && mostlyBare)) return NOT_A_NUMBER;
+    if (foreign) return `while other cells are in ${unit?.name}`;
+    if (unit && !mostlyBare && !terms[row] && unitsUsed.size > 1) return 'while other cells have units';
+    return percentages && !cells[row].endsWith('%') ? 'while other cells have a % sign' : undefined;
+  };
   const problems = new Problems();
-  const values = Float64Array.from(cells, (cell, row) => {
-    if (isMissing(cell)) return NaN;
-    if (/^(true|false)$/i.test(cell)) return Number(/^t/i.test(cell));
-    const digits = digitsOf(cell);
-    const value =
-      looksNumeric(cell) && FORMS[mark].test(digits)
-        ? Number(digits.replaceAll(mark === '.' ? ',' : '.', '').replace(',', '.'))
-        : NaN;
-    if (!(Math.abs(value) < 1e100)) {
-      problems.add(fileError(table.name, `${at(row)}, which is not a number. ${remedy}`));
-    } else if (percentages && !cell.endsWith('%')) {
-      problems.add(fileError(table.name, `${at(row)}, while other cells have a % sign. Write them all the same way.`));
-    } else if (cell.endsWith('+')) warn(`${table.name}: ${quote(cell)} in column ${heading} is read as ${value}.`);
-    return value;
-  });
-  problems.throwIfAny();
-  for (const code of MISSING_CODES) {
-    const far = values.every((value) => !(Math.abs(value) > Math.abs(code) / 5) || value === code);
-    if (far && values.includes(code))
-      warn(
-        `${table.name}: ${at(values.indexOf(code))}, far from the other values. If it means "missing", empty the cell.`,
-      );
+  for (const [fault, [first, ...others]] of groupBy(cells.keys(), faultOf)) {
+    if (!fault) continue;
+    const places = others.map((row) => `${quote(cells[row])} (row ${table.rows[row].line})`);
+    problems.add(
+      repeatedError(table.name, `${at(first)}, ${fault}`, places, fault === NOT_A_NUMBER ? remedy : SAME_WAY),
+    );
   }
+  problems.throwIfAny();
+
+  const readAs = (rows: number[]): string =>
+    listSome([...new Set(rows.map((row) => `${quote(cells[row])} in column ${heading} is read as ${values[row]}`))], 3);
+  const capped = [...cells.keys()].filter((row) => cells[row].endsWith('+'));
+  if (capped.length) warn(`${table.name}: ${readAs(capped)}.`);
+  const bare = [...cells.keys()].filter((row) => unit && looksNumeric(cells[row]));
+  if (bare.length) warn(`${table.name}: ${readAs(bare)}, in ${unit?.name} like the other cells.`);
   return values;
+}
+
+/** NaN for an empty cell, and for one that is no number. */
+function parse(cell: string, mark: Mark): number {
+  if (/^(true|false)$/i.test(cell)) return Number(/^t/i.test(cell));
+  const digits = digitsOf(cell);
+  return looksNumeric(cell) && FORMS[mark].test(digits)
+    ? Number(digits.replaceAll(mark === '.' ? ',' : '.', '').replace(',', '.'))
+    : NaN;
 }

@@ -24,11 +24,13 @@ export async function readWorkbookRows(
       throw unreadable(name);
     },
   );
+  const from1904 = /date1904=["'](1|true)/.test(new TextDecoder().decode(parts['xl/workbook.xml']));
+  const dayZero = from1904 ? Date.UTC(1904, 0, 1) : Date.UTC(1899, 11, 30);
   const filled = sheets
     .map(({ sheet, data }) => ({
       sheet,
       rows: data
-        .map((cells, i) => ({ line: i + 1, cells: Array.from(cells, textOf) }))
+        .map((cells, i) => ({ line: i + 1, cells: Array.from(cells, (cell) => textOf(cell, dayZero)) }))
         .filter(({ cells }) => cells.some(Boolean)),
     }))
     .filter(({ rows }) => rows.length > 0);
@@ -42,9 +44,21 @@ export async function readWorkbookRows(
 /** A cover sheet may hold one number, such as a year. */
 const holdsNumbers = (rows: Row[]): boolean => rows.filter(({ cells }) => cells.some(looksNumeric)).length > 1;
 
-function textOf(cell: unknown): string {
-  if (cell instanceof Date) return Number.isNaN(cell.getTime()) ? 'a date' : cell.toISOString().slice(0, 10);
-  return cleanCell(String(cell ?? '').normalize('NFC'));
+/** A workbook keeps a duration as a date just after its day zero. No subject was born in that year. */
+const LONGEST_DURATION = 365 * 86_400_000;
+
+function textOf(cell: unknown, dayZero: number): string {
+  if (!(cell instanceof Date)) return cleanCell(String(cell ?? '').normalize('NFC'));
+  const since = cell.getTime() - dayZero;
+  if (Number.isNaN(since)) return 'a date';
+  if (Math.abs(since) >= LONGEST_DURATION) return cell.toISOString().slice(0, 10);
+  // The library rounds down, which turns a minute into 59.999 seconds.
+  const milliseconds = Math.abs(since + Number(Math.abs(since) % 10 === 9));
+  const rest = new Date(milliseconds)
+    .toISOString()
+    .slice(13, 23)
+    .replace(/\.?0*$/, '');
+  return `${since < 0 ? '-' : ''}${Math.floor(milliseconds / 3_600_000)}${rest}`;
 }
 
 /** The library trusts a workbook's sizes and checks no CRC, so it gets only parts that have passed our own zip reader. */

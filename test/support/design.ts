@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { parseRequest } from '../../core/analyses/kinds.ts';
 import { withDefaults } from '../../core/analyses/lesion/plan.ts';
 import { prepare } from '../../core/analyses/lesion/prepare.ts';
-import { runsOf } from '../../core/cohort/lesion.ts';
+import { runsOf } from '../../core/cohort/runs.ts';
 import { AFFINE } from './nifti.ts';
 
 /** From plain arrays to what the engine runs, without files. A high score is the deficit. */

@@ -38,7 +38,7 @@ export function nifti(shape, values, options = {}) {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   view.setInt32(0, 348, little);
   [shape.length, ...shape, 1, 1, 1, 1, 1].slice(0, 8).forEach((n, i) => view.setInt16(40 + 2 * i, n, little));
-  view.setFloat32(56, df, little);
+  [df].flat().forEach((x, i) => view.setFloat32(56 + 4 * i, x, little));
   [intent, code, 8 * width].forEach((n, i) => view.setInt16(68 + 2 * i, n, little));
   [1, ...[0, 1, 2].map((c) => Math.hypot(...affine.map((row) => row[c])))].forEach((x, i) =>
     view.setFloat32(76 + 4 * i, x, little),
@@ -79,6 +79,30 @@ export function restored(shape, values, axes, flips, affine = AFFINE) {
     axes.reduce((origin, axis, a) => origin + (flips[a] ? row[axis] * (shape[axis] - 1) : 0), row[3]),
   ]);
   return { shape: newShape, values: moved, affine: newAffine };
+}
+
+/** The same image with empty planes added before and after, along each axis. */
+export function reboxed(shape, values, before, after, affine = AFFINE) {
+  const newShape = shape.map((n, axis) => before[axis] + n + after[axis]);
+  const moved = Array(newShape[0] * newShape[1] * newShape[2]).fill(0);
+  values.forEach((value, voxel) => {
+    const [i, j, k] = coordinates(shape, voxel).map((index, axis) => index + before[axis]);
+    moved[i + newShape[0] * (j + newShape[1] * k)] = value;
+  });
+  const origin = (row) => before.reduce((mm, planes, axis) => mm - planes * row[axis], row[3]);
+  return { shape: newShape, values: moved, affine: affine.map((row) => [...row.slice(0, 3), origin(row)]) };
+}
+
+/** A NIfTI file with one header extension. */
+export function withExtension(bytes, code, text) {
+  const extension = Buffer.alloc(16 * Math.ceil((8 + Buffer.byteLength(text)) / 16));
+  extension.writeInt32LE(extension.length, 0);
+  extension.writeInt32LE(code, 4);
+  extension.write(text, 8);
+  const whole = Buffer.concat([bytes.subarray(0, 352), extension, bytes.subarray(352)]);
+  whole[348] = 1;
+  whole.writeFloatLE(352 + extension.length, 108);
+  return whole;
 }
 
 export const coordinates = ([nx, ny], voxel) => [

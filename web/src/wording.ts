@@ -39,7 +39,7 @@ export const PAGES: Record<Kind, KindPage> = {
     name: 'fMRI threshold',
     heading: 'Threshold a statistic map',
     lead: 'FDR, Bonferroni, random field theory and discrete local maxima, for a map from FSL, SPM or nilearn.',
-    drop: 'Drop a z, t or p map, and a mask or residuals if you have them',
+    drop: 'Drop a z, t, F, χ² or p map, and a mask or residuals if you have them',
     basic: ['map', 'stat', 'df', 'mask', 'fwhm'],
   },
   layers: {
@@ -77,6 +77,10 @@ const LABELS: Record<string, string> = {
   bold: '4D data',
   mean: 'Mean image',
   mixing: 'Mixing matrix',
+  missing: 'Codes for missing',
+  where: 'Only rows where',
+  mirror: 'Mirror onto',
+  minVoxels: 'Smallest cluster',
   icaRule: 'ICA rule',
 };
 

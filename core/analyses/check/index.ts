@@ -3,6 +3,8 @@ import { section, table as htmlTable } from '../../report/html.ts';
 import { page } from '../../report/page.ts';
 import { count, fixed, plural } from '../../text.ts';
 import type { Analysis } from '../analysis.ts';
+import { codingOf, describeCoding, unitNotes } from '../lesion/coding.ts';
+import { mirrorNotes } from '../lesion/methods.ts';
 import type { LesionOptions } from '../lesion/options.ts';
 import { loadPlan, planStage } from '../lesion/plan.ts';
 import { searchOf } from '../lesion/prepare.ts';
@@ -31,6 +33,8 @@ export const analysis: Analysis<LesionOptions> = {
         sample,
         grid: cohort.grid,
         inputs: cohort.inputs,
+        mirrored: cohort.mirrored,
+        covariates: sample.covariates.map(codingOf),
         pairs,
         voxels: region.voxels.length,
         least,
@@ -44,6 +48,9 @@ export const analysis: Analysis<LesionOptions> = {
         ({ sample, voxels, least }) =>
           `${sample.score.name}: ${plural(sample.subjects.length, 'subject')}; ${plural(voxels, 'voxel')} lesioned, and spared, in at least ${least}.`,
       ),
+      ...checked.flatMap(({ sample }) => unitNotes(sample.score)),
+      ...first.covariates.map((covariate) => `The covariate ${covariate.name} is ${describeCoding(covariate)}.`),
+      ...mirrorNotes(plan.options.mirror, first.mirrored),
     ];
     const table = [
       ['Subject', 'Image', 'Column', 'Score', 'Voxels', 'ml'],
@@ -74,7 +81,8 @@ export const analysis: Analysis<LesionOptions> = {
       kind: 'check',
       options: plan.options,
       inputs: first.inputs,
-      subjects: { used: first.pairs.map(({ id }) => id), excluded: first.sample.excluded },
+      subjects: { used: first.pairs.map(({ id }) => id), excluded: first.sample.excluded, mirrored: first.mirrored },
+      covariates: first.covariates,
       grid: first.grid,
       voxels: first.voxels,
       scores: checked.map(({ sample, pairs, voxels }) => ({

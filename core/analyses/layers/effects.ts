@@ -1,7 +1,8 @@
 import { extent } from '../../arrays.ts';
-import { imageWarnings } from '../../cohort/assemble.ts';
+import { imageWarnings } from '../../cohort/warnings.ts';
 import { fileError, optionError } from '../../errors.ts';
 import type { Files } from '../../files/files.ts';
+import { backgroundOf } from '../../image/background.ts';
 import { readVolume, readVolumeOn } from '../../image/read.ts';
 import type { Region } from '../../image/write.ts';
 import { significant } from '../../text.ts';
@@ -58,10 +59,18 @@ export async function readEffects(files: Files, given: EffectFiles, warnings: st
       `it holds values down to ${significant(least)}, so it is no ${given.se ? 'standard error' : 'variance'}. Check which file is which.`,
     );
 
+  // A constant that is far below the other values is a zero that scaling has moved.
+  const [noSpread, noMean] = [spread.values, mean].map((values) => {
+    const background = values && backgroundOf(grid, values);
+    return background && background < 0.01 * extent(values)[1] ? Math.max(0, background) : 0;
+  });
   const region = regionWith(
     grid,
     mask,
-    (voxel) => Number.isFinite(effect[voxel]) && isPositive(spread.values[voxel]) && (!mean || isPositive(mean[voxel])),
+    (voxel) =>
+      Number.isFinite(effect[voxel]) &&
+      isPositive(spread.values[voxel] - noSpread) &&
+      (!mean || isPositive(mean[voxel] - noMean)),
   );
   if (region.voxels.length === 0)
     throw fileError(

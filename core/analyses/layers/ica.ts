@@ -1,9 +1,9 @@
 import { dot, extent, range } from '../../arrays.ts';
-import { imageWarnings } from '../../cohort/assemble.ts';
+import { imageWarnings } from '../../cohort/warnings.ts';
 import { fileError, optionError } from '../../errors.ts';
 import type { Files } from '../../files/files.ts';
 import { voxelCount } from '../../image/grid.ts';
-import { readHeader } from '../../image/read.ts';
+import { readHeader, refuseLargeGrid } from '../../image/read.ts';
 import type { Region } from '../../image/write.ts';
 import { basisOf, centred, collinearColumns, correlation, isConstant } from '../../stats/regression.ts';
 import { readMatrix } from '../../table/matrix.ts';
@@ -52,6 +52,7 @@ export async function readComponent(
 ): Promise<Effects & { ica: Component; linear?: SecondOpinion }> {
   const { grid, volumes, warnings: own } = await readHeader(files, options.bold);
   warnings.push(...imageWarnings([{ name: options.bold, warnings: own }]));
+  refuseLargeGrid(options.bold, grid);
   const warn = (message: string): void => void warnings.push(message);
   const [mixing, designs] = [
     await readMatrix(files, options.mixing, warn),

@@ -4,6 +4,7 @@ import type { Files } from '../../files/files.ts';
 import { millilitres } from '../../image/grid.ts';
 import { INTENT } from '../../image/header.ts';
 import type { Region } from '../../image/write.ts';
+import { Components } from '../../stats/components.ts';
 import { logTailOf } from '../../stats/distributions.ts';
 import { alternativeP, LAYER, layerBy, type Evidence } from '../../stats/layers.ts';
 import { count, fixed, plural } from '../../text.ts';
@@ -88,7 +89,7 @@ export const analysis: Analysis<LayersOptions> = {
         ]),
       ],
       notes: [CAUTION, describeRuledOut(counts[LAYER.inactive], ruledOut, options.alpha)],
-      maps: addClusters(results, region, [significant], 26, display.atlas),
+      maps: addClusters(results, region, [significant], new Components(region, 26), display.atlas),
       warnings,
     };
     results.addReport(() => layersReport({ ...summary, region, values: layers, statistic, underlay }), warnings);

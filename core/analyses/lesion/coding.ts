@@ -1,14 +1,14 @@
 import { extent, groupBy } from '../../arrays.ts';
 import { count, listSome, significant } from '../../text.ts';
-import type { Variable } from './sample.ts';
+import type { Variable } from './variables.ts';
 
 /** How a covariate enters the model. The first level is the one that the others are compared with. */
 export type Coding = { name: string } & (
-  | { coding: 'numeric'; range: [number, number] }
+  | { coding: 'numeric'; range: [number, number]; unit?: string }
   | { coding: 'categorical'; levels: { name: string; subjects: number }[] }
 );
 
-export const codingOf = ({ name, values, levels }: Variable): Coding =>
+export const codingOf = ({ name, values, levels, unit }: Variable): Coding =>
   levels
     ? {
         name,
@@ -18,11 +18,18 @@ export const codingOf = ({ name, values, levels }: Variable): Coding =>
           subjects: members.length,
         })),
       }
-    : { name, coding: 'numeric', range: extent(values) };
+    : { name, coding: 'numeric', range: extent(values), unit };
 
 export function describeCoding(covariate: Coding): string {
   if (covariate.coding === 'numeric')
-    return `numeric, from ${covariate.range.map((end) => significant(end, 4)).join(' to ')}`;
+    return `numeric, from ${covariate.range.map((end) => significant(end, 4)).join(' to ')}${covariate.unit ? ` ${covariate.unit}` : ''}`;
   const levels = covariate.levels.map(({ name, subjects }) => `${name} (n = ${count(subjects)})`);
   return `categorical, with levels ${listSome(levels, 12)}`;
 }
+
+export const codingTable = (covariates: Coding[]): string[][] => [
+  ['Covariate', 'Read as'],
+  ...covariates.map((covariate) => [covariate.name, describeCoding(covariate)]),
+];
+
+export const unitNotes = ({ name, unit }: Variable): string[] => (unit ? [`${name} is read in ${unit}.`] : []);

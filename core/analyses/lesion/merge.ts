@@ -2,6 +2,7 @@ import { INTENT } from '../../image/header.ts';
 
 import { nullColumns } from '../../permute/engine.ts';
 import { indexPage } from '../../report/page.ts';
+import { Components } from '../../stats/components.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
 import { count, fixed, significant } from '../../text.ts';
 import type { Job } from '../analysis.ts';
@@ -10,7 +11,7 @@ import { addThresholdedMaps } from '../maps.ts';
 import { Parametric, thresholdOf, type VoxelTests } from '../parametric.ts';
 import type { Results } from '../results.ts';
 import type { MapSummary, Summary } from '../summary.ts';
-import { codingOf } from './coding.ts';
+import { codingOf, unitNotes } from './coding.ts';
 import {
   byVoxel,
   clusterCorrections,
@@ -20,6 +21,7 @@ import {
   tfceFwer,
   voxelTestsOf,
 } from './corrections.ts';
+import { mirrorNotes } from './methods.ts';
 import { nullTable, permutationTable } from './null-files.ts';
 import type { LesionOptions } from './options.ts';
 import { loadNull } from './permute.ts';
@@ -118,7 +120,8 @@ async function mergeScore(
     kind: 'lesion',
     options,
     inputs: prepared.inputs,
-    subjects: { used: sample.subjects.map(({ id }) => id), excluded: sample.excluded },
+    subjects: { used: sample.subjects.map(({ id }) => id), excluded: sample.excluded, mirrored: prepared.mirrored },
+    unit: sample.score.unit,
     covariates: sample.covariates.map(codingOf),
     strata: options.strata === 'none' ? null : new Set(prepared.groups).size,
     voxels: region.voxels.length,
@@ -130,8 +133,8 @@ async function mergeScore(
     clusters: clusters.map(({ entry }) => entry),
     tfce: tfce.map(({ entry }) => entry),
     table: tableOf(maps),
-    notes: [rates.note],
-    maps: addThresholdedMaps(results, region, maps, options.connectivity, display.atlas),
+    notes: [rates.note, ...unitNotes(sample.score), ...mirrorNotes(options.mirror, prepared.mirrored)],
+    maps: addThresholdedMaps(results, region, maps, new Components(region, options.connectivity), display.atlas),
     warnings: [
       ...directionWarnings(prepared, options, tests.symbol, fwer[0].entry.threshold),
       ...plan.warnings,

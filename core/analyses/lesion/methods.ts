@@ -9,6 +9,7 @@ import { mayAllBeFalse } from './corrections.ts';
 import { exchangeabilitySentences } from './exchangeability.ts';
 import type { ResolvedOptions } from './options.ts';
 import type { LesionSummary, TfceFwer } from './summary.ts';
+import { conditionsOf } from './visits.ts';
 
 export type Findings = Omit<LesionSummary, 'format' | 'version' | 'files'>;
 type Cite = (reference: Reference) => string;
@@ -57,6 +58,13 @@ export function exclusionSentence(excluded: Exclusion[]): string {
   return `Left out ${excluded.length === 1 ? 'was' : 'were'} ${listed.join('; ')}.`;
 }
 
+export const mirrorNotes = (side: string | undefined, mirrored: string[] = [], most = Infinity): string[] =>
+  side
+    ? [
+        `${plural(mirrored.length, 'lesion')} lay mostly in the other hemisphere, and ${mirrored.length === 1 ? 'was' : 'were'} flipped about x = 0 onto the ${side}${mirrored.length ? `: ${listSome(mirrored, most)}` : ''}.`,
+      ]
+    : [];
+
 const survivors = ({ voxels, effectiveQ }: TfceFwer): string =>
   plural(voxels, 'voxel') + (effectiveQ === null ? '' : `, effective q = ${significant(effectiveQ, 2)}`);
 
@@ -70,8 +78,11 @@ export function methodsOf(findings: Findings, least: number, cite: Cite): Senten
   const { symbol } = TESTS[options.test];
   const above = (threshold: number): string => `${options.tails === 2 ? `|${symbol}|` : symbol} > ${fixed(threshold)}`;
   return [
-    `Voxel-based lesion-symptom mapping of ${options.score[0]} in ${plural(subjects.used.length, 'participant')} was carried out with Voxelburst ${VERSION}.`,
+    `Voxel-based lesion-symptom mapping of ${options.score[0]}${findings.unit ? ` (in ${findings.unit})` : ''} in ${plural(subjects.used.length, 'participant')} was carried out with Voxelburst ${VERSION}.`,
+    options.where !== undefined && `Rows of the table were used where ${conditionsOf(options.where).join(' and ')}.`,
+    options.missing !== undefined && `Values of ${options.missing.join(' or ')} counted as missing.`,
     exclusionSentence(subjects.excluded),
+    ...mirrorNotes(options.mirror, subjects.mirrored, 8),
     `The analysis covered the ${plural(findings.voxels, 'voxel')} (${plural(findings.patches, 'distinct lesion pattern')}) that were lesioned in at least ${plural(least, 'participant')} and spared in at least ${least}${options.mask ? `, within the mask ${options.mask}` : ''}.`,
     ...testSentences(options, findings.covariates, findings.df, cite),
     `Multiple comparisons were corrected by continuous permutation-based family-wise error control (${cite('Mirman et al., 2018')}) with ${count(options.permutations)} permutations (seed ${options.seed}), to hold the chance of v or more false-positive voxels at ${options.alpha}.`,

@@ -5,7 +5,8 @@ import type { Model } from '../../permute/tests/test.ts';
 import { basisOf, centred, collinearColumns, isConstant, normalised, residualsOf } from '../../stats/regression.ts';
 import { count, listSome, plural, quote } from '../../text.ts';
 import type { ResolvedOptions } from './options.ts';
-import type { Sample, Variable } from './sample.ts';
+import type { Sample } from './sample.ts';
+import type { Variable } from './variables.ts';
 
 const VOLUME = 'lesion volume';
 const FEWEST_SUBJECTS = 4;

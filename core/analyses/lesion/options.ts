@@ -1,6 +1,17 @@
 import * as z from 'zod';
 import { LIMITS } from '../../limits.ts';
-import { displayOptions, fdrQ, imageFile, imageFiles, probability, tableFile, tails } from '../options.ts';
+import {
+  connectivity,
+  CONNECTIVITY_HELP,
+  displayOptions,
+  fdrQ,
+  formingPs,
+  imageFile,
+  imageFiles,
+  probability,
+  tableFile,
+  tails,
+} from '../options.ts';
 
 const column = z.string().min(1).max(200);
 const MIN_LESIONS_FORM = 'give a percentage such as 10%, or a number of subjects';
@@ -8,7 +19,7 @@ const STRATA_FORM = 'give a number of subjects from 2 up, or none';
 
 export const lesionOptions = z.strictObject({
   lesions: imageFiles(
-    'The lesion images: a folder, a zip, a 4D image or files. Not needed when the table holds their paths',
+    'The lesion images: a folder, a zip, a 4D image, files or a pattern with *. Not needed when the table holds their paths',
   ).optional(),
   scores: tableFile('The table of scores, with one row for each subject'),
   score: z
@@ -25,6 +36,22 @@ export const lesionOptions = z.strictObject({
     .default('t')
     .describe('The test at each voxel; liebermeister is for two-valued scores'),
   covariates: z.array(column).max(100).optional().describe('Columns to adjust for, numeric or categorical'),
+  categorical: z
+    .array(column)
+    .max(100)
+    .optional()
+    .describe('Covariates whose numbers are codes for groups, such as sites 1, 2 and 3'),
+  missing: z
+    .array(z.union([z.string().min(1).max(200), z.number()]))
+    .max(50)
+    .optional()
+    .describe('Codes that mean "no value" in the scores and covariates, such as -99'),
+  where: z
+    .array(z.string().min(1).max(400))
+    .max(20)
+    .optional()
+    .describe('Use only the rows where column=value, such as one visit of a long table'),
+  mirror: z.enum(['left', 'right']).optional().describe("Flip the other hemisphere's lesions onto this side"),
   volumeControl: z
     .enum(['covariate', 'score', 'dtlvc', 'none'])
     .optional()
@@ -49,15 +76,8 @@ export const lesionOptions = z.strictObject({
     .describe('Control the chance of v or more false voxels, for each v'),
   alpha: probability(0.05, 'The family-wise error rate'),
   fdrQ,
-  clusterP: z
-    .array(z.number().min(1e-12).lt(0.5))
-    .max(10)
-    .default([])
-    .describe('Cluster-forming p-values for cluster-size correction, such as 0.001'),
-  connectivity: z
-    .literal([6, 18, 26])
-    .default(26)
-    .describe('Voxels touch by a face (6), also an edge (18), or also a corner (26)'),
+  clusterP: formingPs.default([]).describe('Cluster-forming p-values for cluster-size correction, such as 0.001'),
+  connectivity: connectivity.default(26).describe(CONNECTIVITY_HELP),
   tfce: z.boolean().default(false).describe('Also run threshold-free cluster enhancement'),
   blocks: column.optional().describe('Permute only within the levels of this column, such as sites'),
   strata: z

@@ -1,4 +1,5 @@
 import { findImages } from '../../cohort/find-images.ts';
+import { withoutForeign } from '../../cohort/match.ts';
 import { optionError, Problems, type Problem } from '../../errors.ts';
 import { hashing, type Digest } from '../../files/digests.ts';
 import { readHeader } from '../../image/read.ts';
@@ -52,13 +53,14 @@ export const planStage: Stage<LesionOptions> = {
       others,
     );
     const table = await readTable(files, options.scores);
-    const volumes = images.length === 1 ? (await readHeader(all, images[0])).volumes : 1;
+    const readable = withoutForeign(images);
+    const volumes = readable.length === 1 ? (await readHeader(all, readable[0])).volumes : 1;
     const warnings = [...table.warnings];
     const samples =
       problems.attempt(() =>
         samplesOf(
           table,
-          () => pair(table, images, volumes, options.idColumn),
+          () => pair(table, images, volumes, options),
           options,
           (warning) => warnings.push(warning),
         ),
@@ -69,7 +71,7 @@ export const planStage: Stage<LesionOptions> = {
     await readDisplay(files, options).catch((error) => problems.add(error));
     // A slip in an option is mended in a moment, and should not wait for the images.
     if (problems.list.some(({ field }) => field)) problems.throwIfAny();
-    const used = samples.length ? samples.flatMap(({ subjects }) => subjects.map(({ image }) => image)) : images;
+    const used = samples.length ? samples.flatMap(({ subjects }) => subjects.map(({ image }) => image)) : readable;
     const toRead = [...new Set([...used, ...(options.mask ? [options.mask] : [])])];
     return {
       result: {
@@ -78,7 +80,7 @@ export const planStage: Stage<LesionOptions> = {
         images: toRead,
         problems: problems.list,
         inputs: await files.digests(),
-        warnings,
+        warnings: [...new Set(warnings)],
       } satisfies Plan,
     };
   },

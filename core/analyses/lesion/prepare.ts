@@ -1,6 +1,6 @@
 import { extent, range } from '../../arrays.ts';
 import type { Cohort } from '../../cohort/assemble.ts';
-import { volumeOf } from '../../cohort/lesion.ts';
+import { volumeOf } from '../../cohort/runs.ts';
 import { findPatches } from '../../cohort/patches.ts';
 import { walkOf } from '../../cohort/walk.ts';
 import { optionError } from '../../errors.ts';
@@ -23,6 +23,7 @@ export interface Search extends Territory {
   model: Model;
   /** Each subject's block or stratum. */
   groups?: number[];
+  mirrored?: string[];
   warnings: string[];
 }
 
@@ -72,7 +73,7 @@ export function searchOf(cohort: Cohort, sample: Sample, options: ResolvedOption
     );
   }
   const groups = shuffleGroups(sample, volumes, model.scores, options, warn);
-  return { overlap, region, least, volumes, model, groups, warnings };
+  return { overlap, region, least, volumes, model, groups, mirrored: cohort.mirrored, warnings };
 }
 
 export function designOf(

@@ -54,13 +54,13 @@ export async function loadCohort(
   const images = new Map(batches.flatMap((batch) => batch.images.map((image) => [image.name, image])));
   const problems = new Problems();
   problems.list.push(...plan.problems, ...batches.flatMap((batch) => batch.problems));
-  const { mask } = plan.options;
+  const { mask, mirror } = plan.options;
   const subjects =
     sample?.subjects ??
-    plan.images.filter((image) => image !== mask).map((image) => ({ id: image, row: 0, image, volume: 0 }));
+    plan.images.filter((image) => image !== mask).map((image) => ({ id: image, rows: [], image, volume: 0 }));
   const readable = subjects.filter(({ image }) => images.has(image));
   const cohort = readable.length
-    ? problems.attempt(() => assembleCohort(readable, images, mask && images.has(mask) ? mask : undefined))
+    ? problems.attempt(() => assembleCohort(readable, images, mask && images.has(mask) ? mask : undefined, mirror))
     : undefined;
   problems.throwIfAny();
   return { ...(cohort as Cohort), inputs: [...plan.inputs, ...batches.flatMap((batch) => batch.inputs)] };

@@ -9,6 +9,7 @@ import { count, fixed, plural } from '../../text.ts';
 import type { Underlay } from '../display.ts';
 import type { ThresholdedMap } from '../maps.ts';
 import { commandLine } from '../options.ts';
+import { codingTable } from './coding.ts';
 import { strengthsOf } from './corrections.ts';
 import { clusterSizeFigure, fdrFigure, nullFigure } from './figures.ts';
 import { methodsOf, type Findings } from './methods.ts';
@@ -86,6 +87,7 @@ export function lesionReport({ summary, prepared, maps, distributions, underlay,
           figuresOf('tfce-'),
         ),
       section('False discovery rate', figuresOf('fdr-bh')),
+      summary.covariates.length > 0 && section('Covariates', table(codingTable(summary.covariates))),
       section(
         'Exclusions',
         subjects.excluded.length

@@ -1,19 +1,21 @@
 import { range } from '../../arrays.ts';
-import { pairByName, pairWithStack, type Exclusion, type Pairing, type Subject } from '../../cohort/match.ts';
+import {
+  pairByName,
+  pairWithStack,
+  withoutForeign,
+  type Exclusion,
+  type Pairing,
+  type Subject,
+} from '../../cohort/match.ts';
 import { optionError, Problems } from '../../errors.ts';
-import { isMissing, nameKey } from '../../table/cells.ts';
-import { isNumericColumn, numbersOf } from '../../table/numbers.ts';
-import { cellsOf, findColumn, type Table } from '../../table/table.ts';
-import { listSome, quote } from '../../text.ts';
+import { isRowNumberName } from '../../table/cells.ts';
+import { isMeasureColumn, isNumericColumn } from '../../table/numbers.ts';
+import { columnsNamed, findColumn, rejoined, type Table } from '../../table/table.ts';
+import { listSome, plural, quote } from '../../text.ts';
 import type { LesionOptions } from './options.ts';
-
-/** A column as numbers, NaN where a cell is empty. A categorical column holds the number of each cell's level. */
-export interface Variable {
-  name: string;
-  values: number[];
-  /** The levels of a categorical column, each as it was first written. */
-  levels?: string[];
-}
+import { groupCodes, strayLevels, strayValues } from './suspects.ts';
+import { categoricalVariable, numericVariable, withoutCodes, type Variable } from './variables.ts';
+import { conditionsOf, refuseSeveralRows, rowsWhere, rowWithValue } from './visits.ts';
 
 /** Who is analysed for one score, and with what values. */
 export interface Sample {
@@ -24,104 +26,152 @@ export interface Sample {
   blocks?: Variable;
 }
 
-export type SampleOptions = Pick<LesionOptions, 'score' | 'covariates' | 'blocks' | 'idColumn'>;
+export type SampleOptions = Pick<
+  LesionOptions,
+  'score' | 'covariates' | 'categorical' | 'blocks' | 'idColumn' | 'missing' | 'where'
+>;
+
+type Warn = (message: string) => void;
 
 /** `volumes` counts those of a lone image, which makes it a 4D stack. */
-export const pair = (table: Table, images: string[], volumes: number, idColumn?: string): Pairing =>
-  volumes > 1 ? pairWithStack(table, images[0], volumes, idColumn) : pairByName(table, images, idColumn);
+export function pair(table: Table, images: string[], volumes: number, options: SampleOptions): Pairing {
+  if (volumes > 1) return pairWithStack(table, withoutForeign(images)[0], volumes, options.idColumn);
+  const { score = [], covariates = [], blocks = [] } = options;
+  const taken = [score, covariates, blocks].flatMap((names) => rejoined(table, [names].flat()));
+  return pairByName(
+    table,
+    images,
+    options.idColumn,
+    taken.flatMap((name) => columnsNamed(table, name)),
+  );
+}
 
 /** NiiStat marks its covariates with a star. */
 export const markedCovariates = (table: Table): string[] => table.columns.filter((name) => name.startsWith('*'));
 
 /** The columns that could be the score. */
-export const scoreCandidates = (table: Table, taken: (number | undefined)[]): string[] =>
-  range(table.columns.length)
-    .filter(
-      (column) => !taken.includes(column) && !table.columns[column].startsWith('*') && isNumericColumn(table, column),
-    )
-    .map((column) => table.columns[column]);
+export const scoreCandidates = (table: Table, taken: (number | undefined)[]): number[] =>
+  range(table.columns.length).filter((column) => {
+    const name = table.columns[column];
+    const countsRows = column === 0 && table.hasHeader && table.columns.length > 2 && isRowNumberName(name);
+    return !taken.includes(column) && !name.startsWith('*') && !countsRows && isMeasureColumn(table, column);
+  });
 
 /** One sample for each score. The site shows the same pairing before anything is uploaded. */
-export function samplesOf(
-  table: Table,
-  pairUp: () => Pairing,
-  options: SampleOptions,
-  warn: (message: string) => void,
-): Sample[] {
+export function samplesOf(whole: Table, pairUp: () => Pairing, options: SampleOptions, warn: Warn): Sample[] {
   const problems = new Problems();
   const pairing = problems.attempt(pairUp);
+  const table = withoutCodes(whole, options.missing);
   const locate = (names: string[], field: string): number[] => [
-    ...new Set(names.flatMap((name) => problems.attempt(() => findColumn(table, name, field)) ?? [])),
+    ...new Set(rejoined(table, names).flatMap((name) => problems.attempt(() => findColumn(table, name, field)) ?? [])),
   ];
-  const covariateColumns = locate(options.covariates ?? markedCovariates(table), 'covariates');
   const blockColumns = locate(options.blocks ? [options.blocks] : [], 'blocks');
-  const scoreNames =
-    options.score ??
-    (pairing && problems.attempt(() => onlyScore(table, [pairing.idColumn, ...covariateColumns, ...blockColumns])));
-  const scoreColumns = locate(scoreNames ?? [], 'score');
+  const categorical = locate(options.categorical ?? [], 'categorical');
+  const covariateColumns = [
+    ...new Set([
+      ...locate(options.covariates ?? markedCovariates(table), 'covariates'),
+      ...categorical.filter((column) => !blockColumns.includes(column)),
+    ]),
+  ];
+  const conditions = conditionsOf(options.where);
+  const chosen = problems.attempt(() => rowsWhere(whole, conditions)) ?? [];
+  const visits = {
+    ...table,
+    rows: table.rows.map((row, i) => (chosen[i] ? row : { ...row, cells: row.cells.map(() => '') })),
+  };
+  const scoreColumns = options.score
+    ? locate(options.score, 'score')
+    : ((pairing &&
+        problems.attempt(() => onlyScore(table, [pairing.idColumn, ...covariateColumns, ...blockColumns]))) ??
+      []);
   for (const column of scoreColumns.filter((c) => covariateColumns.includes(c))) {
     problems.add(
       optionError('covariates', `${quote(table.columns[column])} is the score itself. Remove it from the covariates.`),
     );
   }
-  const read = (column: number, categorical: boolean): Variable => ({
-    name: table.columns[column],
-    ...(categorical
-      ? levelsOf(table, column)
-      : { values: Array.from(problems.attempt(() => numbersOf(table, column, warn)) ?? []) }),
-  });
-  const scores = scoreColumns.map((column) => read(column, false));
-  const covariates = covariateColumns.map((column) => read(column, !isNumericColumn(table, column)));
-  const blocks = blockColumns.map((column) => read(column, true));
+  const scores = scoreColumns.flatMap((column) => problems.attempt(() => numericVariable(visits, column, warn)) ?? []);
+  const covariates = covariateColumns.flatMap((column) =>
+    categorical.includes(column) || !isMeasureColumn(table, column)
+      ? categoricalVariable(table, column)
+      : (problems.attempt(() => numericVariable(table, column, warn)) ?? []),
+  );
+  const [blocks] = blockColumns.map((column) => categoricalVariable(table, column));
   problems.throwIfAny();
-  (pairing as Pairing).warnings.forEach(warn);
-  return scores.map((score) => completeCases(pairing as Pairing, score, covariates, blocks[0]));
+  const { subjects, excluded, warnings } = pairing as Pairing;
+  warnings.forEach(warn);
+  const visited = ({ rows }: Subject): boolean => rows.some((row) => chosen[row]);
+  const unvisited = subjects.filter((subject) => !visited(subject));
+  const everyone = {
+    subjects: subjects.filter(visited),
+    excluded: [...excluded, ...unvisited.map(({ id }) => ({ id, reason: `no row where ${conditions.join(' and ')}` }))],
+  };
+  return scores.map((score) => completeCases(table, { ...everyone, score, covariates, blocks }, warn));
 }
 
-function onlyScore(table: Table, taken: (number | undefined)[]): string[] {
-  const candidates = scoreCandidates(table, taken);
+/** Plain numbers come before those with a unit, which are more often a covariate. */
+function onlyScore(table: Table, taken: (number | undefined)[]): number[] {
+  const all = scoreCandidates(table, taken);
+  const plain = all.filter((column) => isNumericColumn(table, column));
+  const candidates = plain.length ? plain : all;
   if (candidates.length === 1) return candidates;
   throw optionError(
     'score',
     candidates.length
-      ? `${table.name} has several numeric columns. Choose from ${listSome(candidates.map(quote), 20)}.`
+      ? `${table.name} has several numeric columns. Choose from ${listSome(
+          all.map((column) => quote(table.columns[column])),
+          20,
+        )}.`
       : `${table.name} has no numeric column among ${listSome(table.columns.map(quote), 20)}. Give the score as numbers; yes and no as 1 and 0.`,
   );
 }
 
-function levelsOf(table: Table, column: number): Omit<Variable, 'name'> {
-  const levels: string[] = [];
-  const numbers = new Map<string, number>();
-  const values = cellsOf(table, column).map((cell) => {
-    if (isMissing(cell)) return NaN;
-    const key = nameKey(cell);
-    if (!numbers.has(key)) numbers.set(key, levels.push(cell) - 1);
-    return numbers.get(key) as number;
-  });
-  return { values, levels };
-}
-
-function completeCases(pairing: Pairing, score: Variable, covariates: Variable[], blocks?: Variable): Sample {
-  const excluded = [...pairing.excluded];
-  const subjects = pairing.subjects.filter(({ id, row }) => {
-    const lacking = [score, ...covariates, ...(blocks ? [blocks] : [])].filter(({ values }) =>
-      Number.isNaN(values[row]),
+/** From variables with a value for each row of the table to those with one for each subject who has them all. */
+function completeCases(table: Table, byRow: Sample, warn: Warn): Sample {
+  const { score, covariates, blocks } = byRow;
+  const scored = ({ rows }: Subject): number[] => rows.filter((row) => !Number.isNaN(score.values[row]));
+  refuseSeveralRows(table, byRow.subjects, scored);
+  const visitOf = (subject: Subject): number => scored(subject)[0] ?? subject.rows[0];
+  const rowOf = ({ values }: Variable, subject: Subject): number =>
+    rowWithValue(values, visitOf(subject), subject.rows);
+  const excluded = [...byRow.excluded];
+  const subjects = byRow.subjects.filter((subject) => {
+    const lacking = [score, ...covariates, ...(blocks ? [blocks] : [])].filter((variable) =>
+      Number.isNaN(variable.values[rowOf(variable, subject)]),
     );
-    if (lacking.length) excluded.push({ id, reason: `no value for ${lacking.map(({ name }) => name).join(', ')}` });
+    if (lacking.length)
+      excluded.push({ id: subject.id, reason: `no value for ${lacking.map(({ name }) => name).join(', ')}` });
     return lacking.length === 0;
   });
-  const byRow = { subjects, excluded, score, covariates, blocks };
-  return { ...mapVariables(byRow, (values) => subjects.map(({ row }) => values[row])), subjects };
+  const repeated = subjects.filter(({ rows }) => rows.length > 1);
+  // Where most have one row, a second may be another patient under a mistyped id.
+  if (repeated.length && repeated.length < subjects.length / 4)
+    warn(
+      `${table.name}: ${listSome(repeated.map(({ id }) => id))} has several rows, and the one with a score is used. Check the ids.`,
+    );
+
+  return mapVariables({ ...byRow, subjects, excluded }, (variable) => {
+    const rows = subjects.map((subject) => rowOf(variable, subject));
+    const own = { ...variable, values: rows.map((row) => variable.values[row]) };
+    const lines = rows.map((row) => table.rows[row].line);
+    const borrowed = rows.filter((row, s) => row !== visitOf(subjects[s])).length;
+    const doubts = [
+      ...(own.levels ? strayLevels(own, lines) : strayValues(own, lines)),
+      ...(own.levels || variable === score ? [] : groupCodes(own)),
+      ...(borrowed ? [`${quote(own.name)} is taken from another visit's row for ${plural(borrowed, 'subject')}.`] : []),
+    ];
+    for (const doubt of doubts) warn(`${table.name}: ${doubt}`);
+    return own.values;
+  });
 }
 
 /** The sample with only the subjects at these places. */
 export const subsetOf = (sample: Sample, places: number[]): Sample => ({
-  ...mapVariables(sample, (values) => places.map((place) => values[place])),
+  ...mapVariables(sample, ({ values }) => places.map((place) => values[place])),
   subjects: places.map((place) => sample.subjects[place]),
 });
 
-function mapVariables(sample: Sample, pick: (values: number[]) => number[]): Sample {
-  const mapped = (variable: Variable): Variable => ({ ...variable, values: pick(variable.values) });
+function mapVariables(sample: Sample, pick: (variable: Variable) => number[]): Sample {
+  const mapped = (variable: Variable): Variable => ({ ...variable, values: pick(variable) });
   return {
     ...sample,
     score: mapped(sample.score),

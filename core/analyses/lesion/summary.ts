@@ -27,7 +27,9 @@ export interface ClusterCorrection {
 
 export interface LesionSummary extends Summary {
   options: ResolvedOptions;
-  subjects: { used: string[]; excluded: Exclusion[] };
+  subjects: { used: string[]; excluded: Exclusion[]; mirrored?: string[] };
+  /** The unit that the score was read in, where its cells name one. */
+  unit?: string;
   covariates: Coding[];
   /** How many strata the subjects were shuffled in; null without strata. */
   strata: number | null;

@@ -1,6 +1,6 @@
 import { extent } from '../../arrays.ts';
 import type { Cohort } from '../../cohort/assemble.ts';
-import { volumeOf } from '../../cohort/lesion.ts';
+import { volumeOf } from '../../cohort/runs.ts';
 import { overlapOf, testedVoxels, type Overlap } from '../../cohort/patches.ts';
 import { optionError } from '../../errors.ts';
 import { count, percent } from '../../text.ts';

@@ -1,15 +1,17 @@
 import { hashing } from '../../files/digests.ts';
-import { crossing, logPOf } from '../../stats/distributions.ts';
+import { Components } from '../../stats/components.ts';
+import { crossing } from '../../stats/distributions.ts';
 import { neighboursOf } from '../../stats/lattice.ts';
-import { writeTsv } from '../../table/write.ts';
-import { count, significant } from '../../text.ts';
+import { count, plural, significant } from '../../text.ts';
 import type { Analysis } from '../analysis.ts';
 import { readDisplay, underlayOf } from '../display.ts';
 import { addThresholdedMaps, type ThresholdedMap } from '../maps.ts';
 import { Parametric, thresholdOf } from '../parametric.ts';
+import type { Threshold } from '../summary.ts';
+import { clusterMaps, withoutSmallClusters } from './clusters.ts';
 import { fieldOf, type Corrected, type Field } from './field.ts';
 import type { ThresholdOptions } from './options.ts';
-import { peaksOf, pText } from './peaks.ts';
+import { peaksOf, peaksTable } from './peaks.ts';
 import { thresholdReport } from './report.ts';
 import { readStatisticMap, type StatisticMap } from './statistic-map.ts';
 
@@ -17,6 +19,7 @@ export const analysis: Analysis<ThresholdOptions> = {
   stages: [],
   async merge(job, results) {
     const { options } = job;
+    const { alpha, fdrQ, minVoxels = 1, connectivity = 26 } = options;
     const files = hashing(await job.files());
     const warnings: string[] = [];
     const map = await readStatisticMap(files, options, warnings);
@@ -25,55 +28,53 @@ export const analysis: Analysis<ThresholdOptions> = {
     const neighbours = neighboursOf(region);
     const field = await fieldOf(files, options, map, neighbours, warnings);
 
-    const parametric = new Parametric(tests, options.fdrQ);
-    const [bh, by, bonferroni] = [
-      parametric.fdr(options.fdrQ, 'bh'),
-      parametric.fdr(options.fdrQ, 'by'),
-      parametric.bonferroni(options.alpha),
-    ];
-    const [rft, dlm, best] = field ? fieldMaps(map, field, parametric, options.alpha) : [];
-    const maps = field ? [best, dlm, rft, bonferroni, bh, by] : [bonferroni, bh, by];
-    const peaks = peaksOf(map, neighbours, field, display.atlas);
-    const rows = peaks.map((peak) => [
-      ...peak.position,
-      peak.stat,
-      ...peak.logP.map((logP) => pText(logP, 7) ?? null),
-      ...(display.atlas ? [peak.region ?? null] : []),
-    ]);
-    results.add(
-      'peaks.tsv',
-      writeTsv(
-        ['x', 'y', 'z', 'stat', 'p_bonferroni', 'p_rft', 'p_dlm', 'p_best', ...(display.atlas ? ['region'] : [])],
-        rows,
-      ),
+    const parametric = new Parametric(tests, fdrQ);
+    const components = new Components(region, connectivity);
+    const clusterP = [...new Set(options.clusterP)].sort((a, b) => b - a);
+    const clusters = clusterMaps(map, field, parametric, components, { clusterP, alpha }, (warning) =>
+      warnings.push(warning),
     );
+    const maps = [
+      ...(field ? fieldMaps(map, field, parametric, alpha) : []),
+      parametric.bonferroni(alpha),
+      parametric.fdr(fdrQ, 'bh'),
+      parametric.fdr(fdrQ, 'by'),
+      ...clusters.flatMap((one) => one.maps),
+    ].map((one) => (minVoxels > 1 ? withoutSmallClusters(one, components, minVoxels) : one));
+    const outcome = (name: string): Threshold | null =>
+      maps.filter((one) => one.name === name).map(thresholdOf)[0] ?? null;
+    const peaks = peaksOf(map, neighbours, field, display.atlas);
+    results.add('peaks.tsv', peaksTable(peaks, display.atlas !== undefined));
     results.addMask(region);
     const underlay = display.underlay ?? underlayOf(region);
     results.addUnderlay(underlay);
 
-    const df = map.df === Infinity ? null : map.df;
+    const df = map.df.length > 1 ? map.df : map.df[0];
     const summary = {
       kind: 'threshold',
-      options: { ...options, stat: map.stat, df: df ?? undefined },
+      options: { ...options, stat: map.stat, df, volume: options.volume ?? (map.volume ? map.volume + 1 : undefined) },
       inputs: await files.digests(),
       voxels: region.voxels.length,
       voxelsLeftOut: map.leftOut,
-      df,
+      background: map.background,
+      df: df ?? null,
       fwhm: field?.fwhm ?? null,
-      fdr: { bh: thresholdOf(bh), by: thresholdOf(by) },
-      bonferroni: thresholdOf(bonferroni),
-      rft: field ? { ...thresholdOf(rft), resels: field.resels } : null,
-      dlm: field ? thresholdOf(dlm) : null,
-      best: field ? thresholdOf(best) : null,
+      fdr: { bh: outcome('fdr-bh'), by: outcome('fdr-by') },
+      bonferroni: outcome('bonferroni'),
+      rft: field ? { ...outcome('rft'), resels: field.resels } : null,
+      dlm: outcome('dlm'),
+      best: outcome('best'),
+      clusters: clusters.map(({ entry, maps: [{ name }] }) => ({ ...entry, voxels: outcome(name)?.voxels ?? 0 })),
       table: [
-        ['Correction', `Threshold (${map.stat})`, 'Voxels'],
+        ['Correction', `Threshold (${tests.symbol})`, 'Voxels'],
         ...maps.map(({ label, threshold, voxels }) => [
           label,
           threshold === null ? '–' : significant(threshold, 4),
           count(voxels),
         ]),
       ],
-      maps: addThresholdedMaps(results, region, maps, 26, display.atlas),
+      notes: notesOn(map, minVoxels),
+      maps: addThresholdedMaps(results, region, maps, components, display.atlas),
       warnings: [...warnings, ...display.warnings],
     };
     results.addReport(
@@ -85,18 +86,31 @@ export const analysis: Analysis<ThresholdOptions> = {
   },
 };
 
+const notesOn = ({ stat, volume, background }: StatisticMap, minVoxels: number): string[] =>
+  [
+    volume > 0 && `Volume ${volume + 1} of the file was used.`,
+    stat === '1-p' && 'The file holds 1 − p, which was turned into p.',
+    background !== undefined && `The value ${significant(background)} fills the background, and was left out.`,
+    minVoxels > 1 &&
+      `Clusters of fewer than ${plural(minVoxels, 'voxel')} were then dropped from every map; the false discovery rate is that of the map before this.`,
+  ].filter((note) => note !== false);
+
 /** Each correction falls with height, so it comes down to one uncorrected p; the best is the largest of the three. */
-function fieldMaps({ df, tests }: StatisticMap, field: Field, parametric: Parametric, alpha: number): ThresholdedMap[] {
+function fieldMaps(
+  { law, tests }: StatisticMap,
+  field: Field,
+  parametric: Parametric,
+  alpha: number,
+): ThresholdedMap[] {
   const cutoff = (corrected?: Corrected): number => {
     if (!corrected) return 0;
-    return corrected(0) <= Math.log(alpha)
-      ? alpha
-      : Math.exp(logPOf(df, tests.tails)(crossing(corrected, Math.log(alpha), 0, 6)));
+    if (corrected(0) <= Math.log(alpha)) return alpha;
+    return Math.exp(Math.log(tests.tails) + law.logTail(crossing(corrected, Math.log(alpha), 0, 6)));
   };
   const [rft, dlm] = [cutoff(field.rft), cutoff(field.dlm)];
   return [
-    parametric.atP('rft', 'Random field theory', rft),
-    parametric.atP('dlm', 'Discrete local maxima', dlm),
     parametric.atP('best', 'Best family-wise correction', Math.max(rft, dlm, alpha / tests.logP.length)),
+    ...(field.dlm ? [parametric.atP('dlm', 'Discrete local maxima', dlm)] : []),
+    parametric.atP('rft', 'Random field theory', rft),
   ];
 }

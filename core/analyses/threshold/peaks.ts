@@ -1,6 +1,10 @@
+import { InputError } from '../../errors.ts';
 import type { Vector } from '../../image/grid.ts';
-import { criticalValue, quantileOfLogTail } from '../../stats/distributions.ts';
+import { LIMITS } from '../../limits.ts';
+import { quantileOfLogTail } from '../../stats/distributions.ts';
 import { localMaxima, type Neighbours } from '../../stats/lattice.ts';
+import { writeTsv } from '../../table/write.ts';
+import { count } from '../../text.ts';
 import type { Atlas } from '../display.ts';
 import { rounded, roundedPosition } from '../maps.ts';
 import type { Field } from './field.ts';
@@ -19,7 +23,7 @@ export interface Peak {
 
 /** The discrete local maxima, strongest first; with two tails the minima too. */
 export function peaksOf(
-  { region, stat, df, tests }: StatisticMap,
+  { region, law, isField, tests }: StatisticMap,
   neighbours: Neighbours,
   field?: Field,
   atlas?: Atlas,
@@ -27,19 +31,23 @@ export function peaksOf(
   const { statistic, logP, tails } = tests;
   const negated = (values: Float64Array): Float64Array => values.map((value) => -value);
   const places =
-    stat === 'p'
+    tests.symbol === 'p'
       ? localMaxima(neighbours, negated(logP), -Math.log(LISTED_P))
       : [statistic, ...(tails === 2 ? [negated(statistic)] : [])].flatMap((heights) =>
-          localMaxima(neighbours, heights, criticalValue(LISTED_P, stat === 't' ? df : Infinity, tails)),
+          localMaxima(neighbours, heights, tests.critical?.(LISTED_P) as number),
         );
-  // Otherwise a peak's height in the field is the t, or z, that has its p.
-  const isField = stat === 't' || (stat === 'z' && df === Infinity);
+  if (places.length > LIMITS.peaks)
+    throw new InputError(
+      `The map has ${count(places.length)} peaks; the limit is ${count(LIMITS.peaks)}. Narrow the search with --mask.`,
+    );
   const regionAt = atlas?.(region.grid);
   return places
     .sort((a, b) => logP[a] - logP[b] || a - b)
     .map((place) => {
-      const height = isField ? Math.abs(statistic[place]) : quantileOfLogTail(logP[place] - Math.log(tails), df);
-      const each = [Math.min(0, logP[place] + Math.log(logP.length)), field?.rft?.(height), field?.dlm(height)];
+      const height = isField
+        ? Math.abs(statistic[place])
+        : quantileOfLogTail(logP[place] - Math.log(tails), law.errorDf);
+      const each = [Math.min(0, logP[place] + Math.log(logP.length)), field?.rft?.(height), field?.dlm?.(height)];
       return {
         position: roundedPosition(region, place),
         stat: rounded(statistic[place]),
@@ -48,6 +56,17 @@ export function peaksOf(
       };
     });
 }
+
+export const peaksTable = (peaks: Peak[], named: boolean): Uint8Array =>
+  writeTsv(
+    ['x', 'y', 'z', 'stat', 'p_bonferroni', 'p_rft', 'p_dlm', 'p_best', ...(named ? ['region'] : [])],
+    peaks.map((peak) => [
+      ...peak.position,
+      peak.stat,
+      ...peak.logP.map((logP) => pText(logP, 7) ?? null),
+      ...(named ? [peak.region ?? null] : []),
+    ]),
+  );
 
 /** A p-value as text, from its logarithm, also where a double could not hold it. */
 export function pText(logP: number | undefined, digits: number): string | undefined {

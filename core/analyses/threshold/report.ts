@@ -3,26 +3,19 @@ import { figure, paragraph, section, table, type Content } from '../../report/ht
 import { mapFigure, slicesFor } from '../../report/map-figures.ts';
 import { methodsSections, page } from '../../report/page.ts';
 import { plot, type Point, type Series } from '../../report/plot.ts';
-import type { Reference } from '../../report/references.ts';
 import { dependenceConstant } from '../../stats/fdr.ts';
-import { count, fixed, plural, significant } from '../../text.ts';
-import { VERSION } from '../../version.ts';
+import { count, plural, significant } from '../../text.ts';
 import type { Underlay } from '../display.ts';
 import type { ThresholdedMap } from '../maps.ts';
 import { commandLine } from '../options.ts';
-import type { Summary } from '../summary.ts';
-import type { Field } from './field.ts';
-import { thresholdOptions, type ThresholdOptions } from './options.ts';
+import { freedomOf, methodsOf, type Findings } from './methods.ts';
+import { thresholdOptions } from './options.ts';
 import { pText, type Peak } from './peaks.ts';
-import type { StatisticMap } from './statistic-map.ts';
 
 const PEAKS_SHOWN = 20;
 
-interface Material extends Pick<Summary, 'table' | 'maps' | 'warnings'> {
-  options: ThresholdOptions;
-  map: StatisticMap;
+interface Material extends Findings {
   thresholded: ThresholdedMap[];
-  field?: Field;
   peaks: Peak[];
   sortedLogP: Float64Array;
   underlay: Underlay;
@@ -35,19 +28,28 @@ export function thresholdReport(material: Material): string {
   const figureOf = (m: number): Content => mapFigure(maps[m], thresholded[m].values, region, slices);
   return page({
     title: `Thresholds for ${options.map}`,
-    lead: `${plural(region.voxels.length, 'voxel')} of ${map.stat}${map.stat === 't' ? ` on ${map.df} degrees of freedom` : ''}, ${options.tails === 1 ? 'one tail' : 'two tails'}.`,
+    lead: `${plural(region.voxels.length, 'voxel')} of ${tests.symbol}${freedomOf(map) ? ` on ${freedomOf(map)}` : ''}, ${options.tails === 1 ? 'one tail' : 'two tails'}.`,
     warnings: material.warnings,
     sections: [
       section(
         'Thresholds',
         table(material.table),
+        material.notes.map((note) => paragraph(note)),
         paragraph(
           field
-            ? `Bonferroni${field.rft ? ', random field theory' : ''} and discrete local maxima each hold the chance of any false voxel at ${options.alpha}; the best is the lowest of their thresholds.`
+            ? `The family-wise corrections each hold the chance of any false voxel at ${options.alpha}; the best is the lowest of their thresholds.`
             : 'With --fwhm or --residuals, random field theory and discrete local maxima can give a lower family-wise threshold.',
         ),
       ),
       section('Family-wise error', figureOf(0)),
+      material.clusters.length > 0 &&
+        section(
+          'Cluster-size correction',
+          paragraph(
+            'A surviving cluster shows that there is an effect somewhere within it, not at each of its voxels.',
+          ),
+          maps.map(({ name }, m) => /^(cluster|uncorrected)-/.test(name) && figureOf(m)),
+        ),
       section(
         'False discovery rate',
         figureOf(maps.findIndex(({ name }) => name === 'fdr-bh')),
@@ -56,7 +58,7 @@ export function thresholdReport(material: Material): string {
       section(
         'Peaks',
         peaks.length
-          ? table(peakTable(peaks, map.stat, Boolean(options.atlas)))
+          ? table(peakTable(peaks, tests.symbol, Boolean(options.atlas)))
           : paragraph('No peak reaches an uncorrected p of 0.05.'),
         peaks.length > PEAKS_SHOWN &&
           paragraph(
@@ -115,22 +117,4 @@ function sortedPFigure(sortedLogP: Float64Array, voxels: number, q: number): Con
     ),
     `The p-values up to ${q}, sorted; the very smallest are drawn on the bottom edge. Every voxel up to the last one below a line survives.`,
   );
-}
-
-function methodsOf(
-  { options, map, maps, field }: Material,
-  cite: (reference: Reference) => string,
-): (string | false | undefined)[] {
-  const outcome = (name: string): string => {
-    const { threshold, voxels } = maps.find((one) => one.name === name) ?? maps[0];
-    const rule = map.stat === 'p' ? 'p ≤' : options.tails === 2 ? `|${map.stat}| ≥` : `${map.stat} ≥`;
-    return `${plural(voxels, 'voxel')}${threshold === null ? '' : ` (${rule} ${significant(threshold, 4)})`}`;
-  };
-  return [
-    `The ${map.stat} map${map.stat === 't' ? ` (${map.df} degrees of freedom)` : ''} was thresholded with Voxelburst ${VERSION} over ${plural(map.region.voxels.length, 'voxel')}, ${options.tails === 1 ? 'one' : 'two'}-tailed.`,
-    `Control of the false discovery rate at q = ${options.fdrQ} (${cite('Genovese et al., 2002')}) left ${outcome('fdr-bh')} (${cite('Benjamini and Hochberg, 1995')}), or ${outcome('fdr-by')} under arbitrary dependence (${cite('Benjamini and Yekutieli, 2001')}).`,
-    field
-      ? `The smoothness was ${options.residuals ? 'estimated from the residuals as' : 'taken as'} ${field.fwhm.map((mm) => fixed(mm, 1)).join(' × ')} mm FWHM. Family-wise error was held at ${options.alpha} by the best of the Bonferroni${field.rft ? `, random field (${cite('Worsley et al., 1996')})` : ''} and discrete local maxima (${cite('Worsley, 2005')}) bounds, which left ${outcome('best')}. This assumes that the noise is a ${map.df === Infinity ? 'Gaussian field' : `t field with ${map.df} degrees of freedom`} of that smoothness throughout${map.stat !== 't' && map.df !== Infinity ? `; for these bounds each ${map.stat} was turned into the t of the same tail probability` : ''}.`
-      : `Bonferroni correction at ${options.alpha} left ${outcome('bonferroni')}.`,
-  ];
 }

@@ -1,7 +1,7 @@
 import { describe, expect, it, vi } from 'vitest';
 import { csv, smallStudy, times } from '../../support/cohort.ts';
 import { analyse, refusal } from '../../support/memory.ts';
-import { coordinates, nifti } from '../../support/nifti.ts';
+import { AFFINE, coordinates, nifti } from '../../support/nifti.ts';
 import { clusterSizes } from '../../support/reference.ts';
 
 const study = smallStudy();
@@ -182,6 +182,7 @@ it('lists the faults of the table and of every image at once', async () => {
         'lesions/sub-21.nii.gz': nifti(
           [5, 5, 5],
           times(125, () => 1),
+          { affine: [[3, 0, 0, -20], ...AFFINE.slice(1)] },
         ),
       },
     ),

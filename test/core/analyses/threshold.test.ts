@@ -7,7 +7,7 @@ import { times } from '../../support/cohort.ts';
 import { expectClose } from '../../support/design.ts';
 import { analyse, refusal } from '../../support/memory.ts';
 import { has, runPython, SHARED } from '../../support/needs.ts';
-import { nifti, parseNifti, restored } from '../../support/nifti.ts';
+import { AFFINE, nifti, parseNifti, restored } from '../../support/nifti.ts';
 
 const SHAPE = [16, 14, 12];
 const noise = gaussianFields(SHAPE, [3, 3, 3], new Random(1))();
@@ -184,7 +184,7 @@ it('works on a single slice', async () => {
 
 it.each([
   [values.map((value) => (value > 1.6 ? value : 0)), 'z', /looks thresholded already/],
-  [values.map((value) => (value > 0 ? 0.999 : 0.5)), 'p', /holds 1 − p/],
+  [values.map((value) => (value > 0 ? 0.999 - value / 1000 : 0.5 + value / 20)), 'p', /holds 1 − p/],
 ])('warns of a map that is not what it should be (%#)', async (map, stat, pattern) => {
   expect((await run(nifti(SHAPE, map), { stat })).summary.warnings.join()).toMatch(pattern);
 });
@@ -204,6 +204,7 @@ it.each([
         'other.nii': nifti(
           [2, 2, 2],
           times(8, () => 1),
+          { affine: AFFINE.map((row) => row.map((entry) => 2 * entry)) },
         ),
       }),
     ),

@@ -8,6 +8,7 @@ import { filesOf, refusal } from '../../support/memory.ts';
 const pairing = async (text, images, idColumn) =>
   pairByName(await readTable(filesOf({ t: text }), 't'), images, idColumn);
 const withIds = (ids) => csv([['id', 'score'], ...ids.map((id, i) => [id, i + 0.5])]);
+const THREE = ['P1.nii', 'P2.nii', 'P3.nii'];
 const pairsOf = ({ subjects }) => Object.fromEntries(subjects.map(({ id, image }) => [id, image]));
 
 it.each([
@@ -22,6 +23,7 @@ it.each([
   [{ 'C:\\data\\a.nii': 'lesions/a.nii.gz', './b': 'lesions/b.voi' }],
   [{ '/old/p1/lesion.nii': 'p1/lesion.nii', '/old/p2/lesion.nii': 'p2/lesion.nii' }],
   [{ Müller: 'Mu\u0308ller_les.nii', Ng: 'Ng_les.nii' }],
+  [{ 'P1.mat': 'P1.nii', 'P2.nii.gz.mat': 'P2.nii', 'P3.seg.nrrd': 'P3.nii', 'P4+tlrc.HEAD': 'P4.nii' }],
   [{ '3.0': '3.nii', '4.0': '4.nii' }],
 ])('pairs %j', async (expected) => {
   expect(pairsOf(await pairing(withIds(Object.keys(expected)), Object.values(expected).reverse()))).toEqual(expected);
@@ -55,6 +57,40 @@ it('pairs by name in any order, with some images and rows missing', async () => 
   await fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
+it('gives every score to its own patient, without a warning, whatever row numbers and measures stand beside the ids', async () => {
+  const property = fc.asyncProperty(
+    fc.shuffledSubarray(
+      [...Array(40).keys()].map((i) => i + 1),
+      { minLength: 10 },
+    ),
+    fc.constantFrom('', 'Unnamed: 0', 'X', '...1', 'index', 'Nr'),
+    fc.constantFrom('record_id', 'PatID', 'Patient No', 'subject', 'study_id', 'redcapId'),
+    fc.nat(1),
+    fc.nat(2),
+    async (ids, counter, heading, from, place) => {
+      const withId = (cells, id) => cells.toSpliced(1 + place, 0, id);
+      const rows = ids.map((id, row) => withId([row + from, ids.at(row - 1), row + 0.5], id));
+      const found = await pairing(
+        csv([withId([counter, 'rank', 'score'], heading), ...rows]),
+        ids.map((id) => `P${id}.nii`),
+      );
+      expect([found.subjects.map(({ rows, image }) => [rows, image]), found.warnings]).toEqual([
+        ids.map((id, row) => [[row], `P${id}.nii`]),
+        [],
+      ]);
+    },
+  );
+  await fc.assert(property, { seed: 1, numRuns: 80 });
+});
+
+it("names another program's image, unless there is one that can be read", async () => {
+  const { subjects, excluded } = await pairing(withIds(['a', 'b', 'c']), ['a.nii', 'a.nrrd', 'b.seg.nrrd', 'c.mha']);
+  expect([subjects.map(({ image }) => image), excluded.map(({ reason }) => reason)]).toEqual([
+    ['a.nii'],
+    [expect.stringMatching(/b.seg.nrrd; export it as NIfTI/), expect.stringMatching(/c.mha; convert it/)],
+  ]);
+});
+
 it('prefers names to row numbers and ages that happen to match', async () => {
   const table = ',age,patient,score\n1,2,P3,0.1\n2,3,P1,0.2\n3,1,P9,0.3\n';
   expect(pairsOf(await pairing(table, ['P1.nii', 'P2.nii', 'P3.nii']))).toEqual({ P3: 'P3.nii', P1: 'P1.nii' });
@@ -62,7 +98,15 @@ it('prefers names to row numbers and ages that happen to match', async () => {
 
 it.each([
   [withIds(['a', 'b']), ['a.nii', 'a_old.nii', 'b.nii'], /"a" \(row 2\) has 2 images/],
-  [withIds(['a', 'b', 'A']), ['a.nii', 'b.nii'], /"a" stands in rows 2, 4/],
+  ['record_id,subject_id,score\n1,2,.1\n2,3,.2\n3,1,.3\n', THREE, /both "record_id" and "subject_id"/],
+  [',pnum,score\n1,2,.1\n2,3,.2\n3,1,.3\n', THREE, /both "pnum" and "column1"/],
+  [',id,score\n1,A7,.1\n2,B9,.2\n3,C8,.3\n', THREE, /looks like the row numbers/],
+  [',score\n0,.1\n1,.2\n2,.3\n3,.3\n', THREE, /looks like the row numbers/],
+  [
+    withIds(['p1', 'p2']),
+    ['p1', 'p2'].flatMap((id) => [`d/${id}/T1.nii`, `d/${id}/w${id}_lesion.nii`]),
+    /1 more: "p2". .* --lesions 'd\/\*\/w\*_lesion.nii'\.$/,
+  ],
   [withIds([7, 2, 3]), ['P007_2.nii', 'P003_4.nii'], /P007_2.nii: it could belong to "7", "2"/],
   [withIds(['x', 'y']), ['a.nii', 'b.nii'], /no column names the images/],
   ['first,second,score\na,b,1\nb,a,2\n', ['a.nii', 'b.nii'], /--id-column: both "first" and "second"/],

@@ -71,7 +71,7 @@ async function scores(bytes) {
   const table = await readTable(filesOf({ t: bytes }), 't');
   samplesOf(
     table,
-    () => pair(table, ['p1.nii', 'p2.nii', 'p3.nii'], 1),
+    () => pair(table, ['p1.nii', 'p2.nii', 'p3.nii'], 1, {}),
     {},
     () => {},
   );

@@ -4,6 +4,7 @@ import { simulateFields } from '../../../bench/validation/worsley.ts';
 import { discreteMaximaLogP, Q } from '../../../core/stats/discrete-maxima.ts';
 import { latticeOf, neighboursOf, reselsOf } from '../../../core/stats/lattice.ts';
 import { alternativeP } from '../../../core/stats/layers.ts';
+import { tLaw } from '../../../core/stats/laws.ts';
 import { randomFieldLogP } from '../../../core/stats/random-field.ts';
 import { times } from '../../support/cohort.ts';
 import { expectClose } from '../../support/design.ts';
@@ -24,7 +25,7 @@ describe('random field theory', () => {
   const SPM = [7, 42.96312275, 269.40914815, 467.07642344];
 
   it('gives the p of a published SPM analysis', () => {
-    expect(Math.exp(randomFieldLogP(SPM, 84, 1)(6.55745935)) / 9.17574e-5).toBeCloseTo(1, 5);
+    expect(Math.exp(randomFieldLogP(SPM, tLaw(84), 1)(6.55745935)) / 9.17574e-5).toBeCloseTo(1, 5);
   });
 
   it("counts a box's resels from its sides, and holes and pieces in the first", () => {
@@ -46,13 +47,13 @@ describe('random field theory', () => {
     [[-30, -5, 40, 2], 20],
     [[1, 0.5, 0.1, 0.01], Infinity],
   ])('never rises with the height: %j, %d df', (resels, df) => {
-    const logP = randomFieldLogP(resels, df, 1);
+    const logP = randomFieldLogP(resels, tLaw(df), 1);
     const values = times(3000, (i) => logP(i / 100 - 8));
     expect(values.filter((value, i) => !(value <= (values[i - 1] ?? 0) + 1e-6))).toEqual([]);
   });
 
   it('gives nothing for a t field with too few degrees of freedom', () =>
-    expect(randomFieldLogP(SPM, 3, 1)).toBeUndefined());
+    expect(randomFieldLogP(SPM, tLaw(3), 1)).toBeUndefined());
 });
 
 describe('discrete local maxima', () => {

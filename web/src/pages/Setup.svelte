@@ -13,7 +13,7 @@
   import type { Transfer } from '../setup/upload.ts';
   import { labelOf, PAGES } from '../wording.ts';
 
-  const ASKED_IN_WORDS = ['lesions', 'scores', 'score', 'deficit', 'covariates'];
+  const ASKED_IN_WORDS = ['lesions', 'scores', 'score', 'deficit', 'covariates', 'categorical'];
 
   const { kind, earlier }: { kind: Kind; earlier?: Earlier } = $props();
   const draft = untrack(() => new Draft(kind, earlier));
@@ -29,6 +29,13 @@
       .filter((name) => draft.field(name).file && draft.values[name] && !page.basic.includes(name))
       .map((name) => `${labelOf(name)}: ${draft.values[name]}.`)
       .join(' '),
+  );
+
+  /** Where a patient has several images, the patterns that the message offers. */
+  const patterns = $derived(
+    (draft.preview?.problems ?? []).flatMap((problem) =>
+      [...problem.matchAll(/--lesions '([^']+)'/g)].map(([, pattern]) => pattern),
+    ),
   );
 
   let transfer: Transfer | undefined = $state();
@@ -83,6 +90,9 @@
 
   <Notice title="These files cannot be used yet" messages={[...draft.unreadable, ...(draft.preview?.problems ?? [])]}>
     {#if !earlier}<p class="help">Correct the file and drop it again, or change the choices below.</p>{/if}
+    {#each patterns as pattern (pattern)}
+      <p><button onclick={() => draft.set('lesions', [pattern])}>Use only {pattern}</button></p>
+    {/each}
   </Notice>
 
   {#if draft.sources.length}

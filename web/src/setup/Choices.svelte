@@ -1,13 +1,16 @@
 <script lang="ts">
+  import type { Snippet } from 'svelte';
+
   interface Props {
     legend: string;
     help: string;
     choices: string[];
     chosen: string[];
     onchange: (chosen: string[]) => void;
+    children?: Snippet;
   }
 
-  const { legend, help, choices, chosen, onchange }: Props = $props();
+  const { legend, help, choices, chosen, onchange, children }: Props = $props();
   const toggle = (toggled: string): void =>
     onchange(choices.filter((choice) => chosen.includes(choice) !== (choice === toggled)));
 </script>
@@ -24,7 +27,7 @@
       There is nothing to choose from.
     {/each}
   </div>
-  <p class="help">{help}.</p>
+  <p class="help">{help}. {@render children?.()}</p>
 </fieldset>
 
 <style>

@@ -21,19 +21,34 @@
 
   function attach({ currentTarget }: { currentTarget: HTMLInputElement }): void {
     const files = chosenFiles(currentTarget.files);
-    if (files.length) void draft.add(files, { [name]: files[0].name });
+    if (files.length) void draft.add(files, { [name]: field.list ? files.map((file) => file.name) : files[0].name });
     currentTarget.value = '';
   }
 </script>
+
+{#snippet addFile()}
+  {#if field.file && !draft.earlier}
+    <label class="attach">
+      Add a file<span class="hidden"> as {labelOf(name)}</span><input
+        class="hidden"
+        type="file"
+        multiple
+        onchange={attach}
+      />
+    </label>
+  {/if}
+{/snippet}
 
 {#if field.list && choices}
   <Choices
     legend={labelOf(name)}
     {help}
     choices={choices.map(String)}
-    chosen={(value ?? []) as string[]}
+    chosen={[value ?? []].flat() as string[]}
     onchange={(chosen) => draft.set(name, chosen.length ? chosen : undefined)}
-  />
+  >
+    {@render addFile()}
+  </Choices>
 {:else}
   <div>
     {#if field.type === 'boolean'}
@@ -77,16 +92,7 @@
     {/if}
     <p class="help" id="{id}-help">
       {help}.
-      {#if field.file && !draft.earlier}
-        <label class="attach">
-          Add a file<span class="hidden"> as {labelOf(name)}</span><input
-            class="hidden"
-            type="file"
-            multiple
-            onchange={attach}
-          />
-        </label>
-      {/if}
+      {@render addFile()}
     </p>
   </div>
 {/if}

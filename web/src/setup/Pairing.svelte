@@ -1,4 +1,5 @@
 <script lang="ts">
+  import { codingOf, codingTable } from '../../../core/analyses/lesion/coding.ts';
   import type { Sample } from '../../../core/analyses/lesion/sample.ts';
   import { extent, range } from '../../../core/arrays.ts';
   import { count, plural, significant } from '../../../core/text.ts';
@@ -7,7 +8,7 @@
   const MOST_EXCLUSIONS = 1000;
 
   const { sample }: { sample: Sample } = $props();
-  const { subjects, excluded, score } = $derived(sample);
+  const { subjects, excluded, score, covariates } = $derived(sample);
   const [least, greatest] = $derived(extent(score.values));
   const bins = $derived.by(() => {
     const counts = range(Math.min(20, Math.max(5, Math.ceil(Math.sqrt(subjects.length))))).fill(0);
@@ -60,6 +61,9 @@
         <text x="150" y="141" text-anchor="middle">{score.name.slice(0, 30)}</text>
         <text x="300" y="141" text-anchor="end">{significant(greatest)}</text>
       </svg>
+    {/if}
+    {#if covariates.length && subjects.length}
+      <DataTable label="Covariates: {score.name}" rows={codingTable(covariates.map(codingOf))} />
     {/if}
     {#if excluded.length}
       <DataTable

@@ -2,6 +2,7 @@ import { KINDS, parseRequest, type Kind } from '../../../core/analyses/kinds.ts'
 import { markedCovariates, type SampleOptions } from '../../../core/analyses/lesion/sample.ts';
 import { fieldsOf, type Field } from '../../../core/analyses/options.ts';
 import { findImages } from '../../../core/cohort/find-images.ts';
+import { withoutForeign } from '../../../core/cohort/match.ts';
 import { Problems } from '../../../core/errors.ts';
 import { isZip } from '../../../core/files/names.ts';
 import { readTable, type Table } from '../../../core/table/table.ts';
@@ -91,13 +92,15 @@ export class Draft {
   }
 
   private forgetColumns(): void {
-    for (const name of ['score', 'covariates', 'idColumn', 'blocks']) this.values[name] = undefined;
+    for (const name of ['score', 'covariates', 'categorical', 'where', 'idColumn', 'blocks'])
+      this.values[name] = undefined;
   }
 
   private async readCohort(): Promise<void> {
     const reading = ++this.reading;
     const scores = this.values.scores as string | undefined;
-    const lone = this.images?.length === 1 ? this.sources.find(({ name }) => name === this.images?.[0]) : undefined;
+    const readable = withoutForeign(this.images ?? []);
+    const lone = readable.length === 1 ? this.sources.find(({ name }) => name === readable[0]) : undefined;
     try {
       const table = this.isCohort && scores ? await readTable(filesOf(this.sources), scores) : undefined;
       const volumes = !table || !lone ? 1 : this.earlier ? table.rows.length : await volumesOf(lone);
@@ -122,8 +125,10 @@ export class Draft {
     const what = JSON.stringify([session.key, wanted]);
     if (this.sent?.what !== what) this.sent = { what, ...(await upload(this.sources, wanted, report, signal)) };
     const { dataset, rename } = this.sent;
-    for (const { name, list } of given)
-      options[name] = list ? (options[name] as string[]).map(rename) : rename(options[name] as string);
+    for (const { name } of given) {
+      const value = options[name] as string | string[];
+      options[name] = Array.isArray(value) ? value.map(rename) : rename(value);
+    }
     return session.client.start(dataset, this.kind, options);
   }
 }

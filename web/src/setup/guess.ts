@@ -9,14 +9,14 @@ const USUAL_NAMES: Record<string, RegExp> = {
   se: /^(se|.*standarderror|.*stderr)\./i,
   variance: /varcope|variance/i,
   mean: /mean/i,
-  residuals: /^res(4d|id)/i,
+  residuals: /^res(4d|id|i?_\d)/i,
   bold: /filtered_func|bold/i,
   mixing: /mix/i,
   design: /design/i,
   mask: /^(brain_?)?mask\./i,
   underlay: /^(ch2(bet)?|brain|underlay|template|mni152\w*)\./i,
   atlas: /^(aal|brodmann|atlas)\w*\./i,
-  atlasLabels: /^(aal|brodmann|atlas|labels)[\w.]*\.(txt|tsv|csv)$/i,
+  atlasLabels: /^(aal|brodmann|atlas|labels)[\w.]*\.(txt|tsv|csv|xml|label)$/i,
 };
 
 export const candidatesFor = (field: Field, names: string[]): string[] =>

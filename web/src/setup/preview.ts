@@ -5,6 +5,7 @@ import {
   type Sample,
   type SampleOptions,
 } from '../../../core/analyses/lesion/sample.ts';
+import { withoutCodes } from '../../../core/analyses/lesion/variables.ts';
 import { Problems } from '../../../core/errors.ts';
 import { ByteReader } from '../../../core/files/byte-reader.ts';
 import { isPairHalf } from '../../../core/files/names.ts';
@@ -32,9 +33,11 @@ export function previewOf(
 ): Preview {
   const problems = new Problems();
   const warnings = [...table.warnings];
-  const pairing = images && problems.attempt(() => pair(table, images, volumes, options.idColumn));
+  const pairing = images && problems.attempt(() => pair(table, images, volumes, options));
   const idColumn = pairing ? pairing.idColumn : table.columns.findIndex(isIdName);
-  const numeric = scoreCandidates(table, [idColumn]);
+  const numeric = scoreCandidates(withoutCodes(table, options.missing), [idColumn]).map(
+    (column) => table.columns[column],
+  );
   const undecided = !options.score && numeric.length > 1;
   const samples =
     pairing && !undecided

@@ -1,0 +1,60 @@
+import { voxelMap, type Alignment } from '../image/align.ts';
+import { indicesOf, transform, type Grid } from '../image/grid.ts';
+
+/** A binary image as pairs of voxel indices: where each run of lesioned voxels starts, and the first voxel after it. */
+export type Runs = Uint32Array;
+
+export function appendRun(runs: number[], start: number, end: number): void {
+  if (runs.at(-1) === start) runs[runs.length - 1] = end;
+  else runs.push(start, end);
+}
+
+export function volumeOf(runs: Runs): number {
+  let voxels = 0;
+  for (let r = 0; r < runs.length; r += 2) voxels += runs[r + 1] - runs[r];
+  return voxels;
+}
+
+export function voxelsOf(runs: Runs): Uint32Array {
+  const voxels = new Uint32Array(volumeOf(runs));
+  for (let r = 0, next = 0; r < runs.length; r += 2)
+    for (let voxel = runs[r]; voxel < runs[r + 1]; voxel++) voxels[next++] = voxel;
+  return voxels;
+}
+
+export function runsOf(ascendingVoxels: Iterable<number>): Runs {
+  const runs: number[] = [];
+  for (const voxel of ascendingVoxels) appendRun(runs, voxel, voxel + 1);
+  return Uint32Array.from(runs);
+}
+
+/** The runs on another grid, less what lies outside its box. */
+export function alignRuns(runs: Runs, from: Grid, to: Grid, alignment: Alignment): Runs {
+  if (alignment.unchanged) return runs;
+  const moved = voxelsOf(runs)
+    .map(voxelMap(from, to, alignment))
+    .sort();
+  // −1 has wrapped round to the end.
+  const outside = moved.indexOf(2 ** 32 - 1);
+  return runsOf(outside < 0 ? moved : moved.subarray(0, outside));
+}
+
+/** The share of a lesion that lies left of the midline. A voxel on the midline counts half. */
+export function leftShare(runs: Runs, grid: Grid): number {
+  const step = grid.affine[0][0];
+  let left = 0;
+  for (let r = 0; r < runs.length; r += 2) {
+    for (let voxel = runs[r]; voxel < runs[r + 1];) {
+      const indices = indicesOf(grid, voxel);
+      const length = Math.min(runs[r + 1] - voxel, grid.shape[0] - indices[0]);
+      const first = transform(grid.affine, indices)[0];
+      const last = first + (length - 1) * step;
+      if (Math.max(first, last) < -1e-3) left += length;
+      else if (Math.min(first, last) <= 1e-3)
+        for (let i = 0; i < length; i++)
+          left += Math.abs(first + i * step) <= 1e-3 ? 0.5 : Number(first + i * step < 0);
+      voxel += length;
+    }
+  }
+  return left / volumeOf(runs);
+}
