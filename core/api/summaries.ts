@@ -11,7 +11,8 @@ const interval = list(numberOrNull).length(2);
 const digests = list(z.object({ name: z.string(), sha256: z.string() }));
 const threshold = z.object({ threshold: numberOrNull, voxels: z.int() });
 const excluded = list(z.object({ id: z.string(), reason: z.string() }));
-const subjects = z.object({ used: texts, excluded });
+const subjects = z.object({ used: texts, excluded, mirrored: texts.optional() });
+const covariates = list(z.looseObject({}));
 
 const cluster = z.object({
   voxels: z.int(),
@@ -60,7 +61,8 @@ const FIELDS: Record<Kind, z.ZodObject> = {
   lesion: z
     .object({
       subjects,
-      covariates: list(z.looseObject({})),
+      unit: z.string(),
+      covariates,
       strata: z.int().nullable(),
       voxels: z.int(),
       patches: z.int(),
@@ -76,6 +78,7 @@ const FIELDS: Record<Kind, z.ZodObject> = {
     .partial(),
   check: z.object({
     subjects,
+    covariates: covariates.optional(),
     grid: z.looseObject({}),
     voxels: z.int(),
     scores: list(
@@ -105,13 +108,26 @@ const FIELDS: Record<Kind, z.ZodObject> = {
   threshold: z.object({
     voxels: z.int(),
     voxelsLeftOut: z.int(),
-    df: numberOrNull,
+    background: z.number().optional(),
+    df: z
+      .union([z.number(), list(z.number()).length(2)])
+      .nullable()
+      .describe('Two for an F'),
     fwhm: list(numberOrNull).nullable(),
     fdr: z.object({ bh: threshold, by: threshold }),
     bonferroni: threshold,
     rft: threshold.extend({ resels: list(z.number()).nullable() }).nullable(),
     dlm: threshold.nullable(),
     best: threshold.nullable(),
+    clusters: list(
+      z.object({
+        p: z.number(),
+        sizeThreshold: numberOrNull,
+        voxels: z.int(),
+        expectedClusters: z.number(),
+        expectedVoxels: z.number(),
+      }),
+    ).optional(),
   }),
   layers: z.object({
     voxels: z.int(),

@@ -33,6 +33,10 @@ function asAccepted(option: JsonSchema, required: boolean): JsonSchema {
   const { description, default: fallback, ...bare } = option;
   if (option.type === 'array' || !option.type) {
     const forms = option.anyOf ?? [bare, option.items as JsonSchema].filter(Boolean);
+    // Where one value or several will do, a list of one does too.
+    const lone = option.anyOf?.find(({ type }) => type !== 'array');
+    if (lone && forms.some(({ type }) => type === 'array'))
+      forms.push({ type: 'array', items: lone, minItems: 1, maxItems: 1 });
     return { description, default: fallback, anyOf: required ? forms : [...forms, { type: 'null' }] };
   }
   if (required) return option;

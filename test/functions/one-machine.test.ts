@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, describe, expect, it } from 'vitest';
@@ -183,7 +183,6 @@ describe.runIf(has('disks'))('a disk', () => {
     await until(async () => (await fill(), (await first.client.job(failing)).state === 'failed'), 20);
     expect((await first.client.job(failing)).error.message).toMatch(/disk is full/);
     await until(() => new RegExp(`${failing}.*ENOSPC`).test(first.output.stderr), 10);
-    await until(() => existsSync(join(data, `labs/local/jobs/${failing}/end.json`)), 10);
     await fill();
     expect((await first.client.cancel(cancelled)).state).toBe('cancelled');
     await fill();

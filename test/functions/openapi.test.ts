@@ -26,7 +26,7 @@ const JOBS = [
   ['check', study.files, study.options],
   ['subsample', study.files, { ...study.options, repeats: 2 }],
   ['threshold', linear, { map: 'cope.nii', stat: 'z' }],
-  ['threshold', linear, { map: 'cope.nii', stat: 't', df: 30, fwhm: [6] }],
+  ['threshold', linear, { map: 'cope.nii', stat: 't', df: 30, fwhm: [6], clusterP: [0.001] }],
   ['layers', linear, LINEAR],
   ['layers', ica, ICA],
   ['prior', linear, { effect: ['cope.nii'], variance: ['varcope.nii'], mean: ['mean.nii'] }],
