@@ -5,7 +5,7 @@ import { range } from '../core/arrays.ts';
 import { ellipsoid } from '../core/example/brain.ts';
 import { positionOf, voxelCount, type Grid } from '../core/image/grid.ts';
 import { writeVolume } from '../core/image/write.ts';
-import { Random } from '../core/permute/random.ts';
+import { Random } from '../core/random.ts';
 import { count, fixed } from '../core/text.ts';
 import { fastest, printTable, run, scratch, secondsOf, voxelburst } from './harness.ts';
 import { gaussianFields } from './validation/fields.ts';

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import type { Summary } from '../core/analyses/summary.ts';
+import type { Summary } from '../core/job/summary.ts';
 import type { NamedBytes } from '../core/example/files.ts';
 import { bundle } from '../scripts/bundle.ts';
 

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { taskName } from '../core/analyses/analysis.ts';
+import { taskName } from '../core/job/analysis.ts';
 import { loadAnalysis } from '../core/analyses/registry.ts';
 import type { Usage } from '../core/api/schemas.ts';
 import { countBelow } from '../core/arrays.ts';

@@ -1,6 +1,6 @@
 import { Command, Option } from 'commander';
 import { KINDS, requestSchema, type Kind } from '../core/analyses/kinds.ts';
-import { fieldsOf, valueOfText, type Field } from '../core/analyses/options.ts';
+import { fieldsOf, valueOfText, type Field } from '../core/job/options.ts';
 import { flagOf } from '../core/errors.ts';
 import { plural, significant } from '../core/text.ts';
 import { runAnalysis } from './run.ts';

@@ -1,7 +1,7 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { lesionOptions } from '../core/analyses/lesion/options.ts';
-import { commandLine } from '../core/analyses/options.ts';
+import { lesionOptions } from '../core/voxelwise/options.ts';
+import { commandLine } from '../core/job/options.ts';
 import { InputError } from '../core/errors.ts';
 import { exampleFiles } from '../core/example/files.ts';
 import { EXAMPLE_OPTIONS } from '../core/example/options.ts';

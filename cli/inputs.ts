@@ -2,7 +2,7 @@ import { constants, existsSync } from 'node:fs';
 import { access, readdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { KINDS, type Kind } from '../core/analyses/kinds.ts';
-import { fieldsOf, type Field } from '../core/analyses/options.ts';
+import { fieldsOf, type Field } from '../core/job/options.ts';
 import { optionError, Problems } from '../core/errors.ts';
 import {
   isForeignImage,

@@ -2,7 +2,7 @@
 import type * as z from 'zod';
 import type { Kind, KINDS, Split } from '../core/analyses/kinds.ts';
 import type { LesionSummary } from '../core/analyses/lesion/summary.ts';
-import type { Summary } from '../core/analyses/summary.ts';
+import type { Summary } from '../core/job/summary.ts';
 import { runAnalysis, type RunSettings } from './run.ts';
 
 export { ApiError, Client } from '../core/api/client.ts';

@@ -10,7 +10,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { SUMMARY_FILE, type Summary } from '../core/analyses/summary.ts';
+import { SUMMARY_FILE, type Summary } from '../core/job/summary.ts';
 import { optionError } from '../core/errors.ts';
 import { sha256, type Digest } from '../core/files/digests.ts';
 import { isSafeName } from '../core/files/names.ts';

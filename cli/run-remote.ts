@@ -1,5 +1,5 @@
 import { openAsBlob } from 'node:fs';
-import { SUMMARY_FILE, type Summary } from '../core/analyses/summary.ts';
+import { SUMMARY_FILE, type Summary } from '../core/job/summary.ts';
 import { ApiError, Client } from '../core/api/client.ts';
 import { isPassing } from '../core/api/transport.ts';
 import { mapConcurrently } from '../core/arrays.ts';

@@ -2,7 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseRequest, type Kind, type Split } from '../core/analyses/kinds.ts';
-import type { Summary } from '../core/analyses/summary.ts';
+import type { Summary } from '../core/job/summary.ts';
 import type { Progress, Usage } from '../core/api/schemas.ts';
 import { gatherInputs, type InputFile } from './inputs.ts';
 import { OutputFolder } from './output-folder.ts';

@@ -1,5 +1,5 @@
 import { SingleBar } from 'cli-progress';
-import type { Summary } from '../core/analyses/summary.ts';
+import type { Summary } from '../core/job/summary.ts';
 import type { Progress } from '../core/api/schemas.ts';
 import { numericColumns } from '../core/report/html.ts';
 import { formatDuration } from '../core/text.ts';

@@ -1,4 +1,4 @@
-import type { Job } from '../core/analyses/analysis.ts';
+import type { Job } from '../core/job/analysis.ts';
 import { fileError, InputError } from '../core/errors.ts';
 import type { Files } from '../core/files/files.ts';
 import { unpacked } from '../core/files/gzip.ts';

@@ -1,4 +1,4 @@
-import { SUMMARY_FILE } from '../core/analyses/summary.ts';
+import { SUMMARY_FILE } from '../core/job/summary.ts';
 import { VERSION } from '../core/version.ts';
 import type { JobRef, Store, WorkEvent } from './ports.ts';
 import {

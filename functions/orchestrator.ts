@@ -1,4 +1,4 @@
-import { taskName } from '../core/analyses/analysis.ts';
+import { taskName } from '../core/job/analysis.ts';
 import { loadAnalysis } from '../core/analyses/registry.ts';
 import type { JobError, Progress } from '../core/api/schemas.ts';
 import { FanOut, type Ending } from './fan-out.ts';

@@ -1,4 +1,4 @@
-import type { Task } from '../core/analyses/analysis.ts';
+import type { Task } from '../core/job/analysis.ts';
 import type { Problem } from '../core/errors.ts';
 import type { ByteRange } from '../core/files/files.ts';
 

@@ -1,4 +1,4 @@
-import type { Pace } from '../core/analyses/analysis.ts';
+import type { Pace } from '../core/job/analysis.ts';
 import type { Kind } from '../core/analyses/kinds.ts';
 import type { JobError, Progress, Usage } from '../core/api/schemas.ts';
 import type { FileEntry } from '../core/files/files.ts';

@@ -1,6 +1,6 @@
-import { taskName, type Analysis, type Job } from '../core/analyses/analysis.ts';
+import { taskName, type Analysis, type Job } from '../core/job/analysis.ts';
 import { loadAnalysis } from '../core/analyses/registry.ts';
-import { Results, summaryBytes } from '../core/analyses/results.ts';
+import { Results, summaryBytes } from '../core/job/results.ts';
 import { InputError } from '../core/errors.ts';
 import { DamagedObjectError, pack } from '../core/files/stored.ts';
 import { jobContext } from './job-context.ts';

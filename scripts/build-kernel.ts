@@ -6,7 +6,7 @@ export async function buildKernel(): Promise<void> {
   const binary = 'dist/kernel.wasm';
   await runTool(
     'assemblyscript/bin/asc.js',
-    'core/permute/assembly/index.ts',
+    'core/wasm/assembly/index.ts',
     '-O3',
     '--noAssert',
     '--runtime',
@@ -17,6 +17,6 @@ export async function buildKernel(): Promise<void> {
     '-o',
     binary,
   );
-  await writeFile('core/permute/kernel.generated.ts', `export default '${await readFile(binary, 'base64')}';\n`);
+  await writeFile('core/wasm/kernel.generated.ts', `export default '${await readFile(binary, 'base64')}';\n`);
   await rm(binary);
 }

@@ -1,7 +1,7 @@
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { range } from '../../core/arrays.ts';
 import { voxelCount, type Vector } from '../../core/image/grid.ts';
-import type { Random } from '../../core/permute/random.ts';
+import type { Random } from '../../core/random.ts';
 
 /** A matrix A with A·Aᵀ equal to the Gaussian autocorrelation of this FWHM along a line of n voxels. */
 function squareRoot(n: number, fwhm: number): Float64Array {

@@ -1,6 +1,6 @@
-import { Parametric } from '../../core/analyses/parametric.ts';
+import { Parametric } from '../../core/inference/parametric.ts';
 import { mean, range } from '../../core/arrays.ts';
-import { Random } from '../../core/permute/random.ts';
+import { Random } from '../../core/random.ts';
 import { logTailOf } from '../../core/stats/distributions.ts';
 
 const Q = 0.05;

@@ -4,7 +4,7 @@ import { mean, range } from '../../core/arrays.ts';
 import type { Cohort } from '../../core/cohort/assemble.ts';
 import { volumeOf } from '../../core/cohort/runs.ts';
 import { flagOf } from '../../core/errors.ts';
-import { Random } from '../../core/permute/random.ts';
+import { Random } from '../../core/random.ts';
 import { shufflerOf } from '../../core/permute/shuffle.ts';
 import { writeTsv } from '../../core/table/write.ts';
 import { fixed } from '../../core/text.ts';

@@ -1,8 +1,8 @@
-import { lesionOptions } from '../../core/analyses/lesion/options.ts';
-import { withDefaults } from '../../core/analyses/lesion/plan.ts';
-import { designOf, layoutOf } from '../../core/analyses/lesion/prepare.ts';
-import { leastLesions, territoryOf } from '../../core/analyses/lesion/territory.ts';
-import { parseOptions } from '../../core/analyses/options.ts';
+import { lesionOptions } from '../../core/voxelwise/options.ts';
+import { withDefaults } from '../../core/study/plan.ts';
+import { designOf, layoutOf } from '../../core/voxelwise/prepare.ts';
+import { leastLesions, territoryOf } from '../../core/study/territory.ts';
+import { parseOptions } from '../../core/job/options.ts';
 import { range } from '../../core/arrays.ts';
 import type { Cohort } from '../../core/cohort/assemble.ts';
 import { Engine } from '../../core/permute/engine.ts';

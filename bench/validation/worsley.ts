@@ -1,6 +1,6 @@
 import { range } from '../../core/arrays.ts';
 import type { Vector } from '../../core/image/grid.ts';
-import { Random } from '../../core/permute/random.ts';
+import { Random } from '../../core/random.ts';
 import { correlationOfFwhm, discreteMaximaLogP } from '../../core/stats/discrete-maxima.ts';
 import { logTailOf } from '../../core/stats/distributions.ts';
 import { latticeOf, neighboursOf, reselsOf } from '../../core/stats/lattice.ts';

@@ -1,8 +1,8 @@
 import type * as z from 'zod';
 import { InputError } from '../errors.ts';
 import { layersOptions } from './layers/options.ts';
-import { lesionOptions } from './lesion/options.ts';
-import { parseOptions, splitOptions } from './options.ts';
+import { lesionOptions } from '../voxelwise/options.ts';
+import { parseOptions, splitOptions } from '../job/options.ts';
 import { priorOptions } from './prior/options.ts';
 import { subsampleOptions } from './subsample/options.ts';
 import { thresholdOptions } from './threshold/options.ts';

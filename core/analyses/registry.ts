@@ -1,4 +1,4 @@
-import type { Analysis } from './analysis.ts';
+import type { Analysis } from '../job/analysis.ts';
 import type { Kind } from './kinds.ts';
 
 /** Loaded on demand, so that a job pays only for its own kind's code. */

@@ -1,5 +1,5 @@
 import type { Kind } from '../analyses/kinds.ts';
-import { SUMMARY_FILE } from '../analyses/summary.ts';
+import { SUMMARY_FILE } from '../job/summary.ts';
 import { mapConcurrently, sum } from '../arrays.ts';
 import { newestFirst } from './order.ts';
 import type { Dataset, DatasetEntry, JobEntry, JobStatus, MonthlyUsage } from './schemas.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Kind } from '../analyses/kinds.ts';
-import type { Summary } from '../analyses/summary.ts';
+import type { Summary } from '../job/summary.ts';
 import { anySummary } from './summaries.ts';
 
 // The bodies of the HTTP API. The server checks and documents itself from them; the client takes only their types.

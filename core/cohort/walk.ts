@@ -4,7 +4,7 @@ import { LIMITS } from '../limits.ts';
 import { distance, type Patches } from './patches.ts';
 import { tourOf } from './tour.ts';
 
-/** Patches in a block. The kernel in core/permute/assembly has the same constant. */
+/** Patches in a block. The kernel in core/wasm/assembly has the same constant. */
 export const BLOCK = 16;
 
 /**

@@ -1,6 +1,6 @@
 import { runsOf, volumeOf, type Runs } from '../cohort/runs.ts';
 import { invert, transform, vector, type Grid, type Vector } from '../image/grid.ts';
-import { Random } from '../permute/random.ts';
+import { Random } from '../random.ts';
 import { depthAt, ellipsoid } from './brain.ts';
 
 export interface Patient {

@@ -1,6 +1,6 @@
 import { BLOCK, type Walk } from '../cohort/walk.ts';
 import { LANES } from './screen.ts';
-import { Wasm } from './wasm.ts';
+import { Wasm } from '../wasm/wasm.ts';
 
 /** The permutation kernel with a walk loaded, for a test to add its own tables to. */
 export class Kernel extends Wasm {

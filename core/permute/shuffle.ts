@@ -1,5 +1,5 @@
 import { groupBy, range } from '../arrays.ts';
-import { Random, STREAM } from './random.ts';
+import { Random, STREAM } from '../random.ts';
 
 /** Gives permutation `index`: entry i is the subject whose score subject i receives. The array is reused. */
 export type Shuffler = (index: number) => Uint16Array;

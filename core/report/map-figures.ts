@@ -1,6 +1,6 @@
-import type { Underlay } from '../analyses/display.ts';
-import type { ThresholdedMap } from '../analyses/maps.ts';
-import { clusterTable, type MapSummary } from '../analyses/summary.ts';
+import type { Underlay } from '../job/display.ts';
+import type { ThresholdedMap } from '../inference/maps.ts';
+import { clusterTable, type MapSummary } from '../job/summary.ts';
 import type { Region } from '../image/write.ts';
 import { count, plural, significant } from '../text.ts';
 import { scalesOf } from './colours.ts';

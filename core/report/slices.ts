@@ -1,4 +1,4 @@
-import type { Underlay } from '../analyses/display.ts';
+import type { Underlay } from '../job/display.ts';
 import { countBelow } from '../arrays.ts';
 import { AXES, indicesOf, transform, vector, voxelSize, type Grid, type Vector } from '../image/grid.ts';
 import { nearestVoxel } from '../image/sample.ts';

@@ -2,12 +2,12 @@ import { InputError } from '../errors.ts';
 import { vector } from '../image/grid.ts';
 import type { Region } from '../image/write.ts';
 import { LIMITS } from '../limits.ts';
-import { Wasm } from '../permute/wasm.ts';
+import { Wasm } from '../wasm/wasm.ts';
 import { count } from '../text.ts';
 
 export type Connectivity = 6 | 18 | 26;
 
-/** The cube around a cell, in the order of the bits that stand for it in core/permute/assembly/components.ts. */
+/** The cube around a cell, in the order of the bits that stand for it in core/wasm/assembly/components.ts. */
 const CUBE = Array.from({ length: 27 }, (_, n) => vector((axis) => (Math.floor(n / 3 ** axis) % 3) - 1));
 
 /**

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { Pace } from '../../core/analyses/analysis.ts';
+import type { Pace } from '../../core/job/analysis.ts';
 import type { Clock, Invoker, Links, Log, Store } from '../ports.ts';
 import type { LabKey } from './keys.ts';
 import type { Quotas } from './quotas.ts';

@@ -1,4 +1,4 @@
-import type { Summary } from '../../core/analyses/summary.ts';
+import type { Summary } from '../../core/job/summary.ts';
 import type { JobEntry, JobStatus, PageQuery } from '../../core/api/schemas.ts';
 import { baseName } from '../../core/files/names.ts';
 import { failure, JobFolder, RESULTS, StoppedError, SUMMARY, UNDERLAY } from '../job-folder.ts';

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { KINDS, parseRequest, type Kind } from '../../core/analyses/kinds.ts';
-import { fieldsOf } from '../../core/analyses/options.ts';
+import { fieldsOf } from '../../core/job/options.ts';
 import { mapConcurrently } from '../../core/arrays.ts';
 import { optionError, Problems } from '../../core/errors.ts';
 import { isZip } from '../../core/files/names.ts';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { KIND_NAMES, parseRequest, requestSchema } from '../../core/analyses/kinds.ts';
-import { fieldsOf } from '../../core/analyses/options.ts';
+import { fieldsOf } from '../../core/job/options.ts';
 import { takeTurn } from '../../functions/orchestrator.ts';
 import { filesIn } from '../support/cli.ts';
 import { smallStudy } from '../support/cohort.ts';

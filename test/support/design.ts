@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { parseRequest } from '../../core/analyses/kinds.ts';
-import { withDefaults } from '../../core/analyses/lesion/plan.ts';
-import { prepare } from '../../core/analyses/lesion/prepare.ts';
+import { withDefaults } from '../../core/study/plan.ts';
+import { prepare } from '../../core/voxelwise/prepare.ts';
 import { runsOf } from '../../core/cohort/runs.ts';
 import { AFFINE } from './nifti.ts';
 

@@ -2,13 +2,13 @@ import { describeGrid, millilitres } from '../../image/grid.ts';
 import { section, table as htmlTable } from '../../report/html.ts';
 import { page } from '../../report/page.ts';
 import { count, fixed, plural } from '../../text.ts';
-import type { Analysis } from '../analysis.ts';
-import { codingOf, describeCoding, unitNotes } from '../lesion/coding.ts';
+import type { Analysis } from '../../job/analysis.ts';
+import { codingOf, describeCoding, unitNotes } from '../../study/coding.ts';
 import { mirrorNotes } from '../lesion/methods.ts';
-import type { LesionOptions } from '../lesion/options.ts';
-import { loadPlan, planStage } from '../lesion/plan.ts';
-import { searchOf } from '../lesion/prepare.ts';
-import { loadCohort, readStage } from '../lesion/read.ts';
+import type { LesionOptions } from '../../voxelwise/options.ts';
+import { loadPlan, planStage } from '../../study/plan.ts';
+import { searchOf } from '../../voxelwise/prepare.ts';
+import { loadCohort, readStage } from '../../study/read.ts';
 
 /** All that a lesion analysis does before its permutations. */
 export const analysis: Analysis<LesionOptions> = {

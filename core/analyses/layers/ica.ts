@@ -8,10 +8,10 @@ import type { Region } from '../../image/write.ts';
 import { basisOf, centred, collinearColumns, correlation, isConstant } from '../../stats/regression.ts';
 import { readMatrix } from '../../table/matrix.ts';
 import { fixed, listSome } from '../../text.ts';
-import { greysOf } from '../display.ts';
-import { readMask, regionWith, valuesIn } from '../search-region.ts';
+import { greysOf } from '../../job/display.ts';
+import { readMask, regionWith, valuesIn } from '../../fmri/search-region.ts';
 import { DesignModel, typicalAutocorrelation } from './design-model.ts';
-import { isPositive, warnUnlessPercentages, type Effects } from './effects.ts';
+import { isPositive, warnUnlessPercentages, type Effects } from '../../fmri/effects.ts';
 import type { LayersOptions } from './options.ts';
 import { sumOverTime, unexplained } from './time-sums.ts';
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { degreesOfFreedom, displayOptions, imageFile, probability, tableFile } from '../options.ts';
+import { degreesOfFreedom, displayOptions, imageFile, probability, tableFile } from '../../job/options.ts';
 
 export const regressorHeight = z
   .number()

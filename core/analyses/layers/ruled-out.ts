@@ -1,7 +1,7 @@
 import { criticalValue } from '../../stats/distributions.ts';
 import { LAYER } from '../../stats/layers.ts';
 import { count, plural } from '../../text.ts';
-import { Parametric } from '../parametric.ts';
+import { Parametric } from '../../inference/parametric.ts';
 
 const FDR_Q = 0.05;
 

@@ -1,10 +1,10 @@
-import type { Analysis } from '../analysis.ts';
+import type { Analysis } from '../../job/analysis.ts';
 import { mergeLesion } from './merge.ts';
-import type { LesionOptions } from './options.ts';
-import { permuteStage } from './permute.ts';
-import { planStage } from './plan.ts';
-import { prepareStage } from './prepare.ts';
-import { readStage } from './read.ts';
+import type { LesionOptions } from '../../voxelwise/options.ts';
+import { permuteStage } from '../../inference/permute.ts';
+import { planStage } from '../../study/plan.ts';
+import { prepareStage } from '../../voxelwise/prepare.ts';
+import { readStage } from '../../study/read.ts';
 
 export const analysis: Analysis<LesionOptions> = {
   stages: [planStage, readStage, prepareStage, permuteStage],

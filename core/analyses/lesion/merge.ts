@@ -5,13 +5,13 @@ import { indexPage } from '../../report/page.ts';
 import { Components } from '../../stats/components.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
 import { count, fixed, significant } from '../../text.ts';
-import type { Job } from '../analysis.ts';
-import { readDisplay, underlayOf, type Display } from '../display.ts';
-import { addThresholdedMaps } from '../maps.ts';
-import { Parametric, thresholdOf, type VoxelTests } from '../parametric.ts';
-import type { Results } from '../results.ts';
-import type { MapSummary, Summary } from '../summary.ts';
-import { codingOf, unitNotes } from './coding.ts';
+import type { Job } from '../../job/analysis.ts';
+import { readDisplay, underlayOf, type Display } from '../../job/display.ts';
+import { addThresholdedMaps } from '../../inference/maps.ts';
+import { Parametric, thresholdOf, type VoxelTests } from '../../inference/parametric.ts';
+import type { Results } from '../../job/results.ts';
+import type { MapSummary, Summary } from '../../job/summary.ts';
+import { codingOf, unitNotes } from '../../study/coding.ts';
 import {
   byVoxel,
   clusterCorrections,
@@ -20,14 +20,14 @@ import {
   strengthsOf,
   tfceFwer,
   voxelTestsOf,
-} from './corrections.ts';
+} from '../../inference/corrections.ts';
 import { mirrorNotes } from './methods.ts';
-import { nullTable, permutationTable } from './null-files.ts';
-import type { LesionOptions } from './options.ts';
-import { loadNull } from './permute.ts';
-import { loadPlan, type Plan } from './plan.ts';
-import { loadPrepared, type Prepared } from './prepare.ts';
-import { realRates } from './real-rates.ts';
+import { nullTable, permutationTable } from '../../inference/null-files.ts';
+import type { LesionOptions } from '../../voxelwise/options.ts';
+import { loadNull } from '../../inference/permute.ts';
+import { loadPlan, type Plan } from '../../study/plan.ts';
+import { loadPrepared, type Prepared } from '../../voxelwise/prepare.ts';
+import { realRates } from '../../inference/real-rates.ts';
 import { lesionReport } from './report.ts';
 import type { LesionSummary } from './summary.ts';
 

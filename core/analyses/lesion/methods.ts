@@ -4,12 +4,12 @@ import { TESTS } from '../../permute/tests/index.ts';
 import type { Reference } from '../../report/references.ts';
 import { count, decimal, fixed, listSome, percent, plural, significant } from '../../text.ts';
 import { VERSION } from '../../version.ts';
-import { describeCoding, type Coding } from './coding.ts';
-import { mayAllBeFalse } from './corrections.ts';
-import { exchangeabilitySentences } from './exchangeability.ts';
-import type { ResolvedOptions } from './options.ts';
+import { describeCoding, type Coding } from '../../study/coding.ts';
+import { mayAllBeFalse } from '../../inference/corrections.ts';
+import { exchangeabilitySentences } from '../../study/exchangeability.ts';
+import type { ResolvedOptions } from '../../voxelwise/options.ts';
 import type { LesionSummary, TfceFwer } from './summary.ts';
-import { conditionsOf } from './visits.ts';
+import { conditionsOf } from '../../study/visits.ts';
 
 export type Findings = Omit<LesionSummary, 'format' | 'version' | 'files'>;
 type Cite = (reference: Reference) => string;

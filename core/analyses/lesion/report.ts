@@ -6,15 +6,15 @@ import { montage } from '../../report/montage.ts';
 import { methodsSections, page } from '../../report/page.ts';
 import type { NullDistribution } from '../../stats/fwer.ts';
 import { count, fixed, plural } from '../../text.ts';
-import type { Underlay } from '../display.ts';
-import type { ThresholdedMap } from '../maps.ts';
-import { commandLine } from '../options.ts';
-import { codingTable } from './coding.ts';
-import { strengthsOf } from './corrections.ts';
-import { clusterSizeFigure, fdrFigure, nullFigure } from './figures.ts';
+import type { Underlay } from '../../job/display.ts';
+import type { ThresholdedMap } from '../../inference/maps.ts';
+import { commandLine } from '../../job/options.ts';
+import { codingTable } from '../../study/coding.ts';
+import { strengthsOf } from '../../inference/corrections.ts';
+import { clusterSizeFigure, fdrFigure, nullFigure } from '../../inference/figures.ts';
 import { methodsOf, type Findings } from './methods.ts';
-import { lesionOptions } from './options.ts';
-import type { Prepared } from './prepare.ts';
+import { lesionOptions } from '../../voxelwise/options.ts';
+import type { Prepared } from '../../voxelwise/prepare.ts';
 import type { Fwer } from './summary.ts';
 
 interface Material {

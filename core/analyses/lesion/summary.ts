@@ -1,7 +1,7 @@
 import type { Exclusion } from '../../cohort/match.ts';
-import type { Summary, Threshold } from '../summary.ts';
-import type { Coding } from './coding.ts';
-import type { ResolvedOptions } from './options.ts';
+import type { Summary, Threshold } from '../../job/summary.ts';
+import type { Coding } from '../../study/coding.ts';
+import type { ResolvedOptions } from '../../voxelwise/options.ts';
 
 type Interval = [number | null, number | null];
 

@@ -4,9 +4,9 @@ import { hashing } from '../../files/digests.ts';
 import { logTailOf } from '../../stats/distributions.ts';
 import { EffectCells } from '../../stats/mixture.ts';
 import { count, fixed, plural, significant } from '../../text.ts';
-import type { Analysis } from '../analysis.ts';
-import { readEffects, type Effects } from '../layers/effects.ts';
-import { Parametric } from '../parametric.ts';
+import type { Analysis } from '../../job/analysis.ts';
+import { readEffects, type Effects } from '../../fmri/effects.ts';
+import { Parametric } from '../../inference/parametric.ts';
 import type { PriorOptions } from './options.ts';
 import { priorReport, type Estimate } from './report.ts';
 

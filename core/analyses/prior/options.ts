@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { regressorHeight } from '../layers/options.ts';
-import { degreesOfFreedom, fdrQ, imageFiles } from '../options.ts';
+import { degreesOfFreedom, fdrQ, imageFiles } from '../../job/options.ts';
 
 export const priorOptions = z.strictObject({
   effect: imageFiles("Each earlier patient's effect"),

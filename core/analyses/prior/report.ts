@@ -3,8 +3,8 @@ import { methodsSections, page } from '../../report/page.ts';
 import type { LayerSettings } from '../../stats/layers.ts';
 import { plural, significant } from '../../text.ts';
 import { VERSION } from '../../version.ts';
-import { scalingSentence } from '../layers/effects.ts';
-import { commandLine } from '../options.ts';
+import { scalingSentence } from '../../fmri/effects.ts';
+import { commandLine } from '../../job/options.ts';
 import { priorOptions, type PriorOptions } from './options.ts';
 
 export type Estimate = Pick<LayerSettings, 'mu' | 'tau'>;

@@ -1,9 +1,9 @@
 import { groupBy, mapConcurrently, sum } from '../../arrays.ts';
 import { writeTsv } from '../../table/write.ts';
 import { count, fixed, plural } from '../../text.ts';
-import { taskName, type Analysis } from '../analysis.ts';
-import { loadPlan, planStage } from '../lesion/plan.ts';
-import { readStage } from '../lesion/read.ts';
+import { taskName, type Analysis } from '../../job/analysis.ts';
+import { loadPlan, planStage } from '../../study/plan.ts';
+import { readStage } from '../../study/read.ts';
 import { compare, type Comparison } from './compare.ts';
 import { drawStage, drawTasks, type Draw } from './draws.ts';
 import { gaugeStage, longDrawStage } from './long-draws.ts';

@@ -1,8 +1,8 @@
 import { mapConcurrently, range } from '../../arrays.ts';
 import { Engine } from '../../permute/engine.ts';
-import { splitTasks, taskName, wholePart, type Job, type Stage, type Task } from '../analysis.ts';
-import { largestChunk, runInterruptibly } from '../lesion/permute.ts';
-import { loadPlan } from '../lesion/plan.ts';
+import { splitTasks, taskName, wholePart, type Job, type Stage, type Task } from '../../job/analysis.ts';
+import { largestChunk, runInterruptibly } from '../../inference/permute.ts';
+import { loadPlan } from '../../study/plan.ts';
 import type { SubsampleOptions } from './options.ts';
 import { itemsOf, loadDrawn } from './samples.ts';
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { lesionOptions } from '../lesion/options.ts';
+import { lesionOptions } from '../../voxelwise/options.ts';
 
 export const subsampleOptions = lesionOptions.extend({
   permutations: z.int().min(1).max(100_000).default(10_000).describe('Permutations for each sub-sample'),

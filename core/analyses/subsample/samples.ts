@@ -1,15 +1,15 @@
 import type { Cohort } from '../../cohort/assemble.ts';
 import { InputError, optionError } from '../../errors.ts';
 import type { Digest } from '../../files/digests.ts';
-import { STREAM } from '../../permute/random.ts';
+import { STREAM } from '../../random.ts';
 import { shufflerOf } from '../../permute/shuffle.ts';
-import type { Job } from '../analysis.ts';
-import { checkSample } from '../lesion/model.ts';
-import type { ResolvedOptions } from '../lesion/options.ts';
-import { loadPlan, type Plan } from '../lesion/plan.ts';
-import { costOf, prepare } from '../lesion/prepare.ts';
-import { loadCohort } from '../lesion/read.ts';
-import { subsetOf } from '../lesion/sample.ts';
+import type { Job } from '../../job/analysis.ts';
+import { checkSample } from '../../study/model.ts';
+import type { ResolvedOptions } from '../../voxelwise/options.ts';
+import { loadPlan, type Plan } from '../../study/plan.ts';
+import { costOf, prepare } from '../../voxelwise/prepare.ts';
+import { loadCohort } from '../../study/read.ts';
+import { subsetOf } from '../../study/sample.ts';
 import type { SubsampleOptions } from './options.ts';
 
 export function sizesOf({ sizes }: SubsampleOptions, { samples }: Plan): number[] {

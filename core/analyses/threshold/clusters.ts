@@ -3,8 +3,8 @@ import { findClusters, type Components } from '../../stats/components.ts';
 import { crossing } from '../../stats/distributions.ts';
 import { clusterLaw } from '../../stats/random-field.ts';
 import { count, decimal } from '../../text.ts';
-import { surviving, type ThresholdedMap } from '../maps.ts';
-import type { Parametric } from '../parametric.ts';
+import { surviving, type ThresholdedMap } from '../../inference/maps.ts';
+import type { Parametric } from '../../inference/parametric.ts';
 import type { Field } from './field.ts';
 import type { StatisticMap } from './statistic-map.ts';
 

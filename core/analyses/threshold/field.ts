@@ -4,7 +4,7 @@ import { vector, voxelSize, type Vector } from '../../image/grid.ts';
 import { correlationOfFwhm, discreteMaximaLogP, fwhmOfCorrelation } from '../../stats/discrete-maxima.ts';
 import { latticeOf, reselsOf, type Neighbours } from '../../stats/lattice.ts';
 import { randomFieldLogP } from '../../stats/random-field.ts';
-import { rounded } from '../maps.ts';
+import { rounded } from '../../inference/maps.ts';
 import type { ThresholdOptions } from './options.ts';
 import { residualCorrelations } from './residuals.ts';
 import type { StatisticMap } from './statistic-map.ts';

@@ -1,7 +1,7 @@
 import type { Reference } from '../../report/references.ts';
 import { count, decimal, fixed, plural, significant } from '../../text.ts';
 import { VERSION } from '../../version.ts';
-import type { Summary } from '../summary.ts';
+import type { Summary } from '../../job/summary.ts';
 import type { FieldClusters } from './clusters.ts';
 import type { Field } from './field.ts';
 import type { ThresholdOptions } from './options.ts';

@@ -9,7 +9,7 @@ import {
   imageFile,
   probability,
   tails,
-} from '../options.ts';
+} from '../../job/options.ts';
 
 export const thresholdOptions = z.strictObject({
   map: z

@@ -5,8 +5,8 @@ import { quantileOfLogTail } from '../../stats/distributions.ts';
 import { localMaxima, type Neighbours } from '../../stats/lattice.ts';
 import { writeTsv } from '../../table/write.ts';
 import { count } from '../../text.ts';
-import type { Atlas } from '../display.ts';
-import { rounded, roundedPosition } from '../maps.ts';
+import type { Atlas } from '../../job/display.ts';
+import { rounded, roundedPosition } from '../../inference/maps.ts';
 import type { Field } from './field.ts';
 import type { StatisticMap } from './statistic-map.ts';
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { gaussianFields } from '../../../bench/validation/fields.ts';
-import { Random } from '../../../core/permute/random.ts';
+import { Random } from '../../../core/random.ts';
 import { crossing } from '../../../core/stats/distributions.ts';
 import { chiSquareLaw, fLaw, tLaw } from '../../../core/stats/laws.ts';
 import { clusterLaw, randomFieldLogP } from '../../../core/stats/random-field.ts';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { gaussianFields } from '../../../bench/validation/fields.ts';
-import { Random } from '../../../core/permute/random.ts';
+import { Random } from '../../../core/random.ts';
 import { times } from '../../support/cohort.ts';
 import { expectClose } from '../../support/design.ts';
 import { analyse, refusal } from '../../support/memory.ts';

@@ -4,8 +4,8 @@ import {
   continuousFwer,
   tfceFwer,
   voxelTestsOf,
-} from '../../../core/analyses/lesion/corrections.ts';
-import { Parametric } from '../../../core/analyses/parametric.ts';
+} from '../../../core/inference/corrections.ts';
+import { Parametric } from '../../../core/inference/parametric.ts';
 import { Engine } from '../../../core/permute/engine.ts';
 import { NullDistribution } from '../../../core/stats/fwer.ts';
 import { ballLesions, generator, times } from '../../support/cohort.ts';

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { nullDeficits } from '../../../bench/validation/null-scores.ts';
-import { continuousFwer, voxelTestsOf } from '../../../core/analyses/lesion/corrections.ts';
-import { Parametric } from '../../../core/analyses/parametric.ts';
+import { continuousFwer, voxelTestsOf } from '../../../core/inference/corrections.ts';
+import { Parametric } from '../../../core/inference/parametric.ts';
 import { Engine } from '../../../core/permute/engine.ts';
 import { strataOf } from '../../../core/permute/strata.ts';
 import { NullDistribution } from '../../../core/stats/fwer.ts';

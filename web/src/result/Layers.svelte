@@ -1,7 +1,7 @@
 <script lang="ts">
   import { untrack } from 'svelte';
   import { LEGEND } from '../../../core/analyses/layers/legend.ts';
-  import { clusterTable, type Summary } from '../../../core/analyses/summary.ts';
+  import { clusterTable, type Summary } from '../../../core/job/summary.ts';
   import type { JobStatus } from '../../../core/api/schemas.ts';
   import { css } from '../../../core/report/colours.ts';
   import { layerBy, type LayerSettings } from '../../../core/stats/layers.ts';

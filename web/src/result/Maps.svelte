@@ -1,6 +1,6 @@
 <script lang="ts">
   import { untrack } from 'svelte';
-  import { clusterTable, type Summary } from '../../../core/analyses/summary.ts';
+  import { clusterTable, type Summary } from '../../../core/job/summary.ts';
   import type { JobStatus } from '../../../core/api/schemas.ts';
   import { css, scalesOf } from '../../../core/report/colours.ts';
   import { count, fixed, plural, significant } from '../../../core/text.ts';

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { Summary } from '../../../core/analyses/summary.ts';
+  import type { Summary } from '../../../core/job/summary.ts';
   import type { JobStatus } from '../../../core/api/schemas.ts';
   import { formatBytes } from '../../../core/text.ts';
   import DataTable from '../parts/DataTable.svelte';

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { valueOfText } from '../../../core/analyses/options.ts';
+  import { valueOfText } from '../../../core/job/options.ts';
   import { labelOf, withoutFlags } from '../wording.ts';
   import Choices from './Choices.svelte';
   import type { Draft } from './draft.svelte.ts';

@@ -1,6 +1,6 @@
 import { KINDS, parseRequest, type Kind } from '../../../core/analyses/kinds.ts';
-import { markedCovariates, type SampleOptions } from '../../../core/analyses/lesion/sample.ts';
-import { fieldsOf, type Field } from '../../../core/analyses/options.ts';
+import { markedCovariates, type SampleOptions } from '../../../core/study/sample.ts';
+import { fieldsOf, type Field } from '../../../core/job/options.ts';
 import { findImages } from '../../../core/cohort/find-images.ts';
 import { withoutForeign } from '../../../core/cohort/match.ts';
 import { Problems } from '../../../core/errors.ts';

@@ -1,4 +1,4 @@
-import type { Field } from '../../../core/analyses/options.ts';
+import type { Field } from '../../../core/job/options.ts';
 import { baseName, imagesAmong, isTable } from '../../../core/files/names.ts';
 import { naturalOrder } from '../../../core/text.ts';
 

@@ -4,8 +4,8 @@ import {
   scoreCandidates,
   type Sample,
   type SampleOptions,
-} from '../../../core/analyses/lesion/sample.ts';
-import { withoutCodes } from '../../../core/analyses/lesion/variables.ts';
+} from '../../../core/study/sample.ts';
+import { withoutCodes } from '../../../core/study/variables.ts';
 import { Problems } from '../../../core/errors.ts';
 import { ByteReader } from '../../../core/files/byte-reader.ts';
 import { isPairHalf } from '../../../core/files/names.ts';

@@ -1,10 +1,10 @@
-import { extent } from '../../arrays.ts';
-import type { Cohort } from '../../cohort/assemble.ts';
-import { volumeOf } from '../../cohort/runs.ts';
-import { overlapOf, testedVoxels, type Overlap } from '../../cohort/patches.ts';
-import { optionError } from '../../errors.ts';
-import { count, percent } from '../../text.ts';
-import type { ResolvedOptions } from './options.ts';
+import { extent } from '../arrays.ts';
+import type { Cohort } from '../cohort/assemble.ts';
+import { volumeOf } from '../cohort/runs.ts';
+import { overlapOf, testedVoxels, type Overlap } from '../cohort/patches.ts';
+import { optionError } from '../errors.ts';
+import { count, percent } from '../text.ts';
+import type { ResolvedOptions } from '../voxelwise/options.ts';
 
 /** Where a cohort's lesions lie, and which part of that is tested. No score has a say in it. */
 export interface Territory {

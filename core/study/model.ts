@@ -1,10 +1,10 @@
-import { dot } from '../../arrays.ts';
-import { InputError, optionError } from '../../errors.ts';
-import { LIMITS } from '../../limits.ts';
-import type { Model } from '../../permute/tests/test.ts';
-import { basisOf, centred, collinearColumns, isConstant, normalised, residualsOf } from '../../stats/regression.ts';
-import { count, listSome, plural, quote } from '../../text.ts';
-import type { ResolvedOptions } from './options.ts';
+import { dot } from '../arrays.ts';
+import { InputError, optionError } from '../errors.ts';
+import { LIMITS } from '../limits.ts';
+import type { Model } from '../permute/tests/test.ts';
+import { basisOf, centred, collinearColumns, isConstant, normalised, residualsOf } from '../stats/regression.ts';
+import { count, listSome, plural, quote } from '../text.ts';
+import type { ResolvedOptions } from '../voxelwise/options.ts';
 import type { Sample } from './sample.ts';
 import type { Variable } from './variables.ts';
 

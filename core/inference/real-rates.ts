@@ -1,6 +1,6 @@
-import type { FalseAlarms } from '../../permute/audit.ts';
-import { count, percent } from '../../text.ts';
-import type { ResolvedOptions } from './options.ts';
+import type { FalseAlarms } from '../permute/audit.ts';
+import { count, percent } from '../text.ts';
+import type { ResolvedOptions } from '../voxelwise/options.ts';
 
 /** How often the parametric corrections find something in the permutations, which respect blocks and strata. */
 export interface RealRates {

@@ -1,9 +1,9 @@
-import { range } from '../../arrays.ts';
-import type { Subject } from '../../cohort/match.ts';
-import { optionError, repeatedError } from '../../errors.ts';
-import { isMissing } from '../../table/cells.ts';
-import { cellsOf, findColumn, type Table } from '../../table/table.ts';
-import { listSome, quote } from '../../text.ts';
+import { range } from '../arrays.ts';
+import type { Subject } from '../cohort/match.ts';
+import { optionError, repeatedError } from '../errors.ts';
+import { isMissing } from '../table/cells.ts';
+import { cellsOf, findColumn, type Table } from '../table/table.ts';
+import { listSome, quote } from '../text.ts';
 import { valueKey } from './variables.ts';
 
 // Long tables, which have a row for each visit.

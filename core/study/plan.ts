@@ -1,17 +1,17 @@
-import { findImages } from '../../cohort/find-images.ts';
-import { withoutForeign } from '../../cohort/match.ts';
-import { optionError, Problems, type Problem } from '../../errors.ts';
-import { hashing, type Digest } from '../../files/digests.ts';
-import { readHeader } from '../../image/read.ts';
-import { LIMITS } from '../../limits.ts';
-import { nullColumns } from '../../permute/engine.ts';
-import { thresholdRank } from '../../stats/fwer.ts';
-import { readTable, type Table } from '../../table/table.ts';
-import { count } from '../../text.ts';
-import { taskName, wholePart, type Job, type Stage } from '../analysis.ts';
-import { readDisplay } from '../display.ts';
+import { findImages } from '../cohort/find-images.ts';
+import { withoutForeign } from '../cohort/match.ts';
+import { optionError, Problems, type Problem } from '../errors.ts';
+import { hashing, type Digest } from '../files/digests.ts';
+import { readHeader } from '../image/read.ts';
+import { LIMITS } from '../limits.ts';
+import { nullColumns } from '../permute/engine.ts';
+import { thresholdRank } from '../stats/fwer.ts';
+import { readTable, type Table } from '../table/table.ts';
+import { count } from '../text.ts';
+import { taskName, wholePart, type Job, type Stage } from '../job/analysis.ts';
+import { readDisplay } from '../job/display.ts';
 import { checkSample } from './model.ts';
-import type { LesionOptions, ResolvedOptions } from './options.ts';
+import type { LesionOptions, ResolvedOptions } from '../voxelwise/options.ts';
 import { markedCovariates, pair, samplesOf, type Sample } from './sample.ts';
 
 export interface Plan {

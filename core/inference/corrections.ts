@@ -1,17 +1,17 @@
-import { extent } from '../../arrays.ts';
-import { INTENT } from '../../image/header.ts';
-import { clusterForming } from '../../permute/cluster-forming.ts';
+import { extent } from '../arrays.ts';
+import { INTENT } from '../image/header.ts';
+import { clusterForming } from '../permute/cluster-forming.ts';
 
-import { TESTS } from '../../permute/tests/index.ts';
-import { Components, findClusters } from '../../stats/components.ts';
-import { criticalValue, logPOf } from '../../stats/distributions.ts';
-import type { NullDistribution } from '../../stats/fwer.ts';
-import { count, decimal, fixed } from '../../text.ts';
-import { surviving, type FloatArray, type ThresholdedMap } from '../maps.ts';
-import type { Parametric, VoxelTests } from '../parametric.ts';
-import type { ResolvedOptions } from './options.ts';
-import type { Prepared } from './prepare.ts';
-import type { ClusterCorrection, Fwer, TfceFwer } from './summary.ts';
+import { TESTS } from '../permute/tests/index.ts';
+import { Components, findClusters } from '../stats/components.ts';
+import { criticalValue, logPOf } from '../stats/distributions.ts';
+import type { NullDistribution } from '../stats/fwer.ts';
+import { count, decimal, fixed } from '../text.ts';
+import { surviving, type FloatArray, type ThresholdedMap } from './maps.ts';
+import type { Parametric, VoxelTests } from './parametric.ts';
+import type { ResolvedOptions } from '../voxelwise/options.ts';
+import type { Prepared } from '../voxelwise/prepare.ts';
+import type { ClusterCorrection, Fwer, TfceFwer } from '../analyses/lesion/summary.ts';
 
 export function byVoxel(patchOf: Uint32Array, byPatch: Float64Array): Float64Array {
   const values = new Float64Array(patchOf.length);

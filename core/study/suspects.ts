@@ -1,6 +1,6 @@
-import { groupBy, range } from '../../arrays.ts';
-import { nameKey } from '../../table/cells.ts';
-import { listSome, plural, quote, significant } from '../../text.ts';
+import { groupBy, range } from '../arrays.ts';
+import { nameKey } from '../table/cells.ts';
+import { listSome, plural, quote, significant } from '../text.ts';
 import type { Variable } from './variables.ts';
 
 // Values that are read without fault, and are probably not what was meant. `lines` gives each subject's row in the file.

@@ -1,8 +1,8 @@
-import { optionError } from '../../errors.ts';
-import { distinctPermutations } from '../../permute/shuffle.ts';
-import { strataOf } from '../../permute/strata.ts';
-import { count, plural } from '../../text.ts';
-import type { ResolvedOptions } from './options.ts';
+import { optionError } from '../errors.ts';
+import { distinctPermutations } from '../permute/shuffle.ts';
+import { strataOf } from '../permute/strata.ts';
+import { count, plural } from '../text.ts';
+import type { ResolvedOptions } from '../voxelwise/options.ts';
 import type { Sample } from './sample.ts';
 
 type Options = Pick<ResolvedOptions, 'strata' | 'blocks' | 'permutations'>;

@@ -1,5 +1,5 @@
-import { extent, groupBy } from '../../arrays.ts';
-import { count, listSome, significant } from '../../text.ts';
+import { extent, groupBy } from '../arrays.ts';
+import { count, listSome, significant } from '../text.ts';
 import type { Variable } from './variables.ts';
 
 /** How a covariate enters the model. The first level is the one that the others are compared with. */

@@ -1,6 +1,6 @@
 import { ROUNDING, stepUp } from '../stats/fdr.ts';
 import { surviving, type ThresholdedMap } from './maps.ts';
-import type { Threshold } from './summary.ts';
+import type { Threshold } from '../job/summary.ts';
 
 /** One test a voxel. */
 export interface VoxelTests {

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { LIMITS } from '../../limits.ts';
+import { LIMITS } from '../limits.ts';
 import {
   connectivity,
   CONNECTIVITY_HELP,
@@ -11,7 +11,7 @@ import {
   probability,
   tableFile,
   tails,
-} from '../options.ts';
+} from '../job/options.ts';
 
 const column = z.string().min(1).max(200);
 const MIN_LESIONS_FORM = 'give a percentage such as 10%, or a number of subjects';

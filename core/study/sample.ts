@@ -1,4 +1,4 @@
-import { range } from '../../arrays.ts';
+import { range } from '../arrays.ts';
 import {
   pairByName,
   pairWithStack,
@@ -6,13 +6,13 @@ import {
   type Exclusion,
   type Pairing,
   type Subject,
-} from '../../cohort/match.ts';
-import { optionError, Problems } from '../../errors.ts';
-import { isRowNumberName } from '../../table/cells.ts';
-import { isMeasureColumn, isNumericColumn } from '../../table/numbers.ts';
-import { columnsNamed, findColumn, rejoined, type Table } from '../../table/table.ts';
-import { listSome, plural, quote } from '../../text.ts';
-import type { LesionOptions } from './options.ts';
+} from '../cohort/match.ts';
+import { optionError, Problems } from '../errors.ts';
+import { isRowNumberName } from '../table/cells.ts';
+import { isMeasureColumn, isNumericColumn } from '../table/numbers.ts';
+import { columnsNamed, findColumn, rejoined, type Table } from '../table/table.ts';
+import { listSome, plural, quote } from '../text.ts';
+import type { LesionOptions } from '../voxelwise/options.ts';
 import { groupCodes, strayLevels, strayValues } from './suspects.ts';
 import { categoricalVariable, numericVariable, withoutCodes, type Variable } from './variables.ts';
 import { conditionsOf, refuseSeveralRows, rowsWhere, rowWithValue } from './visits.ts';

@@ -1,14 +1,14 @@
-import { mapConcurrently, range } from '../../arrays.ts';
-import { optionError } from '../../errors.ts';
-import { DamagedObjectError } from '../../files/stored.ts';
-import type { FalseAlarms } from '../../permute/audit.ts';
-import { Engine } from '../../permute/engine.ts';
-import { LANES } from '../../permute/screen.ts';
-import { count } from '../../text.ts';
-import { longestTask, splitTasks, taskName, type Job, type Pace, type Stage, type Task } from '../analysis.ts';
-import type { LesionOptions } from './options.ts';
-import { loadPlan } from './plan.ts';
-import { loadCost, loadDesign } from './prepare.ts';
+import { mapConcurrently, range } from '../arrays.ts';
+import { optionError } from '../errors.ts';
+import { DamagedObjectError } from '../files/stored.ts';
+import type { FalseAlarms } from '../permute/audit.ts';
+import { Engine } from '../permute/engine.ts';
+import { LANES } from '../permute/screen.ts';
+import { count } from '../text.ts';
+import { longestTask, splitTasks, taskName, type Job, type Pace, type Stage, type Task } from '../job/analysis.ts';
+import type { LesionOptions } from '../voxelwise/options.ts';
+import { loadPlan } from '../study/plan.ts';
+import { loadCost, loadDesign } from '../voxelwise/prepare.ts';
 
 interface Permuted {
   rows: Float32Array;

@@ -1,7 +1,7 @@
-import { concatBytes } from '../../files/files.ts';
-import { gzip } from '../../files/gzip.ts';
-import { shufflerOf } from '../../permute/shuffle.ts';
-import { nullValue } from '../../stats/fwer.ts';
+import { concatBytes } from '../files/files.ts';
+import { gzip } from '../files/gzip.ts';
+import { shufflerOf } from '../permute/shuffle.ts';
+import { nullValue } from '../stats/fwer.ts';
 
 const ROWS_AT_ONCE = 8192;
 

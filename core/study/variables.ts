@@ -1,6 +1,6 @@
-import { isMissing, looksNumeric, bareNumber, nameKey } from '../../table/cells.ts';
-import { numbersOf, unitOfColumn } from '../../table/numbers.ts';
-import { cellsOf, type Table } from '../../table/table.ts';
+import { isMissing, looksNumeric, bareNumber, nameKey } from '../table/cells.ts';
+import { numbersOf, unitOfColumn } from '../table/numbers.ts';
+import { cellsOf, type Table } from '../table/table.ts';
 
 /** A column as numbers, NaN where a cell is empty. A categorical column holds the number of each cell's level. */
 export interface Variable {

@@ -1,22 +1,22 @@
-import { extent, range } from '../../arrays.ts';
-import type { Cohort } from '../../cohort/assemble.ts';
-import { volumeOf } from '../../cohort/runs.ts';
-import { findPatches } from '../../cohort/patches.ts';
-import { walkOf } from '../../cohort/walk.ts';
-import { optionError } from '../../errors.ts';
-import type { Digest } from '../../files/digests.ts';
-import { Engine, type Design, type Observed } from '../../permute/engine.ts';
-import { TESTS } from '../../permute/tests/index.ts';
-import type { Model } from '../../permute/tests/test.ts';
-import { listSome, plural } from '../../text.ts';
-import { taskName, wholePart, type Job, type Stage } from '../analysis.ts';
-import { shuffleGroups } from './exchangeability.ts';
-import { modelOf } from './model.ts';
+import { extent, range } from '../arrays.ts';
+import type { Cohort } from '../cohort/assemble.ts';
+import { volumeOf } from '../cohort/runs.ts';
+import { findPatches } from '../cohort/patches.ts';
+import { walkOf } from '../cohort/walk.ts';
+import { optionError } from '../errors.ts';
+import type { Digest } from '../files/digests.ts';
+import { Engine, type Design, type Observed } from '../permute/engine.ts';
+import { TESTS } from '../permute/tests/index.ts';
+import type { Model } from '../permute/tests/test.ts';
+import { listSome, plural } from '../text.ts';
+import { taskName, wholePart, type Job, type Stage } from '../job/analysis.ts';
+import { shuffleGroups } from '../study/exchangeability.ts';
+import { modelOf } from '../study/model.ts';
 import type { LesionOptions, ResolvedOptions } from './options.ts';
-import { loadPlan } from './plan.ts';
-import { loadCohort } from './read.ts';
-import type { Sample } from './sample.ts';
-import { leastLesions, territoryOf, type Territory } from './territory.ts';
+import { loadPlan } from '../study/plan.ts';
+import { loadCohort } from '../study/read.ts';
+import type { Sample } from '../study/sample.ts';
+import { leastLesions, territoryOf, type Territory } from '../study/territory.ts';
 
 /** Who and what is tested. */
 export interface Search extends Territory {

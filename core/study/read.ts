@@ -1,10 +1,10 @@
-import { mapConcurrently } from '../../arrays.ts';
-import { assembleCohort, type Cohort } from '../../cohort/assemble.ts';
-import { readLesions, type LesionImage } from '../../cohort/lesion.ts';
-import { Problems, type Problem } from '../../errors.ts';
-import { hashing, type Digest } from '../../files/digests.ts';
-import { splitTasks, taskName, type Job, type Stage, type Task } from '../analysis.ts';
-import type { LesionOptions } from './options.ts';
+import { mapConcurrently } from '../arrays.ts';
+import { assembleCohort, type Cohort } from '../cohort/assemble.ts';
+import { readLesions, type LesionImage } from '../cohort/lesion.ts';
+import { Problems, type Problem } from '../errors.ts';
+import { hashing, type Digest } from '../files/digests.ts';
+import { splitTasks, taskName, type Job, type Stage, type Task } from '../job/analysis.ts';
+import type { LesionOptions } from '../voxelwise/options.ts';
 import { loadPlan, type Plan } from './plan.ts';
 import type { Sample } from './sample.ts';
 

@@ -1,6 +1,6 @@
 import binary from './kernel.generated.ts';
 
-/** What core/permute/assembly exports. Arrays are passed by address. */
+/** What core/wasm/assembly exports. Arrays are passed by address. */
 type Exports = Record<
   | `attach${'Walk' | 'Candidates' | 'Screen' | 'Search' | 'Welch' | 'BrunnerMunzel' | 'Components'}`
   | `rank${'T' | 'Welch' | 'Liebermeister' | 'BrunnerMunzel'}`
