@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import svelte from 'eslint-plugin-svelte';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import { layers } from './scripts/eslint-layers.js';
 
 const forbid = (files, group, message, rules = {}) => ({
   files,
@@ -19,6 +20,11 @@ export default ts.config(
     files: ['**/*.ts'],
     ignores: ['test/**'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  {
+    files: ['{core,functions,cli,web}/**'],
+    plugins: { voxelburst: { rules: { layers } } },
+    rules: { 'voxelburst/layers': 'error' },
   },
   forbid(
     ['core/**'],

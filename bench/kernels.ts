@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { range } from '../core/arrays.ts';
 import type { Walk } from '../core/cohort/walk.ts';
 import { unpack } from '../core/files/stored.ts';
-import { Engine, type Design } from '../core/permute/engine.ts';
-import { basisOf, normalised, centred } from '../core/stats/regression.ts';
+import { lesionEngine, type Design } from '../core/permute/lesion-engine.ts';
+import { basisOf, centred, normalised } from '../core/stats/regression.ts';
 import { fixed, significant } from '../core/text.ts';
 import { fastest, MOSS, printTable, run, scratch, secondsOf } from './harness.ts';
 import { profileJob } from './profiled-job.ts';
@@ -21,7 +21,7 @@ export async function mossDesign(): Promise<Design> {
 
 /** Gives a function that times a run of a quarter of a second or so, in seconds a permutation. */
 export function timerOf(design: Design): () => number {
-  const engine = new Engine(design);
+  const engine = lesionEngine(design);
   const count = 32 * Math.ceil(0.25 / fastest(3, () => secondsOf(() => engine.run(0, 32))));
   return () => secondsOf(() => engine.run(0, count)) / count;
 }

@@ -3,7 +3,8 @@ import type * as z from 'zod';
 import type { Kind, KINDS, Split } from '../core/analyses/kinds.ts';
 import type { LesionSummary } from '../core/analyses/lesion/summary.ts';
 import type { Summary } from '../core/job/summary.ts';
-import { runAnalysis, type RunSettings } from './run.ts';
+import type { RunSettings } from './run-settings.ts';
+import { runAnalysis } from './run.ts';
 
 export { ApiError, Client } from '../core/api/client.ts';
 export { InputError } from '../core/errors.ts';

@@ -23,7 +23,7 @@ import { LOCAL_PACE, LOCAL_SETTINGS } from '../functions/settings.ts';
 import { isAddressSpaceShort } from '../functions/threads/address-space.ts';
 import { work as runTask } from '../functions/worker.ts';
 import type { InputFile } from './inputs.ts';
-import type { Run } from './run.ts';
+import type { Run } from './run-settings.ts';
 
 const LAB = 'local';
 /** A job of one task on inputs this small, once unpacked, is over in about a second, of which a thread of its own would cost a quarter. */

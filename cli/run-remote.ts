@@ -1,14 +1,14 @@
 import { openAsBlob } from 'node:fs';
-import { SUMMARY_FILE, type Summary } from '../core/job/summary.ts';
 import { ApiError, Client } from '../core/api/client.ts';
 import { isPassing } from '../core/api/transport.ts';
 import { mapConcurrently } from '../core/arrays.ts';
 import { InputError, optionError } from '../core/errors.ts';
 import { sha256 } from '../core/files/digests.ts';
+import { SUMMARY_FILE, type Summary } from '../core/job/summary.ts';
 import { FolderStore } from '../functions/local/folder-store.ts';
 import { QUEUED } from '../functions/meter.ts';
 import { encodeRecord, ifDamaged, readRecord } from '../functions/records.ts';
-import type { Run } from './run.ts';
+import type { Run } from './run-settings.ts';
 
 const DOWNLOAD = 'remote/results';
 

@@ -1,36 +1,12 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseRequest, type Kind, type Split } from '../core/analyses/kinds.ts';
+import { parseRequest, type Kind } from '../core/analyses/kinds.ts';
 import type { Summary } from '../core/job/summary.ts';
-import type { Progress, Usage } from '../core/api/schemas.ts';
-import { gatherInputs, type InputFile } from './inputs.ts';
+import { gatherInputs } from './inputs.ts';
 import { OutputFolder } from './output-folder.ts';
 import { runLocally } from './run-local.ts';
-
-export interface RunSettings {
-  /** The folder for the results. Without it only the summary is kept. */
-  out?: string;
-  /** The address of a server to run on, and the lab's key for it. */
-  remote?: string;
-  key?: string;
-  signal?: AbortSignal;
-  onProgress?(progress: Progress): void;
-}
-
-interface Hooks {
-  /** Called when a job on a server has ended. */
-  onUsage?(job: string, usage: Usage): void;
-}
-
-/** A job that is ready to run, here or on a server. */
-export interface Run extends Pick<RunSettings, 'signal' | 'onProgress'>, Hooks {
-  kind: Kind;
-  options: Record<string, unknown>;
-  split: Split;
-  files: InputFile[];
-  work: string;
-}
+import type { Hooks, Run, RunSettings } from './run-settings.ts';
 
 /** Runs an analysis on files of this machine, from the options to the results in their folder. */
 export async function runAnalysis(

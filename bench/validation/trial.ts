@@ -1,14 +1,14 @@
-import { lesionOptions } from '../../core/voxelwise/options.ts';
-import { withDefaults } from '../../core/study/plan.ts';
-import { designOf, layoutOf } from '../../core/voxelwise/prepare.ts';
-import { leastLesions, territoryOf } from '../../core/study/territory.ts';
-import { parseOptions } from '../../core/job/options.ts';
 import { range } from '../../core/arrays.ts';
 import type { Cohort } from '../../core/cohort/assemble.ts';
-import { Engine } from '../../core/permute/engine.ts';
-import { LANES } from '../../core/permute/screen.ts';
+import { parseOptions } from '../../core/job/options.ts';
+import { LANES } from '../../core/permute/lanes.ts';
+import { lesionEngine } from '../../core/permute/lesion-engine.ts';
 import { shufflerOf, type Shuffler } from '../../core/permute/shuffle.ts';
 import { NullDistribution } from '../../core/stats/fwer.ts';
+import { leastLesions, territoryOf } from '../../core/study/territory.ts';
+import { lesionOptions } from '../../core/voxelwise/options.ts';
+import { withDefaults } from '../../core/voxelwise/plan.ts';
+import { designOf, layoutOf } from '../../core/voxelwise/prepare.ts';
 
 /** For each null column, such as `v100`: whether the correction found something, and its threshold if all ran. */
 export type Verdicts = Record<string, { found: boolean; threshold: number }>;
@@ -41,7 +41,7 @@ export function trialsOn(cohort: Cohort, sites?: number[]): Trial {
     );
     // The designs differ in their shuffles alone, so one engine serves both, and the unshuffled data too.
     let shuffle: Shuffler = () => Uint16Array.from(range(n));
-    const engine = new Engine({ ...designs[0], promises: undefined }, (index) => shuffle(index));
+    const engine = lesionEngine({ ...designs[0], promises: undefined }, (index) => shuffle(index));
     const observed = engine.run(0, 1);
     return designs.map(({ seed, blocks }) => {
       shuffle = shufflerOf(n, seed, blocks);

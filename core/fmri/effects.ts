@@ -4,9 +4,9 @@ import { fileError, optionError } from '../errors.ts';
 import type { Files } from '../files/files.ts';
 import { backgroundOf } from '../image/background.ts';
 import { readVolume, readVolumeOn } from '../image/read.ts';
+import { greysOf, type Underlay } from '../image/underlay.ts';
 import type { Region } from '../image/write.ts';
 import { significant } from '../text.ts';
-import { greysOf, type Underlay } from '../job/display.ts';
 import { readMask, regionWith, valuesIn } from './search-region.ts';
 
 /** An effect and its standard error in percent BOLD change, at the voxels that hold data. */

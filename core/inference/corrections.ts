@@ -1,17 +1,13 @@
-import { extent } from '../arrays.ts';
-import { INTENT } from '../image/header.ts';
-import { clusterForming } from '../permute/cluster-forming.ts';
-
-import { TESTS } from '../permute/tests/index.ts';
+import type { Region } from '../image/write.ts';
+import type { Observed } from '../permute/engine.ts';
+import type { Statistic } from '../permute/statistic.ts';
 import { Components, findClusters } from '../stats/components.ts';
-import { criticalValue, logPOf } from '../stats/distributions.ts';
 import type { NullDistribution } from '../stats/fwer.ts';
-import { count, decimal, fixed } from '../text.ts';
+import { count, decimal } from '../text.ts';
 import { surviving, type FloatArray, type ThresholdedMap } from './maps.ts';
+import type { InferenceOptions } from './options.ts';
 import type { Parametric, VoxelTests } from './parametric.ts';
-import type { ResolvedOptions } from '../voxelwise/options.ts';
-import type { Prepared } from '../voxelwise/prepare.ts';
-import type { ClusterCorrection, Fwer, TfceFwer } from '../analyses/lesion/summary.ts';
+import type { ClusterCorrection, Fwer, TfceFwer } from './summary.ts';
 
 export function byVoxel(patchOf: Uint32Array, byPatch: Float64Array): Float64Array {
   const values = new Float64Array(patchOf.length);
@@ -19,19 +15,24 @@ export function byVoxel(patchOf: Uint32Array, byPatch: Float64Array): Float64Arr
   return values;
 }
 
-export function voxelTestsOf({ observed, patchOf, model }: Prepared, { test, tails }: ResolvedOptions): VoxelTests {
-  const df = TESTS[test].df(model);
-  const logP = df === null ? undefined : logPOf(df, tails);
+/** An observed map, by patch, and where its voxels lie. */
+export interface Evidence {
+  region: Region;
+  patchOf: Uint32Array;
+  observed: Observed;
+  statistic: Statistic;
+}
+
+export function voxelTestsOf({ observed, patchOf, statistic }: Evidence): VoxelTests {
+  const { tails, symbol, meaning, critical, logP } = statistic;
+  const byPatch = observed.statistic.map((value, patch) => logP(value, observed.df?.[patch] ?? NaN));
   return {
     statistic: byVoxel(patchOf, observed.statistic),
-    logP: byVoxel(
-      patchOf,
-      observed.statistic.map((value, patch) => (logP ?? logPOf(observed.df?.[patch] as number, tails))(value)),
-    ),
+    logP: byVoxel(patchOf, byPatch),
     tails,
-    symbol: TESTS[test].symbol,
-    meaning: df === null ? {} : df === Infinity ? { intent: INTENT.z } : { intent: INTENT.t, df },
-    critical: df === null ? undefined : (p) => criticalValue(p, df, tails),
+    symbol,
+    meaning,
+    critical,
   };
 }
 
@@ -107,15 +108,14 @@ export function tfceFwer(
 }
 
 export function clusterCorrections(
-  prepared: Prepared,
+  { observed, patchOf, region, statistic }: Evidence,
   tests: VoxelTests,
-  options: ResolvedOptions,
+  options: Pick<InferenceOptions, 'clusterP' | 'connectivity'>,
   distributions: NullDistribution[],
 ): { entry: ClusterCorrection; map: ThresholdedMap }[] {
   if (options.clusterP.length === 0) return [];
-  const { observed, patchOf, region } = prepared;
-  const forming = clusterForming(options.clusterP, TESTS[options.test].df(prepared.model), options.tails);
-  const levels = strengthsOf(observed.statistic, options.tails).map((value, patch) =>
+  const forming = statistic.thresholds(options.clusterP);
+  const levels = strengthsOf(observed.statistic, tests.tails).map((value, patch) =>
     value > forming.lowest ? forming.level(value, observed.df?.[patch] ?? NaN) : 0,
   );
   const components = new Components(region, options.connectivity);
@@ -140,19 +140,4 @@ export function clusterCorrections(
       },
     };
   });
-}
-
-/** A wrong direction is this field's commonest mistake. */
-export function directionWarnings(
-  { observed }: Prepared,
-  { deficit }: ResolvedOptions,
-  symbol: string,
-  threshold: number,
-): string[] {
-  const [least, greatest] = extent(observed.statistic);
-  if (!(-least > Math.max(greatest, threshold))) return [];
-  return [
-    `The strongest effects run against --deficit ${deficit}: damage goes with better scores (${symbol} = ${fixed(least)}) more strongly than with worse ` +
-      `(${symbol} = ${fixed(greatest)}). If a ${deficit === 'low' ? 'high' : 'low'} score is the impairment, this is the wrong direction: use --deficit ${deficit === 'low' ? 'high' : 'low'}.`,
-  ];
 }

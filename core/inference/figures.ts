@@ -4,7 +4,7 @@ import { figure, type Content } from '../report/html.ts';
 import { agreementPlot, plot, type Point, type Series } from '../report/plot.ts';
 import type { NullDistribution } from '../stats/fwer.ts';
 import { count, significant } from '../text.ts';
-import type { ClusterCorrection, Fwer } from '../analyses/lesion/summary.ts';
+import type { ClusterCorrection, Fwer } from './summary.ts';
 
 /** Mirman et al.'s Figure 4. */
 export function nullFigure(v: number[], distributions: NullDistribution[], symbol: string, alpha: number): Content {

@@ -1,12 +1,12 @@
 import { groupBy } from '../arrays.ts';
 import { millilitres, positionOf, type Vector } from '../image/grid.ts';
 import type { Meaning, Region } from '../image/write.ts';
+import type { Atlas } from '../job/display.ts';
+import type { Results } from '../job/results.ts';
+import { describeRegions, type ClusterRow, type MapSummary } from '../report/map-summary.ts';
 import { findClusters, type Cluster, type Components } from '../stats/components.ts';
 import { writeTsv } from '../table/write.ts';
 import { plainOrder } from '../text.ts';
-import type { Atlas } from '../job/display.ts';
-import type { Results } from '../job/results.ts';
-import { describeRegions, type ClusterRow, type MapSummary } from '../job/summary.ts';
 
 const CLUSTERS_IN_SUMMARY = 20;
 

@@ -1,6 +1,5 @@
 import { concatBytes } from '../files/files.ts';
 import { gzip } from '../files/gzip.ts';
-import { shufflerOf } from '../permute/shuffle.ts';
 import { nullValue } from '../stats/fwer.ts';
 
 const ROWS_AT_ONCE = 8192;
@@ -14,19 +13,17 @@ function* lines(rows: number, line: (row: number) => string): Generator<Uint8Arr
   }
 }
 
-export const nullTable = (names: string[], columns: Float32Array[]): Promise<Uint8Array> =>
-  gzip(
+export function nullTable(byName: Map<string, Float32Array>): Promise<Uint8Array> {
+  const [names, columns] = [[...byName.keys()], [...byName.values()]];
+  return gzip(
     lines(columns[0].length + 1, (row) =>
       (row ? columns.map((column) => nullValue(column[row - 1])) : names).join('\t'),
     ),
   );
-
-export function permutationTable(
-  subjects: number,
-  seed: number,
-  blocks: number[] | undefined,
-  permutations: number,
-): Uint8Array {
-  const shuffle = shufflerOf(subjects, seed, blocks);
-  return concatBytes([...lines(permutations, (index) => shuffle(index).join('\t'))]);
 }
+
+/** One row a permutation, without a header. */
+export const shuffleTable = (
+  permutations: number,
+  rowOf: (index: number) => { join(separator: string): string },
+): Uint8Array => concatBytes([...lines(permutations, (index) => rowOf(index).join('\t'))]);

@@ -1,14 +1,11 @@
-import { mapConcurrently, range } from '../arrays.ts';
+import { mapConcurrently, range, sum } from '../arrays.ts';
 import { optionError } from '../errors.ts';
 import { DamagedObjectError } from '../files/stored.ts';
+import { longestTask, splitTasks, taskName, type Job, type Pace, type Stage, type Task } from '../job/analysis.ts';
 import type { FalseAlarms } from '../permute/audit.ts';
 import { Engine } from '../permute/engine.ts';
-import { LANES } from '../permute/screen.ts';
+import { LANES } from '../permute/lanes.ts';
 import { count } from '../text.ts';
-import { longestTask, splitTasks, taskName, type Job, type Pace, type Stage, type Task } from '../job/analysis.ts';
-import type { LesionOptions } from '../voxelwise/options.ts';
-import { loadPlan } from '../study/plan.ts';
-import { loadCost, loadDesign } from '../voxelwise/prepare.ts';
 
 interface Permuted {
   rows: Float32Array;
@@ -38,39 +35,50 @@ export function largestChunk(pace: Pace, cost: number, total: number): number {
   return Math.max(least, most);
 }
 
-async function chunksOf(job: Job<LesionOptions>, part: number, parts: number): Promise<Task[]> {
-  const { permutations } = job.options;
-  const { workers, shortest, longest, chunkSize } = job.pace;
-  const least = Math.ceil((permutations * parts) / MOST_CHUNKS);
-  if (chunkSize && chunkSize < least)
-    throw optionError('chunkSize', `it makes more than ${count(MOST_CHUNKS)} chunks. Give at least ${least}.`);
-  const cost = await loadCost(job, part);
-  // A few chunks a worker, so that the slowest one holds up little.
-  const seconds = Math.min(longest, Math.max(shortest, (cost * permutations * parts) / (4 * workers)));
-  const asked = chunkSize ?? Math.max(least, permutationsIn(seconds, cost));
-  return splitTasks(part, permutations, Math.min(asked, largestChunk(job.pace, cost, permutations * parts)));
+/** What a kind gives the permute stage. A part is one score, or one contrast. */
+export interface Permuting<Options> {
+  /** For each part, the seconds that one permutation takes on one core, and how many there are. */
+  loads(job: Job<Options>): Promise<Load[]>;
+  engine(job: Job<Options>, part: number): Promise<NullMaker>;
 }
 
-export const permuteStage: Stage<LesionOptions> = {
+export interface Load {
+  cost: number;
+  permutations: number;
+}
+
+export type NullMaker = Pick<Engine, 'columns' | 'run'>;
+
+function chunksOf(pace: Pace, loads: Load[], part: number): Task[] {
+  const { permutations, cost } = loads[part];
+  const { workers, shortest, longest, chunkSize } = pace;
+  const total = sum(loads.map((load) => load.permutations));
+  const least = Math.ceil(total / MOST_CHUNKS);
+  if (chunkSize && chunkSize < least)
+    throw optionError('chunkSize', `it makes more than ${count(MOST_CHUNKS)} chunks. Give at least ${least}.`);
+  // A few chunks a worker, so that the slowest one holds up little.
+  const seconds = Math.min(longest, Math.max(shortest, (cost * total) / (4 * workers)));
+  const asked = chunkSize ?? Math.max(least, permutationsIn(seconds, cost));
+  return splitTasks(part, permutations, Math.min(asked, largestChunk(pace, cost, total)));
+}
+
+export const permuteStageOf = <Options>({ loads, engine }: Permuting<Options>): Stage<Options> => ({
   name: 'permute',
   label: 'Permuting',
-  async tasks(job) {
-    const parts = (await loadPlan(job)).samples.length;
-    return (await Promise.all(range(parts).map((part) => chunksOf(job, part, parts)))).flat();
-  },
+  tasks: async (job) => (await loads(job)).flatMap((_, part, all) => chunksOf(job.pace, all, part)),
   async run(job, task) {
-    const { engine, cost } = await job.keep(`engine-${task.part}`, async () => ({
-      engine: new Engine(await loadDesign(job, task.part)),
-      cost: await loadCost(job, task.part),
-    }));
-    return { result: { ...task, ...(await runInterruptibly(job, engine, cost, task)) } satisfies Chunk };
+    const kept = await job.keep(`engine-${task.part}`, async () => {
+      const [own, all] = await Promise.all([engine(job, task.part), loads(job)]);
+      return { engine: own, cost: all[task.part].cost };
+    });
+    return { result: { ...task, ...(await runInterruptibly(job, kept.engine, kept.cost, task)) } satisfies Chunk };
   },
-};
+});
 
 /** The engine's rows for a task, with a look now and then at whether the job still wants them. */
 export async function runInterruptibly(
   job: Job<unknown>,
-  engine: Engine,
+  engine: NullMaker,
   cost: number,
   { from, to }: Pick<Task, 'from' | 'to'>,
 ): Promise<Permuted> {
@@ -83,17 +91,19 @@ export async function runInterruptibly(
   return { rows, alarms };
 }
 
-/** One array for each null column, in the order of the permutations. Each permutation must be there exactly once. */
-export async function loadNull(
-  job: Job<LesionOptions>,
-  part: number,
-  parts: number,
-  width: number,
-): Promise<{ columns: Float32Array[]; alarms: FalseAlarms }> {
+/** Each null column by its name, in the order of the permutations. */
+export interface Nulls {
+  columns: Map<string, Float32Array>;
+  alarms: FalseAlarms;
+}
+
+/** Each permutation must be there exactly once. */
+export async function loadNull(job: Job<unknown>, loads: Load[], part: number, names: string[]): Promise<Nulls> {
+  const width = names.length;
   const alarms = { bonferroni: 0, fdr: 0 };
-  const columns = range(width).map(() => new Float32Array(job.options.permutations));
+  const columns = range(width).map(() => new Float32Array(loads[part].permutations));
   const damaged: string[] = [];
-  await mapConcurrently(await chunksOf(job, part, parts), 32, async (task) => {
+  await mapConcurrently(chunksOf(job.pace, loads, part), 32, async (task) => {
     const name = `permute/${taskName(task)}`;
     const chunk = await job
       .load<Chunk>(name)
@@ -107,5 +117,5 @@ export async function loadNull(
     });
   });
   if (damaged.length) throw new DamagedObjectError(damaged);
-  return { columns, alarms };
+  return { columns: new Map(names.map((name, c) => [name, columns[c]])), alarms };
 }

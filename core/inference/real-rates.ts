@@ -1,6 +1,6 @@
 import type { FalseAlarms } from '../permute/audit.ts';
 import { count, percent } from '../text.ts';
-import type { ResolvedOptions } from '../voxelwise/options.ts';
+import type { InferenceOptions } from './options.ts';
 
 /** How often the parametric corrections find something in the permutations, which respect blocks and strata. */
 export interface RealRates {
@@ -18,7 +18,7 @@ const STANDARD_ERRORS = 3;
 
 export function realRates(
   alarms: FalseAlarms,
-  { permutations, alpha, fdrQ }: Pick<ResolvedOptions, 'permutations' | 'alpha' | 'fdrQ'>,
+  { permutations, alpha, fdrQ }: Pick<InferenceOptions, 'permutations' | 'alpha' | 'fdrQ'>,
 ): RealRates {
   const [bonferroni, fdr] = [alarms.bonferroni / permutations, alarms.fdr / permutations];
   const exceeds = (rate: number, promised: number): boolean =>

@@ -1,8 +1,8 @@
 import { sha256, type Digest } from '../files/digests.ts';
+import type { Underlay } from '../image/underlay.ts';
 import { writeMap, writeVolume, type MapValues, type Meaning, type Region } from '../image/write.ts';
 import { plainOrder } from '../text.ts';
 import { VERSION } from '../version.ts';
-import type { Underlay } from './display.ts';
 import { SUMMARY_FILE, SUMMARY_FORMAT, type Summary } from './summary.ts';
 
 export interface Destination {

@@ -1,41 +1,8 @@
 import type { Digest } from '../files/digests.ts';
-import type { Vector } from '../image/grid.ts';
-import { count, significant } from '../text.ts';
+import type { MapSummary } from '../report/map-summary.ts';
 
 export const SUMMARY_FILE = 'summary.json';
 export const SUMMARY_FORMAT = 1;
-
-export interface ClusterRow {
-  voxels: number;
-  millilitres: number;
-  /** The statistic at the peak, and where that is, in mm. */
-  peak: number;
-  position: Vector;
-  /** Corrected for the search, under cluster-size correction. */
-  p?: number;
-  /** Atlas regions, with the share of the cluster that lies in each. */
-  regions?: { name: string; share: number }[];
-}
-
-/** A thresholded map, for any program that shows results. Its file is `<name>.nii.gz`. */
-export interface MapSummary {
-  name: string;
-  label: string;
-  /** What the map holds, such as "t". */
-  symbol: string;
-  threshold: number | null;
-  voxels: number;
-  effectiveQ?: number | null;
-  /** Why the survivors cannot be taken at face value, in a few words. */
-  caution?: string;
-  /** The least and greatest absolute value that survives. */
-  range: [number, number] | null;
-  /** Whether negative values survive too. */
-  signed: boolean;
-  clusterCount: number;
-  /** The largest; clusters.tsv has them all. */
-  clusters: ClusterRow[];
-}
 
 export interface Threshold {
   threshold: number | null;
@@ -58,38 +25,4 @@ export interface Summary {
   parts?: { score: string; folder: string }[];
   warnings: string[];
   files: Digest[];
-}
-
-/** A cluster's atlas regions in words, the largest share first. */
-export function describeRegions({ regions = [] }: ClusterRow, most = Infinity): string {
-  const shown = regions.slice(0, most).map(({ name, share }) => `${name} ${(100 * share).toFixed(1)}%`);
-  return [...shown, ...(regions.length > most ? [`${regions.length - most} more`] : [])].join('; ');
-}
-
-/** A map's largest clusters as rows of text, with the header first. */
-export function clusterTable({ clusters, symbol }: MapSummary, most = Infinity): string[][] {
-  const [first] = clusters;
-  const optional = (present: unknown, cell: string): string[] => (present === undefined ? [] : [cell]);
-  return [
-    [
-      'Voxels',
-      'ml',
-      `Peak ${symbol}`,
-      'x',
-      'y',
-      'z',
-      ...optional(first?.p, 'Corrected p'),
-      ...optional(first?.regions, 'Regions'),
-    ],
-    ...clusters
-      .slice(0, most)
-      .map((row) => [
-        count(row.voxels),
-        significant(row.millilitres),
-        significant(row.peak, 4),
-        ...row.position.map((mm) => String(Number(mm.toFixed(1)))),
-        ...optional(row.p, significant(row.p ?? 1, 2)),
-        ...optional(row.regions, describeRegions(row, 4)),
-      ]),
-  ];
 }

@@ -1,6 +1,6 @@
-import type { Walk } from '../cohort/walk.ts';
-import { clusterForming, type ClusterForming } from './cluster-forming.ts';
+import type { ClusterForming } from './cluster-forming.ts';
 import type { PatchList } from './enhance.ts';
+import type { Source } from './source.ts';
 
 /** The parametric corrections to try on every permutation. */
 export interface Promises {
@@ -33,21 +33,14 @@ export class Audit {
   readonly lowest: number;
   private readonly rules: [keyof FalseAlarms, Rule][];
 
-  /** With `df` null, each patch has its own. */
   constructor(
     { alpha, fdrQ, voxels }: Promises,
-    private readonly walk: Walk,
+    private readonly source: Pick<Source, 'statistic' | 'weights'>,
     private readonly v: number[],
-    df: number | null,
-    tails: number,
   ) {
     const rule = (level: number, ranks: number[]): Rule => ({
       ranks,
-      thresholds: clusterForming(
-        ranks.map((rank) => (rank * level) / voxels),
-        df,
-        tails,
-      ),
+      thresholds: source.statistic.thresholds(ranks.map((rank) => (rank * level) / voxels)),
     });
     const depths = FDR_RANKS.filter((rank) => rank <= voxels);
     this.rules = [
@@ -73,7 +66,7 @@ export class Audit {
 
   private finds({ ranks }: Rule, { patches, heights, length }: PatchList): boolean {
     const passing = ranks.map(() => 0);
-    for (let i = 0; i < length; i++) for (let k = 0; k < heights[i]; k++) passing[k] += this.walk.weights[patches[i]];
+    for (let i = 0; i < length; i++) for (let k = 0; k < heights[i]; k++) passing[k] += this.source.weights[patches[i]];
     return ranks.some((rank, k) => passing[k] >= rank);
   }
 }

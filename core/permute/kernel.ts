@@ -1,16 +1,13 @@
 import { BLOCK, type Walk } from '../cohort/walk.ts';
-import { LANES } from './screen.ts';
 import { Wasm } from '../wasm/wasm.ts';
+import { LANES } from './lanes.ts';
+import type { Candidates } from './source.ts';
 
 /** The permutation kernel with a walk loaded, for a test to add its own tables to. */
-export class Kernel extends Wasm {
-  /** The v-th values of the last ranking. */
+export class Kernel extends Wasm implements Candidates {
   readonly results: Float64Array;
-  /** The last ranking's candidates: entry 2i is the value of candidate i. */
   readonly values: Float64Array;
-  /** The same memory: entry 4i + 2 is its patch, with the top bit set for a negative value under two tails. */
   readonly words: Int32Array;
-  /** Candidates' degrees of freedom, by patch. */
   readonly freedom: Float64Array;
 
   /** `room` is the memory that the test needs beyond three screens and a few values for each patch and subject. */

@@ -1,9 +1,7 @@
 import { extent } from '../arrays.ts';
-import { BLOCK } from '../cohort/walk.ts';
-import type { Kernel } from './kernel.ts';
-
-/** Permutations that are screened at once. */
-export const LANES = 32;
+import { BLOCK, type Walk } from '../cohort/walk.ts';
+import { Wasm } from '../wasm/wasm.ts';
+import { LANES } from './lanes.ts';
 
 /** In a small cohort the factors within a block differ enough, and the walk is short enough, to weigh each patch by its own. */
 const MOST_STEPS_FOR_SHARES = 4;
@@ -32,7 +30,7 @@ export class Screen {
 
   /** A factor below zero counts as zero. With `absolute`, the bounds hold for either sign of the sum. */
   constructor(
-    private readonly kernel: Kernel,
+    private readonly kernel: Wasm & { walk: Walk },
     factors: Float64Array,
     private readonly absolute: boolean,
   ) {

@@ -1,4 +1,4 @@
-import type { MapSummary } from '../job/summary.ts';
+import type { MapSummary } from './map-summary.ts';
 
 export type Rgb = [number, number, number];
 

@@ -1,10 +1,9 @@
-import type { Underlay } from '../job/display.ts';
-import type { ThresholdedMap } from '../inference/maps.ts';
-import { clusterTable, type MapSummary } from '../job/summary.ts';
+import type { Underlay } from '../image/underlay.ts';
 import type { Region } from '../image/write.ts';
 import { count, plural, significant } from '../text.ts';
 import { scalesOf } from './colours.ts';
 import { figure, markup, paragraph, table, type Content, type Html } from './html.ts';
+import { clusterTable, type MapSummary } from './map-summary.ts';
 import { montage } from './montage.ts';
 import { chooseSlices, strongest, type Slice } from './slices.ts';
 
@@ -14,7 +13,7 @@ const CLUSTERS_SHOWN = 5;
 export function slicesFor(
   region: Region,
   underlay: Underlay,
-  maps: ThresholdedMap[],
+  maps: { voxels: number; values: ArrayLike<number> }[],
   strength: (place: number) => number,
 ): Slice[] {
   const widest = maps.reduce((a, b) => (b.voxels > a.voxels ? b : a));

@@ -37,11 +37,12 @@ ${sections}</main><footer>Voxelburst ${VERSION}. Research software, not a medica
 `.markup;
 }
 
+export type Cite = (reference: Reference) => string;
+/** Whatever is not text is left out. */
+export type Sentences = (string | false | undefined)[];
+
 /** A paragraph ready to paste, the works that it cites, and the command that repeats the run. */
-export function methodsSections(
-  write: (cite: (reference: Reference) => string) => (string | false | undefined)[],
-  command: string,
-): Html[] {
+export function methodsSections(write: (cite: Cite) => Sentences, command: string): Html[] {
   const cited = new Set<Reference>();
   const sentences = write((reference) => (cited.add(reference), reference)).filter(Boolean);
   const references = [...cited].sort().map((reference) => markup`<li>${REFERENCES[reference]}</li>`);
@@ -55,10 +56,15 @@ export function methodsSections(
   ];
 }
 
-export const indexPage = (parts: { score: string; folder: string }[], rows: string[][]): string =>
+export const indexPage = (
+  title: string,
+  noun: string,
+  parts: { score: string; folder: string }[],
+  rows: string[][],
+): string =>
   page({
-    title: 'Lesion-symptom maps',
-    lead: 'Each score has a report of its own, in its folder. No correction is made across scores.',
+    title,
+    lead: `Each ${noun} has a report of its own, in its folder. No correction is made across ${noun}s.`,
     sections: [
       markup`<ul>${parts.map(({ score, folder }) => markup`<li><a href="${encodeURIComponent(folder)}/report.html">${score}</a></li>`)}</ul>`,
       section('Thresholds', table(rows)),

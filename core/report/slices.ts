@@ -1,7 +1,7 @@
-import type { Underlay } from '../job/display.ts';
 import { countBelow } from '../arrays.ts';
 import { AXES, indicesOf, transform, vector, voxelSize, type Grid, type Vector } from '../image/grid.ts';
 import { nearestVoxel } from '../image/sample.ts';
+import type { Underlay } from '../image/underlay.ts';
 import type { Region } from '../image/write.ts';
 
 const MOST_PIXELS = 256;

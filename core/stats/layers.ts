@@ -22,14 +22,14 @@ function layerOf(p0: number, p1: number, { alpha, beta }: LayerSettings): number
 }
 
 /** One model's findings at every voxel. */
-export interface Evidence {
+export interface Fit {
   p0: ArrayLike<number>;
   effect: ArrayLike<number>;
   se: ArrayLike<number>;
 }
 
 /** A voxel's layer by the first model, except that it is ruled out only if every model rules it out. */
-export function layerBy(models: Evidence[], voxel: number, settings: LayerSettings): number {
+export function layerBy(models: Fit[], voxel: number, settings: LayerSettings): number {
   for (let m = 0; m < models.length; m++) {
     const { p0, effect, se } = models[m];
     const layer = layerOf(p0[voxel], alternativeP(effect[voxel], se[voxel], settings), settings);

@@ -2,10 +2,10 @@ import { optionError } from '../errors.ts';
 import { distinctPermutations } from '../permute/shuffle.ts';
 import { strataOf } from '../permute/strata.ts';
 import { count, plural } from '../text.ts';
-import type { ResolvedOptions } from '../voxelwise/options.ts';
+import type { CohortOptions, WithSettled } from './options.ts';
 import type { Sample } from './sample.ts';
 
-type Options = Pick<ResolvedOptions, 'strata' | 'blocks' | 'permutations'>;
+type Options = Pick<WithSettled<CohortOptions>, 'strata' | 'blocks'> & { permutations: number };
 
 /** For each subject, the group within which scores are shuffled; undefined where that is everyone. */
 export function shuffleGroups(

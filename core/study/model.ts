@@ -4,7 +4,7 @@ import { LIMITS } from '../limits.ts';
 import type { Model } from '../permute/tests/test.ts';
 import { basisOf, centred, collinearColumns, isConstant, normalised, residualsOf } from '../stats/regression.ts';
 import { count, listSome, plural, quote } from '../text.ts';
-import type { ResolvedOptions } from '../voxelwise/options.ts';
+import type { CohortOptions } from './options.ts';
 import type { Sample } from './sample.ts';
 import type { Variable } from './variables.ts';
 
@@ -13,6 +13,11 @@ const FEWEST_SUBJECTS = 4;
 
 type Column = Pick<Variable, 'name' | 'values'>;
 
+export interface ModelOptions extends Pick<CohortOptions, 'deficit'> {
+  test: string;
+  volumeControl: 'covariate' | 'score' | 'dtlvc' | 'none';
+}
+
 /** A categorical covariate becomes one indicator for each level but the first. */
 const columnsOf = ({ name, values, levels }: Variable): Column[] =>
   levels
@@ -20,7 +25,7 @@ const columnsOf = ({ name, values, levels }: Variable): Column[] =>
     : [{ name, values }];
 
 /** Refuses what the table alone shows to be impossible, before any image is read. */
-export function checkSample(sample: Sample, { test }: Pick<ResolvedOptions, 'test'>): void {
+export function checkSample(sample: Sample): void {
   const { score, covariates, subjects, excluded } = sample;
   const n = subjects.length;
   if (n > LIMITS.subjects)
@@ -42,13 +47,6 @@ export function checkSample(sample: Sample, { test }: Pick<ResolvedOptions, 'tes
       'score',
       `${quote(score.name)} is constant: every subject has ${score.values[0]}. Choose a column that varies.`,
     );
-  const levels = new Set(score.values).size;
-  if (test === 'liebermeister' && levels !== 2) {
-    throw optionError(
-      'test',
-      `liebermeister needs a score with two values, and ${quote(score.name)} has ${levels}. Use t or brunner-munzel.`,
-    );
-  }
   const constant = covariates.filter(({ values }) => isConstant(values)).map(({ name }) => quote(name));
   if (constant.length)
     throw optionError('covariates', `${listSome(constant)} is the same for every subject. Remove it.`);
@@ -80,7 +78,7 @@ function refuseCollinear(columns: Column[]): void {
 export function modelOf(
   sample: Sample,
   volumes: number[],
-  { test, deficit, volumeControl }: ResolvedOptions,
+  { test, deficit, volumeControl }: ModelOptions,
   warn: (message: string) => void,
 ): Model {
   const n = volumes.length;

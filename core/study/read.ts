@@ -4,7 +4,6 @@ import { readLesions, type LesionImage } from '../cohort/lesion.ts';
 import { Problems, type Problem } from '../errors.ts';
 import { hashing, type Digest } from '../files/digests.ts';
 import { splitTasks, taskName, type Job, type Stage, type Task } from '../job/analysis.ts';
-import type { LesionOptions } from '../voxelwise/options.ts';
 import { loadPlan, type Plan } from './plan.ts';
 import type { Sample } from './sample.ts';
 
@@ -14,10 +13,10 @@ interface Batch {
   inputs: Digest[];
 }
 
-const batchesOf = ({ pace }: Job<LesionOptions>, { images }: Plan): Task[] =>
+const batchesOf = ({ pace }: Job<unknown>, { images }: Plan): Task[] =>
   splitTasks(0, images.length, Math.min(32, Math.max(4, Math.ceil(images.length / (16 * pace.workers)))));
 
-export const readStage: Stage<LesionOptions> = {
+export const readStage: Stage<unknown> = {
   name: 'read',
   label: 'Reading the images',
   tasks: async (job) => batchesOf(job, await loadPlan(job)),
@@ -46,7 +45,7 @@ export const readStage: Stage<LesionOptions> = {
 
 /** A sample's lesions on one grid. Every fault found in the table or the images so far is thrown here, together. */
 export async function loadCohort(
-  job: Job<LesionOptions>,
+  job: Job<unknown>,
   plan: Plan,
   sample: Sample | undefined,
 ): Promise<Cohort & { inputs: Digest[] }> {

@@ -12,7 +12,7 @@ import { isRowNumberName } from '../table/cells.ts';
 import { isMeasureColumn, isNumericColumn } from '../table/numbers.ts';
 import { columnsNamed, findColumn, rejoined, type Table } from '../table/table.ts';
 import { listSome, plural, quote } from '../text.ts';
-import type { LesionOptions } from '../voxelwise/options.ts';
+import type { CohortOptions } from './options.ts';
 import { groupCodes, strayLevels, strayValues } from './suspects.ts';
 import { categoricalVariable, numericVariable, withoutCodes, type Variable } from './variables.ts';
 import { conditionsOf, refuseSeveralRows, rowsWhere, rowWithValue } from './visits.ts';
@@ -27,7 +27,7 @@ export interface Sample {
 }
 
 export type SampleOptions = Pick<
-  LesionOptions,
+  CohortOptions,
   'score' | 'covariates' | 'categorical' | 'blocks' | 'idColumn' | 'missing' | 'where'
 >;
 

@@ -1,10 +1,10 @@
 import { extent } from '../arrays.ts';
 import type { Cohort } from '../cohort/assemble.ts';
-import { volumeOf } from '../cohort/runs.ts';
 import { overlapOf, testedVoxels, type Overlap } from '../cohort/patches.ts';
+import { volumeOf } from '../cohort/runs.ts';
 import { optionError } from '../errors.ts';
 import { count, percent } from '../text.ts';
-import type { ResolvedOptions } from '../voxelwise/options.ts';
+import type { Settled } from './options.ts';
 
 /** Where a cohort's lesions lie, and which part of that is tested. No score has a say in it. */
 export interface Territory {
@@ -21,7 +21,7 @@ const SMALL_SHARE = 0.2;
 /** Fewer lesioned subjects than this can show next to nothing. */
 const FEWEST_USEFUL = 5;
 
-export const leastLesions = (minLesions: ResolvedOptions['minLesions'], subjects: number): number =>
+export const leastLesions = (minLesions: Settled['minLesions'], subjects: number): number =>
   typeof minLesions === 'number'
     ? minLesions
     : Math.max(1, Math.ceil((parseFloat(minLesions) * subjects) / 100 - 1e-9));

@@ -1,22 +1,26 @@
-import { extent, range } from '../arrays.ts';
+import { extent } from '../arrays.ts';
 import type { Cohort } from '../cohort/assemble.ts';
-import { volumeOf } from '../cohort/runs.ts';
 import { findPatches } from '../cohort/patches.ts';
+import { volumeOf } from '../cohort/runs.ts';
 import { walkOf } from '../cohort/walk.ts';
-import { optionError } from '../errors.ts';
 import type { Digest } from '../files/digests.ts';
-import { Engine, type Design, type Observed } from '../permute/engine.ts';
+import type { Evidence } from '../inference/corrections.ts';
+import { usableV } from '../inference/options.ts';
+import type { Load } from '../inference/permute.ts';
+import { taskName, wholePart, type Job, type Stage } from '../job/analysis.ts';
+import type { Observed } from '../permute/engine.ts';
+import { lesionEngine, statisticOfTest, type Design } from '../permute/lesion-engine.ts';
 import { TESTS } from '../permute/tests/index.ts';
 import type { Model } from '../permute/tests/test.ts';
-import { listSome, plural } from '../text.ts';
-import { taskName, wholePart, type Job, type Stage } from '../job/analysis.ts';
 import { shuffleGroups } from '../study/exchangeability.ts';
 import { modelOf } from '../study/model.ts';
-import type { LesionOptions, ResolvedOptions } from './options.ts';
-import { loadPlan } from '../study/plan.ts';
+import { loadPlan, tasksByScore } from '../study/plan.ts';
 import { loadCohort } from '../study/read.ts';
 import type { Sample } from '../study/sample.ts';
 import { leastLesions, territoryOf, type Territory } from '../study/territory.ts';
+import { listSome } from '../text.ts';
+import type { LesionOptions, ResolvedOptions } from './options.ts';
+import { loadLesionPlan } from './plan.ts';
 
 /** Who and what is tested. */
 export interface Search extends Territory {
@@ -84,13 +88,7 @@ export function designOf(
 ): { design: Design; search: Search; patchOf: Uint32Array } {
   const search = searchOf(cohort, sample, options, known);
   const { grid, voxels } = search.region;
-  const v = options.v.filter((rank) => rank <= voxels.length);
-  if (v.length === 0)
-    throw optionError('v', `every value is above the ${plural(voxels.length, 'tested voxel')}. Give a smaller one.`);
-  if (v.length < options.v.length)
-    search.warnings.push(
-      `v = ${options.v.slice(v.length).join(', ')} is dropped, since there are only ${plural(voxels.length, 'tested voxel')}.`,
-    );
+  const v = usableV(options.v, voxels.length, (warning) => search.warnings.push(warning));
   const { walk, patchOf } = known ?? layoutOf(cohort, search);
   const { test, tails, clusterP, tfce, connectivity, seed, alpha, fdrQ } = options;
   const space = tfce || clusterP.length ? { region: { grid, voxels }, patchOf } : undefined;
@@ -117,9 +115,14 @@ export function prepare(
   options: ResolvedOptions,
 ): { design: Design; prepared: Prepared } {
   const { design, search, patchOf } = designOf(cohort, sample, options);
-  const observed = new Engine(design).observe();
+  const observed = lesionEngine(design).observe();
   return { design, prepared: { ...search, v: design.v, patches: design.walk.patches, patchOf, observed } };
 }
+
+export const evidenceOf = (prepared: Prepared, options: Pick<Design, 'test' | 'tails'>): Evidence => ({
+  ...prepared,
+  statistic: statisticOfTest(options, prepared.model),
+});
 
 /** Seconds a permutation on one core, from the benchmark. Chunks are sized from it; no result depends on it. */
 export function costOf({ test, walk, tails, v, clusterP, tfce }: Design, voxels: number): number {
@@ -130,7 +133,11 @@ export function costOf({ test, walk, tails, v, clusterP, tfce }: Design, voxels:
 
 const objectOf = (part: number): string => `prepare/${taskName(wholePart(part))}`;
 
-export const loadCost = (job: Job<LesionOptions>, part: number): Promise<number> => job.load(objectOf(part));
+export async function lesionLoads(job: Job<LesionOptions>): Promise<Load[]> {
+  const costs = await Promise.all((await loadPlan(job)).samples.map((_, part) => job.load<number>(objectOf(part))));
+  return costs.map((cost) => ({ cost, permutations: job.options.permutations }));
+}
+
 export const loadDesign = (job: Job<LesionOptions>, part: number): Promise<Design> =>
   job.load(`${objectOf(part)}.design`);
 export const loadPrepared = (job: Job<LesionOptions>, part: number): Promise<Prepared & { inputs: Digest[] }> =>
@@ -139,9 +146,9 @@ export const loadPrepared = (job: Job<LesionOptions>, part: number): Promise<Pre
 export const prepareStage: Stage<LesionOptions> = {
   name: 'prepare',
   label: 'Finding the patches',
-  tasks: async (job) => range(Math.max(1, (await loadPlan(job)).samples.length)).map(wholePart),
+  tasks: tasksByScore,
   async run(job, { part }) {
-    const plan = await loadPlan(job);
+    const plan = await loadLesionPlan(job);
     const cohort = await loadCohort(job, plan, plan.samples[part]);
     const { design, prepared } = prepare(cohort, plan.samples[part], plan.options);
     return {

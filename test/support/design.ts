@@ -1,8 +1,8 @@
 import { expect } from 'vitest';
 import { parseRequest } from '../../core/analyses/kinds.ts';
-import { withDefaults } from '../../core/study/plan.ts';
-import { prepare } from '../../core/voxelwise/prepare.ts';
 import { runsOf } from '../../core/cohort/runs.ts';
+import { withDefaults } from '../../core/voxelwise/plan.ts';
+import { prepare } from '../../core/voxelwise/prepare.ts';
 import { AFFINE } from './nifti.ts';
 
 /** From plain arrays to what the engine runs, without files. A high score is the deficit. */

@@ -1,20 +1,20 @@
 import { describeGrid, millilitres } from '../../image/grid.ts';
+import type { Analysis } from '../../job/analysis.ts';
 import { section, table as htmlTable } from '../../report/html.ts';
 import { page } from '../../report/page.ts';
-import { count, fixed, plural } from '../../text.ts';
-import type { Analysis } from '../../job/analysis.ts';
 import { codingOf, describeCoding, unitNotes } from '../../study/coding.ts';
-import { mirrorNotes } from '../lesion/methods.ts';
-import type { LesionOptions } from '../../voxelwise/options.ts';
-import { loadPlan, planStage } from '../../study/plan.ts';
-import { searchOf } from '../../voxelwise/prepare.ts';
 import { loadCohort, readStage } from '../../study/read.ts';
+import { mirrorNotes } from '../../study/sentences.ts';
+import { count, fixed, plural } from '../../text.ts';
+import type { LesionOptions } from '../../voxelwise/options.ts';
+import { loadLesionPlan, planStage } from '../../voxelwise/plan.ts';
+import { searchOf } from '../../voxelwise/prepare.ts';
 
 /** All that a lesion analysis does before its permutations. */
 export const analysis: Analysis<LesionOptions> = {
   stages: [planStage, readStage],
   async merge(job, results) {
-    const plan = await loadPlan(job);
+    const plan = await loadLesionPlan(job);
     const checked = [];
     for (let part = 0; part < Math.max(1, plan.samples.length); part++) {
       const sample = plan.samples[part];

@@ -1,18 +1,19 @@
 import { flagOf, InputError, optionError } from '../../errors.ts';
 import { hashing } from '../../files/digests.ts';
 import type { Files } from '../../files/files.ts';
+import { readEffects, type Effects } from '../../fmri/effects.ts';
 import { millilitres } from '../../image/grid.ts';
 import { INTENT } from '../../image/header.ts';
+import { underlayOf } from '../../image/underlay.ts';
 import type { Region } from '../../image/write.ts';
+import { addClusters, surviving } from '../../inference/maps.ts';
+import type { Analysis } from '../../job/analysis.ts';
+import { readDisplay } from '../../job/display.ts';
+import type { Results } from '../../job/results.ts';
 import { Components } from '../../stats/components.ts';
 import { logTailOf } from '../../stats/distributions.ts';
-import { alternativeP, LAYER, layerBy, type Evidence } from '../../stats/layers.ts';
+import { alternativeP, LAYER, layerBy, type Fit } from '../../stats/layers.ts';
 import { count, fixed, plural } from '../../text.ts';
-import type { Analysis } from '../../job/analysis.ts';
-import { readDisplay, underlayOf } from '../../job/display.ts';
-import { addClusters, surviving } from '../../inference/maps.ts';
-import type { Results } from '../../job/results.ts';
-import { readEffects, type Effects } from '../../fmri/effects.ts';
 import { readComponent, type Component, type SecondOpinion } from './ica.ts';
 import { CAUTION, LEGEND } from './legend.ts';
 import type { LayersOptions } from './options.ts';
@@ -98,7 +99,7 @@ export const analysis: Analysis<LayersOptions> = {
 };
 
 /** Its maps are written too, so that the viewer can apply the same rule as its sliders move. */
-function addSecondOpinion(results: Results, region: Region, { effect, se, df }: SecondOpinion): Evidence {
+function addSecondOpinion(results: Results, region: Region, { effect, se, df }: SecondOpinion): Fit {
   const logTail = logTailOf(df);
   const p0 = effect.map((value, place) => Math.exp(logTail(se[place] ? value / se[place] : Infinity)));
   results.addMap('linear-p0', region, p0, { intent: INTENT.p, description: 'Linear model: p against no activation' });

@@ -1,12 +1,6 @@
 import * as z from 'zod';
+import { regressorHeight } from '../../fmri/options.ts';
 import { degreesOfFreedom, displayOptions, imageFile, probability, tableFile } from '../../job/options.ts';
-
-export const regressorHeight = z
-  .number()
-  .positive()
-  .max(1e6)
-  .default(1)
-  .describe("The regressor's height from baseline to peak, by which effects are multiplied");
 
 export const layersOptions = z.strictObject({
   effect: imageFile("The effect, such as FEAT's cope").optional(),

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { regressorHeight } from '../layers/options.ts';
+import { regressorHeight } from '../../fmri/options.ts';
 import { degreesOfFreedom, fdrQ, imageFiles } from '../../job/options.ts';
 
 export const priorOptions = z.strictObject({

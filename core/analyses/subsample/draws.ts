@@ -1,13 +1,14 @@
 import { range } from '../../arrays.ts';
 import type { Digest } from '../../files/digests.ts';
-import { Engine } from '../../permute/engine.ts';
-import { NullDistribution } from '../../stats/fwer.ts';
-import { splitTasks, type Job, type Stage, type Task } from '../../job/analysis.ts';
 import { continuousFwer, voxelTestsOf } from '../../inference/corrections.ts';
-import { runInterruptibly } from '../../inference/permute.ts';
-import { loadPlan } from '../../study/plan.ts';
-import type { Fwer } from '../lesion/summary.ts';
 import { Parametric } from '../../inference/parametric.ts';
+import { runInterruptibly } from '../../inference/permute.ts';
+import type { Fwer } from '../../inference/summary.ts';
+import { splitTasks, type Job, type Stage, type Task } from '../../job/analysis.ts';
+import { lesionEngine } from '../../permute/lesion-engine.ts';
+import { NullDistribution } from '../../stats/fwer.ts';
+import { loadLesionPlan } from '../../voxelwise/plan.ts';
+import { evidenceOf } from '../../voxelwise/prepare.ts';
 import { loadRows } from './long-draws.ts';
 import type { SubsampleOptions } from './options.ts';
 import { itemsOf, loadDrawn, type Drawn } from './samples.ts';
@@ -22,7 +23,7 @@ export interface Draw extends Omit<Drawn, 'ready'> {
 }
 
 export async function drawTasks(job: Job<SubsampleOptions>): Promise<Task[]> {
-  const plan = await loadPlan(job);
+  const plan = await loadLesionPlan(job);
   return range(plan.samples.length).flatMap((part) => splitTasks(part, itemsOf(job.options, plan), 1));
 }
 
@@ -37,8 +38,8 @@ export const drawStage: Stage<SubsampleOptions> = {
     const width = design.v.length;
     const rows =
       (await loadRows(job, part, item, width)) ??
-      (await runInterruptibly(job, new Engine(design), cost, { from: 0, to: job.options.permutations })).rows;
-    const tests = voxelTestsOf(prepared, options);
+      (await runInterruptibly(job, lesionEngine(design), cost, { from: 0, to: job.options.permutations })).rows;
+    const tests = voxelTestsOf(evidenceOf(prepared, options));
     const parametric = new Parametric(tests, 1);
     const nullOf = (k: number): NullDistribution =>
       new NullDistribution(

@@ -1,9 +1,9 @@
 import { groupBy, mapConcurrently, sum } from '../../arrays.ts';
+import { taskName, type Analysis } from '../../job/analysis.ts';
+import { readStage } from '../../study/read.ts';
 import { writeTsv } from '../../table/write.ts';
 import { count, fixed, plural } from '../../text.ts';
-import { taskName, type Analysis } from '../../job/analysis.ts';
-import { loadPlan, planStage } from '../../study/plan.ts';
-import { readStage } from '../../study/read.ts';
+import { loadLesionPlan, planStage } from '../../voxelwise/plan.ts';
 import { compare, type Comparison } from './compare.ts';
 import { drawStage, drawTasks, type Draw } from './draws.ts';
 import { gaugeStage, longDrawStage } from './long-draws.ts';
@@ -14,7 +14,7 @@ import { sizesOf } from './samples.ts';
 export const analysis: Analysis<SubsampleOptions> = {
   stages: [planStage, readStage, gaugeStage, longDrawStage, drawStage],
   async merge(job, results) {
-    const plan = await loadPlan(job);
+    const plan = await loadLesionPlan(job);
     const draws = await mapConcurrently(await drawTasks(job), 32, (task) => job.load<Draw>(`draw/${taskName(task)}`));
     const comparisons = compare(draws);
     const options = { ...plan.options, sizes: sizesOf(job.options, plan), repeats: job.options.repeats };

@@ -1,8 +1,9 @@
 import { mapConcurrently, range } from '../../arrays.ts';
-import { Engine } from '../../permute/engine.ts';
-import { splitTasks, taskName, wholePart, type Job, type Stage, type Task } from '../../job/analysis.ts';
 import { largestChunk, runInterruptibly } from '../../inference/permute.ts';
-import { loadPlan } from '../../study/plan.ts';
+import { splitTasks, taskName, wholePart, type Job, type Stage, type Task } from '../../job/analysis.ts';
+import { lesionEngine } from '../../permute/lesion-engine.ts';
+import { tasksByScore } from '../../study/plan.ts';
+import { loadLesionPlan } from '../../voxelwise/plan.ts';
 import type { SubsampleOptions } from './options.ts';
 import { itemsOf, loadDrawn } from './samples.ts';
 
@@ -13,13 +14,16 @@ import { itemsOf, loadDrawn } from './samples.ts';
 export const gaugeStage: Stage<SubsampleOptions> = {
   name: 'prepare',
   label: 'Finding the patches',
-  tasks: async (job) => range(Math.max(1, (await loadPlan(job)).samples.length)).map(wholePart),
+  tasks: tasksByScore,
   run: async (job, { part }) => ({ result: (await loadDrawn(job, part, 0)).ready?.cost }),
 };
 
 /** Gives the chunks of each item of a score: none, if its own task has room for all its permutations. */
 async function chunkerOf(job: Job<SubsampleOptions>, part: number): Promise<(item: number) => Task[]> {
-  const [plan, cost] = await Promise.all([loadPlan(job), job.load<number>(`prepare/${taskName(wholePart(part))}`)]);
+  const [plan, cost] = await Promise.all([
+    loadLesionPlan(job),
+    job.load<number>(`prepare/${taskName(wholePart(part))}`),
+  ]);
   const { permutations } = job.options;
   const items = itemsOf(job.options, plan);
   const size = largestChunk(job.pace, cost, permutations * items * plan.samples.length);
@@ -30,14 +34,14 @@ export const longDrawStage: Stage<SubsampleOptions> = {
   name: 'permute',
   label: 'Permuting',
   async tasks(job) {
-    const plan = await loadPlan(job);
+    const plan = await loadLesionPlan(job);
     const chunkers = await Promise.all(plan.samples.map((_, part) => chunkerOf(job, part)));
     return chunkers.flatMap((chunksOf) => range(itemsOf(job.options, plan)).flatMap(chunksOf));
   },
   async run(job, task) {
-    const items = itemsOf(job.options, await loadPlan(job));
+    const items = itemsOf(job.options, await loadLesionPlan(job));
     const { ready } = await loadDrawn(job, Math.floor(task.part / items), task.part % items);
-    return { result: ready ? (await runInterruptibly(job, new Engine(ready.design), ready.cost, task)).rows : null };
+    return { result: ready ? (await runInterruptibly(job, lesionEngine(ready.design), ready.cost, task)).rows : null };
   },
 };
 

@@ -1,15 +1,15 @@
 import type { Cohort } from '../../cohort/assemble.ts';
 import { InputError, optionError } from '../../errors.ts';
 import type { Digest } from '../../files/digests.ts';
-import { STREAM } from '../../random.ts';
-import { shufflerOf } from '../../permute/shuffle.ts';
 import type { Job } from '../../job/analysis.ts';
-import { checkSample } from '../../study/model.ts';
-import type { ResolvedOptions } from '../../voxelwise/options.ts';
-import { loadPlan, type Plan } from '../../study/plan.ts';
-import { costOf, prepare } from '../../voxelwise/prepare.ts';
+import { shufflerOf } from '../../permute/shuffle.ts';
+import { STREAM } from '../../random.ts';
+import type { Plan } from '../../study/plan.ts';
 import { loadCohort } from '../../study/read.ts';
 import { subsetOf } from '../../study/sample.ts';
+import type { ResolvedOptions } from '../../voxelwise/options.ts';
+import { checkSampleFor, loadLesionPlan } from '../../voxelwise/plan.ts';
+import { costOf, prepare } from '../../voxelwise/prepare.ts';
 import type { SubsampleOptions } from './options.ts';
 
 export function sizesOf({ sizes }: SubsampleOptions, { samples }: Plan): number[] {
@@ -39,14 +39,14 @@ export interface Drawn {
 }
 
 interface Kept {
-  plan: Plan;
+  plan: Plan<ResolvedOptions>;
   cohort: Cohort & { inputs: Digest[] };
   latest?: { item: number; drawn: Drawn };
 }
 
 export async function loadDrawn(job: Job<SubsampleOptions>, part: number, item: number): Promise<Drawn> {
   const kept = await job.keep(`cohort-${part}`, async (): Promise<Kept> => {
-    const plan = await loadPlan(job);
+    const plan = await loadLesionPlan(job);
     return { plan, cohort: await loadCohort(job, plan, plan.samples[part]) };
   });
   if (kept.latest?.item !== item) {
@@ -72,7 +72,7 @@ function draw(given: SubsampleOptions, { plan, cohort }: Kept, part: number, ite
   const options = { ...plan.options, clusterP: [], tfce: false };
   const drawn = { score: full.score.name, size, repeat };
   try {
-    checkSample(sample, options);
+    checkSampleFor(sample, options);
     const { design, prepared } = prepare(
       { ...cohort, lesions: places.map((place) => cohort.lesions[place]) },
       sample,

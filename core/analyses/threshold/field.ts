@@ -10,16 +10,16 @@ import { residualCorrelations } from './residuals.ts';
 import type { StatisticMap } from './statistic-map.ts';
 
 /** From a peak's height to the logarithm of its corrected p. */
-export type Corrected = (height: number) => number;
+export type PeakCorrection = (height: number) => number;
 
 /** The corrections that need the map's smoothness. */
 export interface Field {
   /** In mm, along the map's own axes; null along an axis on which the region has no extent. */
   fwhm: (number | null)[];
   resels: number[] | null;
-  rft?: Corrected;
+  rft?: PeakCorrection;
   /** Not for F and χ², for which it is not worked out. */
-  dlm?: Corrected;
+  dlm?: PeakCorrection;
   voxelsPerResel: number;
 }
 

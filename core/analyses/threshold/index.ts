@@ -1,15 +1,16 @@
 import { hashing } from '../../files/digests.ts';
+import { underlayOf } from '../../image/underlay.ts';
+import { addThresholdedMaps, type ThresholdedMap } from '../../inference/maps.ts';
+import { Parametric, thresholdOf } from '../../inference/parametric.ts';
+import type { Analysis } from '../../job/analysis.ts';
+import { readDisplay } from '../../job/display.ts';
+import type { Threshold } from '../../job/summary.ts';
 import { Components } from '../../stats/components.ts';
 import { crossing } from '../../stats/distributions.ts';
 import { neighboursOf } from '../../stats/lattice.ts';
 import { count, plural, significant } from '../../text.ts';
-import type { Analysis } from '../../job/analysis.ts';
-import { readDisplay, underlayOf } from '../../job/display.ts';
-import { addThresholdedMaps, type ThresholdedMap } from '../../inference/maps.ts';
-import { Parametric, thresholdOf } from '../../inference/parametric.ts';
-import type { Threshold } from '../../job/summary.ts';
 import { clusterMaps, withoutSmallClusters } from './clusters.ts';
-import { fieldOf, type Corrected, type Field } from './field.ts';
+import { fieldOf, type Field, type PeakCorrection } from './field.ts';
 import type { ThresholdOptions } from './options.ts';
 import { peaksOf, peaksTable } from './peaks.ts';
 import { thresholdReport } from './report.ts';
@@ -102,7 +103,7 @@ function fieldMaps(
   parametric: Parametric,
   alpha: number,
 ): ThresholdedMap[] {
-  const cutoff = (corrected?: Corrected): number => {
+  const cutoff = (corrected?: PeakCorrection): number => {
     if (!corrected) return 0;
     if (corrected(0) <= Math.log(alpha)) return alpha;
     return Math.exp(Math.log(tests.tails) + law.logTail(crossing(corrected, Math.log(alpha), 0, 6)));

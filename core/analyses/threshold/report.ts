@@ -1,3 +1,6 @@
+import type { Underlay } from '../../image/underlay.ts';
+import type { ThresholdedMap } from '../../inference/maps.ts';
+import { commandLine } from '../../job/options.ts';
 import { seriesColour } from '../../report/colours.ts';
 import { figure, paragraph, section, table, type Content } from '../../report/html.ts';
 import { mapFigure, slicesFor } from '../../report/map-figures.ts';
@@ -5,9 +8,6 @@ import { methodsSections, page } from '../../report/page.ts';
 import { plot, type Point, type Series } from '../../report/plot.ts';
 import { dependenceConstant } from '../../stats/fdr.ts';
 import { count, plural, significant } from '../../text.ts';
-import type { Underlay } from '../../job/display.ts';
-import type { ThresholdedMap } from '../../inference/maps.ts';
-import { commandLine } from '../../job/options.ts';
 import { freedomOf, methodsOf, type Findings } from './methods.ts';
 import { thresholdOptions } from './options.ts';
 import { pText, type Peak } from './peaks.ts';

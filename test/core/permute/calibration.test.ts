@@ -1,13 +1,9 @@
 import { expect, it } from 'vitest';
-import {
-  clusterCorrections,
-  continuousFwer,
-  tfceFwer,
-  voxelTestsOf,
-} from '../../../core/inference/corrections.ts';
+import { clusterCorrections, continuousFwer, tfceFwer, voxelTestsOf } from '../../../core/inference/corrections.ts';
 import { Parametric } from '../../../core/inference/parametric.ts';
-import { Engine } from '../../../core/permute/engine.ts';
+import { lesionEngine } from '../../../core/permute/lesion-engine.ts';
 import { NullDistribution } from '../../../core/stats/fwer.ts';
+import { evidenceOf } from '../../../core/voxelwise/prepare.ts';
 import { ballLesions, generator, times } from '../../support/cohort.ts';
 import { designFor } from '../../support/design.ts';
 
@@ -54,7 +50,7 @@ it.each(Object.keys(CASES))(
         times(N, (s) => score(random, volumes[s], sites[s])),
         { ...options, seed, blocks: blocked && sites },
       );
-      const rows = new Engine(design).run(0, 39);
+      const rows = lesionEngine(design).run(0, 39);
       const nulls = times(
         5,
         (column) =>
@@ -63,10 +59,10 @@ it.each(Object.keys(CASES))(
             ALPHA,
           ),
       );
-      const tests = voxelTestsOf(prepared, options);
+      const tests = voxelTestsOf(evidenceOf(prepared, options));
       return [
         ...options.v.map((v, k) => continuousFwer(tests, new Parametric(tests, 1), v, nulls[k]).entry.voxels >= v),
-        clusterCorrections(prepared, tests, options, [nulls[2]])[0].entry.voxels > 0,
+        clusterCorrections(evidenceOf(prepared, options), tests, options, [nulls[2]])[0].entry.voxels > 0,
         ...options.v.map((v, k) => tfceFwer(prepared.observed.tfce, options.tails, v, nulls[3 + k]).entry.voxels >= v),
       ];
     });

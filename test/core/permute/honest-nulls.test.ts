@@ -3,9 +3,10 @@ import { describe, expect, it } from 'vitest';
 import { nullDeficits } from '../../../bench/validation/null-scores.ts';
 import { continuousFwer, voxelTestsOf } from '../../../core/inference/corrections.ts';
 import { Parametric } from '../../../core/inference/parametric.ts';
-import { Engine } from '../../../core/permute/engine.ts';
+import { lesionEngine } from '../../../core/permute/lesion-engine.ts';
 import { strataOf } from '../../../core/permute/strata.ts';
 import { NullDistribution } from '../../../core/stats/fwer.ts';
+import { evidenceOf } from '../../../core/voxelwise/prepare.ts';
 import { generator, strokeLesions, times, volumesOf } from '../../support/cohort.ts';
 import { designFor } from '../../support/design.ts';
 
@@ -21,8 +22,8 @@ function errorRate(scoresOf, given) {
   const found = times(SETS, (seed) => {
     const options = { test: 't', tails: 1, volumeControl: undefined, minLesions: '10%', v: [1], seed, ...given };
     const { design, prepared } = designFor(SHAPE, lesions, scoresOf(random), options);
-    const tests = voxelTestsOf(prepared, options);
-    const distribution = new NullDistribution(new Engine(design).run(0, 59), 0.05);
+    const tests = voxelTestsOf(evidenceOf(prepared, options));
+    const distribution = new NullDistribution(lesionEngine(design).run(0, 59), 0.05);
     return continuousFwer(tests, new Parametric(tests, 1), 1, distribution).entry.voxels > 0;
   });
   return found.filter(Boolean).length / SETS;

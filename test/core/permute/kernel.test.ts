@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { Engine } from '../../../core/permute/engine.ts';
+import { lesionEngine } from '../../../core/permute/lesion-engine.ts';
 import { shufflerOf } from '../../../core/permute/shuffle.ts';
 import { ballLesions, generator, times } from '../../support/cohort.ts';
 import { designFor, expectClose } from '../../support/design.ts';
@@ -63,7 +63,7 @@ function compare({
   const expected = times(permutations, (i) =>
     vthValues(mapOf(Array.from(shuffle(i), (from) => y[from])), design.v, tails),
   );
-  expectClose(capped(new Engine(design).run(0, permutations)), capped(expected.flat()));
+  expectClose(capped(lesionEngine(design).run(0, permutations)), capped(expected.flat()));
 }
 
 describe.each(['t', 'welch', 'brunner-munzel'])('the %s kernel', (test) => {
@@ -161,11 +161,11 @@ it.each(['t', 'welch', 'brunner-munzel', 'liebermeister'])(
       clusterP: [0.05, 0.01],
       tfce: true,
     });
-    const whole = Array.from(new Engine(design).run(0, 100));
+    const whole = Array.from(lesionEngine(design).run(0, 100));
     fc.assert(
       fc.property(fc.uniqueArray(fc.integer({ min: 1, max: 99 }), { maxLength: 6 }), (cuts) => {
         const bounds = [0, ...cuts.sort((a, b) => a - b), 100];
-        const engine = new Engine(design);
+        const engine = lesionEngine(design);
         const backwards = bounds
           .slice(1)
           .map((to, i) => [bounds[i], to])

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { LANES } from '../../../core/permute/screen.ts';
+import { LANES } from '../../../core/permute/lanes.ts';
 import { shufflerOf } from '../../../core/permute/shuffle.ts';
 import { TESTS } from '../../../core/permute/tests/index.ts';
 import { ballLesions, generator, times } from '../../support/cohort.ts';

@@ -1,14 +1,15 @@
 <script lang="ts">
   import { untrack } from 'svelte';
   import { LEGEND } from '../../../core/analyses/layers/legend.ts';
-  import { clusterTable, type Summary } from '../../../core/job/summary.ts';
   import type { JobStatus } from '../../../core/api/schemas.ts';
+  import type { Summary } from '../../../core/job/summary.ts';
   import { css } from '../../../core/report/colours.ts';
+  import { clusterTable } from '../../../core/report/map-summary.ts';
   import { layerBy, type LayerSettings } from '../../../core/stats/layers.ts';
   import { plural, significant } from '../../../core/text.ts';
-  import DataTable from '../parts/DataTable.svelte';
   import { fetchFile } from './job-files.ts';
   import type { Scene } from './scene.ts';
+  import DataTable from '../parts/DataTable.svelte';
   import Viewer from './Viewer.svelte';
 
   const { job, summary }: { job: JobStatus; summary: Summary } = $props();

@@ -1,12 +1,13 @@
 <script lang="ts">
   import { untrack } from 'svelte';
-  import { clusterTable, type Summary } from '../../../core/job/summary.ts';
   import type { JobStatus } from '../../../core/api/schemas.ts';
+  import type { Summary } from '../../../core/job/summary.ts';
   import { css, scalesOf } from '../../../core/report/colours.ts';
+  import { clusterTable } from '../../../core/report/map-summary.ts';
   import { count, fixed, plural, significant } from '../../../core/text.ts';
-  import DataTable from '../parts/DataTable.svelte';
   import { fetchFile } from './job-files.ts';
   import type { Scene } from './scene.ts';
+  import DataTable from '../parts/DataTable.svelte';
   import Viewer from './Viewer.svelte';
 
   const { job, folder, summary }: { job: JobStatus; folder: string; summary: Summary } = $props();

@@ -1,9 +1,9 @@
 import { MULTIPLANAR_TYPE, Niivue, NVImage, SHOW_RENDER, SLICE_TYPE } from '@niivue/niivue';
 import { LEGEND, type LegendEntry } from '../../../core/analyses/layers/legend.ts';
-import type { MapSummary } from '../../../core/job/summary.ts';
 import { range } from '../../../core/arrays.ts';
 import type { Vector } from '../../../core/image/grid.ts';
 import { along, COOL, placeOn, scalesOf, TINT, WARM, type Rgb } from '../../../core/report/colours.ts';
+import type { MapSummary } from '../../../core/report/map-summary.ts';
 import { significant } from '../../../core/text.ts';
 
 const SLICES = {

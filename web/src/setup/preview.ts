@@ -1,10 +1,4 @@
-import {
-  pair,
-  samplesOf,
-  scoreCandidates,
-  type Sample,
-  type SampleOptions,
-} from '../../../core/study/sample.ts';
+import { pair, samplesOf, scoreCandidates, type Sample, type SampleOptions } from '../../../core/study/sample.ts';
 import { withoutCodes } from '../../../core/study/variables.ts';
 import { Problems } from '../../../core/errors.ts';
 import { ByteReader } from '../../../core/files/byte-reader.ts';

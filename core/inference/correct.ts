@@ -1,0 +1,112 @@
+import { INTENT } from '../image/header.ts';
+import type { Atlas } from '../job/display.ts';
+import { Results } from '../job/results.ts';
+import { COLUMN } from '../permute/engine.ts';
+import type { MapSummary } from '../report/map-summary.ts';
+import { Components } from '../stats/components.ts';
+import { NullDistribution } from '../stats/fwer.ts';
+import { count, fixed, significant } from '../text.ts';
+import {
+  byVoxel,
+  clusterCorrections,
+  continuousFwer,
+  strengthsOf,
+  tfceFwer,
+  voxelTestsOf,
+  type Evidence,
+} from './corrections.ts';
+import { addThresholdedMaps, type ThresholdedMap } from './maps.ts';
+import type { InferenceOptions } from './options.ts';
+import { Parametric, thresholdOf, type VoxelTests } from './parametric.ts';
+import type { Nulls } from './permute.ts';
+import { realRates, type RealRates } from './real-rates.ts';
+import type { CorrectionFields } from './summary.ts';
+
+/** A map under every correction. */
+export interface Corrected {
+  evidence: Evidence;
+  tests: VoxelTests;
+  options: InferenceOptions;
+  maps: ThresholdedMap[];
+  /** Of the v-th largest statistic, for each v. */
+  distributions: NullDistribution[];
+  fields: CorrectionFields;
+  rates: RealRates;
+}
+
+/** Sorts the null columns in place. `options.v` must hold only the values that were run. */
+export function correct(evidence: Evidence, { columns, alarms }: Nulls, options: InferenceOptions): Corrected {
+  const { v, alpha, fdrQ, clusterP } = options;
+  const nullOf = (name: string): NullDistribution => new NullDistribution(columns.get(name) as Float32Array, alpha);
+  const tests = voxelTestsOf(evidence);
+  const parametric = new Parametric(tests, 1);
+  const distributions = v.map((rank) => nullOf(COLUMN.voxels(rank)));
+  const fwer = v.map((rank, k) => continuousFwer(tests, parametric, rank, distributions[k]));
+  const clusters = clusterCorrections(
+    evidence,
+    tests,
+    options,
+    clusterP.map((p) => nullOf(COLUMN.clusters(p))),
+  );
+  const enhanced = evidence.observed.tfce;
+  const tfce = enhanced ? v.map((rank) => tfceFwer(enhanced, tests.tails, rank, nullOf(COLUMN.tfce(rank)))) : [];
+  const rates = realRates(alarms, { ...options, permutations: distributions[0].values.length });
+  const bh = { ...parametric.fdr(fdrQ, 'bh'), caution: rates.cautions.fdr };
+  const by = parametric.fdr(fdrQ, 'by');
+  const bonferroni = { ...parametric.bonferroni(alpha), caution: rates.cautions.bonferroni };
+  const fields = {
+    fwer: fwer.map(({ entry }) => entry),
+    fdr: { bh: { ...thresholdOf(bh), familywiseRateAtLeast: rates.fdr }, by: thresholdOf(by) },
+    bonferroni: { ...thresholdOf(bonferroni), familywiseRate: rates.bonferroni },
+    clusters: clusters.map(({ entry }) => entry),
+    tfce: tfce.map(({ entry }) => entry),
+  };
+  const maps = [...[...fwer, ...clusters, ...tfce].map(({ map }) => map), bh, by, bonferroni];
+  return { evidence, tests, options, maps, distributions, fields, rates };
+}
+
+/** Writes every map, and the clusters. `positive` says what a positive statistic means. */
+export function addCorrectedMaps(
+  results: Results,
+  corrected: Corrected,
+  positive: string,
+  atlas?: Atlas,
+): MapSummary[] {
+  const { evidence, tests, options, maps, distributions } = corrected;
+  const { region, patchOf, observed } = evidence;
+  const addLogP = (name: string, logP: Float64Array, description: string): void =>
+    results.addMap(name, region, new Float32Array(logP.map((value) => 0 - value / Math.LN10)), {
+      intent: INTENT.log10p,
+      description: `-log10 p, ${description}`,
+    });
+  results.addMask(region);
+  results.addMap('stat', region, new Float32Array(tests.statistic), {
+    ...tests.meaning,
+    description: `${tests.symbol}; ${positive}`,
+  });
+  addLogP('logp', tests.logP, 'uncorrected');
+  if (observed.tfce)
+    results.addMap('tfce', region, new Float32Array(observed.tfce), { description: 'TFCE, E = 0.5, H = 2' });
+  const strengths = strengthsOf(observed.statistic, tests.tails);
+  options.v.forEach((rank, k) => {
+    const logP = strengths.map((value) => Math.log(distributions[k].p(value)));
+    addLogP(`logp-fwer-v${rank}`, byVoxel(patchOf, logP), `continuous FWER, v = ${rank}`);
+  });
+  return addThresholdedMaps(results, region, maps, new Components(region, options.connectivity), atlas);
+}
+
+export function correctionTable(
+  maps: Pick<MapSummary, 'label' | 'threshold' | 'voxels' | 'effectiveQ' | 'caution'>[],
+): string[][] {
+  const cautioned = maps.some(({ caution }) => caution);
+  return [
+    ['Correction', 'Threshold', 'Voxels', 'Effective q', ...(cautioned ? ['Caution'] : [])],
+    ...maps.map((map) => [
+      map.label,
+      fixed(map.threshold),
+      count(map.voxels),
+      map.effectiveQ ? significant(map.effectiveQ, 2) : '–',
+      ...(cautioned ? [map.caution ?? ''] : []),
+    ]),
+  ];
+}

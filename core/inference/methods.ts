@@ -1,0 +1,36 @@
+import type { Cite, Sentences } from '../report/page.ts';
+import { count, decimal, fixed, percent, plural, significant } from '../text.ts';
+import type { Corrected } from './correct.ts';
+import { mayAllBeFalse } from './corrections.ts';
+import type { TfceFwer } from './summary.ts';
+
+const survivors = ({ voxels, effectiveQ }: TfceFwer): string =>
+  plural(voxels, 'voxel') + (effectiveQ === null ? '' : `, effective q = ${significant(effectiveQ, 2)}`);
+
+function doubtSentence(entries: TfceFwer[]): string | false {
+  const doubtful = entries.filter(mayAllBeFalse).map(({ v }) => `v = ${count(v)}`);
+  return doubtful.length > 0 && `At ${doubtful.join(' and ')} fewer than v voxels survived, so they may all be false.`;
+}
+
+/** What the corrections did and found. `shuffling` says who was shuffled with whom, and what that assumes. */
+export function correctionSentences(
+  { options, tests, fields }: Corrected,
+  shuffling: Sentences,
+  cite: Cite,
+): Sentences {
+  const { fwer, fdr, bonferroni, clusters, tfce } = fields;
+  const { symbol, tails } = tests;
+  const above = (threshold: number): string => `${tails === 2 ? `|${symbol}|` : symbol} > ${fixed(threshold)}`;
+  return [
+    `Multiple comparisons were corrected by continuous permutation-based family-wise error control (${cite('Mirman et al., 2018')}) with ${count(options.permutations)} permutations (seed ${options.seed}), to hold the chance of v or more false-positive voxels at ${options.alpha}.`,
+    ...shuffling,
+    `The thresholds were ${fwer.map((entry) => `${above(entry.threshold)} for v = ${count(entry.v)} (${survivors(entry)})`).join(', ')}.`,
+    doubtSentence(fwer),
+    clusters.length > 0 &&
+      `Cluster-size correction (${options.connectivity}-connectivity) used the same permutations: clusters had to exceed ${clusters.map(({ p, sizeThreshold }) => `${plural(sizeThreshold, 'voxel')} at p < ${decimal(p)}`).join(', ')}.`,
+    tfce.length > 0 &&
+      `Threshold-free cluster enhancement (E = 0.5, H = 2; ${cite('Smith and Nichols, 2009')}) was integrated exactly and corrected in the same way, leaving ${tfce.map(({ v, voxels }) => `${plural(voxels, 'voxel')} at v = ${count(v)}`).join(', ')}.`,
+    doubtSentence(tfce),
+    `For comparison, the false discovery rate procedure at q = ${options.fdrQ} (${cite('Genovese et al., 2002')}) left ${plural(fdr.bh.voxels, 'voxel')}, and Bonferroni correction ${count(bonferroni.voxels)}; applied to the permutations, they found something in at least ${percent(fdr.bh.familywiseRateAtLeast)} and in ${percent(bonferroni.familywiseRate)} of them.`,
+  ];
+}

@@ -1,0 +1,2 @@
+/** Permutations that are screened at once. */
+export const LANES = 32;

@@ -1,0 +1,28 @@
+import type { Statistic } from './statistic.ts';
+
+/** Where a kernel leaves one ranking. */
+export interface Candidates {
+  /** The v-th values. */
+  results: Float64Array;
+  /** Entry 2i is the value of candidate i. */
+  values: Float64Array;
+  /** The same memory: entry 4i + 2 is its patch, with the top bit set for a negative value under two tails. */
+  words: Int32Array;
+  /** By patch, in the tests where each has its own degrees of freedom. */
+  freedom?: Float64Array;
+}
+
+/** A kernel with its data, as the engine sees it. A patch is a set of voxels that always share their statistic. */
+export interface Source {
+  statistic: Statistic;
+  patches: number;
+  /** Voxels in each patch. */
+  weights: Uint32Array;
+  candidates: Candidates;
+  /** Readies this many shuffles from `first` on, at most LANES; without `first`, the unshuffled data. */
+  load(lanes: number, first?: number): void;
+  /** Fills the results, keeps every patch whose statistic reaches `keep` as a candidate, and counts the candidates. */
+  rank(lane: number, keep: number): number;
+  /** From the value that the kernel ranks on to the statistic. */
+  statisticOf(value: number): number;
+}

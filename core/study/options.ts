@@ -1,0 +1,60 @@
+import * as z from 'zod';
+import { imageFile, imageFiles, tableFile } from '../job/options.ts';
+
+export const column = z.string().min(1).max(200);
+const MIN_LESIONS_FORM = 'give a percentage such as 10%, or a number of subjects';
+const STRATA_FORM = 'give a number of subjects from 2 up, or none';
+
+/** Who is analysed, and with what: the options of every analysis of a cohort. */
+export const cohortOptions = z.strictObject({
+  lesions: imageFiles(
+    'The lesion images: a folder, a zip, a 4D image, files or a pattern with *. Not needed when the table holds their paths',
+  ).optional(),
+  scores: tableFile('The table of scores, with one row for each subject'),
+  score: z
+    .array(column)
+    .min(1)
+    .max(50)
+    .optional()
+    .describe('The column to analyse; several give one result each (default: the only numeric column)'),
+  idColumn: column.optional().describe('The column that names the images (default: detected)'),
+  deficit: z.enum(['low', 'high']).default('low').describe('Which end of the score is the impairment'),
+  covariates: z.array(column).max(100).optional().describe('Columns to adjust for, numeric or categorical'),
+  categorical: z
+    .array(column)
+    .max(100)
+    .optional()
+    .describe('Covariates whose numbers are codes for groups, such as sites 1, 2 and 3'),
+  missing: z
+    .array(z.union([z.string().min(1).max(200), z.number()]))
+    .max(50)
+    .optional()
+    .describe('Codes that mean "no value" in the scores and covariates, such as -99'),
+  where: z
+    .array(z.string().min(1).max(400))
+    .max(20)
+    .optional()
+    .describe('Use only the rows where column=value, such as one visit of a long table'),
+  mirror: z.enum(['left', 'right']).optional().describe("Flip the other hemisphere's lesions onto this side"),
+  minLesions: z
+    .union([z.int().min(1), z.string().regex(/^(\d+(\.\d+)?%|[1-9]\d*)$/, MIN_LESIONS_FORM)], MIN_LESIONS_FORM)
+    .optional()
+    .describe('Test voxels lesioned, and spared, in at least this many subjects, such as 14 or 10% (default: 10%)'),
+  mask: imageFile("An image on the lesions' grid that narrows the search").optional(),
+  blocks: column.optional().describe('Permute only within the levels of this column, such as sites'),
+  strata: z
+    .union([z.int().min(2, STRATA_FORM), z.string().regex(/^(none|[2-9]|[1-9]\d{1,8})$/, STRATA_FORM)], STRATA_FORM)
+    .optional()
+    .describe(
+      'Permute only among this many subjects of like lesion volume, or none (default: 6; none with --volume-control none)',
+    ),
+});
+
+export type CohortOptions = z.output<typeof cohortOptions>;
+
+/** What the table settles, of the options that were left out. */
+export type Settled = Required<Pick<CohortOptions, 'lesions' | 'score' | 'covariates' | 'minLesions'>> & {
+  strata: number | 'none';
+};
+
+export type WithSettled<Options> = Omit<Options, keyof Settled> & Settled;

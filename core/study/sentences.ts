@@ -1,0 +1,47 @@
+import { groupBy } from '../arrays.ts';
+import type { Exclusion } from '../cohort/match.ts';
+import { paragraph, section, table, type Content } from '../report/html.ts';
+import type { Sentences } from '../report/page.ts';
+import { count, listSome, plural } from '../text.ts';
+import { codingTable } from './coding.ts';
+import type { CohortOptions } from './options.ts';
+import type { SampleFields } from './scores.ts';
+import { conditionsOf } from './visits.ts';
+
+export function exclusionSentence(excluded: Exclusion[]): string {
+  if (excluded.length === 0) return 'Nobody was left out.';
+  // An image without a row has its own name in its reason.
+  const groups = groupBy(excluded, ({ reason }) => reason.replace(/^(no row in the table) for .*/s, '$1'));
+  const listed = [...groups].map(
+    ([reason, members]) => `${count(members.length)} with ${reason} (${listSome(members.map(({ id }) => id))})`,
+  );
+  return `Left out ${excluded.length === 1 ? 'was' : 'were'} ${listed.join('; ')}.`;
+}
+
+export const mirrorNotes = (side: string | undefined, mirrored: string[] = [], most = Infinity): string[] =>
+  side
+    ? [
+        `${plural(mirrored.length, 'lesion')} lay mostly in the other hemisphere, and ${mirrored.length === 1 ? 'was' : 'were'} flipped about x = 0 onto the ${side}${mirrored.length ? `: ${listSome(mirrored, most)}` : ''}.`,
+      ]
+    : [];
+
+/** Which rows were used, who was left out, and whose lesion was flipped. */
+export const sampleSentences = (
+  { where, missing, mirror }: Pick<CohortOptions, 'where' | 'missing' | 'mirror'>,
+  { subjects }: Pick<SampleFields, 'subjects'>,
+): Sentences => [
+  where !== undefined && `Rows of the table were used where ${conditionsOf(where).join(' and ')}.`,
+  missing !== undefined && `Values of ${missing.join(' or ')} counted as missing.`,
+  exclusionSentence(subjects.excluded),
+  ...mirrorNotes(mirror, subjects.mirrored, 8),
+];
+
+export const sampleSections = ({ subjects, covariates }: Pick<SampleFields, 'subjects' | 'covariates'>): Content => [
+  covariates.length > 0 && section('Covariates', table(codingTable(covariates))),
+  section(
+    'Exclusions',
+    subjects.excluded.length
+      ? table([['Subject', 'Reason'], ...subjects.excluded.map(({ id, reason }) => [id, reason])])
+      : paragraph('Nobody was left out.'),
+  ),
+];

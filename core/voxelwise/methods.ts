@@ -1,0 +1,37 @@
+import { TESTS } from '../permute/tests/index.ts';
+import type { Cite, Sentences } from '../report/page.ts';
+import { describeCoding, type Coding } from '../study/coding.ts';
+import type { ResolvedOptions } from './options.ts';
+
+/** How each voxel was tested. */
+export function testSentences(
+  { test, tails, deficit, volumeControl }: ResolvedOptions,
+  covariates: Coding[],
+  df: number | null,
+  cite: Cite,
+): Sentences {
+  const source =
+    test === 'brunner-munzel'
+      ? ` (${cite('Brunner and Munzel, 2000')})`
+      : test === 'liebermeister'
+        ? ` (${cite('Rorden et al., 2007')})`
+        : '';
+  const adjusted = [
+    ...covariates.map(({ name }) => name),
+    ...(volumeControl === 'covariate' || (volumeControl === 'score' && test !== 't') ? ['lesion volume'] : []),
+  ];
+  return [
+    `Each voxel was tested with ${TESTS[test].title}${source} (${tails === 1 ? 'one' : 'two'}-tailed${df === null ? '' : `, ${df} degrees of freedom`}), with ${deficit === 'low' ? 'lower' : 'higher'} scores taken as greater deficit.`,
+    volumeControl === 'score' &&
+      test === 't' &&
+      `Lesion volume was first regressed out of the score${covariates.length ? ', together with the covariates' : ''}.`,
+    volumeControl === 'dtlvc' &&
+      `Each lesion map was divided by the square root of its volume (direct total lesion volume control; ${cite('Zhang et al., 2014')}).`,
+    volumeControl === 'none' && 'The statistic was not adjusted for lesion volume.',
+    adjusted.length > 0 &&
+      (test === 't'
+        ? `The model adjusted for ${adjusted.join(', ')}, and its residuals were permuted (${cite('Freedman and Lane, 1983')}).`
+        : `The score was first adjusted for ${adjusted.join(', ')} by linear regression.`),
+    ...covariates.map((covariate) => `The covariate ${covariate.name} was ${describeCoding(covariate)}.`),
+  ];
+}

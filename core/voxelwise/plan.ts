@@ -1,0 +1,58 @@
+import { optionError, Problems } from '../errors.ts';
+import { checkPermutations, inOrder } from '../inference/options.ts';
+import type { Job } from '../job/analysis.ts';
+import { nullColumns } from '../permute/engine.ts';
+import { checkSample } from '../study/model.ts';
+import { cohortDefaults, loadPlan, planStageOf, type Plan } from '../study/plan.ts';
+import type { Sample } from '../study/sample.ts';
+import { quote } from '../text.ts';
+import type { LesionOptions, ResolvedOptions } from './options.ts';
+
+const DEFAULT_VOLUME_CONTROL = {
+  t: 'covariate',
+  welch: 'score',
+  'brunner-munzel': 'score',
+  liebermeister: 'none',
+} as const;
+
+export const planStage = planStageOf<LesionOptions>((given, samples, problems) => {
+  const options = withDefaults(given);
+  checkOptions(options, problems);
+  const subjects = Math.max(0, ...samples.map((sample) => sample.subjects.length));
+  checkPermutations(options, nullColumns(options).length, subjects, problems);
+  for (const sample of samples) problems.attempt(() => checkSampleFor(sample, options));
+  return options;
+});
+
+export const loadLesionPlan = (job: Job<LesionOptions>): Promise<Plan<ResolvedOptions>> => loadPlan(job);
+
+/** Fills in the defaults that depend on other options. */
+export function withDefaults(options: LesionOptions): ResolvedOptions {
+  const { strata, ...settled } = cohortDefaults(options);
+  const volumeControl = options.volumeControl ?? DEFAULT_VOLUME_CONTROL[options.test];
+  return inOrder({ ...options, ...settled, volumeControl, strata });
+}
+
+function checkOptions(options: ResolvedOptions, problems: Problems): void {
+  const { test, volumeControl } = options;
+  const refuse = (field: string, message: string): void => problems.add(optionError(field, message));
+  if (test === 'liebermeister') {
+    if (options.covariates.length)
+      refuse('covariates', 'liebermeister takes no covariates. Remove them, or use --test t.');
+    if (volumeControl !== 'none')
+      refuse('volumeControl', 'liebermeister cannot control for volume. Use none, or --test t.');
+  } else if (volumeControl === 'dtlvc' && test !== 't')
+    refuse('volumeControl', 'dtlvc works with --test t only. Use score or none.');
+}
+
+export function checkSampleFor(sample: Sample, { test }: Pick<ResolvedOptions, 'test'>): void {
+  checkSample(sample);
+  const { score } = sample;
+  const levels = new Set(score.values).size;
+  if (test === 'liebermeister' && levels !== 2) {
+    throw optionError(
+      'test',
+      `liebermeister needs a score with two values, and ${quote(score.name)} has ${levels}. Use t or brunner-munzel.`,
+    );
+  }
+}
