@@ -36,7 +36,7 @@ export async function gatherInputs(
 ): Promise<{ files: InputFile[]; options: Record<string, unknown> }> {
   const fields = fieldsOf(KINDS[kind].options).filter(({ file }) => file);
   const options = { ...given };
-  if (fields.some(({ name }) => name === 'lesions'))
+  if (fields.some(({ name }) => name === 'lesions') && options.scores !== undefined && options.features === undefined)
     options.lesions ??= await imagesNamedIn(options.scores as string, options.idColumn as string | undefined);
   const pathsOf = (field: Field): string[] => [options[field.name] ?? []].flat() as string[];
   const names = distinctNames(

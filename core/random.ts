@@ -8,7 +8,15 @@ function scramble(word: number): number {
 const rotate = (word: number, by: number): number => (word << by) | (word >>> (32 - by));
 
 /** Keeps apart the streams that one seed feeds. */
-export const STREAM = { permutation: 1, subsample: 2, simulation: 3 } as const;
+export const STREAM = {
+  permutation: 1,
+  subsample: 2,
+  simulation: 3,
+  folds: 4,
+  bootstrap: 5,
+  flip: 6,
+  standardising: 7,
+} as const;
 
 /**
  * xoshiro128** (Blackman and Vigna), started from a hash of (seed, index, stream). Any draw can so be made on any

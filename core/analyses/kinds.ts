@@ -1,8 +1,10 @@
 import type * as z from 'zod';
 import { InputError } from '../errors.ts';
-import { layersOptions } from './layers/options.ts';
-import { lesionOptions } from '../voxelwise/options.ts';
 import { parseOptions, splitOptions } from '../job/options.ts';
+import { lesionOptions } from '../voxelwise/options.ts';
+import { fociOptions } from './foci/options.ts';
+import { layersOptions } from './layers/options.ts';
+import { predictOptions } from './predict/options.ts';
 import { priorOptions } from './prior/options.ts';
 import { subsampleOptions } from './subsample/options.ts';
 import { thresholdOptions } from './threshold/options.ts';
@@ -11,6 +13,11 @@ import { thresholdOptions } from './threshold/options.ts';
 export const KINDS = {
   lesion: { title: 'Map where damage goes with a deficit', options: lesionOptions },
   check: { title: 'Check the inputs of a lesion analysis, without permuting', options: lesionOptions },
+  foci: {
+    title: 'Find the few places whose damage accounts for a deficit, and a model that predicts it',
+    options: fociOptions,
+  },
+  predict: { title: "Predict new patients' scores from a model of foci", options: predictOptions },
   subsample: {
     title: "Test on sub-samples whether FDR can be trusted at your cohort's size",
     options: subsampleOptions,

@@ -5,6 +5,8 @@ import type { Kind } from './kinds.ts';
 const ANALYSES: Record<Kind, () => Promise<{ analysis: Analysis<never> }>> = {
   lesion: () => import('./lesion/index.ts'),
   check: () => import('./check/index.ts'),
+  foci: () => import('./foci/index.ts'),
+  predict: () => import('./predict/index.ts'),
   subsample: () => import('./subsample/index.ts'),
   threshold: () => import('./threshold/index.ts'),
   layers: () => import('./layers/index.ts'),

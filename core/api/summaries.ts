@@ -55,15 +55,23 @@ const common = z.object({
 const permuted = threshold.extend({ v: z.int(), thresholdInterval: interval, effectiveQ: numberOrNull });
 const estimate = z.object({ mean: numberOrNull, interval: interval.nullable() }).nullable();
 
+const sample = { subjects, unit: z.string(), covariates, strata: z.int().nullable() };
+const accuracy = z.object({
+  r: z.number(),
+  r2: z.number(),
+  baselineR2: z.number(),
+  rInterval: interval,
+  r2Interval: interval,
+  baselineR2Interval: interval,
+  gainInterval: interval,
+});
+
 /** What each kind adds to the common fields. */
 const FIELDS: Record<Kind, z.ZodObject> = {
   // With several scores these are in each subfolder's summary.
   lesion: z
     .object({
-      subjects,
-      unit: z.string(),
-      covariates,
-      strata: z.int().nullable(),
+      ...sample,
       voxels: z.int(),
       patches: z.int(),
       df: numberOrNull,
@@ -89,6 +97,20 @@ const FIELDS: Record<Kind, z.ZodObject> = {
         excluded,
       }),
     ),
+  }),
+  foci: z
+    .object({
+      ...sample,
+      p: numberOrNull.describe("The gate's: whether location matters. Null with too few patients"),
+      voxels: z.int().describe('In the foci'),
+      testedVoxels: z.int(),
+      effects: z.int(),
+      prediction: accuracy.nullable(),
+    })
+    .partial(),
+  predict: z.object({
+    subjects: z.object({ used: texts, excluded, flagged: texts }),
+    prediction: accuracy.extend({ coverage: z.number() }).nullable(),
   }),
   subsample: z.object({
     comparisons: list(

@@ -100,7 +100,7 @@ function warnOfShifts(images: LesionImage[], usual: Grid, warn: Warn): void {
 }
 
 /** ANTs and SPM want a mask that is 1 outside the lesion, for registration. No lesion reaches the corners of its image. */
-function checkInversion({ id, image, volume }: Subject, { grid, runs }: Placed, usual: Grid, warn: Warn): void {
+export function checkInversion({ id, image, volume }: Subject, { grid, runs }: Placed, usual: Grid, warn: Warn): void {
   const share = volumeOf(runs) / voxelCount(grid);
   if (volumeOf(runs) <= Math.max(voxelCount(grid), voxelCount(usual)) / 2) return;
   const [nx, ny, nz] = grid.shape;

@@ -1,5 +1,5 @@
 import { voxelMap, type Alignment } from '../image/align.ts';
-import { indicesOf, transform, type Grid } from '../image/grid.ts';
+import { indicesOf, transform, type Grid, type Vector } from '../image/grid.ts';
 
 /** A binary image as pairs of voxel indices: where each run of lesioned voxels starts, and the first voxel after it. */
 export type Runs = Uint32Array;
@@ -39,22 +39,39 @@ export function alignRuns(runs: Runs, from: Grid, to: Grid, alignment: Alignment
   return runsOf(outside < 0 ? moved : moved.subarray(0, outside));
 }
 
+export function intersection(a: Runs, b: Runs): Runs {
+  const runs: number[] = [];
+  for (let i = 0, j = 0; i < a.length && j < b.length;) {
+    const [start, end] = [Math.max(a[i], b[j]), Math.min(a[i + 1], b[j + 1])];
+    if (start < end) runs.push(start, end);
+    if (a[i + 1] < b[j + 1]) i += 2;
+    else j += 2;
+  }
+  return Uint32Array.from(runs);
+}
+
+/** Visits the runs in pieces that each lie in one row of the grid. */
+export function forEachRow(runs: Runs, grid: Grid, visit: (first: Vector, length: number) => void): void {
+  for (let r = 0; r < runs.length; r += 2) {
+    for (let voxel = runs[r]; voxel < runs[r + 1];) {
+      const first = indicesOf(grid, voxel);
+      const length = Math.min(runs[r + 1] - voxel, grid.shape[0] - first[0]);
+      visit(first, length);
+      voxel += length;
+    }
+  }
+}
+
 /** The share of a lesion that lies left of the midline. A voxel on the midline counts half. */
 export function leftShare(runs: Runs, grid: Grid): number {
   const step = grid.affine[0][0];
   let left = 0;
-  for (let r = 0; r < runs.length; r += 2) {
-    for (let voxel = runs[r]; voxel < runs[r + 1];) {
-      const indices = indicesOf(grid, voxel);
-      const length = Math.min(runs[r + 1] - voxel, grid.shape[0] - indices[0]);
-      const first = transform(grid.affine, indices)[0];
-      const last = first + (length - 1) * step;
-      if (Math.max(first, last) < -1e-3) left += length;
-      else if (Math.min(first, last) <= 1e-3)
-        for (let i = 0; i < length; i++)
-          left += Math.abs(first + i * step) <= 1e-3 ? 0.5 : Number(first + i * step < 0);
-      voxel += length;
-    }
-  }
+  forEachRow(runs, grid, (indices, length) => {
+    const first = transform(grid.affine, indices)[0];
+    const last = first + (length - 1) * step;
+    if (Math.max(first, last) < -1e-3) left += length;
+    else if (Math.min(first, last) <= 1e-3)
+      for (let i = 0; i < length; i++) left += Math.abs(first + i * step) <= 1e-3 ? 0.5 : Number(first + i * step < 0);
+  });
   return left / volumeOf(runs);
 }

@@ -17,7 +17,7 @@ export interface Field {
   choices?: (string | number)[];
   fallback?: unknown;
   /** Set where the value names files of the dataset. */
-  file?: 'image' | 'table';
+  file?: 'image' | 'table' | 'model';
   /** Given on the command line without a flag. */
   positional: boolean;
 }

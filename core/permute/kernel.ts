@@ -1,13 +1,12 @@
 import { BLOCK, type Walk } from '../cohort/walk.ts';
 import { Wasm } from '../wasm/wasm.ts';
 import { LANES } from './lanes.ts';
-import type { Candidates } from './source.ts';
+import { attachCandidates, type Candidates } from './source.ts';
 
 /** The permutation kernel with a walk loaded, for a test to add its own tables to. */
-export class Kernel extends Wasm implements Candidates {
-  readonly results: Float64Array;
-  readonly values: Float64Array;
-  readonly words: Int32Array;
+export class Kernel extends Wasm {
+  readonly candidates: Candidates;
+  /** Candidates' degrees of freedom, by patch. */
   readonly freedom: Float64Array;
 
   /** `room` is the memory that the test needs beyond three screens and a few values for each patch and subject. */
@@ -32,19 +31,8 @@ export class Kernel extends Wasm implements Candidates {
     );
     this.run.attachScreen(this.reserve(4 * LANES * subjects), this.reserve(1024));
     this.run.attachSearch(this.reserve(2048), this.reserve(8 * blocks));
-    this.results = this.array(Float64Array, ascendingV.length);
-    this.values = this.array(Float64Array, 2 * reached.length + 2);
-    this.words = new Int32Array(this.values.buffer, this.values.byteOffset, 2 * this.values.length);
     this.freedom = this.array(Float64Array, reached.length);
-    const ranks = this.copy(Int32Array.from(ascendingV));
-    this.run.attachCandidates(
-      tails,
-      ranks,
-      ascendingV.length,
-      this.results.byteOffset,
-      this.values.byteOffset,
-      this.freedom.byteOffset,
-    );
+    this.candidates = attachCandidates(this, reached.length, ascendingV, tails, this.freedom.byteOffset);
   }
 
   /** Room for what `tabulate`, in assembly/walk.ts, makes of one value a subject. */

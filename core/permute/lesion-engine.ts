@@ -29,12 +29,12 @@ export function lesionEngine(
   const { walk, model } = design;
   const test = TESTS[design.test];
   const ranker = test.ranker(walk, model, design.v, design.tails);
-  const { results, values, words, freedom } = ranker.kernel;
+  const { candidates, freedom } = ranker.kernel;
   const source: Source = {
     statistic: statisticOfTest(design, model),
     patches: walk.patches,
     weights: walk.weights,
-    candidates: { results, values, words, freedom: test.df(model) === null ? freedom : undefined },
+    candidates: { ...candidates, freedom: test.df(model) === null ? freedom : undefined },
     load(lanes, first) {
       for (let lane = 0; lane < lanes; lane++)
         ranker.load(lane, first === undefined ? Uint16Array.from(range(walk.subjects)) : shuffle(first + lane));

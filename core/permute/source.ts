@@ -1,3 +1,4 @@
+import { Wasm } from '../wasm/wasm.ts';
 import type { Statistic } from './statistic.ts';
 
 /** Where a kernel leaves one ranking. */
@@ -25,4 +26,19 @@ export interface Source {
   rank(lane: number, keep: number): number;
   /** From the value that the kernel ranks on to the statistic. */
   statisticOf(value: number): number;
+}
+
+/** Makes room in a kernel's memory for its rankings. `freedom` is where it keeps each patch's degrees of freedom. */
+export function attachCandidates(
+  wasm: Wasm,
+  patches: number,
+  ascendingV: number[],
+  tails: number,
+  freedom = 0,
+): Candidates {
+  const results = wasm.array(Float64Array, ascendingV.length);
+  const values = wasm.array(Float64Array, 2 * patches + 2);
+  const ranks = wasm.copy(Int32Array.from(ascendingV));
+  wasm.run.attachCandidates(tails, ranks, ascendingV.length, results.byteOffset, values.byteOffset, freedom);
+  return { results, values, words: new Int32Array(values.buffer, values.byteOffset, 2 * values.length) };
 }

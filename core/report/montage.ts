@@ -10,10 +10,12 @@ const WIDTH = 1000;
 const GREYS = 128;
 const SHADES = 64;
 const TINTS = 32;
+const OUTLINE: Rgb = [60, 230, 130];
 const TALLEST_PANEL = 330;
 
-/** How values become colours: along scales, or as categories numbered from 1. Zero is never drawn. */
-export type Colouring = { symbol: string; scales: Scale[] } | { categories: { colour: Rgb; tint?: boolean }[] };
+/** How values become colours: along scales, or as categories numbered from 1. Zero is never drawn. `outline` is a second map, whose edge is drawn. */
+export type Colouring =
+  { symbol: string; scales: Scale[]; outline?: ArrayLike<number> } | { categories: { colour: Rgb; tint?: boolean }[] };
 
 /** Slices side by side with left and right marked, and a colour bar. */
 export function montage(
@@ -91,6 +93,19 @@ function picture(
     if (inRegion[place] < voxel || (place > 0 && inRegion[place - 1] >= voxel)) place = countBelow(inRegion, voxel);
     if (inRegion[place] === voxel && values[place]) data[pixel] = GREYS + entry(values[place], greys[pixel]);
   }
-  const palette = [...range(GREYS).map((level) => greyOf(level / (GREYS - 1))), ...colours];
+  const outline = 'outline' in colouring && colouring.outline;
+  if (outline) {
+    const inside = voxels.map((voxel) =>
+      ((place) => Number(inRegion[place] === voxel && outline[place] !== 0))(countBelow(inRegion, voxel)),
+    );
+    inside.forEach((is, pixel) => {
+      if (is && [-1, 1, -width, width].some((step) => !inside[pixel + step])) data[pixel] = GREYS + colours.length;
+    });
+  }
+  const palette = [
+    ...range(GREYS).map((level) => greyOf(level / (GREYS - 1))),
+    ...colours,
+    ...(outline ? [OUTLINE] : []),
+  ];
   return `data:image/png;base64,${Buffer.from(encode({ width, height, data, depth: 8, channels: 1, palette }, { zlib: { level: 1 } })).toString('base64')}`;
 }

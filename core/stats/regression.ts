@@ -1,5 +1,5 @@
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
-import { dot } from '../arrays.ts';
+import { dot, sum } from '../arrays.ts';
 
 /** Columns of unit length whose smallest singular value is below this are collinear, up to a spreadsheet's rounding. */
 const COLLINEAR = 1e-7;
@@ -36,6 +36,27 @@ export function basisOf(n: number, columns: ArrayLike<number>[]): Float64Array[]
   const basis = [intercept(n)];
   for (const column of columns) basis.push(normalised(residualsOf(column, basis)));
   return basis;
+}
+
+/** An orthonormal basis of the columns, in their order, and which of them added to it. No intercept is implied. */
+export function spanOf(columns: ArrayLike<number>[]): { basis: Float64Array[]; used: number[] } {
+  const basis: Float64Array[] = [];
+  const used = [...columns.keys()].filter((column) => {
+    const rest = residualsOf(columns[column], basis);
+    return dot(rest, rest) > COLLINEAR ** 2 * dot(columns[column], columns[column]) && basis.push(normalised(rest));
+  });
+  return { basis, used };
+}
+
+/** Least-squares coefficients. A column that follows from those before it gets 0. */
+export function coefficientsOf(columns: ArrayLike<number>[], values: ArrayLike<number>): number[] {
+  const { basis, used } = spanOf(columns);
+  const coefficients = columns.map(() => 0);
+  for (let k = used.length - 1; k >= 0; k--) {
+    const later = sum(used.slice(k + 1).map((column) => coefficients[column] * dot(basis[k], columns[column])));
+    coefficients[used[k]] = (dot(basis[k], values) - later) / dot(basis[k], columns[used[k]]);
+  }
+  return coefficients;
 }
 
 /** The columns that take part in a linear dependence among themselves and the intercept; none may be constant. */

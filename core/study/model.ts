@@ -19,7 +19,7 @@ export interface ModelOptions extends Pick<CohortOptions, 'deficit'> {
 }
 
 /** A categorical covariate becomes one indicator for each level but the first. */
-const columnsOf = ({ name, values, levels }: Variable): Column[] =>
+export const columnsOf = ({ name, values, levels }: Variable): Column[] =>
   levels
     ? [...new Set(values)].slice(1).map((level) => ({ name, values: values.map((value) => Number(value === level)) }))
     : [{ name, values }];
@@ -90,15 +90,15 @@ export function modelOf(
     else nuisance.push({ name: VOLUME, values: volumes });
   }
   refuseCollinear(nuisance);
-  const spanOf = (some: Column[]): Float64Array[] =>
+  const basisFor = (some: Column[]): Float64Array[] =>
     basisOf(
       n,
       some.map(({ values }) => values),
     );
   // All leave the score together: taking the covariates out afterwards would put volume back in.
-  const residuals = residualsOf(scores, spanOf(nuisance));
+  const residuals = residualsOf(scores, basisFor(nuisance));
   // The two-sample tests have no model to put a covariate in, so for them the two controls are one.
-  const basis = spanOf(volumeControl === 'score' && test === 't' ? columns : nuisance);
+  const basis = basisFor(volumeControl === 'score' && test === 't' ? columns : nuisance);
   if (dot(residuals, residuals) < 1e-20 * dot(scores, scores)) {
     throw optionError(
       'score',

@@ -13,7 +13,7 @@ interface Batch {
   inputs: Digest[];
 }
 
-const batchesOf = ({ pace }: Job<unknown>, { images }: Plan): Task[] =>
+const batchesOf = ({ pace }: Job<unknown>, { images }: Pick<Plan, 'images'>): Task[] =>
   splitTasks(0, images.length, Math.min(32, Math.max(4, Math.ceil(images.length / (16 * pace.workers)))));
 
 export const readStage: Stage<unknown> = {
@@ -43,16 +43,28 @@ export const readStage: Stage<unknown> = {
   },
 };
 
+/** Every image that could be read, with the faults found so far. */
+export async function loadImages(
+  job: Job<unknown>,
+  plan: Pick<Plan<unknown>, 'images' | 'problems' | 'inputs'>,
+): Promise<{ images: Map<string, LesionImage>; problems: Problems; inputs: Digest[] }> {
+  const batches = await mapConcurrently(batchesOf(job, plan), 16, (task) => job.load<Batch>(`read/${taskName(task)}`));
+  const problems = new Problems();
+  problems.list.push(...plan.problems, ...batches.flatMap((batch) => batch.problems));
+  return {
+    images: new Map(batches.flatMap((batch) => batch.images.map((image) => [image.name, image]))),
+    problems,
+    inputs: [...plan.inputs, ...batches.flatMap((batch) => batch.inputs)],
+  };
+}
+
 /** A sample's lesions on one grid. Every fault found in the table or the images so far is thrown here, together. */
 export async function loadCohort(
   job: Job<unknown>,
   plan: Plan,
   sample: Sample | undefined,
 ): Promise<Cohort & { inputs: Digest[] }> {
-  const batches = await mapConcurrently(batchesOf(job, plan), 16, (task) => job.load<Batch>(`read/${taskName(task)}`));
-  const images = new Map(batches.flatMap((batch) => batch.images.map((image) => [image.name, image])));
-  const problems = new Problems();
-  problems.list.push(...plan.problems, ...batches.flatMap((batch) => batch.problems));
+  const { images, problems, inputs } = await loadImages(job, plan);
   const { mask, mirror } = plan.options;
   const subjects =
     sample?.subjects ??
@@ -62,5 +74,5 @@ export async function loadCohort(
     ? problems.attempt(() => assembleCohort(readable, images, mask && images.has(mask) ? mask : undefined, mirror))
     : undefined;
   problems.throwIfAny();
-  return { ...(cohort as Cohort), inputs: [...plan.inputs, ...batches.flatMap((batch) => batch.inputs)] };
+  return { ...(cohort as Cohort), inputs };
 }

@@ -5,6 +5,7 @@ import type { Sentences } from '../report/page.ts';
 import { count, listSome, plural } from '../text.ts';
 import { codingTable } from './coding.ts';
 import type { CohortOptions } from './options.ts';
+import type { Sample } from './sample.ts';
 import type { SampleFields } from './scores.ts';
 import { conditionsOf } from './visits.ts';
 
@@ -45,3 +46,6 @@ export const sampleSections = ({ subjects, covariates }: Pick<SampleFields, 'sub
       : paragraph('Nobody was left out.'),
   ),
 ];
+
+export const leftOutWarnings = ({ excluded }: Pick<Sample, 'excluded'>): string[] =>
+  excluded.length ? [`Left out: ${listSome(excluded.map(({ id, reason }) => `${id} (${reason})`))}.`] : [];

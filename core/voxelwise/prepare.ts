@@ -17,8 +17,8 @@ import { modelOf } from '../study/model.ts';
 import { loadPlan, tasksByScore } from '../study/plan.ts';
 import { loadCohort } from '../study/read.ts';
 import type { Sample } from '../study/sample.ts';
+import { leftOutWarnings } from '../study/sentences.ts';
 import { leastLesions, territoryOf, type Territory } from '../study/territory.ts';
-import { listSome } from '../text.ts';
 import type { LesionOptions, ResolvedOptions } from './options.ts';
 import { loadLesionPlan } from './plan.ts';
 
@@ -44,6 +44,9 @@ export interface Prepared extends Search, Pick<Design, 'v'> {
 const SMALL_GROUP = 10;
 const SMALL_SAMPLE = 60;
 
+export const smallSampleWarning = (n: number): string =>
+  `With ${n} subjects FDR tends to be too lenient (Mirman et al. 2018). Prefer the permutation thresholds; "voxelburst subsample" measures the gap.`;
+
 export const layoutOf = ({ lesions }: Cohort, territory: Territory): Layout => ({
   ...territory,
   ...walkOf(territory.region, findPatches(territory.region.voxels, lesions)),
@@ -55,8 +58,7 @@ export function searchOf(cohort: Cohort, sample: Sample, options: ResolvedOption
   const n = sample.subjects.length;
   const warnings = [...cohort.warnings];
   const warn = (warning: string): void => void warnings.push(warning);
-  if (sample.excluded.length)
-    warn(`Left out: ${listSome(sample.excluded.map(({ id, reason }) => `${id} (${reason})`))}.`);
+  leftOutWarnings(sample).forEach(warn);
   const model = modelOf(sample, known?.volumes ?? cohort.lesions.map(volumeOf), options, warn);
   const twoSample = TESTS[test].df(model) === null;
 
@@ -71,11 +73,7 @@ export function searchOf(cohort: Cohort, sample: Sample, options: ResolvedOption
       `Some voxels have a group of under ${SMALL_GROUP} subjects, where the p-values of ${test} are too small. Trust the permutation thresholds, or raise --min-lesions to ${SMALL_GROUP}.`,
     );
   }
-  if (n <= SMALL_SAMPLE) {
-    warn(
-      `With ${n} subjects FDR tends to be too lenient (Mirman et al. 2018). Prefer the permutation thresholds; "voxelburst subsample" measures the gap.`,
-    );
-  }
+  if (n <= SMALL_SAMPLE) warn(smallSampleWarning(n));
   const groups = shuffleGroups(sample, volumes, model.scores, options, warn);
   return { overlap, region, least, volumes, model, groups, mirrored: cohort.mirrored, warnings };
 }

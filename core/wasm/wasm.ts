@@ -2,8 +2,11 @@ import binary from './kernel.generated.ts';
 
 /** What core/wasm/assembly exports. Arrays are passed by address. */
 type Exports = Record<
-  | `attach${'Walk' | 'Candidates' | 'Screen' | 'Search' | 'Welch' | 'BrunnerMunzel' | 'Components'}`
-  | `rank${'T' | 'Welch' | 'Liebermeister' | 'BrunnerMunzel'}`
+  | `attach${'Walk' | 'Candidates' | 'Screen' | 'Search' | 'Welch' | 'BrunnerMunzel' | 'Components' | 'Dense'}`
+  | `rank${'T' | 'Welch' | 'Liebermeister' | 'BrunnerMunzel' | 'Dense'}`
+  | 'screenDense'
+  | 'addVoxels'
+  | 'dots'
   | 'screen'
   | 'addCells'
   | 'rootOf',

@@ -106,7 +106,10 @@ async function checkFiles(caller: Caller, { dataset, kind, options }: JobRequest
   for (const field of fieldsOf(KINDS[kind].options).filter(({ file }) => file)) {
     for (const name of [options[field.name] ?? []].flat() as string[]) {
       const known =
-        names.has(name.replace(/\/$/, '')) || name === '.' || zips.some((zip) => name.startsWith(`${zip}/`));
+        names.has(name.replace(/\/$/, '')) ||
+        name === '.' ||
+        (field.list && name.includes('*')) ||
+        zips.some((zip) => name.startsWith(`${zip}/`));
       if (!known)
         problems.add(
           optionError(field.name, `the dataset has no file ${quote(name)}. Give its name as it was uploaded.`),

@@ -28,6 +28,19 @@ export const PAGES: Record<Kind, KindPage> = {
     heading: 'Check a cohort',
     lead: 'The pairing, grids, lesion volumes and warnings, without any permutations.',
   },
+  foci: {
+    ...COHORT,
+    name: 'Foci',
+    heading: 'Which few places account for the deficit?',
+    lead: 'A sparse map near the size of the critical region, and a model that predicts new patients.',
+  },
+  predict: {
+    name: 'Prediction',
+    heading: 'What score can a new patient expect?',
+    lead: 'From a model of foci, with a 95% interval. Research software, not a medical device.',
+    drop: "Drop a model.json, the new patients' lesions, and a table if the model has covariates",
+    basic: ['model', 'scores', 'score'],
+  },
   subsample: {
     ...COHORT,
     basic: [...COHORT.basic, 'sizes', 'repeats'],

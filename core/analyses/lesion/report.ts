@@ -4,7 +4,7 @@ import type { Corrected } from '../../inference/correct.ts';
 import { correctionSections, slicesOf, thresholdSection } from '../../inference/sections.ts';
 import { commandLine } from '../../job/options.ts';
 import { OVERLAP } from '../../report/colours.ts';
-import { figure, section } from '../../report/html.ts';
+import { figure, paragraph, section } from '../../report/html.ts';
 import { montage } from '../../report/montage.ts';
 import { methodsSections, page } from '../../report/page.ts';
 import { sampleSections } from '../../study/sentences.ts';
@@ -43,6 +43,9 @@ export function lesionReport({ summary, prepared, corrected, underlay, anatomica
           }),
           `Subjects lesioned at each voxel, at most ${most}. Voxels lesioned, and spared, in at least ${prepared.least} were tested.${anatomical ? '' : ' The maps below are drawn on this overlap, in grey.'}`,
         ),
+      ),
+      paragraph(
+        'Surviving voxels spill past the critical region, because its neighbours are damaged with it, and more patients make that worse. For a map nearer its true size, run "voxelburst foci".',
       ),
       correctionSections(summary, corrected, slices),
       sampleSections(summary),

@@ -16,10 +16,10 @@ export let freedom: usize = 0;
 
 /** The bits of a statistic that it is ranked by: with two tails, all but the sign. */
 let rankedBits: u64 = 0;
-let first: usize = 0;
+export let first: usize = 0;
 let ranks: usize = 0;
-let rankCount: usize = 0;
-let results: usize = 0;
+export let rankCount: usize = 0;
+export let results: usize = 0;
 
 export function attachCandidates(
   tails: i32,

@@ -11,3 +11,5 @@ export { attachWelch, rankWelch } from './welch';
 export { rankLiebermeister } from './liebermeister';
 export { attachBrunnerMunzel, rankBrunnerMunzel } from './brunner-munzel';
 export { attachComponents, addCells, rootOf } from './components';
+export { attachDense, addVoxels, screenDense, rankDense } from './dense';
+export { dots } from './dots';

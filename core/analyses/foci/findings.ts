@@ -1,0 +1,108 @@
+import { runsOf } from '../../cohort/runs.ts';
+import { intervalFrom, modelBytes } from '../../foci/model.ts';
+import { millilitres } from '../../image/grid.ts';
+import { byVoxel } from '../../inference/corrections.ts';
+import { surviving, type ThresholdedMap } from '../../inference/maps.ts';
+import { nullTable } from '../../inference/null-files.ts';
+import { loadNull } from '../../inference/permute.ts';
+import type { Job } from '../../job/analysis.ts';
+import { Results } from '../../job/results.ts';
+import { statisticOfTest } from '../../permute/lesion-engine.ts';
+import { accuracyOf, type Accuracy } from '../../stats/accuracy.ts';
+import { NullDistribution } from '../../stats/fwer.ts';
+import type { Score } from '../../study/scores.ts';
+import type { FociOptions, ResolvedFociOptions } from './options.ts';
+import { loadTraining, type Surveyed } from './prepare.ts';
+import { fociLoads, loadRefits, NULL_COLUMNS } from './stages.ts';
+import { train } from './trainer.ts';
+
+/** What the gate, the fit and the refits found. */
+export interface Outcome {
+  p: number;
+  open: boolean;
+  effects: number;
+  /** The weight map, in deficit for each ml; and the share of the bootstrap samples. Both are zero without foci. */
+  weights: Float64Array;
+  stability: Float32Array;
+  /** The t map where it survives at v = 1. */
+  t: ThresholdedMap;
+  /** In the score's own units. */
+  predicted: number[];
+  baseline: number[];
+  accuracy: Accuracy | null;
+}
+
+/** Works out the outcome, and writes the null and the model. */
+export async function outcomeFor(
+  job: Job<FociOptions>,
+  { part, sample, options }: Score<ResolvedFociOptions>,
+  { region }: Surveyed,
+  tested: NonNullable<Surveyed['tested']>,
+  results: Results,
+): Promise<Outcome> {
+  const { columns } = await loadNull(job, await fociLoads(job), part, NULL_COLUMNS);
+  results.add('null.tsv.gz', await nullTable(columns));
+  const [gate, largestT] = NULL_COLUMNS.map(
+    (name) => new NullDistribution(columns.get(name) as Float32Array, options.alpha),
+  );
+  const [p, open] = [gate.p(tested.gate), gate.survives(tested.gate)];
+  const training = await loadTraining(job, part);
+  const trained = train(
+    training,
+    training.deficit.map(() => 1),
+    open,
+  );
+  const { heldOut, stability } = await loadRefits(job, part, region.voxels.length);
+
+  const sign = options.deficit === 'high' ? 1 : -1;
+  const inScoreUnits = (values: number[]): number[] => values.map((value) => sign * value + 0);
+  const [predicted, baseline] = (['predicted', 'baseline'] as const).map((key) =>
+    inScoreUnits(heldOut.map((one) => one[key])),
+  );
+  const { name, unit, values: observed } = sample.score;
+  const used = [...trained.weights.keys()].filter((centre) => trained.weights[centre] !== 0);
+  results.add(
+    'model.json',
+    modelBytes({
+      score: { name, unit, deficit: options.deficit },
+      subjects: observed.length,
+      p,
+      mirror: options.mirror,
+      covariates: sample.covariates.map(({ name, unit, values, levels }) => ({
+        name,
+        unit,
+        levels: levels && [...new Set(values)].map((level) => levels[level]),
+      })),
+      line: inScoreUnits(trained.line),
+      baseline: inScoreUnits(trained.baseline),
+      interval: intervalFrom(
+        observed.map((value, s) => value - predicted[s]),
+        training.volumes.map((voxels) => millilitres(region.grid, voxels)),
+      ),
+      grid: region.grid,
+      mask: [...runsOf(region.voxels)],
+      fwhm: options.fwhm,
+      centres: used.map((centre) => training.centres[centre]),
+      weights: used.map((centre) => trained.weights[centre]),
+    }),
+  );
+  const t = byVoxel(tested.patchOf, tested.observed.statistic);
+  return {
+    p,
+    open,
+    effects: trained.effects,
+    weights: training.gaussians.map(trained.weights),
+    stability: open ? stability : stability.fill(0),
+    t: {
+      name: 't-fwer-v1',
+      label: 'For comparison: the t map at v = 1',
+      symbol: 't',
+      meaning: statisticOfTest({ test: 't', tails: 1 }, tested.model).meaning,
+      threshold: largestT.threshold,
+      ...surviving(t, (place) => largestT.survives(t[place])),
+    },
+    predicted,
+    baseline,
+    accuracy: accuracyOf(observed, predicted, baseline, options.seed),
+  };
+}

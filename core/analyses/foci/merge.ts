@@ -1,0 +1,128 @@
+import { focusCut } from '../../foci/single-effects.ts';
+import { INTENT } from '../../image/header.ts';
+import { underlayOf } from '../../image/underlay.ts';
+import { addThresholdedMaps, rounded, surviving, type ThresholdedMap } from '../../inference/maps.ts';
+import type { Job } from '../../job/analysis.ts';
+import { Results } from '../../job/results.ts';
+import type { Summary } from '../../job/summary.ts';
+import { foldsOf, type Accuracy } from '../../stats/accuracy.ts';
+import { Components } from '../../stats/components.ts';
+import { unitNotes } from '../../study/coding.ts';
+import { directionWarnings } from '../../study/direction.ts';
+import { accuracyRows, baselineName } from '../../study/prediction.ts';
+import type { Sample } from '../../study/sample.ts';
+import { sampleFields, type SampleFields, type Score } from '../../study/scores.ts';
+import { mirrorNotes } from '../../study/sentences.ts';
+import { writeTsv } from '../../table/write.ts';
+import { count, plural, significant } from '../../text.ts';
+import { outcomeFor, type Outcome } from './findings.ts';
+import type { FociOptions, ResolvedFociOptions } from './options.ts';
+import { fewestPatients, loadSurveyed } from './prepare.ts';
+import { fociReport } from './report.ts';
+
+export interface FociSummary extends Summary, SampleFields {
+  options: ResolvedFociOptions;
+  /** The gate's p; null with too few patients. */
+  p: number | null;
+  /** In the foci. */
+  voxels: number;
+  testedVoxels: number;
+  effects: number;
+  prediction: Accuracy | null;
+}
+
+export async function mergeFoci(
+  job: Job<FociOptions>,
+  score: Score<ResolvedFociOptions>,
+  results: Results,
+): Promise<FociSummary> {
+  const { plan, part, sample, options, display } = score;
+  const surveyed = await loadSurveyed(job, part);
+  const { region, overlap, tested } = surveyed;
+  const outcome = tested && (await outcomeFor(job, score, surveyed, tested, results));
+  const weights = outcome?.weights ?? new Float64Array(region.voxels.length);
+  const cut = focusCut(weights);
+  const foci: ThresholdedMap = {
+    name: 'foci',
+    label: 'Foci',
+    symbol: 'weight',
+    meaning: { intent: INTENT.estimate },
+    threshold: outcome?.open ? cut : null,
+    ...surviving(weights, (place) => weights[place] > cut),
+  };
+  results.addMask(region);
+  results.addMap('overlap', region, region.counts, { description: 'Lesioned subjects' });
+  results.addMap('weights', region, new Float32Array(weights), {
+    intent: INTENT.estimate,
+    description: 'Deficit for each ml lesioned',
+  });
+  results.addMap('stability', region, outcome?.stability ?? new Float32Array(weights.length), {
+    description: 'Share of bootstrap samples in a focus',
+  });
+  const folds = foldsOf(sample.subjects.length, options.seed);
+  results.add(
+    'predictions.tsv',
+    writeTsv(
+      ['id', 'observed', 'predicted', 'baseline', 'fold'],
+      sample.subjects.map(({ id }, s) => [
+        id,
+        sample.score.values[s],
+        ...(outcome ? [rounded(outcome.predicted[s]), rounded(outcome.baseline[s]), folds[s] + 1] : [null, null, null]),
+      ]),
+    ),
+  );
+  const underlay = display.underlay ?? underlayOf(overlap, overlap.counts);
+  if (part === 0) results.addUnderlay(underlay);
+  const maps = addThresholdedMaps(
+    results,
+    region,
+    [foci, ...(outcome ? [outcome.t] : [])],
+    new Components(region, 26),
+    display.atlas,
+  );
+
+  const summary = {
+    kind: 'foci',
+    options,
+    inputs: surveyed.inputs,
+    ...sampleFields(sample, options, surveyed),
+    p: outcome?.p ?? null,
+    voxels: foci.voxels,
+    testedVoxels: outcome ? region.voxels.length : 0,
+    effects: outcome?.effects ?? 0,
+    prediction: outcome?.accuracy ?? null,
+    table: [
+      ['Finding', 'Value'],
+      ['Location matters: p', outcome ? significant(outcome.p, 2) : '–'],
+      ['Foci', `${count(maps[0].clusterCount)}, with ${plural(foci.voxels, 'voxel')}`],
+      ...(outcome?.accuracy ? accuracyRows(outcome.accuracy, baselineName(sample.covariates)) : []),
+    ],
+    notes: [
+      verdictOn(outcome, sample, options),
+      ...unitNotes(sample.score),
+      ...mirrorNotes(options.mirror, surveyed.mirrored),
+    ],
+    maps,
+    warnings: [
+      ...(outcome && tested
+        ? directionWarnings(tested.observed.statistic, options, 't', outcome.t.threshold as number)
+        : []),
+      ...plan.warnings,
+      ...surveyed.warnings,
+      ...display.warnings,
+    ],
+  };
+  results.addReport(
+    () => fociReport({ summary, surveyed, outcome, foci, observed: sample.score.values, underlay }),
+    summary.warnings,
+  );
+  return results.finish(summary);
+}
+
+function verdictOn(outcome: Outcome | undefined, sample: Sample, { alpha }: ResolvedFociOptions): string {
+  if (!outcome)
+    return `There are no foci and no model: ${plural(sample.subjects.length, 'patient')} are too few, and at least ${fewestPatients(sample)} are needed.`;
+  if (outcome.open)
+    return `The gate's p says that location matters somewhere. The outline of a focus is an estimate, with no error rate of its own: stability.nii.gz shows how sure it is.`;
+  return `There are no foci: the gate did not show that location matters (p = ${significant(outcome.p, 2)}, above ${alpha}). That is no proof that it does not. The model predicts from ${baselineName(sample.covariates)} alone.`;
+}

@@ -1,0 +1,159 @@
+import { range } from '../../arrays.ts';
+import type { Cohort } from '../../cohort/assemble.ts';
+import { overlapOf } from '../../cohort/patches.ts';
+import { optionError } from '../../errors.ts';
+import type { Digest } from '../../files/digests.ts';
+import { centresIn, Gaussians } from '../../foci/centres.ts';
+import { FeatureMatrix } from '../../foci/feature-matrix.ts';
+import { volumeTerms } from '../../foci/model.ts';
+import { millilitres, type Grid } from '../../image/grid.ts';
+import type { Region } from '../../image/write.ts';
+import { taskName, wholePart, type Job, type Stage } from '../../job/analysis.ts';
+import { parseOptions } from '../../job/options.ts';
+import { denseCost } from '../../permute/dense.ts';
+import { featureEngine, featureShape, type FeatureDesign } from '../../permute/features.ts';
+import type { Design } from '../../permute/lesion-engine.ts';
+import { columnsOf } from '../../study/model.ts';
+import { loadPlan, tasksByScore } from '../../study/plan.ts';
+import { loadCohort } from '../../study/read.ts';
+import type { Sample } from '../../study/sample.ts';
+import { leftOutWarnings } from '../../study/sentences.ts';
+import { count } from '../../text.ts';
+import { lesionOptions, type ResolvedOptions } from '../../voxelwise/options.ts';
+import { costOf, prepare, smallSampleWarning, type Prepared } from '../../voxelwise/prepare.ts';
+import type { FociOptions, ResolvedFociOptions } from './options.ts';
+import { gateDesign, largestOf, type Training } from './trainer.ts';
+
+/** Below this, or with under ten to spare beyond the covariates, a fold leaves too little to fit or to test. */
+export const fewestPatients = ({ covariates }: Sample): number =>
+  Math.max(20, 13 + covariates.flatMap(columnsOf).length);
+
+export const hasEnough = (sample: Sample): boolean => sample.subjects.length >= fewestPatients(sample);
+
+/** Centres × subjects. */
+const MOST_FEATURE_VALUES = 120e6;
+
+/** What merge needs besides the fits. */
+export interface Surveyed extends Pick<Prepared, 'overlap' | 'region' | 'least' | 'groups' | 'mirrored' | 'warnings'> {
+  inputs: Digest[];
+  /** The t map, and the gate's statistic; absent with too few patients. */
+  tested?: Pick<Prepared, 'model' | 'patchOf' | 'observed'> & { gate: number };
+}
+
+/** Seconds for one permutation and for one fit; null with too few patients. */
+export type Costs = { permutation: number; fit: number } | null;
+
+interface Stored extends Omit<Training, 'matrix'> {
+  features: Float32Array;
+  region: Region;
+  centres: Uint32Array;
+}
+
+export type Loaded = Training & Pick<Stored, 'region' | 'centres'> & { gaussians: Gaussians };
+
+/** The t test whose outline the report draws, as `lesion` runs it by default. */
+export const tOptions = (options: ResolvedFociOptions): ResolvedOptions => ({
+  ...parseOptions(lesionOptions, { scores: options.scores, v: [1] }),
+  ...options,
+  volumeControl: 'covariate',
+});
+
+export function featuresOf({ lesions }: Pick<Cohort, 'lesions'>, gaussians: Gaussians, centres: number): Float32Array {
+  const n = lesions.length;
+  if (centres * n > MOST_FEATURE_VALUES)
+    throw optionError(
+      'minLesions',
+      `${count(centres)} centres × ${count(n)} subjects is past the limit of ${count(MOST_FEATURE_VALUES)}. Raise it, or narrow the search with --mask.`,
+    );
+  const features = new Float32Array(centres * n);
+  lesions.forEach((lesion, s) => gaussians.sums(lesion).forEach((value, j) => (features[j * n + s] = value)));
+  return features;
+}
+
+export function variablesOf(
+  sample: Sample,
+  volumes: number[],
+  grid: Grid,
+  deficit: 'low' | 'high',
+): Omit<Training, 'matrix'> {
+  const terms = volumes.map((voxels) => volumeTerms(millilitres(grid, voxels), grid));
+  return {
+    nuisance: [
+      volumes.map(() => 1),
+      ...sample.covariates.flatMap(columnsOf).map(({ values }) => values),
+      ...[0, 1].map((k) => terms.map((own) => own[k])),
+    ],
+    deficit: sample.score.values.map((value) => (deficit === 'high' ? value : -value)),
+    volumes,
+    blocks: sample.blocks?.values,
+  };
+}
+
+const objectOf = (part: number): string => `prepare/${taskName(wholePart(part))}`;
+
+export const loadSurveyed = (job: Job<FociOptions>, part: number): Promise<Surveyed> =>
+  job.load(`${objectOf(part)}.surveyed`);
+
+export const loadCosts = async (job: Job<FociOptions>): Promise<Costs[]> =>
+  Promise.all((await loadPlan(job)).samples.map((_, part) => job.load<Costs>(objectOf(part))));
+
+export async function loadTraining(job: Job<FociOptions>, part: number): Promise<Loaded> {
+  const { features, ...stored } = await job.load<Stored>(`${objectOf(part)}.training`);
+  const gaussians = new Gaussians(stored.region, stored.centres, job.options.fwhm);
+  return { ...stored, gaussians, matrix: new FeatureMatrix(features, stored.deficit.length) };
+}
+
+export const loadDesigns = (job: Job<FociOptions>, part: number): Promise<[FeatureDesign, Design]> =>
+  Promise.all([job.load<FeatureDesign>(`${objectOf(part)}.gate`), job.load<Design>(`${objectOf(part)}.design`)]);
+
+export const fociPrepareStage: Stage<FociOptions> = {
+  name: 'prepare',
+  label: 'Smoothing the lesions',
+  tasks: tasksByScore,
+  async run(job, { part }) {
+    const plan = await loadPlan<ResolvedFociOptions>(job);
+    const { options } = plan;
+    const sample = plan.samples[part];
+    const cohort = await loadCohort(job, plan, sample);
+    const { inputs, mirrored } = cohort;
+    if (!hasEnough(sample)) {
+      const overlap = overlapOf(cohort.grid, cohort.lesions);
+      const warnings = [...cohort.warnings, ...leftOutWarnings(sample)];
+      return {
+        result: null,
+        attachments: {
+          surveyed: { inputs, overlap, region: overlap, least: 1, mirrored, warnings } satisfies Surveyed,
+        },
+      };
+    }
+    const { design, prepared } = prepare(cohort, sample, tOptions(options));
+    const { overlap, region, least, groups, model, patchOf, observed, volumes } = prepared;
+    const warnings = prepared.warnings.filter((warning) => warning !== smallSampleWarning(volumes.length));
+    const centres = centresIn(region);
+    const features = featuresOf(cohort, new Gaussians(region, centres, options.fwhm), centres.length);
+    const variables = variablesOf(sample, volumes, cohort.grid, options.deficit);
+    const gate = gateDesign(
+      { ...variables, matrix: new FeatureMatrix(features, volumes.length) },
+      range(volumes.length),
+      options,
+    );
+    const tested = { model, patchOf, observed, gate: largestOf(featureEngine(gate)) };
+    return {
+      result: {
+        permutation: costOf(design, region.voxels.length) + denseCost(featureShape(gate)),
+        fit: 0.02 + 8e-8 * features.length + 1e-5 * centres.length,
+      } satisfies Costs,
+      attachments: {
+        gate,
+        design: { ...design, promises: undefined },
+        training: {
+          ...variables,
+          features,
+          region: { grid: region.grid, voxels: region.voxels },
+          centres,
+        } satisfies Stored,
+        surveyed: { inputs, overlap, region, least, groups, mirrored, warnings, tested } satisfies Surveyed,
+      },
+    };
+  },
+};

@@ -1,0 +1,136 @@
+import { RESEARCH_ONLY } from '../../foci/model.ts';
+import type { Underlay } from '../../image/underlay.ts';
+import type { ThresholdedMap } from '../../inference/maps.ts';
+import { commandLine } from '../../job/options.ts';
+import { OVERLAP, scalesOf } from '../../report/colours.ts';
+import { figure, markup, paragraph, section, table, type Content } from '../../report/html.ts';
+import { mapFigure, slicesFor } from '../../report/map-figures.ts';
+import { clusterTable } from '../../report/map-summary.ts';
+import { montage } from '../../report/montage.ts';
+import { methodsSections, page, type Cite, type Sentences } from '../../report/page.ts';
+import { describeCoding } from '../../study/coding.ts';
+import { exchangeabilitySentences } from '../../study/exchangeability.ts';
+import { baselineName, predictionFigures, withInterval } from '../../study/prediction.ts';
+import { sampleSections, sampleSentences } from '../../study/sentences.ts';
+import { count, plural, significant } from '../../text.ts';
+import { VERSION } from '../../version.ts';
+import type { Outcome } from './findings.ts';
+import type { FociSummary } from './merge.ts';
+import { fociOptions } from './options.ts';
+import type { Surveyed } from './prepare.ts';
+
+type FociFindings = Omit<FociSummary, 'format' | 'version' | 'files'>;
+
+interface Material {
+  summary: FociFindings;
+  surveyed: Surveyed;
+  outcome?: Outcome;
+  foci: ThresholdedMap;
+  observed: number[];
+  underlay: Underlay;
+}
+
+export function fociReport(material: Material): string {
+  const { summary, outcome } = material;
+  const { options, subjects, notes = [] } = summary;
+  return page({
+    title: `Foci: ${options.score[0]}`,
+    lead: `${plural(subjects.used.length, 'subject')}. ${notes[0]}`,
+    warnings: summary.warnings,
+    sections: [
+      section(
+        'Findings',
+        table(summary.table),
+        notes.slice(1).map((note) => paragraph(note)),
+      ),
+      outcome && [mapSections(material, outcome), predictionSection(material, outcome)],
+      sampleSections(summary),
+      methodsSections((cite) => fociMethods(material, cite), commandLine('foci', fociOptions, options)),
+    ],
+  });
+}
+
+function mapSections(
+  { summary, surveyed: { region }, foci, underlay }: Material,
+  { t, stability, weights, open }: Outcome,
+): Content {
+  const slices = slicesFor(region, underlay, [open ? foci : t], (place) => (open ? weights[place] : t.values[place]));
+  if (!open) return t.voxels > 0 && section('The t map', mapFigure(summary.maps[1], t.values, region, slices));
+  const [own] = summary.maps;
+  return [
+    section(
+      'Foci',
+      figure(
+        montage('Foci', slices, region, foci.values, {
+          symbol: 'Deficit per ml',
+          scales: scalesOf(own),
+          outline: t.values,
+        }),
+        `In colour, the foci: ${plural(foci.voxels, 'voxel')}. ${t.voxels ? `The green line encloses the t map at v = 1: ${plural(t.voxels, 'voxel')}.` : 'No voxel of the t map survives at v = 1.'}`,
+      ),
+      table(clusterTable(own, 10)),
+      paragraph(
+        markup`<strong>The t map</strong> claims that damage to each of its voxels goes with the deficit, at an error rate of ${summary.options.alpha}. That is also true of tissue that is only damaged together with the critical region, so it spills past it.`,
+      ),
+      paragraph(
+        markup`<strong>The foci</strong> are the few places whose damage best accounts for the deficit. Only the gate has an error rate. A focus is drawn as a smooth blob whatever its true shape, a weak second one may be missed, and nothing is said about untested tissue.`,
+      ),
+    ),
+    summary.options.bootstraps > 0 &&
+      section(
+        'Stability',
+        figure(
+          montage(
+            'Stability',
+            slices,
+            region,
+            stability.map((share) => (share < 0.1 ? 0 : share)),
+            { symbol: 'Share', scales: [{ stops: OVERLAP, from: 0.1, to: 1 }] },
+          ),
+          `The share of ${count(summary.options.bootstraps)} resamples of the patients in which a voxel lay in a focus, from a tenth up. It is not the probability that the voxel is critical.`,
+        ),
+      ),
+  ];
+}
+
+function predictionSection({ summary, observed }: Material, { accuracy, predicted, baseline }: Outcome): Content {
+  const plain = baselineName(summary.covariates);
+  return (
+    accuracy &&
+    section(
+      'Prediction',
+      predictionFigures(summary.options.score[0], observed, [
+        { caption: `Foci with ${plain}`, values: predicted, r2: accuracy.r2 },
+        { caption: `Baseline of ${plain} alone`, values: baseline, r2: accuracy.baselineR2 },
+      ]),
+      paragraph(
+        `The intervals come from resampling these patients, and leave out how the model would change with others. Patients from another hospital or stage may be predicted less well. ${RESEARCH_ONLY}`,
+      ),
+    )
+  );
+}
+
+function fociMethods({ summary, surveyed, outcome }: Material, cite: Cite): Sentences {
+  const { options, subjects, covariates, prediction } = summary;
+  const opening = [
+    `The foci of ${options.score[0]} were sought in ${plural(subjects.used.length, 'participant')} with Voxelburst ${VERSION}, with ${options.deficit === 'low' ? 'lower' : 'higher'} scores taken as greater deficit.`,
+    ...sampleSentences(options, summary),
+  ];
+  if (!outcome) return [...opening, summary.notes?.[0]];
+  return [
+    ...opening,
+    `Within the ${plural(summary.testedVoxels, 'voxel')} lesioned and spared in at least ${surveyed.least}${options.mask ? ` and inside ${options.mask}` : ''}, each lesion was smoothed (${options.fwhm} mm FWHM) and sampled about every 4 mm.`,
+    `These features and the score were adjusted for ${[...covariates.map(({ name }) => name), 'lesion volume'].join(', ')} and its logarithm.`,
+    ...covariates.map((covariate) => `The covariate ${covariate.name} was ${describeCoding(covariate)}.`),
+    `Whether location mattered was tested by the largest correlation of any feature with the deficit, against ${count(options.permutations)} permutations (seed ${options.seed}): p = ${significant(outcome.p, 2)}.`,
+    ...exchangeabilitySentences(options, summary.strata ?? undefined),
+    outcome.open
+      ? `A sum of up to five single effects (${cite('Wang et al., 2020')}), in an unpublished adaptation to lesions, kept ${plural(outcome.effects, 'effect')}; the foci are the ${plural(summary.voxels, 'voxel')} above a tenth of the peak weight, and have no error rate of their own.`
+      : `As that is above ${options.alpha}, no foci were estimated.`,
+    outcome.open &&
+      options.bootstraps > 0 &&
+      `Their stability was mapped in ${plural(options.bootstraps, 'bootstrap sample')}.`,
+    prediction !== null &&
+      `In ten-fold cross-validation, with the test and the fit repeated in each fold, R² was ${withInterval(prediction.r2, prediction.r2Interval)}, against ${withInterval(prediction.baselineR2, prediction.baselineR2Interval)} for ${baselineName(covariates)} alone (95% bootstrap intervals).`,
+  ];
+}

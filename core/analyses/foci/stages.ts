@@ -1,0 +1,105 @@
+import { mapConcurrently } from '../../arrays.ts';
+import { focusCut } from '../../foci/single-effects.ts';
+import { checkPermutations } from '../../inference/options.ts';
+import { permuteStageOf, type Load } from '../../inference/permute.ts';
+import { splitTasks, taskName, type Job, type Stage, type Task } from '../../job/analysis.ts';
+import { featureEngine } from '../../permute/features.ts';
+import { lesionEngine } from '../../permute/lesion-engine.ts';
+import { FOLDS } from '../../stats/accuracy.ts';
+import { checkSample } from '../../study/model.ts';
+import { cohortDefaults, loadPlan, planStageOf } from '../../study/plan.ts';
+import type { FociOptions, ResolvedFociOptions } from './options.ts';
+import { hasEnough, loadCosts, loadDesigns, loadTraining } from './prepare.ts';
+import { bootstrapWeights, predictFold, type HeldOut } from './trainer.ts';
+
+export const NULL_COLUMNS = ['gate', 'v1'];
+
+export const fociPlanStage = planStageOf<FociOptions>((given, samples, problems) => {
+  const options = { ...given, ...cohortDefaults(given) };
+  checkPermutations(options, NULL_COLUMNS.length, 0, problems);
+  for (const sample of samples)
+    if (hasEnough(sample) || sample.subjects.length === 0) problems.attempt(() => checkSample(sample));
+  return options;
+});
+
+export const fociLoads = async (job: Job<FociOptions>): Promise<Load[]> =>
+  (await loadCosts(job)).map((costs) => ({
+    cost: costs?.permutation ?? 1,
+    permutations: costs ? job.options.permutations : 0,
+  }));
+
+/** The gate and the t map share their shuffles. */
+export const fociPermuteStage = permuteStageOf<FociOptions>({
+  loads: fociLoads,
+  async engine(job, part) {
+    const [gate, t] = await loadDesigns(job, part);
+    const engines = [featureEngine(gate), lesionEngine(t)];
+    return {
+      columns: NULL_COLUMNS,
+      run(from, to) {
+        const both = engines.map((engine) => engine.run(from, to));
+        return new Float32Array(2 * (to - from)).map((_, i) => both[i % 2][i >> 1]);
+      },
+    };
+  },
+});
+
+interface Refits {
+  heldOut: HeldOut[];
+  /** For each voxel, the bootstrap samples in which it lay in a focus. */
+  inFocus?: Uint16Array;
+}
+
+/** The first items are the folds, and the bootstrap samples follow. */
+async function refitTasks(job: Job<FociOptions>): Promise<Task[]> {
+  const { workers, shortest, longest } = job.pace;
+  const items = FOLDS + job.options.bootstraps;
+  return (await loadCosts(job)).flatMap((costs, part) => {
+    if (!costs) return [];
+    const seconds = Math.min(longest, Math.max(shortest, (costs.fit * items) / (4 * workers)));
+    return splitTasks(part, items, Math.ceil(seconds / costs.fit));
+  });
+}
+
+export const refitStage: Stage<FociOptions> = {
+  name: 'refit',
+  label: 'Refitting on resamples',
+  tasks: refitTasks,
+  async run(job, { part, from, to }) {
+    const [training, { options }] = await job.keep(`training-${part}`, () =>
+      Promise.all([loadTraining(job, part), loadPlan<ResolvedFociOptions>(job)]),
+    );
+    const result: Refits = { heldOut: [] };
+    for (let item = from; item < to; item++) {
+      await job.checkpoint();
+      if (item < FOLDS) {
+        result.heldOut.push(...predictFold(training, item, options));
+        continue;
+      }
+      const map = training.gaussians.map(bootstrapWeights(training, item - FOLDS, options.seed));
+      const [cut, inFocus] = [focusCut(map), (result.inFocus ??= new Uint16Array(map.length))];
+      for (let place = 0; place < map.length; place++) if (map[place] > cut) inFocus[place]++;
+    }
+    return { result };
+  },
+};
+
+/** The cross-validated deficits in the order of the subjects, and each voxel's share of the bootstrap samples. */
+export async function loadRefits(
+  job: Job<FociOptions>,
+  part: number,
+  voxels: number,
+): Promise<{ heldOut: HeldOut[]; stability: Float32Array }> {
+  const heldOut: HeldOut[] = [];
+  const counts = new Float32Array(voxels);
+  await mapConcurrently(
+    (await refitTasks(job)).filter((task) => task.part === part),
+    8,
+    async (task) => {
+      const refits = await job.load<Refits>(`refit/${taskName(task)}`);
+      for (const one of refits.heldOut) heldOut[one.subject] = one;
+      refits.inFocus?.forEach((times, place) => (counts[place] += times));
+    },
+  );
+  return { heldOut, stability: counts.map((times) => times && times / job.options.bootstraps) };
+}

@@ -1,0 +1,127 @@
+import { checkInversion } from '../../cohort/assemble.ts';
+import { findImages } from '../../cohort/find-images.ts';
+import type { LesionImage } from '../../cohort/lesion.ts';
+import { withoutForeign } from '../../cohort/match.ts';
+import { imageWarnings } from '../../cohort/warnings.ts';
+import { fileError, optionError } from '../../errors.ts';
+import { hashing } from '../../files/digests.ts';
+import { readModel } from '../../foci/model.ts';
+import { readHeader } from '../../image/read.ts';
+import { rounded } from '../../inference/maps.ts';
+import { taskName, wholePart, type Analysis, type Stage } from '../../job/analysis.ts';
+import { LIMITS } from '../../limits.ts';
+import type { Plan } from '../../study/plan.ts';
+import { loadImages, readStage } from '../../study/read.ts';
+import { leftOutWarnings } from '../../study/sentences.ts';
+import { readTable } from '../../table/table.ts';
+import { writeTsv } from '../../table/write.ts';
+import { count, listSome } from '../../text.ts';
+import type { PredictOptions } from './options.ts';
+import { patientsOfImages, patientsOfTable, type Patient, type Patients } from './patients.ts';
+import { Predictor } from './predictor.ts';
+import { predictFindings, predictReport, type PatientRow } from './report.ts';
+
+type PredictPlan = Omit<Plan<PredictOptions>, 'samples'> & Patients;
+
+const MOSTLY = 0.5;
+const OUTSIDE = 'mostly outside what the model saw';
+
+const predictPlanStage: Stage<PredictOptions> = {
+  name: 'plan',
+  label: 'Reading the model',
+  tasks: async () => [wholePart(0)],
+  async run(job) {
+    const { options } = job;
+    const all = await job.files();
+    const files = hashing(all);
+    const model = await readModel(files, options.model);
+    const images = findImages(
+      'lesions',
+      files.list.map(({ name }) => name),
+      options.lesions,
+      [],
+    );
+    const readable = withoutForeign(images);
+    const volumes = readable.length === 1 ? (await readHeader(all, readable[0])).volumes : 1;
+    const table = options.scores === undefined ? undefined : await readTable(files, options.scores);
+    const warnings = [...(table?.warnings ?? [])];
+    const found = table
+      ? patientsOfTable(table, images, volumes, model, options, (warning) => warnings.push(warning))
+      : patientsOfImages(images, volumes, model);
+    if (found.patients.length === 0) throw optionError('lesions', `nobody can be predicted. ${leftOutWarnings(found)}`);
+    if (found.patients.length > LIMITS.subjects)
+      throw optionError(
+        'lesions',
+        `there are ${count(found.patients.length)} patients; the limit is ${count(LIMITS.subjects)}.`,
+      );
+    const toRead = [...new Set(found.patients.map(({ image }) => image))];
+    return {
+      result: {
+        options,
+        ...found,
+        images: toRead,
+        problems: [],
+        inputs: await files.digests(),
+        warnings,
+      } satisfies PredictPlan,
+    };
+  },
+};
+
+/** Each new patient's score, from a model of foci. */
+export const analysis: Analysis<PredictOptions> = {
+  stages: [predictPlanStage, readStage],
+  async merge(job, results) {
+    const plan = await job.load<PredictPlan>(`plan/${taskName(wholePart(0))}`);
+    const model = await readModel(await job.files(), job.options.model);
+    const { images, problems, inputs } = await loadImages(job, plan);
+    const warnings = [...plan.warnings, ...leftOutWarnings(plan), ...imageWarnings([...images.values()])];
+    const predictor = new Predictor(model);
+    const rows = plan.patients.flatMap((patient) => {
+      const image = images.get(patient.image);
+      return (
+        (image && problems.attempt(() => rowFor(patient, image, predictor, (warning) => warnings.push(warning)))) ?? []
+      );
+    });
+    problems.throwIfAny();
+    const named = (some: PatientRow[]): string => listSome(some.map(({ id }) => id));
+    const [outside, empty] = [rows.filter(({ flag }) => flag === OUTSIDE), rows.filter((row) => row.millilitres === 0)];
+    if (outside.length)
+      warnings.push(
+        `The lesion of ${named(outside)} lies ${OUTSIDE}, so its prediction is not to be trusted. Check its side and its space.`,
+      );
+    if (empty.length) warnings.push(`The lesion is empty for ${named(empty)}. Check the images.`);
+    results.add(
+      'predictions.tsv',
+      writeTsv(
+        ['id', 'predicted', 'lower', 'upper', 'observed', 'baseline', 'ml', 'outside', 'flag'],
+        rows.map((row) => [
+          row.id,
+          ...[row.predicted, row.lower, row.upper].map((value) => rounded(value)),
+          row.observed,
+          ...[row.baseline, row.millilitres].map((value) => rounded(value)),
+          Number(row.outside.toFixed(4)),
+          row.flag,
+        ]),
+      ),
+    );
+    const findings = predictFindings(job.options, model, rows, plan.excluded, warnings);
+    results.addReport(() => predictReport(findings, model, rows), warnings);
+    return results.finish({ kind: 'predict', inputs, ...findings, maps: [] });
+  },
+};
+
+function rowFor(
+  patient: Patient,
+  { name, grid, lesions }: LesionImage,
+  predictor: Predictor,
+  warn: (message: string) => void,
+): PatientRow {
+  if (patient.volume === undefined && lesions.length > 1)
+    throw fileError(name, `it holds ${lesions.length} volumes. Give one 3D image a patient, or one 4D stack of all.`);
+  const runs = lesions[patient.volume ?? 0];
+  checkInversion(patient, { grid, runs }, predictor.region.grid, warn);
+  const prediction = predictor.predict(runs, grid, patient.terms);
+  const flag = prediction.outside > MOSTLY ? OUTSIDE : null;
+  return { id: patient.id, observed: patient.observed, flag, mirrored: predictor.flips(runs, grid), ...prediction };
+}

@@ -1,0 +1,24 @@
+import * as z from 'zod';
+import { imageFiles, tableFile } from '../../job/options.ts';
+import { cohortOptions, column } from '../../study/options.ts';
+
+const { idColumn, missing, where } = cohortOptions.shape;
+
+export const predictOptions = z.strictObject({
+  model: z.string().min(1).meta({ description: 'The model.json that foci wrote', 'x-file': 'model' }),
+  lesions: imageFiles(
+    "The new patients' lesions, on any grid of the model's space: a folder, a zip, a 4D image or files",
+  ).optional(),
+  scores: tableFile("A table with the model's covariates, and with the observed scores if there are any").optional(),
+  score: z
+    .array(column)
+    .min(1)
+    .max(8)
+    .optional()
+    .describe("The column of observed scores (default: the one with the model's name)"),
+  idColumn,
+  missing,
+  where,
+});
+
+export type PredictOptions = z.output<typeof predictOptions>;

@@ -1,0 +1,81 @@
+import { countBelow, dot } from '../../arrays.ts';
+import { leftShare, volumeOf, voxelsOf, type Runs } from '../../cohort/runs.ts';
+import { Gaussians } from '../../foci/centres.ts';
+import { halfWidth, volumeTerms, type FociModel } from '../../foci/model.ts';
+import { mirrored } from '../../image/align.ts';
+import { indicesOf, millilitres, type Grid } from '../../image/grid.ts';
+import { nearestVoxel } from '../../image/sample.ts';
+import type { Region } from '../../image/write.ts';
+
+export interface Prediction {
+  predicted: number;
+  lower: number;
+  upper: number;
+  baseline: number;
+  millilitres: number;
+  /** The share of the lesion that lies outside the voxels that the model was fitted on. */
+  outside: number;
+}
+
+/** The model's voxels in the order of a lesion's own grid, with running sums of their weights. */
+interface Lookup {
+  key: string;
+  voxels: Float64Array;
+  sums: Float64Array;
+}
+
+/** Applies a model to lesions on any grid. Each of its voxels takes the value of the lesion's nearest. */
+export class Predictor {
+  readonly region: Region;
+  private readonly weights: Float64Array;
+  private readonly lookups: Lookup[] = [];
+
+  constructor(private readonly model: FociModel) {
+    this.region = { grid: model.grid, voxels: voxelsOf(Uint32Array.from(model.mask)) };
+    this.weights = new Gaussians(this.region, Uint32Array.from(model.centres), model.fwhm).map(model.weights);
+  }
+
+  /** Whether the lesion is to be flipped, as those that the model was fitted on were. */
+  flips(runs: Runs, grid: Grid): boolean {
+    const { mirror } = this.model;
+    return mirror !== undefined && Math.abs(Number(mirror === 'left') - leftShare(runs, grid)) > 0.5;
+  }
+
+  predict(runs: Runs, grid: Grid, covariates: number[]): Prediction {
+    const { model } = this;
+    const { voxels, sums } = this.lookupFor(this.flips(runs, grid) ? mirrored(grid).grid : grid);
+    let [inside, deficit] = [0, 0];
+    for (let r = 0; r < runs.length; r += 2) {
+      const [from, to] = [countBelow(voxels, runs[r]), countBelow(voxels, runs[r + 1])];
+      inside += millilitres(model.grid, to - from);
+      deficit += millilitres(model.grid, sums[to] - sums[from]);
+    }
+    const ml = millilitres(grid, volumeOf(runs));
+    const terms = [1, ...covariates, ...volumeTerms(ml, model.grid)];
+    const predicted = dot(model.line, terms) + (model.score.deficit === 'high' ? deficit : -deficit);
+    const reach = halfWidth(model.interval, ml);
+    return {
+      predicted,
+      lower: predicted - reach,
+      upper: predicted + reach,
+      baseline: dot(model.baseline, terms),
+      millilitres: ml,
+      outside: ml ? Math.max(0, 1 - inside / ml) : 0,
+    };
+  }
+
+  /** Two are kept: a cohort's grid, and its mirror image. */
+  private lookupFor(grid: Grid): Lookup {
+    const key = JSON.stringify(grid);
+    const known = this.lookups.find((lookup) => lookup.key === key);
+    if (known) return known;
+    const nearest = nearestVoxel(grid, this.region.grid);
+    const own = Float64Array.from(this.region.voxels, (voxel) => nearest(...indicesOf(this.region.grid, voxel)));
+    const order = new Uint32Array(own.length).map((_, place) => place).sort((a, b) => own[a] - own[b] || a - b);
+    const sums = new Float64Array(own.length + 1);
+    order.forEach((place, i) => (sums[i + 1] = sums[i] + this.weights[place]));
+    this.lookups.splice(0, this.lookups.length - 1);
+    this.lookups.push({ key, voxels: own.map((_, i) => own[order[i]]), sums });
+    return this.lookups[this.lookups.length - 1];
+  }
+}

@@ -1,0 +1,118 @@
+import * as z from 'zod';
+import { mean, sum } from '../arrays.ts';
+import { volumeOf } from '../cohort/runs.ts';
+import { fileError } from '../errors.ts';
+import { collect, entryOf, type Files } from '../files/files.ts';
+import { determinant, millilitres, voxelCount, type Grid } from '../image/grid.ts';
+import { LIMITS } from '../limits.ts';
+import { coefficientsOf } from '../stats/regression.ts';
+import { VERSION } from '../version.ts';
+
+const FORMAT = 1;
+const MOST_BYTES = 50e6;
+
+const number = z.number();
+const voxels = z.array(z.int().min(0).max(LIMITS.voxels));
+
+/** The score as a sum: the intercept, a term for each column of the covariates, volume and log volume. */
+const line = z.array(number);
+
+/** model.json. It holds nothing of any one patient: the tested voxels, and coefficients. */
+const modelSchema = z.object({
+  format: z.literal(FORMAT),
+  kind: z.literal('foci-model'),
+  version: z.string(),
+  notice: z.string(),
+  score: z.object({ name: z.string(), unit: z.string().optional(), deficit: z.enum(['low', 'high']) }),
+  subjects: z.int(),
+  /** The gate's. Without foci the model is the baseline. */
+  p: number,
+  mirror: z.enum(['left', 'right']).optional(),
+  /** A categorical one has a column for each level but the first. */
+  covariates: z.array(
+    z.object({ name: z.string(), unit: z.string().optional(), levels: z.array(z.string()).min(1).optional() }),
+  ),
+  line,
+  baseline: line,
+  /** Half the width of the 95% interval is this line in √ml, and never below `least`. */
+  interval: z.object({ intercept: number, slope: number, least: number }),
+  grid: z.object({
+    shape: z
+      .tuple([z.int().min(1), z.int().min(1), z.int().min(1)])
+      .refine((shape) => Math.max(...shape) < 2 ** 15 && voxelCount({ shape }) <= LIMITS.voxels),
+    affine: z
+      .array(z.array(number).length(4))
+      .length(3)
+      .refine((affine) => determinant(affine) !== 0),
+    space: z.int(),
+  }),
+  /** The tested voxels, as runs. */
+  mask: voxels,
+  fwhm: number.positive(),
+  centres: voxels,
+  /** The deficit for each ml lesioned at a centre. */
+  weights: z.array(number),
+});
+
+export type FociModel = z.output<typeof modelSchema>;
+
+export const RESEARCH_ONLY =
+  'This is research software, not a medical device. Its predictions must not be the basis of a clinical decision.';
+
+export const modelBytes = (model: Omit<FociModel, 'format' | 'kind' | 'version' | 'notice'>): Uint8Array =>
+  new TextEncoder().encode(
+    `${JSON.stringify({ format: FORMAT, kind: 'foci-model', version: VERSION, notice: RESEARCH_ONLY, ...model })}\n`,
+  );
+
+export async function readModel(files: Files, name: string): Promise<FociModel> {
+  const notOne = fileError(name, 'this is not a model. Give the model.json that "voxelburst foci" wrote.');
+  if (entryOf(files, name).size > MOST_BYTES) throw notOne;
+  const text = new TextDecoder().decode(await collect(files.open(name)));
+  let given: { kind?: unknown; format?: unknown } | null;
+  try {
+    given = JSON.parse(text);
+  } catch {
+    throw notOne;
+  }
+  if (given?.kind !== 'foci-model') throw notOne;
+  if (typeof given.format === 'number' && given.format > FORMAT)
+    throw fileError(name, `it has format ${given.format}, from a later Voxelburst. Upgrade to read it.`);
+  const { data } = modelSchema.safeParse(given);
+  if (!data || !isConsistent(data))
+    throw fileError(name, 'the model is damaged. Copy it again, or run "voxelburst foci" again.');
+  return data;
+}
+
+function isConsistent({ covariates, line, baseline, grid, mask, centres, weights }: FociModel): boolean {
+  const terms = 3 + sum(covariates.map(({ levels }) => (levels ? levels.length - 1 : 1)));
+  const ascending = (list: number[], end: number): boolean => list.every((voxel, i) => voxel < (list[i + 1] ?? end));
+  return (
+    line.length === terms &&
+    baseline.length === terms &&
+    centres.length === weights.length &&
+    mask.length % 2 === 0 &&
+    ascending(mask, voxelCount(grid) + 1) &&
+    ascending(centres, voxelCount(grid)) &&
+    volumeOf(Uint32Array.from(mask)) <= LIMITS.analysedVoxels
+  );
+}
+
+/** The last two terms of a line. An empty lesion counts as one voxel. */
+export const volumeTerms = (ml: number, grid: Grid): number[] => [ml, Math.log(Math.max(ml, millilitres(grid, 1)))];
+
+export const halfWidth = ({ intercept, slope, least }: FociModel['interval'], ml: number): number =>
+  Math.max(least, intercept + slope * Math.sqrt(ml));
+
+/**
+ * Intervals from the cross-validated errors. Those grow with lesion volume, so their size is fitted to it first; the
+ * multiple that covers 95% of them then holds for new patients of the same population, as in conformal prediction.
+ */
+export function intervalFrom(errors: number[], ml: number[]): FociModel['interval'] {
+  const n = errors.length;
+  const sizes = errors.map(Math.abs);
+  const [intercept, slope] = coefficientsOf([ml.map(() => 1), ml.map(Math.sqrt)], sizes);
+  const shape = { intercept, slope, least: mean(sizes) / 2 };
+  const ratios = Float64Array.from(sizes, (size, s) => size / halfWidth(shape, ml[s]) || 0).sort();
+  const multiple = ratios[Math.min(n, Math.ceil(0.95 * (n + 1))) - 1];
+  return { intercept: multiple * intercept, slope: multiple * slope, least: multiple * shape.least };
+}

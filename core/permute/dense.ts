@@ -1,0 +1,151 @@
+import { dot, range } from '../arrays.ts';
+import { Wasm } from '../wasm/wasm.ts';
+import { LANES } from './lanes.ts';
+import { attachCandidates, type Candidates, type Source } from './source.ts';
+import type { Statistic } from './statistic.ts';
+
+// The engine's source for continuous data. Each voxel is a vector e of unit length, with the nuisance taken out. Each
+// shuffle gives orthonormal rows: with a the products of e with the effect's rows, and b those with the nuisance's, the
+// partial correlation is ρ = a/√(1 − ‖b‖²), or ‖a‖/√(1 − ‖b‖²) for several. Then t = ρ√(df/(1 − ρ²)), and F likewise.
+
+const UNIT = 32767;
+const STAGED_VALUES = 1 << 16;
+/** A perfect fit gives a large, finite statistic, and all perfect fits the same. */
+const LEAST_UNEXPLAINED = 1e-7;
+/** A vector with less than this share of its sum of squares left is rounding. */
+const EXPLAINED = 1e-20;
+
+/** Writes residuals into `target` at unit length, in the kernel's fixed point; zeros if nothing is left of `before`. */
+export function quantise(residuals: Float64Array, before: number, target: Int32Array, at: number): number {
+  const squares = dot(residuals, residuals);
+  if (!(squares > EXPLAINED * before)) return 0;
+  const scale = (UNIT * 65536) / Math.sqrt(squares);
+  for (let s = 0; s < residuals.length; s++) target[at + s] = Math.round(residuals[s] * scale);
+  return Math.sqrt(squares);
+}
+
+export interface DenseShape {
+  voxels: number;
+  subjects: number;
+  /** How many rows a shuffle has, of each sort. */
+  effects: number;
+  nuisance: number;
+  df: number;
+}
+
+/** Fills the rows of a shuffle; without an index, of the unshuffled data. */
+export type RowMaker = (index: number | undefined, rows: Float64Array[]) => void;
+
+/** Seconds a shuffle on one core, from the benchmark. Chunks are sized from it; no result depends on it. */
+export const denseCost = ({ voxels, subjects, effects, nuisance }: DenseShape): number =>
+  1e-5 + voxels * (1e-9 + 3e-11 * subjects * (effects + nuisance));
+
+export class DenseSource implements Source {
+  readonly patches: number;
+  readonly weights: Uint32Array;
+  readonly candidates: Candidates;
+  private readonly wasm: Wasm;
+  private readonly rows: Float64Array[][];
+  private readonly coarse: Int16Array;
+  private readonly leastLeft: Float32Array;
+  private readonly staged: Int32Array;
+  private added = 0;
+
+  constructor(
+    private readonly shape: DenseShape,
+    readonly statistic: Statistic,
+    ascendingV: number[],
+    private readonly fill: RowMaker,
+  ) {
+    const { voxels, subjects, effects, nuisance } = shape;
+    const [columns, padded, tiles] = [effects + nuisance, subjects + (subjects % 2), Math.ceil(voxels / 8)];
+    const halfBytes = 16 * padded * tiles;
+    // An odd number of cache lines, so that the lanes do not compete for the same sets.
+    const laneBytes = 128 * Math.ceil(tiles / 8) + 64;
+    const rowValues = LANES * columns * padded;
+    const scratchBytes = 32 * (LANES * columns + padded + 1);
+    const wasm = (this.wasm = new Wasm(
+      2 * halfBytes + LANES * laneBytes + 16 * voxels + 10 * rowValues + scratchBytes + 8 * STAGED_VALUES,
+    ));
+    const exact = wasm.array(Float64Array, rowValues);
+    this.rows = range(LANES).map((lane) =>
+      range(columns)
+        .map((column) => (lane * columns + column) * padded)
+        .map((at) => exact.subarray(at, at + subjects)),
+    );
+    this.coarse = wasm.array(Int16Array, rowValues);
+    this.leastLeft = wasm.array(Float32Array, 4 * LANES);
+    this.staged = wasm.array(Int32Array, Math.floor(STAGED_VALUES / subjects) * subjects);
+    wasm.run.attachDense(
+      voxels,
+      subjects,
+      effects,
+      columns,
+      wasm.reserve(halfBytes),
+      wasm.reserve(halfBytes),
+      this.coarse.byteOffset,
+      exact.byteOffset,
+      wasm.reserve(LANES * laneBytes),
+      laneBytes,
+      this.leastLeft.byteOffset,
+      wasm.reserve(scratchBytes),
+    );
+    this.candidates = attachCandidates(wasm, voxels, ascendingV, statistic.tails);
+    this.patches = voxels;
+    this.weights = new Uint32Array(voxels).fill(1);
+  }
+
+  /** Takes the next voxels, from `quantise`, one after another. */
+  add(values: Int32Array): this {
+    const { staged, shape } = this;
+    for (let at = 0; at < values.length; at += staged.length) {
+      const piece = values.subarray(at, at + staged.length);
+      staged.set(piece);
+      this.wasm.run.addVoxels(staged.byteOffset, this.added, piece.length / shape.subjects);
+      this.added += piece.length / shape.subjects;
+    }
+    return this;
+  }
+
+  load(lanes: number, first?: number): void {
+    const { coarse } = this;
+    const groupValues = 8 * Math.ceil(this.shape.subjects / 2);
+    for (let lane = 0, row = 0; lane < lanes; lane++) {
+      this.fill(first === undefined ? undefined : first + lane, this.rows[lane]);
+      for (const values of this.rows[lane]) {
+        const at = (row >> 2) * groupValues + 2 * (row++ & 3);
+        for (let s = 0; s < values.length; s++) coarse[at + 8 * (s >> 1) + (s & 1)] = Math.round(UNIT * values[s]);
+      }
+    }
+    this.wasm.run.screenDense(lanes);
+  }
+
+  rank(lane: number, keep: number): number {
+    const { df, effects } = this.shape;
+    const t = effects === 1 ? keep : Math.sqrt(Math.max(0, keep) * effects);
+    const correlation = Number.isFinite(t) ? t / Math.sqrt(df + t * t) : t;
+    return this.wasm.run.rankDense(lane, keep === -Infinity ? keep : correlation, this.errorIn(lane));
+  }
+
+  statisticOf(r: number): number {
+    const { df, effects } = this.shape;
+    const unexplained = Math.max(LEAST_UNEXPLAINED, 1 - r * r);
+    const squared = (df * (1 - unexplained)) / unexplained;
+    return effects > 1
+      ? squared / effects
+      : unexplained > LEAST_UNEXPLAINED
+        ? r * Math.sqrt(df / unexplained)
+        : Math.sign(r) * Math.sqrt(squared);
+  }
+
+  /** How far any screened value of a lane can be from the truth. Rounding moves each of two unit vectors by at most √N/2 steps. */
+  private errorIn(lane: number): number {
+    const { subjects, effects, nuisance } = this.shape;
+    const product = (1.01 * Math.sqrt(subjects)) / UNIT;
+    const least = Math.min(...this.leastLeft.subarray(4 * lane, 4 * lane + 4));
+    const moved = product * Math.sqrt(nuisance);
+    const doubt = moved * (2 * Math.sqrt(Math.max(0, 1 - least)) + moved) + 1e-6 * nuisance;
+    const left = least - doubt;
+    return left < 1e-3 ? 4 : (product * Math.sqrt(effects)) / Math.sqrt(left) + doubt / (2 * left) + 2 / UNIT;
+  }
+}

@@ -1,0 +1,55 @@
+import { dot, range, sum } from '../arrays.ts';
+import { Random, STREAM } from '../random.ts';
+import { centred, isConstant } from './regression.ts';
+
+type Interval = [number, number];
+
+/** How well scores were predicted, with 95% intervals from resampling the patients. */
+export interface Accuracy {
+  r: number;
+  /** One less the squared error over the scores' variance: below 0 is worse than their mean. */
+  r2: number;
+  baselineR2: number;
+  rInterval: Interval;
+  r2Interval: Interval;
+  baselineR2Interval: Interval;
+  /** Of r2 − baselineR2. */
+  gainInterval: Interval;
+}
+
+const RESAMPLES = 2000;
+export const FOLDS = 10;
+
+/** Each subject's fold, from 0, in folds of as equal a size as can be. */
+export function foldsOf(subjects: number, seed: number): number[] {
+  const random = new Random(seed, 0, STREAM.folds);
+  const folds = range(subjects).map((place) => place % FOLDS);
+  for (let i = subjects - 1; i > 0; i--) {
+    const j = random.below(i + 1);
+    [folds[i], folds[j]] = [folds[j], folds[i]];
+  }
+  return folds;
+}
+
+/** Null where the observed scores do not vary. */
+export function accuracyOf(observed: number[], predicted: number[], baseline: number[], seed: number): Accuracy | null {
+  const n = observed.length;
+  const measure = (subjects: number[]): number[] => {
+    const [y, p] = [observed, predicted].map((values) => centred(subjects.map((s) => values[s])));
+    const r2 = (guess: number[]): number => 1 - sum(subjects.map((s) => (observed[s] - guess[s]) ** 2)) / dot(y, y);
+    const [own, plain] = [r2(predicted), r2(baseline)];
+    return [dot(y, p) / Math.sqrt(dot(y, y) * dot(p, p)) || 0, own, plain, own - plain];
+  };
+  if (n < 3 || isConstant(observed)) return null;
+  const random = new Random(seed, 1, STREAM.folds);
+  const draws = range(RESAMPLES)
+    .map(() => range(n).map(() => random.below(n)))
+    .filter((subjects) => subjects.some((s) => observed[s] !== observed[subjects[0]]))
+    .map(measure);
+  const [rInterval, r2Interval, baselineR2Interval, gainInterval] = range(4).map((k): Interval => {
+    const sorted = Float64Array.from(draws, (draw) => draw[k]).sort();
+    return [sorted[Math.floor(0.025 * sorted.length)], sorted[Math.floor(0.975 * sorted.length)]];
+  });
+  const [r, r2, baselineR2] = measure(range(n));
+  return { r, r2, baselineR2, rInterval, r2Interval, baselineR2Interval, gainInterval };
+}
