@@ -4,8 +4,9 @@ import { mean, range } from '../../core/arrays.ts';
 import type { Cohort } from '../../core/cohort/assemble.ts';
 import { volumeOf } from '../../core/cohort/runs.ts';
 import { flagOf } from '../../core/errors.ts';
-import { Random } from '../../core/random.ts';
+import { clusterThreshold } from '../../core/inference/summary.ts';
 import { shufflerOf } from '../../core/permute/shuffle.ts';
+import { Random } from '../../core/random.ts';
 import { writeTsv } from '../../core/table/write.ts';
 import { fixed } from '../../core/text.ts';
 import { MOSS, printTable, scratch, voxelburst } from '../harness.ts';
@@ -122,7 +123,7 @@ async function checkAgainstCommand(): Promise<void> {
     ).summary as LesionSummary;
     const command = [
       ...fwer,
-      ...clusters.map((entry) => ({ ...entry, v: 1, threshold: entry.sizeThreshold })),
+      ...clusters.map((entry) => ({ ...entry, v: 1, threshold: clusterThreshold(entry) })),
       ...tfce,
     ].map(({ v, voxels, threshold }) => ({ found: voxels >= v, threshold }));
     if (

@@ -6,6 +6,7 @@ import { fociOptions } from './foci/options.ts';
 import { layersOptions } from './layers/options.ts';
 import { predictOptions } from './predict/options.ts';
 import { priorOptions } from './prior/options.ts';
+import { regionsOptions } from './regions/options.ts';
 import { subsampleOptions } from './subsample/options.ts';
 import { thresholdOptions } from './threshold/options.ts';
 
@@ -18,6 +19,7 @@ export const KINDS = {
     options: fociOptions,
   },
   predict: { title: "Predict new patients' scores from a model of foci", options: predictOptions },
+  regions: { title: "Test each atlas region's or tract's lesion load against a deficit", options: regionsOptions },
   subsample: {
     title: "Test on sub-samples whether FDR can be trusted at your cohort's size",
     options: subsampleOptions,

@@ -7,6 +7,7 @@ const ANALYSES: Record<Kind, () => Promise<{ analysis: Analysis<never> }>> = {
   check: () => import('./check/index.ts'),
   foci: () => import('./foci/index.ts'),
   predict: () => import('./predict/index.ts'),
+  regions: () => import('./regions/index.ts'),
   subsample: () => import('./subsample/index.ts'),
   threshold: () => import('./threshold/index.ts'),
   layers: () => import('./layers/index.ts'),

@@ -66,6 +66,23 @@ const accuracy = z.object({
   gainInterval: interval,
 });
 
+const corrections = {
+  fwer: list(permuted.extend({ fdrThreshold: numberOrNull })),
+  fdr: z.object({ bh: threshold.extend({ familywiseRateAtLeast: z.number().optional() }), by: threshold }),
+  bonferroni: threshold.extend({ familywiseRate: z.number().optional() }),
+  clusters: list(
+    z.object({
+      p: z.number(),
+      sizeThreshold: numberOrNull.optional(),
+      sizeThresholdInterval: interval.optional(),
+      massThreshold: z.number().optional(),
+      massThresholdInterval: interval.optional(),
+      voxels: z.int(),
+    }),
+  ),
+  tfce: list(permuted),
+};
+
 /** What each kind adds to the common fields. */
 const FIELDS: Record<Kind, z.ZodObject> = {
   // With several scores these are in each subfolder's summary.
@@ -75,13 +92,9 @@ const FIELDS: Record<Kind, z.ZodObject> = {
       voxels: z.int(),
       patches: z.int(),
       df: numberOrNull,
-      fwer: list(permuted.extend({ fdrThreshold: numberOrNull })),
-      fdr: z.object({ bh: threshold.extend({ familywiseRateAtLeast: z.number().optional() }), by: threshold }),
-      bonferroni: threshold.extend({ familywiseRate: z.number().optional() }),
-      clusters: list(
-        z.object({ p: z.number(), sizeThreshold: numberOrNull, sizeThresholdInterval: interval, voxels: z.int() }),
-      ),
-      tfce: list(permuted),
+      ...corrections,
+      detectable: z.object({ power: z.number(), least: z.number(), median: z.number(), greatest: z.number() }),
+      prediction: accuracy.nullable(),
     })
     .partial(),
   check: z.object({
@@ -112,6 +125,25 @@ const FIELDS: Record<Kind, z.ZodObject> = {
     subjects: z.object({ used: texts, excluded, flagged: texts }),
     prediction: accuracy.extend({ coverage: z.number() }).nullable(),
   }),
+  regions: z
+    .object({
+      ...sample,
+      df: z.number(),
+      threshold: z.number(),
+      regions: list(
+        z.object({
+          region: z.string(),
+          subjects: z.int(),
+          t: numberOrNull,
+          p: numberOrNull,
+          pFwer: numberOrNull,
+          q: numberOrNull,
+          effect: numberOrNull,
+          interval: interval.nullable(),
+        }),
+      ),
+    })
+    .partial(),
   subsample: z.object({
     comparisons: list(
       z.object({

@@ -72,8 +72,11 @@ export function detectIdColumn(
       ? matched >= most / 2
       : matched >= NEARLY_ALL * Math.min(images.length, Math.max(people.length, table.rows.length / 4)) &&
         matched >= most / 2);
-  const [best, ...rivals] = attempts
-    .filter(isPlausible)
+  const plausible = attempts.filter(isPlausible);
+  // A column of blocks may be the ids, if no other is.
+  const free = plausible.filter(({ column }) => !taken.includes(column) && trust[column] > TRUST.numbers);
+  const [best, ...rivals] = plausible
+    .filter(({ column }) => free.length === 0 || !taken.includes(column))
     .sort((a, b) => trust[b.column] - trust[a.column] || b.matched - a.matched);
   const likeliest = trust.indexOf(Math.max(...trust));
   if (!best) throw noMatch(table, images, likeliest);

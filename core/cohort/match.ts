@@ -1,5 +1,5 @@
 import { groupBy, range } from '../arrays.ts';
-import { fileError, Problems, repeatedError } from '../errors.ts';
+import { fileError, optionError, Problems, repeatedError } from '../errors.ts';
 import { baseName, howToConvert, isForeignImage, withoutImageEnding } from '../files/names.ts';
 import { isIdName, nameKey } from '../table/cells.ts';
 import { isNumericColumn } from '../table/numbers.ts';
@@ -108,12 +108,38 @@ function refuseSeveralImages(table: Table, found: { id: string; rows: number[]; 
   );
 }
 
+/** Where no file names can decide: the first column that is headed like an id, or else a first column of text. */
+export const headedIdColumn = (table: Table, idColumnName?: string, taken: number[] = []): number | undefined =>
+  idColumnName === undefined
+    ? range(table.columns.length).find(
+        (c) => !taken.includes(c) && (isIdName(table.columns[c]) || (c === 0 && !isNumericColumn(table, c))),
+      )
+    : findColumn(table, idColumnName, 'idColumn');
+
+export function pairWithoutImages(table: Table, idColumnName?: string): Pairing {
+  const column = headedIdColumn(table, idColumnName);
+  if (column === undefined)
+    throw optionError(
+      'idColumn',
+      `no column of ${table.name} is headed like an id. Name the one that holds the subjects.`,
+    );
+  const ids = table.rows.map(({ cells }) => cells[column]);
+  const people = peopleOf(ids).map((rows) => ({ id: ids[rows[0]], rows, image: '' }));
+  const excluded = people
+    .filter(({ id }) => !id)
+    .map(({ rows }) => ({ id: `row ${table.rows[rows[0]].line}`, reason: 'no id' }));
+  return { subjects: people.filter(({ id }) => id), excluded, idColumn: column, warnings: [] };
+}
+
 /** The volumes of a 4D stack have no names, so they follow the rows. */
-export function pairWithStack(table: Table, image: string, volumes: number, idColumnName?: string): Pairing {
-  const column =
-    idColumnName === undefined
-      ? range(table.columns.length).find((c) => isIdName(table.columns[c]) || (c === 0 && !isNumericColumn(table, c)))
-      : findColumn(table, idColumnName, 'idColumn');
+export function pairWithStack(
+  table: Table,
+  image: string,
+  volumes: number,
+  idColumnName?: string,
+  taken: number[] = [],
+): Pairing {
+  const column = headedIdColumn(table, idColumnName, taken);
   const ids = table.rows.map(({ cells }, row) => (column !== undefined && cells[column]) || String(row + 1));
   const people = peopleOf(ids);
   if (people.length !== volumes) {

@@ -26,7 +26,7 @@ import type { CorrectionFields } from './summary.ts';
 export interface Corrected {
   evidence: Evidence;
   tests: VoxelTests;
-  options: InferenceOptions;
+  options: InferenceOptions & { tfceExtent?: number };
   maps: ThresholdedMap[];
   /** Of the v-th largest statistic, for each v. */
   distributions: NullDistribution[];
@@ -35,7 +35,11 @@ export interface Corrected {
 }
 
 /** Sorts the null columns in place. `options.v` must hold only the values that were run. */
-export function correct(evidence: Evidence, { columns, alarms }: Nulls, options: InferenceOptions): Corrected {
+export function correct(
+  evidence: Evidence,
+  { columns, alarms }: Nulls,
+  options: InferenceOptions & { tfceExtent?: number },
+): Corrected {
   const { v, alpha, fdrQ, clusterP } = options;
   const nullOf = (name: string): NullDistribution => new NullDistribution(columns.get(name) as Float32Array, alpha);
   const tests = voxelTestsOf(evidence);
@@ -46,7 +50,7 @@ export function correct(evidence: Evidence, { columns, alarms }: Nulls, options:
     evidence,
     tests,
     options,
-    clusterP.map((p) => nullOf(COLUMN.clusters(p))),
+    clusterP.map((p) => nullOf(COLUMN.clusters(p, options.clusterStat))),
   );
   const enhanced = evidence.observed.tfce;
   const tfce = enhanced ? v.map((rank) => tfceFwer(enhanced, tests.tails, rank, nullOf(COLUMN.tfce(rank)))) : [];
@@ -86,7 +90,9 @@ export function addCorrectedMaps(
   });
   addLogP('logp', tests.logP, 'uncorrected');
   if (observed.tfce)
-    results.addMap('tfce', region, new Float32Array(observed.tfce), { description: 'TFCE, E = 0.5, H = 2' });
+    results.addMap('tfce', region, new Float32Array(observed.tfce), {
+      description: `TFCE, E = ${options.tfceExtent ?? 0.5}, H = 2`,
+    });
   const strengths = strengthsOf(observed.statistic, tests.tails);
   options.v.forEach((rank, k) => {
     const logP = strengths.map((value) => Math.log(distributions[k].p(value)));

@@ -7,7 +7,7 @@ import { count, decimal } from '../text.ts';
 import { surviving, type FloatArray, type ThresholdedMap } from './maps.ts';
 import type { InferenceOptions } from './options.ts';
 import type { Parametric, VoxelTests } from './parametric.ts';
-import type { ClusterCorrection, Fwer, TfceFwer } from './summary.ts';
+import { describeClusterThreshold, type ClusterCorrection, type Fwer, type TfceFwer } from './summary.ts';
 
 export function byVoxel(patchOf: Uint32Array, byPatch: Float64Array): Float64Array {
   const values = new Float64Array(patchOf.length);
@@ -110,7 +110,7 @@ export function tfceFwer(
 export function clusterCorrections(
   { observed, patchOf, region, statistic }: Evidence,
   tests: VoxelTests,
-  options: Pick<InferenceOptions, 'clusterP' | 'connectivity'>,
+  options: Pick<InferenceOptions, 'clusterP' | 'clusterStat' | 'connectivity'>,
   distributions: NullDistribution[],
 ): { entry: ClusterCorrection; map: ThresholdedMap }[] {
   if (options.clusterP.length === 0) return [];
@@ -119,24 +119,32 @@ export function clusterCorrections(
     value > forming.lowest ? forming.level(value, observed.df?.[patch] ?? NaN) : 0,
   );
   const components = new Components(region, options.connectivity);
+  const byMass = options.clusterStat === 'mass';
+  const measureOf = (members: number[]): number =>
+    byMass ? members.reduce((mass, place) => mass + Math.abs(tests.statistic[place]), 0) : members.length;
   return options.clusterP.map((p, k) => {
     const distribution = distributions[k];
+    const { threshold, interval } = distribution;
     const kept = new Uint8Array(patchOf.length);
     for (const { members } of findClusters(components, tests.statistic, (place) => levels[patchOf[place]] > k)) {
-      if (members.length > distribution.threshold) for (const place of members) kept[place] = 1;
+      const survives = byMass ? distribution.survives(measureOf(members)) : members.length > threshold;
+      if (survives) for (const place of members) kept[place] = 1;
     }
     const { values, voxels } = surviving(tests.statistic, (place) => kept[place] === 1);
+    const entry = byMass
+      ? { p, massThreshold: threshold, massThresholdInterval: interval, voxels }
+      : { p, sizeThreshold: threshold, sizeThresholdInterval: interval, voxels };
     return {
-      entry: { p, sizeThreshold: distribution.threshold, sizeThresholdInterval: distribution.interval, voxels },
+      entry,
       map: {
         name: `cluster-p${decimal(p)}`,
-        label: `Clusters at p < ${decimal(p)}, over ${count(distribution.threshold)} voxels`,
+        label: `Clusters at p < ${decimal(p)}, over ${describeClusterThreshold(entry)}`,
         symbol: tests.symbol,
         meaning: tests.meaning,
         threshold: tests.critical?.(p) ?? null,
         values,
         voxels,
-        pOfSize: (size) => distribution.p(size),
+        pOfCluster: (members) => distribution.p(measureOf(members)),
       },
     };
   });

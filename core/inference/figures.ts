@@ -4,7 +4,7 @@ import { figure, type Content } from '../report/html.ts';
 import { agreementPlot, plot, type Point, type Series } from '../report/plot.ts';
 import type { NullDistribution } from '../stats/fwer.ts';
 import { count, significant } from '../text.ts';
-import type { ClusterCorrection, Fwer } from './summary.ts';
+import { clusterThreshold, type ClusterCorrection, type Fwer } from './summary.ts';
 
 /** Mirman et al.'s Figure 4. */
 export function nullFigure(v: number[], distributions: NullDistribution[], symbol: string, alpha: number): Content {
@@ -72,16 +72,17 @@ export function fdrFigure(fwer: Fwer[], symbol: string): Content {
 /** Mirman et al.'s Figure 2. */
 export function clusterSizeFigure(clusters: ClusterCorrection[]): Content {
   const points = clusters
-    .filter(({ sizeThreshold }) => sizeThreshold > 0)
-    .map(({ p, sizeThreshold }): Point => [p, sizeThreshold]);
+    .map((entry): Point => [entry.p, clusterThreshold(entry)])
+    .filter(([, threshold]) => threshold > 0);
+  const measure = clusters[0].massThreshold === undefined ? 'size' : 'mass';
   if (points.length === 0) return undefined;
   return figure(
     plot(
-      'Cluster size thresholds',
+      `Cluster ${measure} thresholds`,
       { label: 'Cluster-forming p', log: true, ticks: points.map(([p]) => p) },
-      { label: 'Size threshold (voxels)', log: true },
+      { label: measure === 'size' ? 'Size threshold (voxels)' : 'Mass threshold', log: true },
       [{ colour: seriesColour(2), style: 'line and dots', points, notes: points.map(([, size]) => count(size)) }],
     ),
-    'The size that a cluster must exceed, at each cluster-forming p. Both axes are logarithmic.',
+    `The ${measure} that a cluster must exceed, at each cluster-forming p. Both axes are logarithmic.`,
   );
 }

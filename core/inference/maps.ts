@@ -19,8 +19,8 @@ export interface ThresholdedMap extends Pick<
 > {
   values: FloatArray;
   meaning: Omit<Meaning, 'description'>;
-  /** Under cluster-size correction: the corrected p of a cluster of this size. */
-  pOfSize?(voxels: number): number;
+  /** Under cluster correction: the corrected p of the cluster at these places. */
+  pOfCluster?(members: number[]): number;
 }
 
 export function surviving(
@@ -60,11 +60,11 @@ export function addClusters(
   atlas?: Atlas,
 ): MapSummary[] {
   const regionAt = atlas?.(region.grid);
-  const clusters = maps.map(({ values, symbol, pOfSize }) =>
+  const clusters = maps.map(({ values, symbol, pOfCluster }) =>
     findClusters(components, symbol === 'p' ? values.map((p) => 1 / p) : values, (place) => values[place] !== 0).map(
       (cluster) => ({
         ...clusterRow(region, values, cluster, regionAt),
-        p: pOfSize?.(cluster.members.length),
+        p: pOfCluster?.(cluster.members),
       }),
     ),
   );

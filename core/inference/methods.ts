@@ -2,7 +2,7 @@ import type { Cite, Sentences } from '../report/page.ts';
 import { count, decimal, fixed, percent, plural, significant } from '../text.ts';
 import type { Corrected } from './correct.ts';
 import { mayAllBeFalse } from './corrections.ts';
-import type { TfceFwer } from './summary.ts';
+import { describeClusterThreshold, type TfceFwer } from './summary.ts';
 
 const survivors = ({ voxels, effectiveQ }: TfceFwer): string =>
   plural(voxels, 'voxel') + (effectiveQ === null ? '' : `, effective q = ${significant(effectiveQ, 2)}`);
@@ -27,9 +27,9 @@ export function correctionSentences(
     `The thresholds were ${fwer.map((entry) => `${above(entry.threshold)} for v = ${count(entry.v)} (${survivors(entry)})`).join(', ')}.`,
     doubtSentence(fwer),
     clusters.length > 0 &&
-      `Cluster-size correction (${options.connectivity}-connectivity) used the same permutations: clusters had to exceed ${clusters.map(({ p, sizeThreshold }) => `${plural(sizeThreshold, 'voxel')} at p < ${decimal(p)}`).join(', ')}.`,
+      `Cluster-${options.clusterStat ?? 'size'} correction (${options.connectivity}-connectivity) used the same permutations: clusters had to exceed ${clusters.map((entry) => `${describeClusterThreshold(entry)} at p < ${decimal(entry.p)}`).join(', ')}.`,
     tfce.length > 0 &&
-      `Threshold-free cluster enhancement (E = 0.5, H = 2; ${cite('Smith and Nichols, 2009')}) was integrated exactly and corrected in the same way, leaving ${tfce.map(({ v, voxels }) => `${plural(voxels, 'voxel')} at v = ${count(v)}`).join(', ')}.`,
+      `Threshold-free cluster enhancement (E = ${options.tfceExtent ?? 0.5}, H = 2${symbol === 'F' ? ', on the z of the same p' : ''}; ${cite('Smith and Nichols, 2009')}) was integrated exactly and corrected in the same way, leaving ${tfce.map(({ v, voxels }) => `${plural(voxels, 'voxel')} at v = ${count(v)}`).join(', ')}.`,
     doubtSentence(tfce),
     `For comparison, the false discovery rate procedure at q = ${options.fdrQ} (${cite('Genovese et al., 2002')}) left ${plural(fdr.bh.voxels, 'voxel')}, and Bonferroni correction ${count(bonferroni.voxels)}; applied to the permutations, they found something in at least ${percent(fdr.bh.familywiseRateAtLeast)} and in ${percent(bonferroni.familywiseRate)} of them.`,
   ];

@@ -22,7 +22,11 @@ export const inferenceOptions = z.strictObject({
     .default([1, 10, 100, 1000])
     .describe('Control the chance of v or more false voxels, for each v'),
   alpha: probability(0.05, 'The family-wise error rate'),
-  clusterP: formingPs.default([]).describe('Cluster-forming p-values for cluster-size correction, such as 0.001'),
+  clusterP: formingPs.default([]).describe('Cluster-forming p-values for cluster correction, such as 0.001'),
+  clusterStat: z
+    .enum(['size', 'mass'])
+    .optional()
+    .describe('Measure a cluster by its voxels, or by the sum of its statistic (default: size)'),
   connectivity: connectivity.default(26).describe(CONNECTIVITY_HELP),
   tfce: z.boolean().default(false).describe('Also run threshold-free cluster enhancement'),
   savePermutations: z.boolean().default(false).describe('Write the permutations to permutations.tsv'),

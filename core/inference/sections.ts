@@ -48,7 +48,7 @@ export function correctionSections(summary: Findings, corrected: Corrected, slic
     ),
     fields.clusters.length > 0 &&
       section(
-        'Cluster-size correction',
+        `Cluster-${options.clusterStat ?? 'size'} correction`,
         paragraph(
           'A surviving cluster shows that there is an effect somewhere within it, not at each of its voxels. Clusters spill well past the true region (Mirman et al., 2018), so do not read anatomy from their edges.',
         ),

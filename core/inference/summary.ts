@@ -1,4 +1,5 @@
 import type { Threshold } from '../job/summary.ts';
+import { count, significant } from '../text.ts';
 
 type Interval = [number | null, number | null];
 
@@ -15,12 +16,23 @@ export interface Fwer extends TfceFwer {
   fdrThreshold: number | null;
 }
 
+/** It has the threshold of its size, or of its mass. */
 export interface ClusterCorrection {
   p: number;
-  sizeThreshold: number;
-  sizeThresholdInterval: Interval;
+  sizeThreshold?: number;
+  sizeThresholdInterval?: Interval;
+  massThreshold?: number;
+  massThresholdInterval?: Interval;
   voxels: number;
 }
+
+export const clusterThreshold = ({ sizeThreshold, massThreshold }: ClusterCorrection): number =>
+  sizeThreshold ?? massThreshold ?? 0;
+
+export const describeClusterThreshold = (entry: ClusterCorrection): string =>
+  entry.massThreshold === undefined
+    ? `${count(clusterThreshold(entry))} voxels`
+    : `a mass of ${significant(entry.massThreshold, 4)}`;
 
 /** What the corrections add to a summary. */
 export interface CorrectionFields {

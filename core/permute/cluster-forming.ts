@@ -12,23 +12,29 @@ export interface ClusterForming {
   level(statistic: number, ownDf: number): number;
 }
 
+const passed = (statistic: number, values: number[]): number => {
+  let level = 0;
+  while (level < values.length && statistic > values[level]) level++;
+  return level;
+};
+
+/** Thresholds that are the same for every patch, in ascending order. */
+export const fixedThresholds = (values: number[]): ClusterForming => ({
+  lowest: values[0] ?? Infinity,
+  lenient: values,
+  level: (statistic) => passed(statistic, values),
+});
+
 /** Cluster-forming thresholds, for p-values in descending order. With `df` null, each patch has its own. */
 export function clusterForming(descendingP: number[], df: number | null, tails: number): ClusterForming {
   const criticals = (at: number): number[] => descendingP.map((p) => criticalValue(p, at, tails));
-  const passed = (statistic: number, values: number[]): number => {
-    let level = 0;
-    while (level < values.length && statistic > values[level]) level++;
-    return level;
-  };
   const lenient = criticals(df ?? Infinity);
-  const lowest = lenient[0] ?? Infinity;
-  if (df !== null) return { lowest, lenient, level: (statistic) => passed(statistic, lenient) };
+  if (df !== null) return fixedThresholds(lenient);
 
   const table: number[][] = [];
   const tabulated = (whole: number): number[] => (table[whole] ??= criticals(whole));
   return {
-    lowest,
-    lenient,
+    ...fixedThresholds(lenient),
     level(statistic, ownDf) {
       const whole = Math.max(1, Math.floor(ownDf));
       const atLeast = passed(statistic, tabulated(Math.min(whole, TABULATED)));

@@ -13,7 +13,10 @@ export interface Corrections {
   v: number[];
   /** Descending. */
   clusterP: number[];
+  /** What a cluster is measured by; its size, unless this says otherwise. */
+  clusterStat?: 'size' | 'mass';
   tfce: boolean;
+  tfceExtent?: number;
   connectivity: Connectivity;
   promises?: Promises;
   /** Needed for clusters and TFCE only. */
@@ -32,13 +35,18 @@ export interface Observed {
 /** The family-wise statistics that each permutation gives, as null.tsv.gz names them. */
 export const COLUMN = {
   voxels: (v: number): string => `v${v}`,
-  clusters: (p: number): string => `size-p${decimal(p)}`,
+  clusters: (p: number, measure = 'size'): string => `${measure}-p${decimal(p)}`,
   tfce: (v: number): string => `tfce-v${v}`,
 };
 
-export const nullColumns = ({ v, clusterP, tfce }: Pick<Corrections, 'v' | 'clusterP' | 'tfce'>): string[] => [
+export const nullColumns = ({
+  v,
+  clusterP,
+  clusterStat,
+  tfce,
+}: Pick<Corrections, 'v' | 'clusterP' | 'clusterStat' | 'tfce'>): string[] => [
   ...v.map(COLUMN.voxels),
-  ...clusterP.map(COLUMN.clusters),
+  ...clusterP.map((p) => COLUMN.clusters(p, clusterStat)),
   ...(tfce ? v.map(COLUMN.tfce) : []),
 ];
 
@@ -50,6 +58,7 @@ const PATCH_BITS = 0x7fffffff;
 export class Engine {
   readonly columns: string[];
   private readonly forming: ClusterForming;
+  private readonly tfceFloor: number;
   private readonly list: PatchList;
   private readonly audit?: Audit;
   private readonly spatial?: { enhancer: Enhancer; values: Float64Array };
@@ -61,10 +70,17 @@ export class Engine {
     const { space, promises } = wanted;
     this.columns = nullColumns(wanted);
     this.forming = source.statistic.thresholds(wanted.clusterP);
+    this.tfceFloor = source.statistic.heightOf ? (source.statistic.critical?.(0.4999) as number) : TFCE_FLOOR;
     this.list = new PatchList(source.patches);
     this.audit = promises && new Audit(promises, source, wanted.v);
     if (space && (wanted.tfce || wanted.clusterP.length)) {
-      const enhancer = new Enhancer(space.region, space.patchOf, source.patches, wanted.connectivity);
+      const enhancer = new Enhancer(
+        space.region,
+        space.patchOf,
+        source.patches,
+        wanted.connectivity,
+        wanted.tfceExtent,
+      );
       this.spatial = { enhancer, values: new Float64Array(space.patchOf.length) };
     }
   }
@@ -98,7 +114,7 @@ export class Engine {
     const { v, tfce } = this.wanted;
     const width = this.columns.length;
     const rows = new Float32Array((to - from) * width);
-    const lowest = Math.min(tfce ? TFCE_FLOOR : this.forming.lowest, audit?.lowest ?? Infinity);
+    const lowest = Math.min(tfce ? this.tfceFloor : Infinity, this.forming.lowest, audit?.lowest ?? Infinity);
     const keep = lowest * (1 - 1e-9 * Math.sign(lowest));
     for (let first = from; first < to; first += LANES) {
       const lanes = Math.min(LANES, to - first);
@@ -115,11 +131,12 @@ export class Engine {
   }
 
   private spatialColumns({ enhancer, values }: NonNullable<Engine['spatial']>, candidates: number): number[] {
-    const { clusterP, tfce, v } = this.wanted;
+    const { clusterP, clusterStat, tfce, v } = this.wanted;
     const largest = new Float64Array(clusterP.length);
     let enhanced = 0;
     for (let side = 0; side < this.source.statistic.tails; side++) {
-      if (clusterP.length) enhancer.largestClusters(this.listOf(candidates, side, this.forming), largest);
+      if (clusterP.length)
+        enhancer.largestClusters(this.listOf(candidates, side, this.forming), largest, clusterStat === 'mass');
       if (tfce) enhanced += enhancer.tfce(this.listOf(candidates, side), values.subarray(enhanced));
     }
     return [...largest, ...(tfce ? vthLargest(values.subarray(0, enhanced), v) : [])];
@@ -129,14 +146,16 @@ export class Engine {
   private listOf(candidates: number, side?: number, thresholds?: ClusterForming): PatchList {
     const { list, source } = this;
     const { values, words, freedom } = source.candidates;
-    const least = thresholds?.lowest ?? TFCE_FLOOR;
+    const { heightOf } = source.statistic;
+    const least = thresholds?.lowest ?? this.tfceFloor;
     list.length = 0;
     for (let i = 0; i < candidates; i++) {
       if (side !== undefined && words[4 * i + 2] >>> 31 !== side) continue;
       const statistic = source.statisticOf(values[2 * i]);
       const patch = words[4 * i + 2] & PATCH_BITS;
-      if (statistic > least && patch < source.patches)
-        list.push(patch, thresholds ? thresholds.level(statistic, freedom ? freedom[patch] : NaN) : statistic);
+      if (!(statistic > least && patch < source.patches)) continue;
+      if (thresholds) list.push(patch, thresholds.level(statistic, freedom ? freedom[patch] : NaN), statistic);
+      else list.push(patch, heightOf ? heightOf(statistic) : statistic);
     }
     return list;
   }

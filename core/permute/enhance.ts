@@ -8,6 +8,8 @@ export class PatchList {
   length = 0;
   patches: Uint32Array;
   heights: Float32Array;
+  /** Where the heights are levels, the statistics. They are not sorted along. */
+  readonly statistics: Float64Array;
   private sparePatches: Uint32Array;
   private spareHeights: Float32Array;
   private readonly counts = new Uint32Array(2 ** RADIX_BITS + 1);
@@ -15,9 +17,11 @@ export class PatchList {
   constructor(room: number) {
     [this.patches, this.sparePatches] = [new Uint32Array(room), new Uint32Array(room)];
     [this.heights, this.spareHeights] = [new Float32Array(room), new Float32Array(room)];
+    this.statistics = new Float64Array(room);
   }
 
-  push(patch: number, height: number): void {
+  push(patch: number, height: number, statistic?: number): void {
+    if (statistic !== undefined) this.statistics[this.length] = statistic;
     this.patches[this.length] = patch;
     this.heights[this.length++] = height;
   }
@@ -56,7 +60,13 @@ export class Enhancer {
   private readonly firstOf: Uint32Array;
   private readonly cubes: Float64Array;
 
-  constructor(region: Region, patchOf: Uint32Array, patches: number, connectivity: Connectivity) {
+  constructor(
+    region: Region,
+    patchOf: Uint32Array,
+    patches: number,
+    connectivity: Connectivity,
+    private readonly extent = 0.5,
+  ) {
     this.components = new Components(region, connectivity);
     this.firstOf = new Uint32Array(patches + 1);
     for (const patch of patchOf) this.firstOf[patch + 1]++;
@@ -69,32 +79,37 @@ export class Enhancer {
   }
 
   /** Raises `largest[k]` to the largest cluster among the patches whose height is above k. */
-  largestClusters(list: PatchList, largest: Float64Array): void {
-    const { components, cells, firstOf } = this;
-    const { queue } = components;
+  largestClusters(list: PatchList, largest: Float64Array, byMass = false): void {
+    const { components, cells, firstOf, cubes: masses } = this;
+    const { queue, successor } = components;
     let voxels = 0;
     const ends = largest.map((_, stricter) => {
       for (let i = 0; i < list.length; i++) {
         if (list.heights[i] !== largest.length - stricter) continue;
-        for (let at = firstOf[list.patches[i]], end = firstOf[list.patches[i] + 1]; at < end; at++)
+        for (let at = firstOf[list.patches[i]], end = firstOf[list.patches[i] + 1]; at < end; at++) {
+          masses[voxels] = list.statistics[i];
           queue[voxels++] = cells[at];
+        }
       }
       return voxels;
     });
     components.grow(voxels);
+    // A component hands its mass on to the member that next enlarges it.
+    if (byMass) for (let m = 0; m < voxels; m++) if (successor[m + 1]) masses[successor[m + 1] - 1] += masses[m];
+    const measures = byMass ? masses : queue;
     for (let k = largest.length - 1, member = 0, size = 0; k >= 0; k--) {
-      for (const end = ends[largest.length - 1 - k]; member < end; member++) size = Math.max(size, queue[member]);
+      for (const end = ends[largest.length - 1 - k]; member < end; member++) size = Math.max(size, measures[member]);
       largest[k] = Math.max(largest[k], size);
     }
   }
 
   /**
-   * TFCE (Smith and Nichols 2009, equation 1, with E = 0.5 and H = 2), integrated exactly. A voxel's component keeps its
+   * TFCE (Smith and Nichols 2009, equation 1, with H = 2), integrated exactly. A voxel's component keeps its
    * size from the voxel's own height down to that of its successor; below that, the two share their integral.
    * Writes one value for each voxel of the list, highest voxel first, and gives their number.
    */
   tfce(list: PatchList, values: Float64Array): number {
-    const { components, cells, firstOf, cubes } = this;
+    const { components, cells, firstOf, cubes, extent } = this;
     const { queue, successor } = components;
     list.sort();
     const { patches, heights, length } = list;
@@ -109,7 +124,9 @@ export class Enhancer {
     components.grow(voxels);
     for (let member = voxels; member >= 1; member--) {
       const next = successor[member];
-      values[member - 1] = (next ? values[next - 1] : 0) + Math.sqrt(queue[member - 1]) * (cubes[member] - cubes[next]);
+      const size = queue[member - 1];
+      const support = extent === 0.5 ? Math.sqrt(size) : extent === 1 ? size : size ** extent;
+      values[member - 1] = (next ? values[next - 1] : 0) + support * (cubes[member] - cubes[next]);
     }
     return voxels;
   }

@@ -31,7 +31,7 @@ const RIGHT = WIDTH - 14;
 const PLOT_HEIGHT = 240;
 const LEGEND_LINE = 16;
 
-function scaleOf(
+export function scaleOf(
   { log, domain, ticks }: Axis,
   values: number[],
   from: number,

@@ -5,6 +5,8 @@ export const REFERENCES = {
     'Benjamini Y, Yekutieli D (2001). The control of the false discovery rate in multiple testing under dependency. Annals of Statistics 29, 1165–1188.',
   'Brunner and Munzel, 2000':
     'Brunner E, Munzel U (2000). The nonparametric Behrens–Fisher problem: asymptotic theory and a small-sample approximation. Biometrical Journal 42, 17–25.',
+  'DeMarco and Turkeltaub, 2018':
+    'DeMarco AT, Turkeltaub PE (2018). A multivariate lesion symptom mapping toolbox and examination of lesion-volume biases and correction methods in lesion-symptom mapping. Human Brain Mapping 39, 4169–4182.',
   'Durnez et al., 2013':
     'Durnez J, Moerkerke B, Bartsch A, Nichols TE (2013). Alternative-based thresholding with application to presurgical fMRI. Cognitive, Affective, & Behavioral Neuroscience 13, 703–713.',
   'Freedman and Lane, 1983':

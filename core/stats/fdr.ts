@@ -26,3 +26,13 @@ export function stepUp(
   }
   return { logCutoff: -Infinity, survivors: 0 };
 }
+
+/** For each p-value, the least q at which Benjamini and Hochberg's rule keeps it. */
+export function adjustedP(p: number[]): number[] {
+  const q = new Array<number>(p.length);
+  let least = 1;
+  [...p.keys()]
+    .sort((a, b) => p[b] - p[a])
+    .forEach((i, above) => (q[i] = least = Math.min(least, (p[i] * p.length) / (p.length - above))));
+  return q;
+}

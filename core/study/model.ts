@@ -106,7 +106,7 @@ export function modelOf(
     );
   }
   const lesionValues = Float64Array.from(volumes, (volume) =>
-    volumeControl !== 'dtlvc' ? 1 : volume ? 1 / Math.sqrt(volume) : 0,
+    volumeControl !== 'dtlvc' && test !== 'svr' ? 1 : volume ? 1 / Math.sqrt(volume) : 0,
   );
   return { scores: normalised(residuals), basis, lesionValues };
 }

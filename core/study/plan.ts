@@ -1,8 +1,9 @@
 import { range } from '../arrays.ts';
 import { findImages } from '../cohort/find-images.ts';
-import { withoutForeign } from '../cohort/match.ts';
+import { pairWithoutImages, withoutForeign, type Pairing } from '../cohort/match.ts';
 import { Problems, type Problem } from '../errors.ts';
 import { hashing, type Digest } from '../files/digests.ts';
+import { isImage } from '../files/names.ts';
 import { readHeader } from '../image/read.ts';
 import { taskName, wholePart, type Job, type Stage, type Task } from '../job/analysis.ts';
 import { readDisplay } from '../job/display.ts';
@@ -33,7 +34,7 @@ export const tasksByScore = async (job: Job<unknown>): Promise<Task[]> =>
   range(Math.max(1, (await loadPlan(job)).samples.length)).map(wholePart);
 
 /** The first stage of an analysis of a cohort. `resolve` fills in the kind's own defaults, and adds its own objections. */
-export const planStageOf = <Options extends CohortOptions & DisplayOptions>(
+export const planStageOf = <Options extends CohortOptions & DisplayOptions & { tracts?: string[]; features?: string }>(
   resolve: (options: Options, samples: Sample[], problems: Problems) => WithSettled<Options>,
 ): Stage<Options> => ({
   name: 'plan',
@@ -45,14 +46,20 @@ export const planStageOf = <Options extends CohortOptions & DisplayOptions>(
     const files = hashing(all);
     const problems = new Problems();
     const names = files.list.map(({ name }) => name);
-    const images = findImages('lesions', names, options.lesions, [options.mask, options.underlay, options.atlas]);
+    const tracts = options.tracts ? findImages('tracts', names, options.tracts, []) : [];
+    // Ready-made measures need no images.
+    const imageless = options.features !== undefined && options.lesions === undefined && !names.some(isImage);
+    const images = imageless
+      ? []
+      : findImages('lesions', names, options.lesions, [options.mask, options.underlay, options.atlas, ...tracts]);
     const table = await readTable(files, options.scores);
     const readable = withoutForeign(images);
     const volumes = readable.length === 1 ? (await readHeader(all, readable[0])).volumes : 1;
     const warnings = [...table.warnings];
     const warn = (warning: string): void => void warnings.push(warning);
-    const samples =
-      problems.attempt(() => samplesOf(table, () => pair(table, images, volumes, options), options, warn)) ?? [];
+    const pairUp = (): Pairing =>
+      imageless ? pairWithoutImages(table, options.idColumn) : pair(table, images, volumes, options);
+    const samples = problems.attempt(() => samplesOf(table, pairUp, options, warn)) ?? [];
     const resolved = resolve(settledBy(table, options, images, samples), samples, problems);
     await readDisplay(files, options).catch((error) => problems.add(error));
     // A slip in an option is mended in a moment, and should not wait for the images.
@@ -62,7 +69,7 @@ export const planStageOf = <Options extends CohortOptions & DisplayOptions>(
       result: {
         options: resolved,
         samples,
-        images: [...new Set([...used, ...(options.mask ? [options.mask] : [])])],
+        images: imageless ? [] : [...new Set([...used, ...(options.mask ? [options.mask] : [])])],
         problems: problems.list,
         inputs: await files.digests(),
         warnings: [...new Set(warnings)],

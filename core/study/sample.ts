@@ -35,15 +35,13 @@ type Warn = (message: string) => void;
 
 /** `volumes` counts those of a lone image, which makes it a 4D stack. */
 export function pair(table: Table, images: string[], volumes: number, options: SampleOptions): Pairing {
-  if (volumes > 1) return pairWithStack(table, withoutForeign(images)[0], volumes, options.idColumn);
-  const { score = [], covariates = [], blocks = [] } = options;
-  const taken = [score, covariates, blocks].flatMap((names) => rejoined(table, [names].flat()));
-  return pairByName(
-    table,
-    images,
-    options.idColumn,
-    taken.flatMap((name) => columnsNamed(table, name)),
-  );
+  const { score = [], covariates = [], blocks = [], idColumn } = options;
+  const taken = [score, covariates, blocks]
+    .flatMap((names) => rejoined(table, [names].flat()))
+    .flatMap((name) => columnsNamed(table, name));
+  return volumes > 1
+    ? pairWithStack(table, withoutForeign(images)[0], volumes, idColumn, taken)
+    : pairByName(table, images, idColumn, taken);
 }
 
 /** NiiStat marks its covariates with a star. */

@@ -19,7 +19,7 @@ const WILD_GAP = 3;
 const FEWEST_FOR_OUTLIERS = 8;
 
 /** Codes for "missing" that stand apart from the other values, and wild outliers. */
-export function strayValues({ name, values }: Variable, lines: number[]): string[] {
+export function strayValues({ name, values }: Variable, lines: number[], outliersToo = true): string[] {
   const distinct = [...new Set(values)].sort((a, b) => a - b);
   const ordinary = distinct.filter((value) => !isCode(value) || Math.abs(value) < 9);
   const codes = [1, -1].flatMap((side) => {
@@ -36,7 +36,7 @@ export function strayValues({ name, values }: Variable, lines: number[]): string
     return [];
   });
   const rest = values.filter((value) => !codes.includes(value)).sort((a, b) => a - b);
-  const wild = outliersOf(rest);
+  const wild = outliersToo ? outliersOf(rest) : [];
   const usual = rest.filter((value) => !wild.includes(value));
   const where = (some: number[]): string =>
     listSome(

@@ -5,7 +5,7 @@ import type { ResolvedOptions } from './options.ts';
 
 /** How each voxel was tested. */
 export function testSentences(
-  { test, tails, deficit, volumeControl }: ResolvedOptions,
+  { test, tails, deficit, volumeControl, svrCost, svrGamma, svrEpsilon }: ResolvedOptions,
   covariates: Coding[],
   df: number | null,
   cite: Cite,
@@ -15,13 +15,17 @@ export function testSentences(
       ? ` (${cite('Brunner and Munzel, 2000')})`
       : test === 'liebermeister'
         ? ` (${cite('Rorden et al., 2007')})`
-        : '';
+        : test === 'svr'
+          ? ` (${cite('Zhang et al., 2014')}; ${cite('DeMarco and Turkeltaub, 2018')})`
+          : '';
   const adjusted = [
     ...covariates.map(({ name }) => name),
     ...(volumeControl === 'covariate' || (volumeControl === 'score' && test !== 't') ? ['lesion volume'] : []),
   ];
   return [
     `Each voxel was tested with ${TESTS[test].title}${source} (${tails === 1 ? 'one' : 'two'}-tailed${df === null ? '' : `, ${df} degrees of freedom`}), with ${deficit === 'low' ? 'lower' : 'higher'} scores taken as greater deficit.`,
+    test === 'svr' &&
+      `Each lesion map was divided by the square root of its volume, and all voxels were fitted at once with a radial kernel (C = ${svrCost}, γ = ${svrGamma}, ε = ${svrEpsilon}); each voxel's β was standardised by its mean and deviation in 1,000 further permutations.`,
     volumeControl === 'score' &&
       test === 't' &&
       `Lesion volume was first regressed out of the score${covariates.length ? ', together with the covariates' : ''}.`,

@@ -13,9 +13,9 @@ export const lesionOptions = z.strictObject({
   deficit: cohort.deficit,
   tails: inference.tails,
   test: z
-    .enum(['t', 'welch', 'brunner-munzel', 'liebermeister'])
+    .enum(['t', 'welch', 'brunner-munzel', 'liebermeister', 'svr'])
     .default('t')
-    .describe('The test at each voxel; liebermeister is for two-valued scores'),
+    .describe('The test at each voxel; liebermeister is for two-valued scores, and svr fits all voxels at once'),
   covariates: cohort.covariates,
   categorical: cohort.categorical,
   missing: cohort.missing,
@@ -33,11 +33,20 @@ export const lesionOptions = z.strictObject({
   alpha: inference.alpha,
   fdrQ: inference.fdrQ,
   clusterP: inference.clusterP,
+  clusterStat: inference.clusterStat,
   connectivity: inference.connectivity,
   tfce: inference.tfce,
   blocks: cohort.blocks,
   strata: cohort.strata,
   savePermutations: inference.savePermutations,
+  svrCost: z.number().min(1e-3).max(1e4).optional().describe('For svr: the cost C (default: 30)'),
+  svrGamma: z.number().min(1e-3).max(1e3).optional().describe("For svr: the kernel's γ (default: 5)"),
+  svrEpsilon: z
+    .number()
+    .min(0)
+    .lt(100)
+    .optional()
+    .describe('For svr: the margin ε, on scores scaled to 100 (default: 0.1)'),
   ...displayOptions,
 });
 

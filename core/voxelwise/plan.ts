@@ -5,14 +5,16 @@ import { nullColumns } from '../permute/engine.ts';
 import { checkSample } from '../study/model.ts';
 import { cohortDefaults, loadPlan, planStageOf, type Plan } from '../study/plan.ts';
 import type { Sample } from '../study/sample.ts';
-import { quote } from '../text.ts';
+import { count, quote } from '../text.ts';
 import type { LesionOptions, ResolvedOptions } from './options.ts';
+import { MOST_SVR_SUBJECTS, SVR_DEFAULTS } from './svr.ts';
 
 const DEFAULT_VOLUME_CONTROL = {
   t: 'covariate',
   welch: 'score',
   'brunner-munzel': 'score',
   liebermeister: 'none',
+  svr: 'score',
 } as const;
 
 export const planStage = planStageOf<LesionOptions>((given, samples, problems) => {
@@ -30,12 +32,14 @@ export const loadLesionPlan = (job: Job<LesionOptions>): Promise<Plan<ResolvedOp
 export function withDefaults(options: LesionOptions): ResolvedOptions {
   const { strata, ...settled } = cohortDefaults(options);
   const volumeControl = options.volumeControl ?? DEFAULT_VOLUME_CONTROL[options.test];
-  return inOrder({ ...options, ...settled, volumeControl, strata });
+  return inOrder({ ...(options.test === 'svr' && SVR_DEFAULTS), ...options, ...settled, volumeControl, strata });
 }
 
 function checkOptions(options: ResolvedOptions, problems: Problems): void {
   const { test, volumeControl } = options;
   const refuse = (field: string, message: string): void => problems.add(optionError(field, message));
+  for (const field of Object.keys(SVR_DEFAULTS))
+    if (test !== 'svr' && field in options) refuse(field, 'it is for --test svr only. Add that, or leave this out.');
   if (test === 'liebermeister') {
     if (options.covariates.length)
       refuse('covariates', 'liebermeister takes no covariates. Remove them, or use --test t.');
@@ -47,7 +51,12 @@ function checkOptions(options: ResolvedOptions, problems: Problems): void {
 
 export function checkSampleFor(sample: Sample, { test }: Pick<ResolvedOptions, 'test'>): void {
   checkSample(sample);
-  const { score } = sample;
+  const { score, subjects } = sample;
+  if (test === 'svr' && subjects.length > MOST_SVR_SUBJECTS)
+    throw optionError(
+      'test',
+      `svr takes at most ${count(MOST_SVR_SUBJECTS)} subjects, and there are ${count(subjects.length)}. Use t, or "voxelburst foci".`,
+    );
   const levels = new Set(score.values).size;
   if (test === 'liebermeister' && levels !== 2) {
     throw optionError(

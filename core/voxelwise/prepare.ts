@@ -1,7 +1,5 @@
-import { extent } from '../arrays.ts';
 import type { Cohort } from '../cohort/assemble.ts';
 import { findPatches } from '../cohort/patches.ts';
-import { volumeOf } from '../cohort/runs.ts';
 import { walkOf } from '../cohort/walk.ts';
 import type { Digest } from '../files/digests.ts';
 import type { Evidence } from '../inference/corrections.ts';
@@ -11,25 +9,15 @@ import { taskName, wholePart, type Job, type Stage } from '../job/analysis.ts';
 import type { Observed } from '../permute/engine.ts';
 import { lesionEngine, statisticOfTest, type Design } from '../permute/lesion-engine.ts';
 import { TESTS } from '../permute/tests/index.ts';
-import type { Model } from '../permute/tests/test.ts';
-import { shuffleGroups } from '../study/exchangeability.ts';
-import { modelOf } from '../study/model.ts';
+import { patchConstants } from '../permute/tests/t.ts';
 import { loadPlan, tasksByScore } from '../study/plan.ts';
 import { loadCohort } from '../study/read.ts';
 import type { Sample } from '../study/sample.ts';
-import { leftOutWarnings } from '../study/sentences.ts';
-import { leastLesions, territoryOf, type Territory } from '../study/territory.ts';
+import type { Territory } from '../study/territory.ts';
 import type { LesionOptions, ResolvedOptions } from './options.ts';
 import { loadLesionPlan } from './plan.ts';
-
-/** Who and what is tested. */
-export interface Search extends Territory {
-  model: Model;
-  /** Each subject's block or stratum. */
-  groups?: number[];
-  mirrored?: string[];
-  warnings: string[];
-}
+import { searchOf, type Search } from './search.ts';
+import { svrModelOf, svrOutcomeOf, type SvrOutcome } from './svr.ts';
 
 /** The part of a design that the lesions alone decide. */
 export type Layout = Territory & ReturnType<typeof walkOf>;
@@ -39,44 +27,15 @@ export interface Prepared extends Search, Pick<Design, 'v'> {
   patches: number;
   patchOf: Uint32Array;
   observed: Observed;
+  /** For t: one over the length of each patch's lesion column, once the covariates are out. */
+  constants?: Float64Array;
+  svr?: SvrOutcome;
 }
-
-const SMALL_GROUP = 10;
-const SMALL_SAMPLE = 60;
-
-export const smallSampleWarning = (n: number): string =>
-  `With ${n} subjects FDR tends to be too lenient (Mirman et al. 2018). Prefer the permutation thresholds; "voxelburst subsample" measures the gap.`;
 
 export const layoutOf = ({ lesions }: Cohort, territory: Territory): Layout => ({
   ...territory,
   ...walkOf(territory.region, findPatches(territory.region.voxels, lesions)),
 });
-
-/** `known` spares the work on the lesions, where many scores are tried on one cohort. */
-export function searchOf(cohort: Cohort, sample: Sample, options: ResolvedOptions, known?: Territory): Search {
-  const { test } = options;
-  const n = sample.subjects.length;
-  const warnings = [...cohort.warnings];
-  const warn = (warning: string): void => void warnings.push(warning);
-  leftOutWarnings(sample).forEach(warn);
-  const model = modelOf(sample, known?.volumes ?? cohort.lesions.map(volumeOf), options, warn);
-  const twoSample = TESTS[test].df(model) === null;
-
-  const asked = leastLesions(options.minLesions, n);
-  if (twoSample && asked < 2)
-    warn(`${test} needs a variance in each group, so voxels must be lesioned, and spared, in at least 2 subjects.`);
-  const { overlap, region, least, volumes } =
-    known ?? territoryOf(cohort, twoSample ? Math.max(2, asked) : asked, options.mask, warn);
-  const [fewest, most] = extent(region.counts);
-  if (twoSample && Math.min(fewest, n - most) < SMALL_GROUP) {
-    warn(
-      `Some voxels have a group of under ${SMALL_GROUP} subjects, where the p-values of ${test} are too small. Trust the permutation thresholds, or raise --min-lesions to ${SMALL_GROUP}.`,
-    );
-  }
-  if (n <= SMALL_SAMPLE) warn(smallSampleWarning(n));
-  const groups = shuffleGroups(sample, volumes, model.scores, options, warn);
-  return { overlap, region, least, volumes, model, groups, mirrored: cohort.mirrored, warnings };
-}
 
 export function designOf(
   cohort: Cohort,
@@ -88,19 +47,20 @@ export function designOf(
   const { grid, voxels } = search.region;
   const v = usableV(options.v, voxels.length, (warning) => search.warnings.push(warning));
   const { walk, patchOf } = known ?? layoutOf(cohort, search);
-  const { test, tails, clusterP, tfce, connectivity, seed, alpha, fdrQ } = options;
+  const { test, tails, clusterP, clusterStat, tfce, connectivity, seed, alpha, fdrQ } = options;
   const space = tfce || clusterP.length ? { region: { grid, voxels }, patchOf } : undefined;
   const design: Design = {
     test,
     tails,
     v,
     clusterP,
+    clusterStat,
     tfce,
     connectivity,
     seed,
     blocks: search.groups,
     promises: { alpha, fdrQ, voxels: voxels.length },
-    model: search.model,
+    model: test === 'svr' ? { ...search.model, svr: svrModelOf(cohort, search, walk, options) } : search.model,
     walk,
     space,
   };
@@ -129,6 +89,10 @@ export function costOf({ test, walk, tails, v, clusterP, tfce }: Design, voxels:
   return ranking + 1e-7 * touched;
 }
 
+/** The detectable effect needs t's threshold at v = 1, whether or not that was asked for. */
+export const ranksToRun = ({ test, v }: Pick<Design, 'test' | 'v'>): number[] =>
+  test === 't' && v[0] > 1 ? [1, ...v] : v;
+
 const objectOf = (part: number): string => `prepare/${taskName(wholePart(part))}`;
 
 export async function lesionLoads(job: Job<LesionOptions>): Promise<Load[]> {
@@ -149,6 +113,9 @@ export const prepareStage: Stage<LesionOptions> = {
     const plan = await loadLesionPlan(job);
     const cohort = await loadCohort(job, plan, plan.samples[part]);
     const { design, prepared } = prepare(cohort, plan.samples[part], plan.options);
+    if (design.test === 'svr') prepared.svr = svrOutcomeOf(design, plan.samples[part], plan.options);
+    if (design.test === 't') prepared.constants = patchConstants(design.walk, design.model);
+    design.v = ranksToRun(design);
     return {
       result: costOf(design, prepared.region.voxels.length),
       attachments: { design, observed: { ...prepared, inputs: cohort.inputs } },

@@ -41,6 +41,13 @@ export const PAGES: Record<Kind, KindPage> = {
     drop: "Drop a model.json, the new patients' lesions, and a table if the model has covariates",
     basic: ['model', 'scores', 'score'],
   },
+  regions: {
+    ...COHORT,
+    basic: [...COHORT.basic, 'atlas', 'atlasLabels', 'tracts', 'features'],
+    name: 'Regions and tracts',
+    heading: 'Which regions or tracts matter?',
+    lead: "Tests each region's lesion load, from an atlas, from tracts, or from measures of your own.",
+  },
   subsample: {
     ...COHORT,
     basic: [...COHORT.basic, 'sizes', 'repeats'],

@@ -8,7 +8,7 @@ import { mirrorNotes } from '../../study/sentences.ts';
 import { count, fixed, plural } from '../../text.ts';
 import type { LesionOptions } from '../../voxelwise/options.ts';
 import { loadLesionPlan, planStage } from '../../voxelwise/plan.ts';
-import { searchOf } from '../../voxelwise/prepare.ts';
+import { searchOf } from '../../voxelwise/search.ts';
 
 /** All that a lesion analysis does before its permutations. */
 export const analysis: Analysis<LesionOptions> = {

@@ -20,7 +20,8 @@ import type { Sample } from '../../study/sample.ts';
 import { leftOutWarnings } from '../../study/sentences.ts';
 import { count } from '../../text.ts';
 import { lesionOptions, type ResolvedOptions } from '../../voxelwise/options.ts';
-import { costOf, prepare, smallSampleWarning, type Prepared } from '../../voxelwise/prepare.ts';
+import { costOf, prepare, type Prepared } from '../../voxelwise/prepare.ts';
+import { smallSampleWarning } from '../../voxelwise/search.ts';
 import type { FociOptions, ResolvedFociOptions } from './options.ts';
 import { gateDesign, largestOf, type Training } from './trainer.ts';
 

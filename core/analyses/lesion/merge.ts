@@ -5,16 +5,20 @@ import { loadNull } from '../../inference/permute.ts';
 import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
 import type { Summary } from '../../job/summary.ts';
-import { nullColumns } from '../../permute/engine.ts';
+import { COLUMN, nullColumns } from '../../permute/engine.ts';
 import { shufflerOf } from '../../permute/shuffle.ts';
+import { NullDistribution } from '../../stats/fwer.ts';
 import { unitNotes } from '../../study/coding.ts';
 import { directionWarnings } from '../../study/direction.ts';
 import { mergeScores, sampleFields, type Score } from '../../study/scores.ts';
 import { mirrorNotes } from '../../study/sentences.ts';
 import type { LesionOptions, ResolvedOptions } from '../../voxelwise/options.ts';
-import { evidenceOf, lesionLoads, loadPrepared } from '../../voxelwise/prepare.ts';
+import { detectableShift } from '../../voxelwise/power.ts';
+import { evidenceOf, lesionLoads, loadPrepared, ranksToRun } from '../../voxelwise/prepare.ts';
+import { addEffectMaps } from './power.ts';
 import { lesionReport } from './report.ts';
 import type { LesionSummary } from './summary.ts';
+import { addSvrMaps, svrSentence } from './svr.ts';
 
 export const mergeLesion = (job: Job<LesionOptions>, results: Results): Promise<Summary> =>
   mergeScores<ResolvedOptions>(job, results, { kind: 'lesion', title: 'Lesion-symptom maps' }, (score, inner) =>
@@ -28,7 +32,14 @@ async function mergeScore(
 ): Promise<LesionSummary> {
   const prepared = await loadPrepared(job, part);
   const { region, overlap, v, groups } = prepared;
-  const nulls = await loadNull(job, await lesionLoads(job), part, nullColumns({ ...options, v }));
+  const nulls = await loadNull(
+    job,
+    await lesionLoads(job),
+    part,
+    nullColumns({ ...options, v: ranksToRun({ ...options, v }) }),
+  );
+  const largest = nulls.columns.get(COLUMN.voxels(1));
+  if (v[0] > 1) nulls.columns.delete(COLUMN.voxels(1));
   // The table needs the order of the permutations, which the corrections then sort away.
   results.add('null.tsv.gz', await nullTable(nulls.columns));
   if (options.savePermutations)
@@ -39,6 +50,15 @@ async function mergeScore(
   const corrected = correct(evidenceOf(prepared, options), nulls, { ...options, v });
   const { tests, fields, rates } = corrected;
   results.addMap('overlap', region, region.counts, { description: 'Lesioned subjects' });
+  const { constants, svr } = prepared;
+  const shift = (): number =>
+    detectableShift(
+      new NullDistribution(largest as Float32Array, options.alpha).threshold,
+      tests.meaning.df as number,
+      options.tails,
+    );
+  const power = constants && addEffectMaps(results, prepared, constants, shift());
+  const prediction = svr && addSvrMaps(results, prepared, svr, sample, options.seed);
   const underlay = display.underlay ?? underlayOf(overlap, overlap.counts);
   if (part === 0) results.addUnderlay(underlay);
 
@@ -51,8 +71,15 @@ async function mergeScore(
     patches: prepared.patches,
     df: tests.meaning.df ?? null,
     ...fields,
+    detectable: power?.detectable,
+    prediction,
     table: correctionTable(corrected.maps),
-    notes: [rates.note, ...unitNotes(sample.score), ...mirrorNotes(options.mirror, prepared.mirrored)],
+    notes: [
+      rates.note,
+      ...(prediction ? [svrSentence(prediction, options)] : []),
+      ...unitNotes(sample.score),
+      ...mirrorNotes(options.mirror, prepared.mirrored),
+    ],
     maps: addCorrectedMaps(results, corrected, 'positive where damage goes with deficit', display.atlas),
     warnings: [
       ...directionWarnings(prepared.observed.statistic, options, tests.symbol, fields.fwer[0].threshold),
@@ -63,7 +90,16 @@ async function mergeScore(
     ],
   };
   results.addReport(
-    () => lesionReport({ summary, prepared, corrected, underlay, anatomical: Boolean(display.underlay) }),
+    () =>
+      lesionReport({
+        summary,
+        prepared,
+        corrected,
+        power,
+        scores: sample.score.values,
+        underlay,
+        anatomical: Boolean(display.underlay),
+      }),
     summary.warnings,
   );
   return results.finish(summary);

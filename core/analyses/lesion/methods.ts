@@ -6,7 +6,9 @@ import { sampleSentences } from '../../study/sentences.ts';
 import { plural } from '../../text.ts';
 import { VERSION } from '../../version.ts';
 import { testSentences } from '../../voxelwise/methods.ts';
+import { powerSentence } from './power.ts';
 import type { LesionSummary } from './summary.ts';
+import { svrSentence } from './svr.ts';
 
 export type Findings = Omit<LesionSummary, 'format' | 'version' | 'files'>;
 
@@ -18,5 +20,7 @@ export function methodsOf(findings: Findings, corrected: Corrected, least: numbe
     `The analysis covered the ${plural(findings.voxels, 'voxel')} (${plural(findings.patches, 'distinct lesion pattern')}) that were lesioned in at least ${plural(least, 'participant')} and spared in at least ${least}${options.mask ? `, within the mask ${options.mask}` : ''}.`,
     ...testSentences(options, findings.covariates, findings.df, cite),
     ...correctionSentences(corrected, exchangeabilitySentences(options, findings.strata ?? undefined), cite),
+    findings.detectable && options.volumeControl !== 'dtlvc' && powerSentence(findings.detectable),
+    findings.prediction ? svrSentence(findings.prediction, options) : false,
   ];
 }

@@ -12,17 +12,21 @@ import { plural } from '../../text.ts';
 import { lesionOptions } from '../../voxelwise/options.ts';
 import type { Prepared } from '../../voxelwise/prepare.ts';
 import { methodsOf, type Findings } from './methods.ts';
+import { powerSection, type PowerMap } from './power.ts';
+import { svrSection } from './svr.ts';
 
 interface Material {
   summary: Findings;
   prepared: Prepared;
   corrected: Corrected;
+  power?: PowerMap;
+  scores: number[];
   underlay: Underlay;
   /** Whether the underlay is the user's own, and not the overlap. */
   anatomical: boolean;
 }
 
-export function lesionReport({ summary, prepared, corrected, underlay, anatomical }: Material): string {
+export function lesionReport({ summary, prepared, corrected, power, scores, underlay, anatomical }: Material): string {
   const { options, subjects } = summary;
   const { overlap } = prepared;
   const { symbol } = corrected.tests;
@@ -48,6 +52,8 @@ export function lesionReport({ summary, prepared, corrected, underlay, anatomica
         'Surviving voxels spill past the critical region, because its neighbours are damaged with it, and more patients make that worse. For a map nearer its true size, run "voxelburst foci".',
       ),
       correctionSections(summary, corrected, slices),
+      power && powerSection(power, prepared.region, slices, options.volumeControl === 'dtlvc'),
+      prepared.svr && summary.prediction && svrSection(prepared.svr, summary.prediction, scores, options),
       sampleSections(summary),
       methodsSections(
         (cite) => methodsOf(summary, corrected, prepared.least, cite),

@@ -66,7 +66,7 @@ export function clusterMaps(
     const sizeThreshold = familywiseP(1) <= alpha ? 0 : Math.ceil(crossing(familywiseP, alpha, 1, 2)) - 1;
     const all = {
       ...parametric.atP(`uncorrected-p${decimal(p)}`, `Uncorrected p < ${decimal(p)}`, p),
-      pOfSize: familywiseP,
+      pOfCluster: ({ length }: number[]) => familywiseP(length),
     };
     const kept = {
       ...withoutSmallClusters(all, components, sizeThreshold + 1),

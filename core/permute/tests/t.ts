@@ -26,7 +26,7 @@ export const t: Test = {
 };
 
 /** One over the length of each patch's lesion column, once the covariates are taken out; 0 when nothing is left. */
-function patchConstants(walk: Walk, { basis, lesionValues }: Model): Float64Array {
+export function patchConstants(walk: Walk, { basis, lesionValues }: Model): Float64Array {
   const squares = sumOverPatches(
     walk,
     lesionValues.map((value) => value * value),

@@ -1,4 +1,5 @@
 import type { Walk } from '../../cohort/walk.ts';
+import type { SvrSettings } from '../../stats/svr.ts';
 import type { Kernel } from '../kernel.ts';
 import type { Screen } from '../screen.ts';
 
@@ -10,6 +11,15 @@ export interface Model {
   basis: Float64Array[];
   /** What a subject's lesioned voxels hold: 1, or 1/√volume under dTLVC. */
   lesionValues: Float64Array;
+  svr?: SvrModel;
+}
+
+export interface SvrModel extends SvrSettings {
+  /** Subjects × subjects. */
+  kernel: Float64Array;
+  /** From further shuffles: each subject's mean coefficient, and one over each patch's deviation of β. */
+  meanAlpha: Float64Array;
+  constants: Float64Array;
 }
 
 /** A test's kernel, ready to rank the patches under any permutation. */

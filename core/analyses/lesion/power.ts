@@ -1,0 +1,72 @@
+import { INTENT } from '../../image/header.ts';
+import type { Region } from '../../image/write.ts';
+import { rounded } from '../../inference/maps.ts';
+import { Results } from '../../job/results.ts';
+import { OVERLAP } from '../../report/colours.ts';
+import { figure, section, type Content } from '../../report/html.ts';
+import { montage } from '../../report/montage.ts';
+import type { Slice } from '../../report/slices.ts';
+import { significant } from '../../text.ts';
+import { POWER } from '../../voxelwise/power.ts';
+import type { Prepared } from '../../voxelwise/prepare.ts';
+
+/** The effects that the t test could have found, in residual standard deviations of the score. */
+export interface Detectable {
+  power: number;
+  /** Over the tested voxels. */
+  least: number;
+  median: number;
+  greatest: number;
+}
+
+export interface PowerMap {
+  detectable: Detectable;
+  values: Float32Array;
+}
+
+/** Writes the effect d = t/√m, and the d at which a voxel would pass the v = 1 threshold with probability POWER. */
+export function addEffectMaps(
+  results: Results,
+  { region, patchOf, observed }: Prepared,
+  constants: Float64Array,
+  shift: number,
+): PowerMap {
+  const [effect, values] = [new Float32Array(patchOf.length), new Float32Array(patchOf.length)];
+  for (let place = 0; place < patchOf.length; place++) {
+    effect[place] = observed.statistic[patchOf[place]] * constants[patchOf[place]];
+    values[place] = shift * constants[patchOf[place]];
+  }
+  const intent = INTENT.estimate;
+  results.addMap('effect', region, effect, {
+    intent,
+    description: 'Effect of damage, in residual standard deviations',
+  });
+  results.addMap('detectable', region, values, {
+    intent,
+    description: `The effect that is found with probability ${POWER}`,
+  });
+  // A voxel that the covariates explain holds 0: nothing can be found there.
+  const sorted = values.filter(Boolean).sort();
+  const at = (share: number): number => rounded(sorted[Math.floor(share * (sorted.length - 1))] ?? 0, 4);
+  return { values, detectable: { power: POWER, least: at(0), median: at(0.5), greatest: at(1) } };
+}
+
+export const powerSentence = ({ power, least, median, greatest }: Detectable): string =>
+  `At v = 1, an effect of d = ${significant(median, 2)} would have been found with probability ${power} in the median tested voxel (${significant(least, 2)} to ${significant(greatest, 2)} over all).`;
+
+export const powerSection = (
+  { values, detectable }: PowerMap,
+  region: Region,
+  slices: Slice[],
+  dtlvc: boolean,
+): Content =>
+  section(
+    'What could have been found',
+    figure(
+      montage('Detectable effect', slices, region, values, {
+        symbol: 'd',
+        scales: [{ stops: OVERLAP.toReversed(), from: detectable.least, to: detectable.greatest }],
+      }),
+      `${powerSentence(detectable)} d is the difference that damage makes to the score, in its residual standard deviations${dtlvc ? ', for a lesion of one voxel: divide it by the root of a real lesion’s voxels' : ''}. Where nothing survives, effects this large are unlikely, and smaller ones are not ruled out. It assumes normal errors of one spread.`,
+    ),
+  );

@@ -1,0 +1,112 @@
+import type { Underlay } from '../../image/underlay.ts';
+import type { Region } from '../../image/write.ts';
+import type { ThresholdedMap } from '../../inference/maps.ts';
+import { commandLine } from '../../job/options.ts';
+import { seriesColour } from '../../report/colours.ts';
+import { figure, Html, markup, paragraph, section, table, type Content } from '../../report/html.ts';
+import { mapFigure, slicesFor } from '../../report/map-figures.ts';
+import { methodsSections, page, type Cite, type Sentences } from '../../report/page.ts';
+import { scaleOf } from '../../report/plot.ts';
+import { describeCoding } from '../../study/coding.ts';
+import { exchangeabilitySentences } from '../../study/exchangeability.ts';
+import { sampleSections, sampleSentences } from '../../study/sentences.ts';
+import { count, listSome, plural, significant } from '../../text.ts';
+import { VERSION } from '../../version.ts';
+import { regionsOptions } from './options.ts';
+import { regionTable, testedAmong, type RegionsSummary, type TestedRow } from './summary.ts';
+
+type RegionFindings = Omit<RegionsSummary, 'format' | 'version' | 'files'>;
+
+const ROWS_DRAWN = 30;
+const ROWS_LISTED = 200;
+
+export function regionsReport(
+  summary: RegionFindings,
+  least: number,
+  painted?: { region: Region; maps: ThresholdedMap[]; underlay: Underlay },
+): string {
+  const { options, subjects, regions, notes = [] } = summary;
+  const tested = testedAmong(regions);
+  const untested = regions.filter(({ t }) => t === null);
+  const maps =
+    painted &&
+    ((): Content => {
+      const { region, maps: own, underlay } = painted;
+      const slices = slicesFor(region, underlay, own, (place) => Math.abs(own[1].values[place]));
+      return own.map((map, m) => mapFigure(summary.maps[m], map.values, region, slices));
+    })();
+  return page({
+    title: `Regions: ${options.score[0]}`,
+    lead: `${plural(subjects.used.length, 'subject')}. ${notes[0]}`,
+    warnings: summary.warnings,
+    sections: [
+      section(
+        'Effects',
+        figure(
+          forestPlot(
+            tested.slice(0, ROWS_DRAWN),
+            options.alpha,
+            `Deficit in ${options.score[0]} for ${options.features ? 'one unit of the measure' : 'losing all of it'}`,
+          ),
+          `${tested.length > ROWS_DRAWN ? `The ${ROWS_DRAWN} strongest. ` : ''}Each effect with its uncorrected 95% interval; filled where it survives family-wise correction. Each is fitted alone, so a region that is often damaged with the critical one shows an effect too. Those that stand out are likely to be overestimated.`,
+        ),
+        table(regionTable(tested.slice(0, ROWS_LISTED))),
+        notes.slice(1).map((note) => paragraph(note)),
+      ),
+      maps && section('Maps', maps),
+      untested.length > 0 &&
+        section(
+          'Not tested',
+          paragraph(
+            `${listSome(
+              untested.map((row) => `${row.region} (${row.subjects})`),
+              ROWS_LISTED,
+            )}. In brackets, the subjects in whom it is damaged.`,
+          ),
+        ),
+      sampleSections(summary),
+      methodsSections((cite) => regionMethods(summary, least, cite), commandLine('regions', regionsOptions, options)),
+    ],
+  });
+}
+
+function forestPlot(rows: TestedRow[], alpha: number, label: string): Html {
+  const [left, right, step] = [300, 880, 18];
+  const x = scaleOf({ label }, [0, ...rows.flatMap(({ interval }) => interval)], left, right);
+  const bottom = step * (rows.length + 0.5);
+  const marks = rows.map(({ region, effect, interval: [low, high], pFwer }, i) => {
+    const y = step * (i + 0.7);
+    const colour = seriesColour(pFwer <= alpha ? 0 : 6);
+    return markup`<text x="${left - 8}" y="${y + 4}" text-anchor="end">${region.length > 42 ? `${region.slice(0, 41)}…` : region}</text><path d="M${x.at(low)} ${y}H${x.at(high)}" stroke="${colour}" stroke-width="1.5"/><circle cx="${x.at(effect)}" cy="${y}" r="4" stroke="${colour}" stroke-width="1.5" fill="${pFwer <= alpha ? colour : '#fff'}"/>`;
+  });
+  const ticks = x.ticks.map(
+    (tick) =>
+      markup`<path d="M${x.at(tick)} 0V${bottom + 4}" stroke="${tick === 0 ? '#1c2330' : '#e8ebf0'}"/><text x="${x.at(tick)}" y="${bottom + 17}" text-anchor="middle">${significant(tick, 6)}</text>`,
+  );
+  return markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 900 ${bottom + 42}" role="img" aria-label="Effects with their intervals" font-size="12" fill="#1c2330">${ticks}${marks}<text x="${(left + right) / 2}" y="${bottom + 36}" text-anchor="middle">${label}</text></svg>`;
+}
+
+function regionMethods(summary: RegionFindings, least: number, cite: Cite): Sentences {
+  const { options, subjects, covariates, df, regions } = summary;
+  const tested = testedAmong(regions);
+  const adjusted = [
+    ...covariates.map(({ name }) => name),
+    ...(options.volumeControl === 'none'
+      ? []
+      : [`lesion volume${options.volumeColumn ? ` (${options.volumeColumn})` : ''}`]),
+  ];
+  return [
+    `Region-based lesion-symptom mapping of ${options.score[0]} in ${plural(subjects.used.length, 'participant')} was carried out with Voxelburst ${VERSION}.`,
+    ...sampleSentences(options, summary),
+    options.features
+      ? `The ${count(regions.length)} measures were taken from ${options.features}.`
+      : `The load of each of ${options.atlas ? `the ${plural(regions.length, 'region')} of ${options.atlas} was the share of its voxels` : `${plural(regions.length, 'tract')} was the share of its summed probability`} that was lesioned${options.mask ? `, within ${options.mask}` : ''}, after sampling on the lesions' grid by nearest neighbour.`,
+    `The ${count(tested.length)} that were damaged in at least ${plural(least, 'participant')} were each tested by a t-test on the load in a linear model (${options.tails === 1 ? 'one' : 'two'}-tailed, ${df} degrees of freedom), with ${options.deficit === 'low' ? 'lower' : 'higher'} scores taken as greater deficit.`,
+    adjusted.length > 0 &&
+      `The ${options.volumeControl === 'score' ? 'score was first' : 'model was'} adjusted for ${adjusted.join(', ')}, and the residuals were permuted (${cite('Freedman and Lane, 1983')}).`,
+    ...covariates.map((covariate) => `The covariate ${covariate.name} was ${describeCoding(covariate)}.`),
+    `Family-wise p-values came from the largest t in each of ${count(options.permutations)} permutations (seed ${options.seed}); ${count(tested.filter(({ pFwer }) => pFwer <= options.alpha).length)} survived at ${options.alpha}.`,
+    ...exchangeabilitySentences(options, summary.strata ?? undefined),
+    `For comparison, ${count(tested.filter(({ q }) => q <= options.fdrQ).length)} survived the false discovery rate procedure at q = ${options.fdrQ} (${cite('Benjamini and Hochberg, 1995')}).`,
+  ];
+}
