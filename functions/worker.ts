@@ -35,7 +35,8 @@ async function perform(folder: JobFolder, event: WorkEvent): Promise<void> {
   const stage = analysis.stages.find(({ name }) => name === event.stage);
   if (!stage) throw new Error(`A ${request.kind} job has no stage "${event.stage}".`);
   const { result, attachments = {} } = await stage.run(job, event.task);
-  for (const [name, value] of Object.entries(attachments)) await folder.putWork(`${output}.${name}`, pack(value));
+  for (const [name, value] of Object.entries(attachments))
+    await folder.putWork(`${output}.${name}`, pack(typeof value === 'function' ? value() : value));
   // The result comes last, since it is what marks the task as done.
   await folder.putWork(output, pack(result));
 }

@@ -3,6 +3,7 @@ import { InputError } from '../errors.ts';
 import { parseOptions, splitOptions } from '../job/options.ts';
 import { lesionOptions } from '../voxelwise/options.ts';
 import { fociOptions } from './foci/options.ts';
+import { groupOptions } from './group/options.ts';
 import { layersOptions } from './layers/options.ts';
 import { predictOptions } from './predict/options.ts';
 import { priorOptions } from './prior/options.ts';
@@ -24,6 +25,7 @@ export const KINDS = {
     title: "Test on sub-samples whether FDR can be trusted at your cohort's size",
     options: subsampleOptions,
   },
+  group: { title: 'Test a mean, a difference or a slope in continuous images, by permutation', options: groupOptions },
   threshold: {
     title: 'Threshold a z, t or p map by FDR, Bonferroni, random fields and discrete local maxima',
     options: thresholdOptions,

@@ -9,6 +9,7 @@ const ANALYSES: Record<Kind, () => Promise<{ analysis: Analysis<never> }>> = {
   predict: () => import('./predict/index.ts'),
   regions: () => import('./regions/index.ts'),
   subsample: () => import('./subsample/index.ts'),
+  group: () => import('./group/index.ts'),
   threshold: () => import('./threshold/index.ts'),
   layers: () => import('./layers/index.ts'),
   prior: () => import('./prior/index.ts'),

@@ -159,6 +159,22 @@ const FIELDS: Record<Kind, z.ZodObject> = {
       }),
     ),
   }),
+  // With FSL's contrasts these are in each subfolder's summary.
+  group: z
+    .object({
+      subjects,
+      effect: covariates.element,
+      covariates,
+      tested: z.string(),
+      positive: z.string().describe('What a positive value means'),
+      statistic: z.string(),
+      voxels: z.int(),
+      df: z.number(),
+      numeratorDf: z.number(),
+      shuffles: z.object({ method: z.enum(['permute', 'flip']), count: z.int(), exhaustive: z.boolean() }),
+      ...corrections,
+    })
+    .partial(),
   threshold: z.object({
     voxels: z.int(),
     voxelsLeftOut: z.int(),

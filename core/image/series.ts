@@ -13,15 +13,16 @@ export function streamSeries(
   { grid, voxels }: Region,
   whose: string,
   visit: (values: Float64Array, volume: number) => void,
+  outside = 0,
 ): Promise<Header> {
   return streamImage(files, name, ({ grid: own, slope, intercept }) => {
     const order = alignmentOf(grid, own);
     if (!order) throw fileError(name, otherGridMessage(own, grid, whose));
     const stored = order.unchanged ? voxels : voxels.map(voxelMap(grid, own, order));
-    // Outside the image's box, −1 wraps round to a voxel that is never reached, and the value stays 0.
+    // Outside the image's box, −1 wraps round to a voxel that is never reached, and the value stays `outside`.
     const places = voxels.map((_, place) => place);
     if (!order.unchanged) places.sort((a, b) => stored[a] - stored[b]);
-    const values = new Float64Array(voxels.length);
+    const values = new Float64Array(voxels.length).fill(outside);
     let next = 0;
     return ({ volume, start, values: piece }) => {
       const end = start + piece.length;

@@ -22,11 +22,17 @@ import type { Nulls } from './permute.ts';
 import { realRates, type RealRates } from './real-rates.ts';
 import type { CorrectionFields } from './summary.ts';
 
+export interface CorrectionOptions extends InferenceOptions {
+  tfceExtent?: number;
+  /** Whether the null holds every distinct shuffle but the unshuffled data. */
+  exhaustive?: boolean;
+}
+
 /** A map under every correction. */
 export interface Corrected {
   evidence: Evidence;
   tests: VoxelTests;
-  options: InferenceOptions & { tfceExtent?: number };
+  options: CorrectionOptions;
   maps: ThresholdedMap[];
   /** Of the v-th largest statistic, for each v. */
   distributions: NullDistribution[];
@@ -35,13 +41,10 @@ export interface Corrected {
 }
 
 /** Sorts the null columns in place. `options.v` must hold only the values that were run. */
-export function correct(
-  evidence: Evidence,
-  { columns, alarms }: Nulls,
-  options: InferenceOptions & { tfceExtent?: number },
-): Corrected {
+export function correct(evidence: Evidence, { columns, alarms }: Nulls, options: CorrectionOptions): Corrected {
   const { v, alpha, fdrQ, clusterP } = options;
-  const nullOf = (name: string): NullDistribution => new NullDistribution(columns.get(name) as Float32Array, alpha);
+  const nullOf = (name: string): NullDistribution =>
+    new NullDistribution(columns.get(name) as Float32Array, alpha, options.exhaustive);
   const tests = voxelTestsOf(evidence);
   const parametric = new Parametric(tests, 1);
   const distributions = v.map((rank) => nullOf(COLUMN.voxels(rank)));

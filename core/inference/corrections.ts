@@ -127,7 +127,9 @@ export function clusterCorrections(
     const { threshold, interval } = distribution;
     const kept = new Uint8Array(patchOf.length);
     for (const { members } of findClusters(components, tests.statistic, (place) => levels[patchOf[place]] > k)) {
-      const survives = byMass ? distribution.survives(measureOf(members)) : members.length > threshold;
+      const survives = byMass
+        ? distribution.survives(measureOf(members))
+        : distribution.reachable && members.length > threshold;
       if (survives) for (const place of members) kept[place] = 1;
     }
     const { values, voxels } = surviving(tests.statistic, (place) => kept[place] === 1);

@@ -14,15 +14,18 @@ function doubtSentence(entries: TfceFwer[]): string | false {
 
 /** What the corrections did and found. `shuffling` says who was shuffled with whom, and what that assumes. */
 export function correctionSentences(
-  { options, tests, fields }: Corrected,
+  { options, tests, fields, distributions }: Corrected,
   shuffling: Sentences,
   cite: Cite,
 ): Sentences {
   const { fwer, fdr, bonferroni, clusters, tfce } = fields;
   const { symbol, tails } = tests;
+  const shuffles = options.exhaustive
+    ? `all ${count(distributions[0].values.length + 1)} distinct shuffles`
+    : `${count(options.permutations)} permutations (seed ${options.seed})`;
   const above = (threshold: number): string => `${tails === 2 ? `|${symbol}|` : symbol} > ${fixed(threshold)}`;
   return [
-    `Multiple comparisons were corrected by continuous permutation-based family-wise error control (${cite('Mirman et al., 2018')}) with ${count(options.permutations)} permutations (seed ${options.seed}), to hold the chance of v or more false-positive voxels at ${options.alpha}.`,
+    `Multiple comparisons were corrected by continuous permutation-based family-wise error control (${cite('Mirman et al., 2018')}) with ${shuffles}, to hold the chance of v or more false-positive voxels at ${options.alpha}.`,
     ...shuffling,
     `The thresholds were ${fwer.map((entry) => `${above(entry.threshold)} for v = ${count(entry.v)} (${survivors(entry)})`).join(', ')}.`,
     doubtSentence(fwer),

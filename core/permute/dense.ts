@@ -31,6 +31,8 @@ export interface DenseShape {
   effects: number;
   nuisance: number;
   df: number;
+  /** For an F, its first degrees of freedom. It has at least two rows, of which one may be zeros. */
+  numerator?: number;
 }
 
 /** Fills the rows of a shuffle; without an index, of the unshuffled data. */
@@ -39,6 +41,12 @@ export type RowMaker = (index: number | undefined, rows: Float64Array[]) => void
 /** Seconds a shuffle on one core, from the benchmark. Chunks are sized from it; no result depends on it. */
 export const denseCost = ({ voxels, subjects, effects, nuisance }: DenseShape): number =>
   1e-5 + voxels * (1e-9 + 3e-11 * subjects * (effects + nuisance));
+
+export function statisticOfCorrelation({ df, numerator }: Pick<DenseShape, 'df' | 'numerator'>, r: number): number {
+  const explained = Math.min(r * r, 1 - LEAST_UNEXPLAINED);
+  const squared = (df * explained) / (1 - explained);
+  return numerator ? squared / numerator : Math.sign(r) * Math.sqrt(squared);
+}
 
 export class DenseSource implements Source {
   readonly patches: number;
@@ -121,21 +129,14 @@ export class DenseSource implements Source {
   }
 
   rank(lane: number, keep: number): number {
-    const { df, effects } = this.shape;
-    const t = effects === 1 ? keep : Math.sqrt(Math.max(0, keep) * effects);
+    const { df, numerator } = this.shape;
+    const t = numerator ? Math.sqrt(Math.max(0, keep) * numerator) : keep;
     const correlation = Number.isFinite(t) ? t / Math.sqrt(df + t * t) : t;
     return this.wasm.run.rankDense(lane, keep === -Infinity ? keep : correlation, this.errorIn(lane));
   }
 
   statisticOf(r: number): number {
-    const { df, effects } = this.shape;
-    const unexplained = Math.max(LEAST_UNEXPLAINED, 1 - r * r);
-    const squared = (df * (1 - unexplained)) / unexplained;
-    return effects > 1
-      ? squared / effects
-      : unexplained > LEAST_UNEXPLAINED
-        ? r * Math.sqrt(df / unexplained)
-        : Math.sign(r) * Math.sqrt(squared);
+    return statisticOfCorrelation(this.shape, r);
   }
 
   /** How far any screened value of a lane can be from the truth. Rounding moves each of two unit vectors by at most √N/2 steps. */

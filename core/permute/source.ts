@@ -42,3 +42,22 @@ export function attachCandidates(
   wasm.run.attachCandidates(tails, ranks, ascendingV.length, results.byteOffset, values.byteOffset, freedom);
   return { results, values, words: new Int32Array(values.buffer, values.byteOffset, 2 * values.length) };
 }
+
+/** A map that is known already, one value a voxel, for the engine to enhance. */
+export function knownSource(map: Float64Array, statistic: Statistic): Source {
+  const values = new Float64Array(2 * map.length);
+  const words = new Int32Array(values.buffer);
+  map.forEach((value, voxel) => {
+    values[2 * voxel] = statistic.tails === 2 ? Math.abs(value) : value;
+    words[4 * voxel + 2] = voxel | (statistic.tails === 2 && value < 0 ? 1 << 31 : 0);
+  });
+  return {
+    statistic,
+    patches: map.length,
+    weights: new Uint32Array(map.length).fill(1),
+    candidates: { results: new Float64Array(0), values, words },
+    load: () => {},
+    rank: () => map.length,
+    statisticOf: (value) => value,
+  };
+}

@@ -19,15 +19,19 @@ export const nullValue = (stored: number): number => Number(stored.toPrecision(9
 export class NullDistribution {
   /** Ascending. */
   readonly values: Float32Array;
+  readonly reachable: boolean;
   private readonly critical: number;
 
   /** Sorts `values` in place. */
   constructor(
     values: Float32Array,
     private readonly alpha: number,
+    private readonly exhaustive = false,
   ) {
     this.values = values.sort();
-    this.critical = values[values.length - thresholdRank(alpha, values.length)];
+    // Where all the shuffles that there are cannot reach α, nothing survives.
+    this.reachable = thresholdRank(alpha, values.length) > 0;
+    this.critical = values[values.length - Math.max(1, thresholdRank(alpha, values.length))];
   }
 
   get threshold(): number {
@@ -36,7 +40,7 @@ export class NullDistribution {
 
   /** Strictly above the threshold, which is the same as p ≤ α. */
   survives(statistic: number): boolean {
-    return reach(statistic) > this.critical;
+    return this.reachable && reach(statistic) > this.critical;
   }
 
   p(statistic: number): number {
@@ -49,6 +53,7 @@ export class NullDistribution {
    * says between which two of them it lies. An end that the permutations do not reach is null.
    */
   get interval(): [number | null, number | null] {
+    if (this.exhaustive) return [this.threshold, this.threshold];
     const [low, high] = binomialQuantiles(this.values.length, 1 - this.alpha, [0.025, 0.975]);
     const at = (index: number): number | null =>
       index >= 0 && index < this.values.length ? nullValue(this.values[index]) : null;

@@ -55,8 +55,17 @@ export const scoreCandidates = (table: Table, taken: (number | undefined)[]): nu
     return !taken.includes(column) && !name.startsWith('*') && !countsRows && isMeasureColumn(table, column);
   });
 
-/** One sample for each score. The site shows the same pairing before anything is uploaded. */
-export function samplesOf(whole: Table, pairUp: () => Pairing, options: SampleOptions, warn: Warn): Sample[] {
+/**
+ * One sample for each score; or one, where `outcomeOf` gives something else in the score's place. The site shows the
+ * same pairing before anything is uploaded.
+ */
+export function samplesOf(
+  whole: Table,
+  pairUp: () => Pairing,
+  options: SampleOptions,
+  warn: Warn,
+  outcomeOf?: (visits: Table) => Variable,
+): Sample[] {
   const problems = new Problems();
   const pairing = problems.attempt(pairUp);
   const table = withoutCodes(whole, options.missing);
@@ -77,17 +86,20 @@ export function samplesOf(whole: Table, pairUp: () => Pairing, options: SampleOp
     ...table,
     rows: table.rows.map((row, i) => (chosen[i] ? row : { ...row, cells: row.cells.map(() => '') })),
   };
-  const scoreColumns = options.score
-    ? locate(options.score, 'score')
-    : ((pairing &&
-        problems.attempt(() => onlyScore(table, [pairing.idColumn, ...covariateColumns, ...blockColumns]))) ??
-      []);
+  const scoreColumns = outcomeOf
+    ? []
+    : options.score
+      ? locate(options.score, 'score')
+      : ((pairing &&
+          problems.attempt(() => onlyScore(table, [pairing.idColumn, ...covariateColumns, ...blockColumns]))) ??
+        []);
   for (const column of scoreColumns.filter((c) => covariateColumns.includes(c))) {
     problems.add(
       optionError('covariates', `${quote(table.columns[column])} is the score itself. Remove it from the covariates.`),
     );
   }
   const scores = scoreColumns.flatMap((column) => problems.attempt(() => numericVariable(visits, column, warn)) ?? []);
+  if (outcomeOf) problems.attempt(() => scores.push(outcomeOf(visits)));
   const covariates = covariateColumns.flatMap((column) =>
     categorical.includes(column) || !isMeasureColumn(table, column)
       ? categoricalVariable(table, column)

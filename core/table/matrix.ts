@@ -11,7 +11,12 @@ export async function readMatrix(files: Files, name: string, warn: (message: str
   const sheet = await readSheet(files, name);
   const start = sheet.rows.findIndex(({ cells }) => /^\/Matrix\b/i.test(cells[0])) + 1;
   if (start === sheet.rows.length) throw fileError(name, 'no rows follow /Matrix. Export the design again.');
-  const table = tableOf({ ...sheet, rows: sheet.rows.slice(start) });
+  // FSL parts its numbers by any white space, whatever parts the words of its heading.
+  const bySpace = start > 0 && !/[,;]/.test(sheet.delimiter);
+  const rows = sheet.rows
+    .slice(start)
+    .map((row) => (bySpace ? { ...row, cells: row.cells.join(' ').trim().split(/\s+/) } : row));
+  const table = tableOf({ ...sheet, rows, delimiter: bySpace ? ' ' : sheet.delimiter });
   table.warnings.forEach(warn);
   const heading = sheet.rows
     .slice(0, start)

@@ -55,6 +55,13 @@ export const PAGES: Record<Kind, KindPage> = {
     heading: 'Can FDR be trusted at your sample size?',
     lead: 'Compares the FDR threshold with the permutation threshold in random sub-samples of your own cohort.',
   },
+  group: {
+    name: 'Group model',
+    heading: 'Where do continuous images differ?',
+    lead: 'A mean, a difference, a slope or an F in maps of disconnection, perfusion, grey matter or activation.',
+    drop: "Drop one image for each subject, and a table or FSL's design files",
+    basic: ['images', 'table', 'effect', 'covariates', 'paired', 'tails'],
+  },
   threshold: {
     name: 'fMRI threshold',
     heading: 'Threshold a statistic map',

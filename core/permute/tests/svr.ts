@@ -1,6 +1,7 @@
 import { projectOut } from '../../stats/regression.ts';
 import { scaleTargets, Svr, type SvrSettings } from '../../stats/svr.ts';
 import { Kernel } from '../kernel.ts';
+import { Screen } from '../screen.ts';
 import type { Model, SvrModel, Test } from './test.ts';
 
 /** Gives the function from a shuffle to SVR's coefficients. The array is reused. */

@@ -1,0 +1,232 @@
+import { dot, extent, groupBy, range, sum } from '../../arrays.ts';
+import { optionError } from '../../errors.ts';
+import type { DenseShape, RowMaker } from '../../permute/dense.ts';
+import { distinctShuffles, rearrangerOf, type Scheme } from '../../permute/rearrange.ts';
+import { distinctPermutations } from '../../permute/shuffle.ts';
+import { fStatistic, tStatistic, type Statistic } from '../../permute/statistic.ts';
+import { coefficientsOf, isConstant, residualsOf, spanOf } from '../../stats/regression.ts';
+import { listSome, plural, quote } from '../../text.ts';
+import type { GroupOptions } from './options.ts';
+
+// Winkler et al. (2014).
+
+export interface DesignColumn {
+  name: string;
+  values: number[];
+}
+
+/** A question put to a design. */
+export interface Question {
+  name: string;
+  /** One row for a t, and any number for an F. */
+  rows: number[][];
+  isF: boolean;
+  /** What is tested, and what a positive value means. */
+  tested: string;
+  positive: string;
+}
+
+/** A question as the kernel takes it. */
+export interface Contrast extends Question {
+  /** Orthonormal: the effect once the nuisance is out, and the nuisance apart from `absorbed`. */
+  effect: Float64Array[];
+  nuisance: Float64Array[];
+  /** Groups whose means are nuisance, and stay so under every shuffle. Their columns need no products. */
+  absorbed?: number[];
+  /** For a t, the length of the effect's column once the nuisance is out. */
+  length: number;
+  df: number;
+  scheme: Scheme;
+  /** Rows of the null: those asked for, or every distinct shuffle. */
+  shuffles: number;
+}
+
+type Shuffling = Pick<GroupOptions, 'shuffle' | 'wholeBlocks' | 'permutations' | 'seed'>;
+
+/** A dense product for each is the cost of every shuffle. */
+const MOST_COLUMNS = 100;
+
+const combination = (columns: DesignColumn[], weights: ArrayLike<number>): Float64Array =>
+  Float64Array.from(columns[0].values, (_, s) =>
+    columns.reduce((total, { values }, c) => total + weights[c] * values[s], 0),
+  );
+
+/** Names the cause where a design has dependent columns: a contrast that cannot be estimated, or else the dependence. */
+export function checkDesign(columns: DesignColumn[], questions: Question[], field: string): void {
+  const n = columns[0].values.length;
+  const values = columns.map((column) => column.values);
+  const { used } = spanOf(values);
+  for (const { name, rows } of questions)
+    if (rows.every((row) => !row.some(Boolean)))
+      throw optionError('contrasts', `${name} is all zeros, so it cannot be estimated. Correct it.`);
+  const dependent = range(columns.length).find((c) => !used.includes(c));
+  if (dependent !== undefined && columns.length < n) {
+    const weights = coefficientsOf(values.slice(0, dependent), values[dependent]);
+    const size = (c: number): number => Math.sqrt(dot(values[c], values[c]));
+    const others = [
+      ...new Set(
+        weights.flatMap((weight, c) =>
+          Math.abs(weight) * size(c) > 1e-5 * size(dependent) ? quote(columns[c].name) : [],
+        ),
+      ),
+    ];
+    const lost = questions.find(({ rows }) =>
+      rows.some((row) => Math.abs(row[dependent] - dot(weights, row)) > 1e-6 * extent(row.map(Math.abs))[1]),
+    );
+    throw optionError(
+      field,
+      `the design is rank-deficient: ${quote(columns[dependent].name)} ${others.length ? `follows from ${listSome(others)}` : 'does not vary'}${lost ? `, so ${lost.name} cannot be estimated` : ''}. Remove ${others.length ? 'one of them' : 'it'}.`,
+    );
+  }
+  if (columns.length >= n)
+    throw optionError(
+      field,
+      `the design has ${plural(columns.length, 'column')} for ${plural(n, 'image')}, which leaves nothing to estimate the noise from. Give more images, or fewer columns.`,
+    );
+}
+
+/** The effect is M·C⁺, and the nuisance spans M(I − C⁺C). */
+export function contrastOf(
+  columns: DesignColumn[],
+  question: Question,
+  blocks: number[] | undefined,
+  options: Shuffling,
+): Contrast {
+  const n = columns[0].values.length;
+  const { basis: directions } = spanOf(question.rows);
+  const free = spanOf([...directions, ...columns.map((_, c) => columns.map((__, d) => Number(c === d)))]).basis.slice(
+    directions.length,
+  );
+  const others = spanOf(
+    free.map((weights) =>
+      weights.filter(Boolean).length === 1 ? columns[weights.findIndex(Boolean)].values : combination(columns, weights),
+    ),
+  ).basis;
+  const [row] = question.rows;
+  const raw = question.isF
+    ? directions.map((weights) => combination(columns, weights))
+    : [
+        combination(
+          columns,
+          row.map((weight) => weight / dot(row, row)),
+        ),
+      ];
+  const left = raw.map((column) => residualsOf(column, others));
+  const scheme = schemeOf(columns, raw, blocks, question.name, options);
+
+  const indicators = (groups: number[]): number[][] =>
+    [...new Set(groups)].map((group) => groups.map((own) => Number(own === group)));
+  const isNuisance = (column: number[]): boolean =>
+    ((rest) => dot(rest, rest) < 1e-12 * sum(column))(residualsOf(column, others));
+  const everyone = range(n).map(() => 0);
+  const unmoved = scheme.shuffle === 'permute' ? [blocks, everyone] : options.wholeBlocks ? [blocks] : [];
+  const absorbed = unmoved.find(
+    (groups) => groups && new Set(groups).size <= others.length && indicators(groups).every(isNuisance),
+  );
+  const nuisance = absorbed
+    ? spanOf(
+        others.map((column) => withoutGroupMeans(column.slice(), absorbed)).filter((rest) => dot(rest, rest) > 1e-10),
+      ).basis
+    : others;
+  if (nuisance.length + left.length > MOST_COLUMNS)
+    throw optionError(
+      'covariates',
+      `the design has over ${MOST_COLUMNS} columns that shuffles move. Use fewer; where they stand for subjects, give those as blocks.`,
+    );
+  const distinct = distinctShuffles(scheme);
+  const exhaustive = distinct <= options.permutations;
+  return {
+    ...question,
+    effect: spanOf(left).basis,
+    nuisance,
+    absorbed,
+    length: Math.sqrt(dot(left[0], left[0])),
+    df: n - columns.length,
+    scheme: { ...scheme, seed: options.seed, exhaustive },
+    shuffles: exhaustive ? distinct : options.permutations,
+  };
+}
+
+/** In place. Groups are numbered from 0, below the number of values. */
+export function withoutGroupMeans(
+  values: Float64Array,
+  groups: number[],
+  totals = new Float64Array(2 * values.length),
+): Float64Array {
+  totals.fill(0);
+  for (let s = 0; s < values.length; s++) {
+    totals[2 * groups[s]] += values[s];
+    totals[2 * groups[s] + 1]++;
+  }
+  for (let s = 0; s < values.length; s++) values[s] -= totals[2 * groups[s]] / totals[2 * groups[s] + 1];
+  return values;
+}
+
+/** Numbers the distinct keys from 0. */
+export function numbered(keys: unknown[]): number[] {
+  const numbers = new Map([...new Set(keys)].map((key, number) => [key, number]));
+  return keys.map((key) => numbers.get(key) as number);
+}
+
+function schemeOf(
+  columns: DesignColumn[],
+  effect: Float64Array[],
+  blocks: number[] | undefined,
+  name: string,
+  options: Shuffling,
+): Omit<Scheme, 'seed' | 'exhaustive'> {
+  const subjects = range(effect[0].length);
+  const { wholeBlocks, shuffle = effect.every(isConstant) ? 'flip' : 'permute' } = options;
+  if (wholeBlocks && !blocks)
+    throw optionError('wholeBlocks', 'there are no blocks. Give them with --blocks, --paired or --groups.');
+  const units = wholeBlocks ? [...groupBy(subjects, (s) => blocks?.[s]).values()] : subjects.map((s) => [s]);
+  const classesBy = (some: ArrayLike<number>[]): number[] =>
+    numbered(units.map((members) => members.map((s) => some.map((values) => values[s].toPrecision(10))).join()));
+  const unitBlocks = units.map(([first]) => (wholeBlocks ? 0 : (blocks?.[first] ?? 0)));
+  const scheme = { shuffle, units, blocks: unitBlocks, classes: classesBy(columns.map(({ values }) => values)) };
+  if (shuffle === 'flip') return scheme;
+  const sizes = [...new Set(units.map(({ length }) => length))];
+  if (sizes.length > 1)
+    throw optionError(
+      'wholeBlocks',
+      `blocks can trade places only if they are of one size, and these have ${listSome(sizes.map(String))} images. Use --shuffle flip.`,
+    );
+  if (distinctPermutations(classesBy(effect), unitBlocks) > 1) return scheme;
+  if (effect.every(isConstant))
+    throw optionError('shuffle', `${name} is the same for every image, so permuting moves nothing. Use flip.`);
+  throw wholeBlocks
+    ? optionError(
+        'wholeBlocks',
+        `${name} is the same in every block, so nothing can move. Leave this out, to permute within the blocks.`,
+      )
+    : optionError(
+        'blocks',
+        `${name} does not vary within any block, so nothing can move. Add --whole-blocks, or use larger blocks.`,
+      );
+}
+
+/** The kernel's view of a contrast. An F of one degree of freedom gets a second row of zeros, which drops its sign. */
+export const shapeOf = ({ effect, nuisance, df, isF }: Contrast, voxels: number): DenseShape => ({
+  voxels,
+  subjects: effect[0].length,
+  effects: isF ? Math.max(2, effect.length) : 1,
+  nuisance: nuisance.length,
+  df,
+  numerator: isF ? effect.length : undefined,
+});
+
+export const statisticOfContrast = ({ isF, effect, df }: Contrast, tails: number): Statistic =>
+  isF ? fStatistic(effect.length, df) : tStatistic('t', df, tails);
+
+/** Fitting the design to shuffled residuals is the same as fitting the design, shuffled back, to the residuals. */
+export function rowMakerOf({ effect, nuisance, scheme }: Contrast): RowMaker {
+  const rearrange = rearrangerOf(scheme);
+  return (index, rows) => {
+    const made = index === undefined ? undefined : rearrange(index);
+    [...effect, ...nuisance].forEach((column, c) => {
+      const row = rows[c < effect.length ? c : rows.length - nuisance.length + c - effect.length];
+      if (!made) row.set(column);
+      else for (let s = 0; s < column.length; s++) row[made.order[s]] = made.signs[s] * column[s];
+    });
+  };
+}

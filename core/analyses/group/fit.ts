@@ -1,0 +1,105 @@
+import { dot, mapConcurrently } from '../../arrays.ts';
+import { taskName, type Stage, type Task } from '../../job/analysis.ts';
+import { quantise, statisticOfCorrelation } from '../../permute/dense.ts';
+import { projectOut } from '../../stats/regression.ts';
+import { shapeOf, withoutGroupMeans, type Contrast } from './contrast.ts';
+import type { GroupOptions } from './options.ts';
+import { loadExtent, loadGroupPlan } from './plan.ts';
+import { imageBatches, loadBatches, slabsOf, type SlabPiece } from './read.ts';
+
+/** How many of a slab's voxels are tested, and how many more hold data in a fair share of the images. */
+export interface SlabCount {
+  voxels: number;
+  dropped: number;
+}
+
+/** For one contrast and one slab's tested voxels. */
+export interface SlabFit {
+  statistic: Float64Array;
+  /** The contrast of the coefficients, in the images' units. */
+  estimate: Float32Array;
+}
+
+/** A voxel that holds data in fewer images than this is outside the brain, and no loss. */
+const FAIR_SHARE = 0.1;
+
+export const slabObject = (slab: Task, name?: string): string => `fit/${taskName(slab)}${name ? `.${name}` : ''}`;
+
+export const fitStage: Stage<GroupOptions> = {
+  name: 'fit',
+  label: 'Fitting the model',
+  async tasks(job) {
+    const extent = await loadExtent(job);
+    await loadBatches(job, extent);
+    return slabsOf(extent);
+  },
+  async run(job, slab) {
+    const [plan, extent] = await job.keep('plan', () => Promise.all([loadGroupPlan(job), loadExtent(job)]));
+    const batches = imageBatches(extent, job.pace);
+    const pieces = await mapConcurrently(batches, 16, (batch) =>
+      job.load<SlabPiece>(`read/${taskName(batch)}.${taskName(slab)}`),
+    );
+    const n = extent.images;
+    const present = new Uint16Array(slab.to - slab.from);
+    for (const piece of pieces) for (let i = 0; i < present.length; i++) present[i] += piece.present[i];
+    const places = new Uint32Array(present.length).map((_, i) => i).filter((i) => present[i] === n);
+    const data = new Float64Array(places.length * n);
+    batches.forEach(({ from, to }, b) => transpose(pieces[b], to - from, present, data.subarray(from), n));
+
+    const attachments: Record<string, unknown> = { places: places.map((i) => slab.from + i) };
+    for (const [part, contrast] of plan.contrasts.entries()) {
+      // Each is made as it is stored, so that fifty contrasts are never held at once.
+      let made: ReturnType<typeof fitSlab> | undefined;
+      attachments[`values-${part}`] = () => (made = fitSlab(data, contrast)).values;
+      attachments[`fit-${part}`] = () => {
+        const fit = made?.fit;
+        made = undefined;
+        return fit;
+      };
+    }
+    const least = plan.options.mask ? 0 : Math.max(2, FAIR_SHARE * n);
+    const dropped = present.reduce((total, images) => total + Number(images >= least && images < n), 0);
+    return { result: { voxels: places.length, dropped } satisfies SlabCount, attachments };
+  },
+};
+
+/** Puts a batch's values into the rows of the voxels that every image has. */
+function transpose(
+  { present: own, values }: SlabPiece,
+  images: number,
+  present: Uint16Array,
+  data: Float64Array,
+  n: number,
+): void {
+  const stride = values.length / images;
+  for (let i = 0, from = 0, to = 0; i < own.length; i++) {
+    if (present[i] === n) {
+      for (let s = 0; s < images; s++) data[to + s] = values[s * stride + from];
+      to += n;
+    }
+    if (own[i] === images) from++;
+  }
+}
+
+/** Takes the nuisance out of each voxel, and tests it. `data` holds one voxel after another. A constant voxel gets 0. */
+export function fitSlab(data: Float64Array, contrast: Contrast): { values: Int32Array; fit: SlabFit } {
+  const { effect, nuisance, absorbed, isF } = contrast;
+  const n = effect[0].length;
+  const shape = shapeOf(contrast, data.length / n);
+  const values = new Int32Array(data.length);
+  const fit = { statistic: new Float64Array(shape.voxels), estimate: new Float32Array(shape.voxels) };
+  const [y, totals] = [new Float64Array(n), new Float64Array(2 * n)];
+  for (let voxel = 0, at = 0; at < data.length; voxel++, at += n) {
+    let varies = false;
+    for (let s = 0; s < n; s++) varies = (y[s] = data[at + s]) !== data[at] || varies;
+    if (!varies) continue;
+    const before = dot(y, y);
+    if (absorbed) withoutGroupMeans(y, absorbed, totals);
+    const length = quantise(projectOut(y, nuisance), before, values, at);
+    if (length === 0) continue;
+    const along = isF ? Math.sqrt(effect.reduce((total, column) => total + dot(column, y) ** 2, 0)) : dot(effect[0], y);
+    fit.statistic[voxel] = statisticOfCorrelation(shape, along / length);
+    fit.estimate[voxel] = along / contrast.length;
+  }
+  return { values, fit };
+}

@@ -1,0 +1,102 @@
+import { mapConcurrently, sum } from '../../arrays.ts';
+import { voxelsOf } from '../../cohort/runs.ts';
+import { optionError } from '../../errors.ts';
+import type { Region } from '../../image/write.ts';
+import { usableV } from '../../inference/options.ts';
+import { permuteStageOf, type Load } from '../../inference/permute.ts';
+import { taskName, wholePart, type Job, type Stage } from '../../job/analysis.ts';
+import { denseCost, DenseSource } from '../../permute/dense.ts';
+import { Engine, type Corrections } from '../../permute/engine.ts';
+import { count } from '../../text.ts';
+import { rowMakerOf, shapeOf, statisticOfContrast } from './contrast.ts';
+import { slabObject, type SlabCount } from './fit.ts';
+import type { GroupOptions } from './options.ts';
+import { loadExtent, loadGroupPlan } from './plan.ts';
+import { slabsOf } from './read.ts';
+
+/** Tested voxels × subjects: four bytes each must fit a worker's memory. The kernel also needs 200 bytes a voxel. */
+const MOST_VALUES = 250e6;
+const MOST_VOXELS = 2.5e6;
+
+/** The tested voxels, and the shuffles to be run on them. */
+export interface GroupLayout {
+  region: Region;
+  v: number[];
+  warnings: string[];
+}
+
+const LAYOUT = `prepare/${taskName(wholePart(0))}`;
+
+export const groupLoads = (job: Job<GroupOptions>): Promise<Load[]> => job.load(LAYOUT);
+export const loadLayout = (job: Job<GroupOptions>): Promise<GroupLayout> => job.load(`${LAYOUT}.layout`);
+
+export const layoutStage: Stage<GroupOptions> = {
+  name: 'prepare',
+  label: 'Finding the mask',
+  tasks: async () => [wholePart(0)],
+  async run(job) {
+    const [{ options, grid, candidates, contrasts }, extent] = await Promise.all([loadGroupPlan(job), loadExtent(job)]);
+    const slabs = await mapConcurrently(slabsOf(extent), 16, (slab) =>
+      Promise.all([job.load<SlabCount>(slabObject(slab)), job.load<Uint32Array>(slabObject(slab, 'places'))]),
+    );
+    const [voxels, dropped] = [sum(slabs.map(([own]) => own.voxels)), sum(slabs.map(([own]) => own.dropped))];
+    const warnings = maskWarnings(voxels, dropped, options.mask);
+    if (voxels > MOST_VOXELS || voxels * extent.images > MOST_VALUES)
+      throw optionError(
+        'mask',
+        `${count(voxels)} voxels × ${count(extent.images)} images is past the limit of ${count(MOST_VALUES)}, or of ${count(MOST_VOXELS)} voxels. Narrow the search, or resample to larger voxels.`,
+      );
+    const all = voxelsOf(candidates);
+    const region = {
+      grid,
+      voxels: Uint32Array.from(slabs.flatMap(([, places]) => Array.from(places, (place) => all[place]))),
+    };
+    const v = usableV(options.v, voxels, (warning) => warnings.push(warning));
+    const loads = contrasts.map((contrast): Load => {
+      const dense = denseCost(shapeOf(contrast, voxels));
+      const enhanced = options.tfce ? options.tails * (2 * dense + 5e-8 * voxels) : 0;
+      return { cost: dense * (1 + 100 * (options.clusterP[0] ?? 0)) + enhanced, permutations: contrast.shuffles };
+    });
+    return { result: loads, attachments: { layout: { region, v, warnings } satisfies GroupLayout } };
+  },
+};
+
+/** The edge of the brain differs among subjects, which loses about a quarter of the voxels in any study. */
+const MUCH_DROPPED = 0.4;
+
+function maskWarnings(voxels: number, dropped: number, mask?: string): string[] {
+  const remedy = mask
+    ? 'Check that the images cover it, and replace NaN by a number where that is right.'
+    : 'If zeros are data, as in maps of disconnection, give a --mask; else check for an image that is empty or misplaced.';
+  const lacking = mask ? 'not finite' : 'zero or not finite';
+  if (voxels === 0) throw optionError('mask', `the mask is empty: every voxel is ${lacking} in some image. ${remedy}`);
+  if (dropped <= (mask ? 0 : MUCH_DROPPED * (voxels + dropped))) return [];
+  return [
+    `${count(dropped)} of the ${count(voxels + dropped)} voxels ${mask ? `of ${mask}` : 'that hold data'} are ${lacking} in some image, and are not tested. ${remedy}`,
+  ];
+}
+
+/** Which null distributions are made, and where. Each voxel is a patch of its own. */
+export function correctionsFor(
+  { region, v }: GroupLayout,
+  options: GroupOptions,
+): Required<Pick<Corrections, 'space'>> & Corrections {
+  const promises = { alpha: options.alpha, fdrQ: options.fdrQ, voxels: region.voxels.length };
+  return { ...options, v, promises, space: { region, patchOf: region.voxels.map((_, place) => place) } };
+}
+
+export const groupPermuteStage = permuteStageOf<GroupOptions>({
+  loads: groupLoads,
+  async engine(job, part) {
+    const [{ options, contrasts }, layout, extent] = await Promise.all([
+      loadGroupPlan(job),
+      loadLayout(job),
+      loadExtent(job),
+    ]);
+    const contrast = contrasts[part];
+    const shape = shapeOf(contrast, layout.region.voxels.length);
+    const source = new DenseSource(shape, statisticOfContrast(contrast, options.tails), layout.v, rowMakerOf(contrast));
+    for (const slab of slabsOf(extent)) source.add(await job.load<Int32Array>(slabObject(slab, `values-${part}`)));
+    return new Engine(source, correctionsFor(layout, options));
+  },
+});

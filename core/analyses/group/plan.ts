@@ -1,0 +1,141 @@
+import { findImages } from '../../cohort/find-images.ts';
+import { withoutForeign, type Subject } from '../../cohort/match.ts';
+import { runsOf, volumeOf, type Runs } from '../../cohort/runs.ts';
+import { flagOf, optionError, Problems } from '../../errors.ts';
+import { hashing, type Digest } from '../../files/digests.ts';
+import { readMask } from '../../fmri/search-region.ts';
+import { dataTypeOf } from '../../image/data-types.ts';
+import { voxelCount, type Grid } from '../../image/grid.ts';
+import type { Header } from '../../image/header.ts';
+import { readHeader, refuseLargeGrid } from '../../image/read.ts';
+import { checkPermutations, inOrder } from '../../inference/options.ts';
+import { taskName, wholePart, type Job, type Stage } from '../../job/analysis.ts';
+import { readDisplay } from '../../job/display.ts';
+import { checkAnalysedVoxels, LIMITS } from '../../limits.ts';
+import { nullColumns } from '../../permute/engine.ts';
+import { readTable } from '../../table/table.ts';
+import { count } from '../../text.ts';
+import { checkDesign, contrastOf, type Contrast } from './contrast.ts';
+import type { GroupOptions } from './options.ts';
+import { studyOfFsl, studyOfMean, subjectsInOrder } from './ordered-design.ts';
+import { groupSample, studyOfSample, type Study } from './table-design.ts';
+
+export interface GroupPlan extends Study {
+  options: GroupOptions;
+  contrasts: Contrast[];
+  grid: Grid;
+  /** The voxels that may be tested: the mask's, or all. */
+  candidates: Runs;
+  inputs: Digest[];
+  warnings: string[];
+}
+
+/** What the orchestrator needs to divide the work. */
+export interface Extent {
+  images: number;
+  stacked: boolean;
+  candidates: number;
+  /** Of one value, as it is kept between the stages. */
+  bytes: number;
+}
+
+const MOST_CONTRASTS = 50;
+const PLAN = `plan/${taskName(wholePart(0))}`;
+
+export const loadExtent = (job: Job<GroupOptions>): Promise<Extent> => job.load(PLAN);
+export const loadGroupPlan = (job: Job<GroupOptions>): Promise<GroupPlan> => job.load(`${PLAN}.plan`);
+
+export const groupPlanStage: Stage<GroupOptions> = {
+  name: 'plan',
+  label: 'Reading the design',
+  tasks: async () => [wholePart(0)],
+  async run(job) {
+    const options = inOrder(job.options);
+    const all = await job.files();
+    const files = hashing(all);
+    checkSources(options);
+    const names = files.list.map(({ name }) => name);
+    const taken = [options.mask, options.underlay, options.atlas];
+    const images = findImages('images', names, options.images, taken);
+    const header = await readHeader(all, withoutForeign(images)[0] ?? images[0]);
+    const volumes = withoutForeign(images).length === 1 ? header.volumes : 1;
+    const warnings: string[] = [];
+    const warn = (warning: string): void => void warnings.push(warning);
+    const { table, design } = options;
+    const inOrderGiven = (): Subject[] => {
+      const entries = options.images.map(
+        (entry) => new Problems().attempt(() => findImages('images', names, [entry], taken)) ?? [],
+      );
+      return subjectsInOrder(entries, volumes, design !== undefined);
+    };
+    let study: Study;
+    if (table) {
+      const read = await readTable(files, table);
+      read.warnings.forEach(warn);
+      study = studyOfSample(groupSample(read, images, volumes, options, warn), options);
+    } else
+      study = design
+        ? await studyOfFsl(files, inOrderGiven(), { ...options, design }, warn)
+        : studyOfMean(inOrderGiven(), options);
+    const contrasts = contrastsOf(study, options);
+
+    const { grid } = header;
+    refuseLargeGrid(images[0], grid);
+    const mask = await readMask(files, options.mask, grid, `that of ${images[0]}`, warnings);
+    await readDisplay(files, options);
+    const candidates = mask ? runsOf(mask) : Uint32Array.of(0, voxelCount(grid));
+    checkAnalysedVoxels(volumeOf(candidates), 'Without a --mask, the images have');
+    const plan: GroupPlan = { ...study, options, contrasts, grid, candidates, inputs: await files.digests(), warnings };
+    const extent: Extent = {
+      images: study.subjects.length,
+      stacked: volumes > 1,
+      candidates: volumeOf(candidates),
+      bytes: fitsFloat32(header) ? 4 : 8,
+    };
+    return { result: extent, attachments: { plan } };
+  },
+};
+
+export const fitsFloat32 = ({ dataType, slope, intercept }: Header): boolean =>
+  dataTypeOf(dataType).fitsFloat32 && slope === 1 && intercept === 0;
+
+function checkSources(options: GroupOptions): void {
+  const given = (names: (keyof GroupOptions)[]): string | undefined =>
+    names.find((name) => [options[name] ?? []].flat().length > 0);
+  const ofTable = given([
+    'table',
+    'effect',
+    'reference',
+    'covariates',
+    'paired',
+    'blocks',
+    'categorical',
+    'where',
+    'idColumn',
+  ]);
+  const ofFsl = given(['design', 'contrasts', 'fTests', 'groups']);
+  if (ofTable && ofFsl)
+    throw optionError(ofFsl, `it is for FSL's files, and ${flagOf(ofTable)} for a table. Give the options of one.`);
+  if (ofTable && !options.table) throw optionError(ofTable, 'it names a column, so it needs --table.');
+  if (ofFsl && !options.design) throw optionError(ofFsl, 'it needs --design.');
+  if (options.tfceExtent !== undefined && !options.tfce) throw optionError('tfceExtent', 'it needs --tfce.');
+}
+
+function contrastsOf({ subjects, columns, questions, blocks, wholeBlocks }: Study, options: GroupOptions): Contrast[] {
+  if (subjects.length > LIMITS.subjects)
+    throw optionError('images', `there are ${count(subjects.length)}; the limit is ${count(LIMITS.subjects)}.`);
+  if (questions.length > MOST_CONTRASTS)
+    throw optionError('contrasts', `there are ${questions.length}; the limit is ${MOST_CONTRASTS}.`);
+  checkDesign(
+    columns,
+    questions,
+    options.design ? 'design' : options.covariates?.length ? 'covariates' : options.effect ? 'effect' : 'images',
+  );
+  const problems = new Problems();
+  checkPermutations(options, nullColumns(options).length, subjects.length, problems);
+  const contrasts = questions.flatMap(
+    (question) => problems.attempt(() => contrastOf(columns, question, blocks, { ...options, wholeBlocks })) ?? [],
+  );
+  problems.throwIfAny();
+  return contrasts;
+}

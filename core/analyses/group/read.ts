@@ -1,0 +1,118 @@
+import { crc32 } from 'node:zlib';
+import { mapConcurrently } from '../../arrays.ts';
+import { voxelsOf } from '../../cohort/runs.ts';
+import { fileError, Problems, type Problem } from '../../errors.ts';
+import { hashing, type Digest } from '../../files/digests.ts';
+import { readHeader } from '../../image/read.ts';
+import { streamSeries } from '../../image/series.ts';
+import { splitTasks, taskName, type Job, type Pace, type Stage, type Task } from '../../job/analysis.ts';
+import type { GroupOptions } from './options.ts';
+import { fitsFloat32, loadExtent, loadGroupPlan, type Extent } from './plan.ts';
+
+// The images are read in batches, and the model is fitted in slabs of voxels. So each batch leaves a piece for each slab.
+
+/** One batch's images within one slab. */
+export interface SlabPiece {
+  /** For each of the slab's voxels, the images in which it holds data. */
+  present: Uint16Array;
+  /** At the voxels that hold data in all, one image after another. */
+  values: Float32Array | Float64Array;
+}
+
+export interface GroupBatch {
+  problems: Problem[];
+  warnings: { name: string; warnings: string[] }[];
+  inputs: Digest[];
+  /** Each image's checksum, to find a copied file. */
+  marks: number[];
+}
+
+const SLAB_VALUES = 12e6;
+/** Every batch of a 4D image must unpack what comes before it, so there they are as large as the memory allows. */
+const BATCH_BYTES = { stacked: 500e6, files: 200e6 };
+
+export const slabsOf = ({ images, candidates }: Extent): Task[] =>
+  splitTasks(0, candidates, Math.ceil(SLAB_VALUES / images));
+
+export function imageBatches({ images, stacked, candidates, bytes }: Extent, { workers }: Pace): Task[] {
+  const most = Math.max(1, Math.floor(BATCH_BYTES[stacked ? 'stacked' : 'files'] / (candidates * bytes)));
+  return splitTasks(0, images, stacked ? most : Math.min(most, 32, Math.max(8, Math.ceil(images / (4 * workers)))));
+}
+
+class EnoughRead extends Error {}
+
+export const groupReadStage: Stage<GroupOptions> = {
+  name: 'read',
+  label: 'Reading the images',
+  tasks: async (job) => imageBatches(await loadExtent(job), job.pace),
+  async run(job, { from, to }) {
+    const [plan, extent] = await job.keep('plan', () => Promise.all([loadGroupPlan(job), loadExtent(job)]));
+    const region = { grid: plan.grid, voxels: voxelsOf(plan.candidates) };
+    const all = await job.files();
+    // The last batch of a 4D image reads all of it, and checks it.
+    const files =
+      extent.stacked && to < extent.images ? { ...all, digests: async (): Promise<Digest[]> => [] } : hashing(all);
+    const problems = new Problems();
+    const batch: GroupBatch = { problems: problems.list, warnings: [], inputs: [], marks: [] };
+    const images: (Float32Array | Float64Array)[] = [];
+    const subjects = plan.subjects.slice(from, to);
+    for (const name of new Set(subjects.map(({ image }) => image))) {
+      const wanted = subjects.filter(({ image }) => image === name).map(({ volume = 0 }) => volume);
+      try {
+        const header = await readHeader(all, name);
+        if (!extent.stacked && header.volumes > 1)
+          throw fileError(
+            name,
+            `it holds ${header.volumes} volumes. Give one 3D image a subject, or one 4D stack of all subjects.`,
+          );
+        batch.warnings.push({ name, warnings: header.warnings });
+        const visit = (values: Float64Array, volume: number): void => {
+          if (wanted.includes(volume)) images.push(fitsFloat32(header) ? new Float32Array(values) : values.slice());
+          if (to < extent.images && extent.stacked && volume === wanted.at(-1)) throw new EnoughRead();
+        };
+        await streamSeries(files, name, region, 'that of the first image', visit, NaN);
+      } catch (error) {
+        if (!(error instanceof EnoughRead)) problems.add(error);
+      }
+    }
+    if (problems.list.length) return { result: batch };
+    const pieces = slabsOf(extent).map((slab) => [
+      taskName(slab),
+      pieceOf(images, slab, plan.options.mask !== undefined),
+    ]);
+    const marks = images.map((values) => crc32(values));
+    return {
+      result: { ...batch, marks, inputs: await files.digests() } satisfies GroupBatch,
+      attachments: Object.fromEntries(pieces),
+    };
+  },
+};
+
+/** Larger than any real measurement; its square is still finite. */
+const LARGEST = 1e100;
+
+function pieceOf(images: (Float32Array | Float64Array)[], { from, to }: Task, zerosAreData: boolean): SlabPiece {
+  const present = new Uint16Array(to - from);
+  for (const image of images)
+    for (let i = 0; i < present.length; i++)
+      if (Math.abs(image[from + i]) < LARGEST && (zerosAreData || image[from + i] !== 0)) present[i]++;
+  const whole = present.reduce((total, n) => total + Number(n === images.length), 0);
+  const values = new (images.every((image) => image instanceof Float32Array) ? Float32Array : Float64Array)(
+    whole * images.length,
+  );
+  let next = 0;
+  for (const image of images)
+    for (let i = 0; i < present.length; i++) if (present[i] === images.length) values[next++] = image[from + i];
+  return { present, values };
+}
+
+/** Throws every fault that the batches found, together. */
+export async function loadBatches(job: Job<GroupOptions>, extent: Extent): Promise<GroupBatch[]> {
+  const batches = await mapConcurrently(imageBatches(extent, job.pace), 16, (task) =>
+    job.load<GroupBatch>(`read/${taskName(task)}`),
+  );
+  const problems = new Problems();
+  problems.list.push(...batches.flatMap((batch) => batch.problems));
+  problems.throwIfAny();
+  return batches;
+}

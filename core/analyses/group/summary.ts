@@ -1,0 +1,23 @@
+import type { Exclusion } from '../../cohort/match.ts';
+import type { CorrectionFields } from '../../inference/summary.ts';
+import type { Summary } from '../../job/summary.ts';
+import type { Coding } from '../../study/coding.ts';
+import type { GroupOptions } from './options.ts';
+
+export interface GroupSummary extends Summary, CorrectionFields {
+  options: GroupOptions;
+  subjects: { used: string[]; excluded: Exclusion[] };
+  /** How the table's columns were read. */
+  effect?: Coding;
+  covariates: Coding[];
+  /** In words. */
+  tested: string;
+  positive: string;
+  statistic: string;
+  voxels: number;
+  df: number;
+  /** For an F. */
+  numeratorDf?: number;
+  /** `count` is the rows of the null. Where they are exhaustive, the first is the unshuffled data. */
+  shuffles: { method: 'permute' | 'flip'; count: number; exhaustive: boolean };
+}

@@ -1,0 +1,171 @@
+import { extent, range } from '../../arrays.ts';
+import type { Exclusion, Subject } from '../../cohort/match.ts';
+import { optionError } from '../../errors.ts';
+import { distinctPermutations } from '../../permute/shuffle.ts';
+import { centred, isConstant } from '../../stats/regression.ts';
+import { codingOf, unitNotes, type Coding } from '../../study/coding.ts';
+import { columnsOf } from '../../study/model.ts';
+import { pair, samplesOf, type Sample } from '../../study/sample.ts';
+import { leftOutWarnings } from '../../study/sentences.ts';
+import { groupCodes } from '../../study/suspects.ts';
+import { categoricalVariable, numericVariable, valueKey, type Variable } from '../../study/variables.ts';
+import { isMeasureColumn } from '../../table/numbers.ts';
+import { columnsNamed, findColumn, rejoined, type Table } from '../../table/table.ts';
+import { listSome, naturalOrder, quote } from '../../text.ts';
+import { numbered, type DesignColumn, type Question } from './contrast.ts';
+import type { GroupOptions } from './options.ts';
+
+/** Who is analysed, and what is asked of them. */
+export interface Study {
+  subjects: Subject[];
+  excluded: Exclusion[];
+  columns: DesignColumn[];
+  questions: Question[];
+  blocks?: number[];
+  /** How each column of the table was read. */
+  covariates: Coding[];
+  effect?: Coding;
+  wholeBlocks: boolean;
+  notes: string[];
+}
+
+type Warn = (message: string) => void;
+
+const REFERENCE_LEVEL = /^(controls?|ctrl|hc|healthy|placebo|sham|pre|before|baseline|no|none)$/i;
+
+const INTERCEPT = 'the mean';
+
+export const meanQuestion = (columns: number): Question => ({
+  name: INTERCEPT,
+  rows: [range(columns).map((c) => Number(c === 0))],
+  isF: false,
+  tested: columns > 1 ? 'the mean at the average covariates' : INTERCEPT,
+  positive: `the mean is above zero${columns > 1 ? ', at the average covariates' : ''}`,
+});
+
+export const interceptColumn = (subjects: unknown[]): DesignColumn => ({
+  name: INTERCEPT,
+  values: subjects.map(() => 1),
+});
+
+/** The sample that a table gives. The site shows it before anything is uploaded. */
+export function groupSample(
+  table: Table,
+  images: string[],
+  volumes: number,
+  options: GroupOptions,
+  warn: Warn,
+): Sample {
+  const { effect, paired, blocks, categorical = [] } = options;
+  if (paired && blocks) throw optionError('blocks', 'with --paired, each subject is a block already. Leave this out.');
+  const column = effect === undefined ? undefined : findColumn(table, effect, 'effect');
+  const isEffect = (name: string): boolean => column !== undefined && columnsNamed(table, name).includes(column);
+  const asGroups = rejoined(table, categorical);
+  if (rejoined(table, options.covariates ?? []).some(isEffect))
+    throw optionError('covariates', `${quote(effect as string)} is the effect itself. Remove it from the covariates.`);
+  const own = {
+    ...options,
+    score: effect === undefined ? [] : [effect],
+    blocks: paired ?? blocks,
+    categorical: asGroups.filter((name) => !isEffect(name)),
+  };
+  const outcomeOf = (visits: Table): Variable => {
+    if (column === undefined)
+      return { name: 'a row', values: visits.rows.map(({ cells }) => (cells.some(Boolean) ? 0 : NaN)) };
+    return asGroups.some(isEffect) || !isMeasureColumn(visits, column)
+      ? categoricalVariable(visits, column)
+      : numericVariable(visits, column, warn);
+  };
+  const [sample] = samplesOf(table, () => pair(table, images, volumes, own), own, warn, outcomeOf);
+  if (!sample.score.levels) for (const doubt of groupCodes(sample.score)) warn(`${table.name}: ${doubt}`);
+  return sample;
+}
+
+export function studyOfSample({ subjects, excluded, score, covariates, blocks }: Sample, options: GroupOptions): Study {
+  const { effect, paired } = options;
+  if (subjects.length === 0) throw optionError('table', `nobody can be analysed. ${leftOutWarnings({ excluded })}`);
+  if (effect !== undefined && isConstant(score.values))
+    throw optionError('effect', `${quote(score.name)} is the same for every image. Choose a column that varies.`);
+  const groups = blocks && numbered(blocks.values);
+  const centre = ({ name, values }: DesignColumn): DesignColumn => ({
+    name,
+    values: isConstant(values) ? values.map(() => 0) : [...centred(values)],
+  });
+  const tested = effect === undefined ? undefined : effectOf(score, options.reference);
+  // A mean, or an effect that differs only between subjects, is tested on whole subjects.
+  const between = !tested || (groups !== undefined && distinctPermutations(score.values, groups) === 1);
+  const wholeBlocks = options.wholeBlocks || (paired !== undefined && between);
+  const perSubject =
+    groups && paired && !wholeBlocks
+      ? range(extent(groups)[1]).map((g) => ({
+          name: `the subjects of ${blocks.name}`,
+          values: groups.map((own) => Number(own === g + 1)),
+        }))
+      : [];
+  const columns = [
+    interceptColumn(subjects),
+    ...perSubject,
+    ...(tested?.columns ?? []).map(centre),
+    ...covariates.flatMap(columnsOf).map(centre),
+  ];
+  const rows = tested?.columns.map((_, k) => columns.map((__, c) => Number(c === 1 + perSubject.length + k)));
+  return {
+    subjects,
+    excluded,
+    columns,
+    questions: [
+      tested && rows
+        ? { ...tested.words, name: quote(score.name), rows, isF: rows.length > 1 }
+        : meanQuestion(columns.length),
+    ],
+    blocks: groups,
+    covariates: covariates.map(codingOf),
+    effect: tested && codingOf(score),
+    wholeBlocks,
+    notes: unitNotes(score),
+  };
+}
+
+function effectOf(
+  { name, values, levels }: Variable,
+  reference?: string,
+): { columns: DesignColumn[]; words: Pick<Question, 'tested' | 'positive'> } {
+  if (!levels) {
+    if (reference)
+      throw optionError(
+        'reference',
+        `${quote(name)} holds numbers, not levels. Name it in --categorical, or leave this out.`,
+      );
+    return {
+      columns: [{ name, values }],
+      words: { tested: `the slope on ${name}`, positive: `the images rise with ${name}` },
+    };
+  }
+  const present = [...new Set(values)].sort((a, b) => naturalOrder(levels[a], levels[b]));
+  const first = reference
+    ? present.find((level) => valueKey(levels[level]) === valueKey(reference))
+    : (present.find((level) => REFERENCE_LEVEL.test(levels[level])) ?? present[0]);
+  const names = listSome(
+    present.map((level) => levels[level]),
+    12,
+  );
+  if (first === undefined)
+    throw optionError('reference', `${quote(name)} has no level ${quote(reference as string)}. Choose from ${names}.`);
+  const others = present.filter((level) => level !== first);
+  return {
+    columns: others.map((level) => ({
+      name: `${name} ${levels[level]}`,
+      values: values.map((value) => Number(value === level)),
+    })),
+    words:
+      others.length === 1
+        ? {
+            tested: `the difference ${levels[others[0]]} − ${levels[first]} in ${name}`,
+            positive: `${levels[others[0]]} is higher than ${levels[first]}`,
+          }
+        : {
+            tested: `any difference among the levels of ${name} (${names})`,
+            positive: `the levels of ${name} differ, in any direction`,
+          },
+  };
+}
