@@ -4,14 +4,13 @@ import { underlayOf } from '../../image/underlay.ts';
 import { addThresholdedMaps, rounded, surviving, type ThresholdedMap } from '../../inference/maps.ts';
 import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
-import type { Summary } from '../../job/summary.ts';
-import { foldsOf, type Accuracy } from '../../stats/accuracy.ts';
+import { foldsOf } from '../../stats/accuracy.ts';
 import { Components } from '../../stats/components.ts';
 import { unitNotes } from '../../study/coding.ts';
 import { directionWarnings } from '../../study/direction.ts';
 import { accuracyRows, baselineName } from '../../study/prediction.ts';
 import type { Sample } from '../../study/sample.ts';
-import { sampleFields, type SampleFields, type Score } from '../../study/scores.ts';
+import { sampleFields, type Score } from '../../study/scores.ts';
 import { mirrorNotes } from '../../study/sentences.ts';
 import { writeTsv } from '../../table/write.ts';
 import { count, plural, significant } from '../../text.ts';
@@ -19,17 +18,7 @@ import { outcomeFor, type Outcome } from './findings.ts';
 import type { FociOptions, ResolvedFociOptions } from './options.ts';
 import { fewestPatients, loadSurveyed } from './prepare.ts';
 import { fociReport } from './report.ts';
-
-export interface FociSummary extends Summary, SampleFields {
-  options: ResolvedFociOptions;
-  /** The gate's p; null with too few patients. */
-  p: number | null;
-  /** In the foci. */
-  voxels: number;
-  testedVoxels: number;
-  effects: number;
-  prediction: Accuracy | null;
-}
+import type { FociSummary } from './summary.ts';
 
 export async function mergeFoci(
   job: Job<FociOptions>,

@@ -15,9 +15,9 @@ import { sampleSections, sampleSentences } from '../../study/sentences.ts';
 import { count, plural, significant } from '../../text.ts';
 import { VERSION } from '../../version.ts';
 import type { Outcome } from './findings.ts';
-import type { FociSummary } from './merge.ts';
 import { fociOptions } from './options.ts';
 import type { Surveyed } from './prepare.ts';
+import type { FociSummary } from './summary.ts';
 
 type FociFindings = Omit<FociSummary, 'format' | 'version' | 'files'>;
 
