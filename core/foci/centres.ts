@@ -1,4 +1,4 @@
-import { countBelow, dot, range } from '../arrays.ts';
+import { countBelow, extent, range } from '../arrays.ts';
 import { forEachRow, intersection, runsOf, type Runs } from '../cohort/runs.ts';
 import { AXES, indicesOf, invert, millilitres, transform, vector, voxelSize, type Vector } from '../image/grid.ts';
 import type { Region } from '../image/write.ts';
@@ -83,13 +83,16 @@ export class Gaussians {
     return Float64Array.from(this.cells, (cell) => voxel * box[cell]);
   }
 
-  /** The sum of the Gaussians with these weights, at each voxel of the region. */
-  map(weights: ArrayLike<number>): Float64Array {
+  /**
+   * The sum of the Gaussians with these weights, none negative, at each voxel of the region. A row that cannot reach
+   * `leastShare` of the peak may be left at zero.
+   */
+  map(weights: ArrayLike<number>, leastShare = 0): Float64Array {
     const [nx, ny, nz] = this.planes;
     const [box, slice, line] = [nx * ny * nz, nx * ny, nx].map((length) => new Float64Array(length));
     this.cells.forEach((cell, centre) => (box[cell] += weights[centre]));
     const values = new Float64Array(this.region.voxels.length);
-    let [level, place] = [-1, 0];
+    let [level, place, peak] = [-1, 0, extent(weights)[1]];
     forEachRow(this.mask, this.region.grid, ([i, j, k], length) => {
       if (k !== level) {
         slice.fill(0);
@@ -99,10 +102,27 @@ export class Gaussians {
       }
       line.fill(0);
       for (let y = 0, along = this.tables[1][j]; y < ny; y++) addScaled(line, 0, slice, y * nx, nx, along[y]);
-      for (let step = 0; step < length; step++) values[place++] = dot(line, this.tables[0][i + step]);
+      let bound = 0;
+      for (let x = 0; x < nx; x++) bound += line[x];
+      if (bound > leastShare * peak)
+        peak = Math.max(peak, fillRow(values.subarray(place, place + length), line, this.tables[0], i));
+      place += length;
     });
     return values;
   }
+}
+
+/** Gives the row's largest value. */
+function fillRow(row: Float64Array, line: Float64Array, table: Float64Array[], first: number): number {
+  let largest = 0;
+  for (let step = 0; step < row.length; step++) {
+    const along = table[first + step];
+    let value = 0;
+    for (let x = 0; x < line.length; x++) value += line[x] * along[x];
+    row[step] = value;
+    if (value > largest) largest = value;
+  }
+  return largest;
 }
 
 /** Far in a Gaussian's tail a weight changes nothing, and numbers that small are slow. */

@@ -41,14 +41,23 @@ export class FeatureMatrix {
     return this.products;
   }
 
+  /** Each feature's sum of squares, with a weight for each subject. */
+  squares(weights: Float64Array): Float64Array {
+    const { values, stride, subjects } = this;
+    const sums = new Float64Array(this.features);
+    for (let j = 0; j < sums.length; j++) {
+      let total = 0;
+      for (let s = 0, at = j * stride; s < subjects; s++) total += weights[s] * values[at + s] * values[at + s];
+      sums[j] = total;
+    }
+    return sums;
+  }
+
   /** For each subject, the sum of the features with these weights. */
   combine(weights: Float64Array): Float64Array {
-    const { values, stride, subjects } = this;
-    const total = new Float64Array(subjects);
-    for (let j = 0; j < weights.length; j++) {
-      const weight = weights[j];
-      if (weight !== 0) for (let s = 0, at = j * stride; s < subjects; s++) total[s] += weight * values[at + s];
-    }
-    return total;
+    const { values, features, stride, products, vector } = this;
+    products.set(weights);
+    this.wasm.run.weightedSum(values.byteOffset, features, stride, products.byteOffset, vector.byteOffset);
+    return vector.slice(0, this.subjects);
   }
 }

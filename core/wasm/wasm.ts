@@ -7,6 +7,7 @@ type Exports = Record<
   | 'screenDense'
   | 'addVoxels'
   | 'dots'
+  | 'weightedSum'
   | 'screen'
   | 'addCells'
   | 'rootOf',

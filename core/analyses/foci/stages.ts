@@ -1,5 +1,5 @@
 import { mapConcurrently } from '../../arrays.ts';
-import { focusCut } from '../../foci/single-effects.ts';
+import { FOCUS_SHARE, focusCut } from '../../foci/single-effects.ts';
 import { checkPermutations } from '../../inference/options.ts';
 import { permuteStageOf, type Load } from '../../inference/permute.ts';
 import { splitTasks, taskName, type Job, type Stage, type Task } from '../../job/analysis.ts';
@@ -76,7 +76,7 @@ export const refitStage: Stage<FociOptions> = {
         result.heldOut.push(...predictFold(training, item, options));
         continue;
       }
-      const map = training.gaussians.map(bootstrapWeights(training, item - FOLDS, options.seed));
+      const map = training.gaussians.map(bootstrapWeights(training, item - FOLDS, options.seed), FOCUS_SHARE);
       const [cut, inFocus] = [focusCut(map), (result.inFocus ??= new Uint16Array(map.length))];
       for (let place = 0; place < map.length; place++) if (map[place] > cut) inFocus[place]++;
     }

@@ -12,3 +12,19 @@ export function dots(rows: usize, count: usize, length: usize, vector: usize, pr
     store<f64>(products + (row << 3), f64x2.extract_lane(both, 0) + f64x2.extract_lane(both, 1));
   }
 }
+
+/** The sum (f64) of the same rows, each times its weight (f64). */
+export function weightedSum(rows: usize, count: usize, length: usize, weights: usize, total: usize): void {
+  memory.fill(total, 0, length << 3);
+  for (let row: usize = 0; row < count; row++) {
+    if (load<f64>(weights + (row << 3)) == 0) continue;
+    const weight = v128.load64_splat(weights + (row << 3));
+    let at = rows + ((row * length) << 2);
+    for (let own = total, stop = total + (length << 3); own < stop; own += 32, at += 16) {
+      const front = f64x2.mul(f64x2.promote_low_f32x4(v128.load64_zero(at)), weight);
+      const back = f64x2.mul(f64x2.promote_low_f32x4(v128.load64_zero(at, 8)), weight);
+      v128.store(own, f64x2.add(v128.load(own), front));
+      v128.store(own, f64x2.add(v128.load(own, 16), back), 16);
+    }
+  }
+}

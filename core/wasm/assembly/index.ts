@@ -12,4 +12,4 @@ export { rankLiebermeister } from './liebermeister';
 export { attachBrunnerMunzel, rankBrunnerMunzel } from './brunner-munzel';
 export { attachComponents, addCells, rootOf } from './components';
 export { attachDense, addVoxels, screenDense, rankDense } from './dense';
-export { dots } from './dots';
+export { dots, weightedSum } from './dots';
