@@ -1,8 +1,8 @@
-import { createReadStream, readdirSync, statSync } from 'node:fs';
+import { createReadStream, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { assembleCohort, type Cohort } from '../../core/cohort/assemble.ts';
 import { readLesions } from '../../core/cohort/lesion.ts';
-import { voxelsOf } from '../../core/cohort/runs.ts';
+import { intersection, runsOf, volumeOf, voxelsOf } from '../../core/cohort/runs.ts';
 import type { Files } from '../../core/files/files.ts';
 import { positionOf } from '../../core/image/grid.ts';
 import { readVolume, type Volume } from '../../core/image/read.ts';
@@ -34,3 +34,25 @@ export async function leftArea(area: number): Promise<Uint8Array> {
 /** Each subject's lesioned voxels within a region. */
 export const damageTo = (region: Uint8Array, { lesions }: Cohort): number[] =>
   lesions.map((runs) => voxelsOf(runs).reduce((total, voxel) => total + region[voxel], 0));
+
+export interface Parcel {
+  name: string;
+  voxels: Uint32Array;
+  /** Each subject's lesioned voxels in it. */
+  damage: number[];
+}
+
+export function parcelOf(name: string, voxels: Uint32Array, { lesions }: Cohort): Parcel {
+  const runs = runsOf(voxels);
+  return { name, voxels, damage: lesions.map((lesion) => volumeOf(intersection(lesion, runs))) };
+}
+
+export async function aalParcels(cohort: Cohort): Promise<Parcel[]> {
+  const { values } = await volumeAt(join(SHARED, 'atlases/aal.nii.gz'));
+  const lines = readFileSync(join(SHARED, 'atlases/aal.nii.txt'), 'utf8')
+    .trim()
+    .split(/[\r\n]+/);
+  const members = lines.map((): number[] => []);
+  values.forEach((label, voxel) => members[label - 1]?.push(voxel));
+  return lines.map((line, i) => parcelOf(line.split(/\s+/)[1], Uint32Array.from(members[i]), cohort));
+}

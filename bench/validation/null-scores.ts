@@ -1,4 +1,5 @@
 import { mean } from '../../core/arrays.ts';
+import { Random } from '../../core/random.ts';
 
 export const NULLS = ['ceiling', 'spread', 'bounded', 'skewed'] as const;
 export type NullName = (typeof NULLS)[number];
@@ -25,3 +26,13 @@ export function dichotomised(deficits: number[]): number[] {
   const median = deficits.toSorted((a, b) => a - b)[(deficits.length - 1) >> 1];
   return deficits.map((deficit) => Number(deficit > median));
 }
+
+/** The normal deviates of one simulated set of scores. */
+export const normalsOf = (set: number, scores: string): (() => number) => {
+  const random = new Random(set, [...NULLS, 'power'].indexOf(scores));
+  return () => random.normal();
+};
+
+/** A deficit that correlates with `damage` by r. */
+export const withNoise = (damage: number[], r: number, normal: () => number): number[] =>
+  standardised(damage).map((share) => r * share + Math.sqrt(1 - r * r) * normal());

@@ -6,14 +6,13 @@ import { volumeOf } from '../../core/cohort/runs.ts';
 import { flagOf } from '../../core/errors.ts';
 import { clusterThreshold } from '../../core/inference/summary.ts';
 import { shufflerOf } from '../../core/permute/shuffle.ts';
-import { Random } from '../../core/random.ts';
 import { writeTsv } from '../../core/table/write.ts';
 import { fixed } from '../../core/text.ts';
 import { MOSS, printTable, scratch, voxelburst } from '../harness.ts';
 import { damageTo, leftArea, mossCohort } from './moss.ts';
-import { dichotomised, nullDeficits, NULLS, standardised, type NullName } from './null-scores.ts';
+import { dichotomised, normalsOf, nullDeficits, NULLS, withNoise, type NullName } from './null-scores.ts';
 import { inProcesses } from './parallel.ts';
-import { STRATA, trialsOn } from './trial.ts';
+import { LesionTrials, STRATA } from './trial.ts';
 
 const SETS = 400;
 const SITES = 6;
@@ -44,18 +43,13 @@ const RUNS: Run[] = [
 const scoresFor = ({ options }: Run, deficits: number[]): number[] =>
   options.test === 'liebermeister' ? dichotomised(deficits) : deficits;
 
-const normalsOf = (set: number, scores: string): (() => number) => {
-  const random = new Random(set, [...NULLS, 'power'].indexOf(scores));
-  return () => random.normal();
-};
-
 /** For each row of RUNS, the share of the sets in which something is found, with and without strata. */
 export async function everyTest(name: NullName): Promise<number[][]> {
   const cohort = await mossCohort();
-  const [trial, volumes] = [trialsOn(cohort), cohort.lesions.map(volumeOf)];
+  const [trials, volumes] = [new LesionTrials(cohort), cohort.lesions.map(volumeOf)];
   return RUNS.flatMap((run) => {
     const sets = range(SETS).map((seed) =>
-      trial(scoresFor(run, nullDeficits(name, volumes, normalsOf(seed, name))), { ...run.options, seed }),
+      trials.verdicts(scoresFor(run, nullDeficits(name, volumes, normalsOf(seed, name))), { ...run.options, seed }),
     );
     return Object.keys(run.rows).map((column) =>
       STRATA.map((_, k) => mean(sets.map((set) => Number(set[k][column].found)))),
@@ -76,18 +70,15 @@ export async function otherCohort({ subjects, sites }: Setting): Promise<number[
   for (const draw of range(DRAWS)) {
     const places = [...shufflerOf(moss.lesions.length, 2018)(draw).slice(0, subjects)];
     const cohort: Cohort = { ...moss, lesions: places.map((place) => moss.lesions[place]) };
-    const trial = trialsOn(cohort, sites ? range(subjects).map((subject) => subject % SITES) : undefined);
-    const [volumes, damage] = [cohort.lesions.map(volumeOf), standardised(damageTo(area, cohort))];
+    const trials = new LesionTrials(cohort, sites ? range(subjects).map((subject) => subject % SITES) : undefined);
+    const [volumes, damage] = [cohort.lesions.map(volumeOf), damageTo(area, cohort)];
     for (let seed = draw; seed < SETS; seed += DRAWS) {
       [...NULLS, 'power' as const].forEach((name, row) => {
         const normal = normalsOf(seed, name);
-        const deficits =
-          name === 'power'
-            ? damage.map((share) => EFFECT * share + Math.sqrt(1 - EFFECT ** 2) * normal())
-            : nullDeficits(name, volumes, normal);
-        trial(deficits, { v: [1], permutations: 199, seed }).forEach(
-          ({ v1 }, k) => (shares[row][k] += Number(v1.found) / SETS),
-        );
+        const deficits = name === 'power' ? withNoise(damage, EFFECT, normal) : nullDeficits(name, volumes, normal);
+        trials
+          .verdicts(deficits, { v: [1], permutations: 199, seed })
+          .forEach(({ v1 }, k) => (shares[row][k] += Number(v1.found) / SETS));
       });
     }
   }
@@ -97,7 +88,7 @@ export async function otherCohort({ subjects, sites }: Setting): Promise<number[
 /** The trials must give what the command gives from files, to the last digit. */
 async function checkAgainstCommand(): Promise<void> {
   const cohort = await mossCohort();
-  const trial = trialsOn(cohort);
+  const trials = new LesionTrials(cohort);
   const deficits = nullDeficits('spread', cohort.lesions.map(volumeOf), normalsOf(0, 'spread'));
   for (const [run, strata] of RUNS.flatMap((run) => STRATA.map((strata) => [run, strata] as const))) {
     const options: Run['options'] = { ...run.options, ...(strata && { strata }) };
@@ -128,7 +119,7 @@ async function checkAgainstCommand(): Promise<void> {
     ].map(({ v, voxels, threshold }) => ({ found: voxels >= v, threshold }));
     if (
       JSON.stringify(command) !==
-      JSON.stringify(Object.values(trial(scores, run.options, true)[STRATA.indexOf(strata)]))
+      JSON.stringify(Object.values(trials.verdicts(scores, run.options, true)[STRATA.indexOf(strata)]))
     )
       throw new Error(`The trials differ from the command with ${flags.join(' ')}.`);
   }

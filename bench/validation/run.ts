@@ -1,9 +1,12 @@
 import { range } from '../../core/arrays.ts';
 import { fixed, significant } from '../../core/text.ts';
 import { printTable, runSections, SHARED } from '../harness.ts';
+import { foci } from './foci.ts';
 import { simulateFdr, TABLE_2 } from './genovese.ts';
+import { group } from './group.ts';
 import { mirman } from './mirman.ts';
 import { nulls } from './nulls.ts';
+import { regions } from './regions.ts';
 import { simulateFields } from './worsley.ts';
 
 function genovese(): void {
@@ -39,6 +42,9 @@ function worsley(): void {
 
 await runSections({
   nulls: { needs: [SHARED], run: nulls },
+  foci: { needs: [SHARED], run: foci },
+  regions: { needs: [SHARED], run: regions },
+  group: { run: group },
   mirman: { needs: [SHARED], run: mirman },
   genovese: { run: genovese },
   worsley: { run: worsley },

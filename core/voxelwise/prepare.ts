@@ -20,7 +20,7 @@ import { searchOf, type Search } from './search.ts';
 import { svrModelOf, svrOutcomeOf, type SvrOutcome } from './svr.ts';
 
 /** The part of a design that the lesions alone decide. */
-export type Layout = Territory & ReturnType<typeof walkOf>;
+export type Layout = Territory & ReturnType<typeof walkOf> & { svrKernel?: Float64Array };
 
 /** What merge needs to know of the unpermuted data. */
 export interface Prepared extends Search, Pick<Design, 'v'> {
@@ -60,7 +60,10 @@ export function designOf(
     seed,
     blocks: search.groups,
     promises: { alpha, fdrQ, voxels: voxels.length },
-    model: test === 'svr' ? { ...search.model, svr: svrModelOf(cohort, search, walk, options) } : search.model,
+    model:
+      test === 'svr'
+        ? { ...search.model, svr: svrModelOf(cohort, search, walk, options, known?.svrKernel) }
+        : search.model,
     walk,
     space,
   };

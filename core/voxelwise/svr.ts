@@ -20,7 +20,7 @@ export const MOST_SVR_SUBJECTS = 1500;
 const STANDARDISING_SHUFFLES = 1000;
 
 /** exp(−γ‖x − x′‖²), where x is a whole lesion divided by the root of its volume. */
-function svrKernel(lesions: Runs[], volumes: number[], gamma: number): Float64Array {
+export function svrKernel(lesions: Runs[], volumes: number[], gamma: number): Float64Array {
   const n = lesions.length;
   const kernel = new Float64Array(n * n).fill(1);
   for (let a = 0; a < n; a++) {
@@ -39,10 +39,11 @@ export function svrModelOf(
   { model, volumes, groups }: Search,
   walk: Walk,
   options: ResolvedOptions,
+  kernel?: Float64Array,
 ): SvrModel {
   const n = lesions.length;
   const { svrCost: cost, svrGamma, svrEpsilon: epsilon } = { ...SVR_DEFAULTS, ...options };
-  const settings = { cost, epsilon, kernel: svrKernel(lesions, volumes, svrGamma) };
+  const settings = { cost, epsilon, kernel: kernel ?? svrKernel(lesions, volumes, svrGamma) };
   const [fit, shuffle] = [svrFitter(model, settings), shufflerOf(n, options.seed, groups, STREAM.standardising)];
   const draws = range(STANDARDISING_SHUFFLES).map((index) => fit(shuffle(index)).slice());
   const meanAlpha = Float64Array.from(range(n), (s) => mean(draws.map((alpha) => alpha[s])));
