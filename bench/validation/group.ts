@@ -1,5 +1,6 @@
 import { contrastOf, rowMakerOf, shapeOf, statisticOfContrast } from '../../core/analyses/group/contrast.ts';
 import { fitSlab } from '../../core/analyses/group/fit.ts';
+import { noiseWarning } from '../../core/analyses/group/noise.ts';
 import { groupOptions } from '../../core/analyses/group/options.ts';
 import { studyOfSample } from '../../core/analyses/group/table-design.ts';
 import { extent, mean, range } from '../../core/arrays.ts';
@@ -8,7 +9,7 @@ import { DenseSource } from '../../core/permute/dense.ts';
 import { Engine } from '../../core/permute/engine.ts';
 import { Random } from '../../core/random.ts';
 import type { Sample } from '../../core/study/sample.ts';
-import { count, fixed } from '../../core/text.ts';
+import { count, fixed, percent } from '../../core/text.ts';
 import { printTable } from '../harness.ts';
 import { withNoise } from './null-scores.ts';
 import { inProcesses } from './parallel.ts';
@@ -24,7 +25,8 @@ type Normal = () => number;
 const NOISES: Record<string, (normal: Normal, image: number) => number> = {
   normal: (normal) => normal(),
   'heavy tails': (normal) => normal() / Math.sqrt(mean(range(3).map(() => normal() ** 2))),
-  skewed: (normal) => (normal() ** 2 + normal() ** 2) / 2 - 1,
+  'skewed up': (normal) => (normal() ** 2 + normal() ** 2) / 2 - 1,
+  'skewed down': (normal) => 1 - (normal() ** 2 + normal() ** 2) / 2,
   'unequal spread': (normal, image) => (image < N / 3 ? 2 : 1) * normal(),
 };
 
@@ -78,7 +80,7 @@ const DESIGNS: Record<string, (normal: Normal) => Setting> = {
   'F, three groups of 8': () => ({ options: { effect: 'x' }, sample: levels([8, 8, 8]) }),
 };
 
-function finds(design: string, noise: string, seed: number): boolean {
+function trial(design: string, noise: string, seed: number): { found: boolean; warned: boolean } {
   const random = new Random(seed);
   const normal = (): number => random.normal();
   const { options: given, sample, offsets } = DESIGNS[design](normal);
@@ -97,18 +99,31 @@ function finds(design: string, noise: string, seed: number): boolean {
     [1],
     rowMakerOf(contrast),
   );
-  return verdictsOf(new Engine(source.add(values), options), [extent(fit.statistic)[1]], options).v1.found;
+  const { found } = verdictsOf(new Engine(source.add(values), options), [extent(fit.statistic)[1]], options).v1;
+  return { found, warned: noiseWarning([fit.noise], contrast, 1) !== undefined };
 }
 
-export const designRates = async (design: string): Promise<number[]> =>
-  Object.keys(NOISES).map((noise) => mean(range(SETS).map((seed) => Number(finds(design, noise, seed)))));
+/** The shares of the sets in which something is found, and in which the report warns. */
+export function ratesOf(design: string, noise: string, sets = SETS): { found: number; warned: number } {
+  const trials = range(sets).map((seed) => trial(design, noise, seed));
+  return {
+    found: mean(trials.map(({ found }) => Number(found))),
+    warned: mean(trials.map(({ warned }) => Number(warned))),
+  };
+}
+
+export const designRates = async (design: string): Promise<ReturnType<typeof ratesOf>[]> =>
+  Object.keys(NOISES).map((noise) => ratesOf(design, noise));
 
 /** The error rates of group models where there is no effect. */
 export async function group(): Promise<void> {
   const rates = await inProcesses(import.meta.url, designRates, Object.keys(DESIGNS));
   printTable(
-    `Family-wise error at α = 0.05, one tail, in ${count(SETS)} sets of ${N} images of ${VOXELS} voxels`,
+    `Family-wise error at α = 0.05, one tail, in ${count(SETS)} sets of ${N} images of ${VOXELS} voxels (and how often the report warns)`,
     ['Design', ...Object.keys(NOISES)],
-    Object.keys(DESIGNS).map((name, row) => [name, ...rates[row].map((rate) => fixed(rate, 3))]),
+    Object.keys(DESIGNS).map((name, row) => [
+      name,
+      ...rates[row].map(({ found, warned }) => `${fixed(found, 3)}${warned ? ` (${percent(warned)})` : ''}`),
+    ]),
   );
 }

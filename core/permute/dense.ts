@@ -1,4 +1,5 @@
-import { dot, range } from '../arrays.ts';
+import { range } from '../arrays.ts';
+import { inner } from '../stats/regression.ts';
 import { Wasm } from '../wasm/wasm.ts';
 import { LANES } from './lanes.ts';
 import { attachCandidates, type Candidates, type Source } from './source.ts';
@@ -17,7 +18,7 @@ const EXPLAINED = 1e-20;
 
 /** Writes residuals into `target` at unit length, in the kernel's fixed point; zeros if nothing is left of `before`. */
 export function quantise(residuals: Float64Array, before: number, target: Int32Array, at: number): number {
-  const squares = dot(residuals, residuals);
+  const squares = inner(residuals, residuals);
   if (!(squares > EXPLAINED * before)) return 0;
   const scale = (UNIT * 65536) / Math.sqrt(squares);
   for (let s = 0; s < residuals.length; s++) target[at + s] = Math.round(residuals[s] * scale);

@@ -1,5 +1,4 @@
-import { dot } from '../arrays.ts';
-import { projectOut } from '../stats/regression.ts';
+import { inner, projectOut } from '../stats/regression.ts';
 import type { Promises } from './audit.ts';
 import { DenseSource, quantise, type DenseShape } from './dense.ts';
 import { Engine } from './engine.ts';
@@ -28,7 +27,7 @@ export function featureValues(
   for (let feature = 0; feature < features; feature++) {
     fill(feature, own);
     // As for a voxel, a share of 1e-11 left is nothing left.
-    const before = 1e9 * dot(own, own);
+    const before = 1e9 * inner(own, own);
     quantise(projectOut(projectOut(own, basis), basis), before, values, feature * own.length);
   }
   return values;
@@ -47,7 +46,7 @@ export function featureEngine(design: FeatureDesign, promises?: Promises): Engin
   const source = new DenseSource(shape, tStatistic('t', shape.df, design.tails), [1], (index, [row]) => {
     const order = index === undefined ? undefined : shuffle(index);
     for (let s = 0; s < row.length; s++) row[s] = scores[order ? order[s] : s];
-    const squares = dot(projectOut(row, basis), row);
+    const squares = inner(projectOut(row, basis), row);
     const scale = squares > 1e-11 ? 1 / Math.sqrt(squares) : 0;
     for (let s = 0; s < row.length; s++) row[s] *= scale;
   });

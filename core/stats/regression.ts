@@ -4,10 +4,17 @@ import { dot, sum } from '../arrays.ts';
 /** Columns of unit length whose smallest singular value is below this are collinear, up to a spreadsheet's rounding. */
 const COLLINEAR = 1e-7;
 
+/** `dot` for one type of array alone, which is several times as quick in a loop over voxels. */
+export function inner(a: Float64Array, b: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}
+
 /** Takes out of `values`, in place, their part along each of the orthonormal `basis` columns. */
 export function projectOut(values: Float64Array, basis: Float64Array[]): Float64Array {
   for (const column of basis) {
-    const along = dot(column, values);
+    const along = inner(column, values);
     for (let i = 0; i < values.length; i++) values[i] -= along * column[i];
   }
   return values;

@@ -6,6 +6,9 @@ import { JobFolder, WORK } from '../../functions/job-folder.ts';
 import { resultIn, scratch, until, voxelburst } from '../support/cli.ts';
 import { KEYS, startCloud } from '../support/cloud/index.ts';
 import { generator, smallStudy, times } from '../support/cohort.ts';
+import { fociStudy } from '../support/foci-study.ts';
+import { groupStudy } from '../support/group.ts';
+import { nifti } from '../support/nifti.ts';
 import { analyse } from '../support/memory.ts';
 import { has, SHARED } from '../support/needs.ts';
 import { slowMap } from '../support/slow-map.ts';
@@ -93,6 +96,23 @@ describe.runIf(has('ceph'))('the deployed bundles, on Ceph', () => {
   });
 
   describe('gives the same bytes', () => {
+    const [group, foci] = [groupStudy(), fociStudy()];
+    const atlas = {
+      'atlas.nii': nifti(
+        study.shape,
+        study.lesions[0].map((_, voxel) => voxel % 4),
+      ),
+    };
+    it.each([
+      ['group', group.files, { ...group.options, effect: 'dose', covariates: ['age'], clusterP: [0.01], tfce: true }],
+      ['foci', foci.files, foci.options],
+      ['regions', { ...study.files, ...atlas }, { ...study.options, lesions: ['lesions'], atlas: 'atlas.nii' }],
+      ['lesion', study.files, { ...study.options, test: 'svr' }],
+    ])('for another kind or test: %s', async (kind, files, options) => {
+      const id = await client.start(await client.upload(uploadsOf(files)), kind, { ...options, chunkSize: 17 });
+      expect((await resultOfJob(client, id)).numbers).toEqual((await analyse(kind, files, options)).numbers);
+    });
+
     it('under a concurrency limit of 10', async () => {
       lambda.faults.concurrency = 10;
       await expectSameBytes(start({ chunkSize: 20 }));

@@ -8,12 +8,22 @@ import { takeTurn } from '../../functions/orchestrator.ts';
 import { filesIn } from '../support/cli.ts';
 import { smallStudy } from '../support/cohort.ts';
 import { blockExperiment, ICA, LINEAR } from '../support/fmri.ts';
+import { groupStudy } from '../support/group.ts';
+import { analyse } from '../support/memory.ts';
+import { nifti } from '../support/nifti.ts';
 import { memoryApi } from '../support/memory-api.ts';
 import { has, SHARED } from '../support/needs.ts';
 import { uploadsOf } from './api-contract.ts';
 
 const study = smallStudy();
 const { linear, ica } = blockExperiment();
+const group = groupStudy();
+const atlas = nifti(
+  study.shape,
+  study.lesions[0].map((_, voxel) => voxel % 4),
+);
+const FOCI = { ...study.options, bootstraps: 2 };
+const model = (await analyse('foci', study.files, FOCI)).files['model.json'];
 
 /** Jobs whose answers are held to the document. Every kind needs one. */
 const JOBS = [
@@ -24,6 +34,11 @@ const JOBS = [
   ],
   ['lesion', study.files, { ...study.options, score: ['score', 'age'], test: 'welch' }],
   ['check', study.files, study.options],
+  ['lesion', study.files, { ...study.options, test: 'svr', clusterP: [0.01], clusterStat: 'mass' }],
+  ['foci', study.files, FOCI],
+  ['predict', { ...study.files, 'model.json': model }, { model: 'model.json', scores: 'scores.csv' }],
+  ['regions', { ...study.files, 'atlas.nii': atlas }, { ...study.options, lesions: ['lesions'], atlas: 'atlas.nii' }],
+  ['group', group.files, { ...group.options, effect: 'site', covariates: ['age'], clusterP: [0.01], tfce: true }],
   ['subsample', study.files, { ...study.options, repeats: 2 }],
   ['threshold', linear, { map: 'cope.nii', stat: 'z' }],
   ['threshold', linear, { map: 'cope.nii', stat: 't', df: 30, fwhm: [6], clusterP: [0.001] }],

@@ -14,7 +14,7 @@ let python;
 /** A Python with the packages that the reference values come from. */
 export function findPython() {
   const probe =
-    'import importlib.util as u; assert all(map(u.find_spec, ["numpy", "scipy", "nibabel", "requests", "openpyxl"]))';
+    'import importlib.util as u; assert all(map(u.find_spec, ["numpy", "scipy", "nibabel", "requests", "openpyxl", "sklearn"]))';
   return (python ??= ['/usr/bin/python3', 'python3'].find((command) => spawnSync(command, ['-c', probe]).status === 0));
 }
 
@@ -22,8 +22,12 @@ export const findChromium = () => process.env.CHROMIUM ?? onPath('chromium', 'ch
 
 export const NEEDS = {
   shared: { what: 'the real data in ../shared/data', met: () => existsSync(SHARED) },
-  python: { what: 'Python with NumPy, SciPy, nibabel, requests and openpyxl', met: () => Boolean(findPython()) },
+  python: {
+    what: 'Python with NumPy, SciPy, nibabel, scikit-learn, requests and openpyxl',
+    met: () => Boolean(findPython()),
+  },
   chromium: { what: 'Chromium on the PATH, or named in CHROMIUM', met: () => Boolean(findChromium()) },
+  mrtrix: { what: "MRtrix3's mrclusterstats", met: () => Boolean(onPath('mrclusterstats')) },
   shell: { what: 'curl and jq', met: () => Boolean(onPath('curl') && onPath('jq')) },
   ceph: {
     what: "Ceph (Debian's ceph-mon, ceph-osd and radosgw), and `npm run infra`",

@@ -53,8 +53,8 @@ export const vthValues = (statistics, ranks, tails) => {
   return ranks.map((v) => sorted[v - 1]);
 };
 
-/** Each voxel's cluster size, by flood fill; 0 outside the clusters. */
-export function clusterSizes(shape, inside) {
+/** Each voxel's cluster size by flood fill, or with `values` its mass; 0 outside the clusters. */
+export function clusterSizes(shape, inside, values) {
   const sizes = inside.map(() => 0);
   const seen = new Set();
   inside.forEach((is, start) => {
@@ -71,7 +71,8 @@ export function clusterSizes(shape, inside) {
         members.push(voxel);
       }
     }
-    for (const member of members) sizes[member] = members.length;
+    const size = values ? total(members.map((member) => values[member])) : members.length;
+    for (const member of members) sizes[member] = size;
   });
   return sizes;
 }

@@ -1,8 +1,9 @@
-import { dot, mapConcurrently } from '../../arrays.ts';
+import { mapConcurrently } from '../../arrays.ts';
 import { taskName, type Stage, type Task } from '../../job/analysis.ts';
 import { quantise, statisticOfCorrelation } from '../../permute/dense.ts';
-import { projectOut } from '../../stats/regression.ts';
+import { inner, projectOut } from '../../stats/regression.ts';
 import { shapeOf, withoutGroupMeans, type Contrast } from './contrast.ts';
+import { addNoise, noNoise, type Noise } from './noise.ts';
 import type { GroupOptions } from './options.ts';
 import { loadExtent, loadGroupPlan } from './plan.ts';
 import { imageBatches, loadBatches, slabsOf, type SlabPiece } from './read.ts';
@@ -18,10 +19,13 @@ export interface SlabFit {
   statistic: Float64Array;
   /** The contrast of the coefficients, in the images' units. */
   estimate: Float32Array;
+  noise: Noise;
 }
 
 /** A voxel that holds data in fewer images than this is outside the brain, and no loss. */
 const FAIR_SHARE = 0.1;
+/** So many of a slab's voxels show what the noise is like. */
+const NOISE_VOXELS = 5000;
 
 export const slabObject = (slab: Task, name?: string): string => `fit/${taskName(slab)}${name ? `.${name}` : ''}`;
 
@@ -87,19 +91,27 @@ export function fitSlab(data: Float64Array, contrast: Contrast): { values: Int32
   const n = effect[0].length;
   const shape = shapeOf(contrast, data.length / n);
   const values = new Int32Array(data.length);
-  const fit = { statistic: new Float64Array(shape.voxels), estimate: new Float32Array(shape.voxels) };
+  const fit = {
+    statistic: new Float64Array(shape.voxels),
+    estimate: new Float32Array(shape.voxels),
+    noise: noNoise(n),
+  };
+  const stride = Math.ceil(shape.voxels / NOISE_VOXELS);
   const [y, totals] = [new Float64Array(n), new Float64Array(2 * n)];
   for (let voxel = 0, at = 0; at < data.length; voxel++, at += n) {
     let varies = false;
     for (let s = 0; s < n; s++) varies = (y[s] = data[at + s]) !== data[at] || varies;
     if (!varies) continue;
-    const before = dot(y, y);
+    const before = inner(y, y);
     if (absorbed) withoutGroupMeans(y, absorbed, totals);
     const length = quantise(projectOut(y, nuisance), before, values, at);
     if (length === 0) continue;
-    const along = isF ? Math.sqrt(effect.reduce((total, column) => total + dot(column, y) ** 2, 0)) : dot(effect[0], y);
+    const along = isF
+      ? Math.sqrt(effect.reduce((total, column) => total + inner(column, y) ** 2, 0))
+      : inner(effect[0], y);
     fit.statistic[voxel] = statisticOfCorrelation(shape, along / length);
     fit.estimate[voxel] = along / contrast.length;
+    if (voxel % stride === 0) addNoise(fit.noise, projectOut(y, effect));
   }
   return { values, fit };
 }

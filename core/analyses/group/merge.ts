@@ -21,6 +21,7 @@ import { leftOutWarnings } from '../../study/sentences.ts';
 import { count, fixed, listSome, significant } from '../../text.ts';
 import { statisticOfContrast, type Contrast } from './contrast.ts';
 import { slabObject, type SlabFit } from './fit.ts';
+import { noiseWarning } from './noise.ts';
 import type { GroupOptions } from './options.ts';
 import { correctionsFor, groupLoads, loadLayout, type GroupLayout } from './permute.ts';
 import { loadExtent, loadGroupPlan, type GroupPlan } from './plan.ts';
@@ -126,6 +127,11 @@ async function mergeContrast(
   const underlay = display.underlay ?? underlayOf(region);
   if (part === 0) results.addUnderlay(underlay);
 
+  const strained = noiseWarning(
+    fits.map(({ noise }) => noise),
+    contrast,
+    options.tails,
+  );
   const summary = {
     kind: 'group',
     options,
@@ -158,7 +164,12 @@ async function mergeContrast(
       isF ? 'large where the levels differ' : 'positive as the report says',
       display.atlas,
     ),
-    warnings: [...testWarnings(contrast, corrected, options), ...warnings, ...corrected.rates.warnings],
+    warnings: [
+      ...(strained ? [strained] : []),
+      ...testWarnings(contrast, corrected, options),
+      ...warnings,
+      ...corrected.rates.warnings,
+    ],
   };
   results.addReport(() => groupReport(summary, plan, contrast, corrected, underlay), summary.warnings);
   return results.finish(summary);

@@ -1,0 +1,87 @@
+import { EigenvalueDecomposition } from 'ml-matrix';
+import { groupBy, mean, range, sum } from '../../arrays.ts';
+import { rearrangerOf } from '../../permute/rearrange.ts';
+import { inner } from '../../stats/regression.ts';
+import { fixed, percent } from '../../text.ts';
+import type { Contrast } from './contrast.ts';
+
+// Permutations need errors of one distribution, and flips need symmetric ones. The residuals show where either is far off.
+
+/** Sums over voxels, of residuals scaled to unit length. */
+export interface Noise {
+  voxels: number;
+  /** For each image. */
+  squares: Float64Array;
+  cubes: number;
+}
+
+/** From here on the error rate is about 0.08 or more. */
+const MOST_INFLATION = 1.1;
+const MOST_SKEW = 0.1;
+/** Images differ in their noise in any study. That it follows the design must be shown at p ≤ 0.01. */
+const SHUFFLES = 499;
+const MOST_AS_LARGE = 4;
+
+export const noNoise = (images: number): Noise => ({ voxels: 0, squares: new Float64Array(images), cubes: 0 });
+
+export function addNoise(noise: Noise, residuals: Float64Array): void {
+  const total = inner(residuals, residuals);
+  if (!(total > 0)) return;
+  const scale = 1 / Math.sqrt(total);
+  noise.voxels++;
+  for (let s = 0; s < residuals.length; s++) {
+    const value = residuals[s] * scale;
+    noise.squares[s] += value * value;
+    noise.cubes += value * value * value;
+  }
+}
+
+/** Each image's variance, over the mean of them: its squared residual, allowing for its leverage. */
+function variancesOf(slabs: Noise[], { effect, nuisance, absorbed }: Contrast): number[] {
+  const sizes = groupBy(absorbed ?? [], (group) => group);
+  const raw = [...effect[0].keys()].map((s) => {
+    const leverage =
+      sum([...effect, ...nuisance].map((column) => column[s] ** 2)) +
+      (absorbed ? 1 / (sizes.get(absorbed[s]) as number[]).length : 0);
+    return leverage < 0.99 ? sum(slabs.map(({ squares }) => squares[s])) / (1 - leverage) : NaN;
+  });
+  const usual = mean(raw.filter(Number.isFinite));
+  return raw.map((variance) => (Number.isFinite(variance / usual) ? variance / usual : 1));
+}
+
+/** The variance of the effect's estimate over what shuffles take it to be; for an F, in its worst direction. */
+function inflationOf(effect: Float64Array[], variances: Float64Array): number {
+  const weighted = effect.map((column) => column.map((value, s) => value * variances[s]));
+  const covariance = effect.map((column) => weighted.map((other) => inner(column, other)));
+  return Math.max(...new EigenvalueDecomposition(covariance, { assumeSymmetric: true }).realEigenvalues);
+}
+
+/** A larger F than this is judged by its first columns, to bound the work. */
+const MOST_EFFECTS = 12;
+
+export function noiseWarning(slabs: Noise[], contrast: Contrast, tails: number): string | undefined {
+  const { scheme, isF } = contrast;
+  const effect = contrast.effect.slice(0, MOST_EFFECTS);
+  if (scheme.shuffle === 'flip') {
+    const skew =
+      (Math.sqrt(effect[0].length) * sum(slabs.map(({ cubes }) => cubes))) / sum(slabs.map(({ voxels }) => voxels));
+    // Noise that is skewed one way gives a t that is skewed the other.
+    const lean = -skew * sum([...effect[0]].map((value) => value ** 3));
+    if (!((tails === 2 || isF ? Math.abs(lean) : lean) > MOST_SKEW)) return undefined;
+    return `The images are skewed across subjects (by ${fixed(skew)} at the average voxel), and flipping signs assumes that they are symmetric. The error rate may be well above the one stated. Look for an outlying image, or transform the images.`;
+  }
+  const variances = variancesOf(slabs, contrast);
+  const inflation = inflationOf(effect, Float64Array.from(variances));
+  if (!(inflation > MOST_INFLATION)) return undefined;
+  const rearrange = rearrangerOf({ ...scheme, exhaustive: false });
+  const asLarge = range(SHUFFLES).filter(
+    (index) =>
+      inflationOf(
+        effect,
+        Float64Array.from(rearrange(index).order, (s) => variances[s]),
+      ) >=
+      inflation * (1 - 1e-9),
+  );
+  if (asLarge.length > MOST_AS_LARGE) return undefined;
+  return `The images' spread differs along the effect, as when a small group is the more variable. Permuting then takes the effect's variance to be ${percent(1 / inflation)} of what it is, and the error rate may be well above the one stated. ${isF ? 'Compare the levels two at a time, with' : 'Use'} --shuffle flip, which allows for that.`;
+}
