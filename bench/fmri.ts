@@ -3,29 +3,21 @@ import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { range } from '../core/arrays.ts';
 import { ellipsoid } from '../core/example/brain.ts';
-import { positionOf, voxelCount, type Grid } from '../core/image/grid.ts';
+import { positionOf, voxelCount } from '../core/image/grid.ts';
 import { writeVolume } from '../core/image/write.ts';
 import { Random } from '../core/random.ts';
 import { count, fixed } from '../core/text.ts';
+import { isInBrain, MNI_2MM } from './brain.ts';
 import { fastest, printTable, run, scratch, secondsOf, voxelburst } from './harness.ts';
 import { gaussianFields } from './validation/fields.ts';
 
-const MNI_2MM: Grid = {
-  shape: [91, 109, 91],
-  affine: [
-    [-2, 0, 0, 90],
-    [0, 2, 0, -126],
-    [0, 0, 2, -72],
-  ],
-  space: 4,
-};
 const VOLUMES = 1000;
 
 export async function fmri(): Promise<void> {
   const random = new Random(1);
   const noise = gaussianFields(MNI_2MM.shape, [3, 3, 3], random);
   const positions = range(voxelCount(MNI_2MM)).map((voxel) => positionOf(MNI_2MM, voxel));
-  const inBrain = positions.map((at) => ellipsoid(at, [0, -18, 10], [72, 90, 68]) < 1);
+  const inBrain = positions.map(isInBrain);
   const image = (value: (voxel: number) => number): Promise<Uint8Array> =>
     writeVolume(
       MNI_2MM,

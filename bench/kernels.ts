@@ -1,32 +1,23 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { range } from '../core/arrays.ts';
 import type { Walk } from '../core/cohort/walk.ts';
 import { unpack } from '../core/files/stored.ts';
 import { lesionEngine, type Design } from '../core/permute/lesion-engine.ts';
 import { basisOf, centred, normalised } from '../core/stats/regression.ts';
-import { fixed, significant } from '../core/text.ts';
-import { fastest, MOSS, printTable, run, scratch, secondsOf } from './harness.ts';
+import { fixed } from '../core/text.ts';
+import { MOSS, scratch } from './harness.ts';
 import { profileJob } from './profiled-job.ts';
+import { pythonTimer, race, type Timer } from './race.ts';
 
 const ROUNDS = 6;
 
-export const PYTHON = '/usr/bin/python3';
-
-/** The t design of the moss cohort, with lesion volume as a covariate, and with what clusters need. */
-export async function mossDesign(): Promise<Design> {
-  const { objects } = await profileJob({ ...MOSS, score: ['behavior'], permutations: 19, clusterP: [0.001] });
+/** A design of the moss cohort, with lesion volume as a covariate, and with what clusters need. */
+export async function mossDesign(test = 't'): Promise<Design> {
+  const { objects } = await profileJob({ ...MOSS, test, score: ['behavior'], permutations: 19, clusterP: [0.001] });
   return { ...unpack<Design>('design', objects.get('prepare/0-0-1.design')), clusterP: [] };
 }
 
-/** Gives a function that times a run of a quarter of a second or so, in seconds a permutation. */
-export function timerOf(design: Design): () => number {
-  const engine = lesionEngine(design);
-  const count = 32 * Math.ceil(0.25 / fastest(3, () => secondsOf(() => engine.run(0, 32))));
-  return () => secondsOf(() => engine.run(0, count)) / count;
-}
-
-function numpyBaseline({ subjects, patches, steps, reached }: Walk): () => number {
+function numpyBaseline({ subjects, patches, steps, reached }: Walk): Timer {
   const words = Math.ceil(subjects / 32);
   const patterns = new Uint32Array(patches * words);
   for (let p = 0, step = 0; p < patches; p++) {
@@ -35,9 +26,7 @@ function numpyBaseline({ subjects, patches, steps, reached }: Walk): () => numbe
   }
   const file = join(scratch(), 'patterns');
   writeFileSync(file, patterns);
-  // OpenBLAS is left to pick the best kernel for this processor.
-  const env = { ...process.env, OPENBLAS_NUM_THREADS: '1', OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined };
-  return () => Number(run(PYTHON, ['bench/baseline.py', file, String(subjects)], env).stdout);
+  return pythonTimer('bench/baseline.py', file, String(subjects));
 }
 
 export async function kernels(): Promise<void> {
@@ -55,21 +44,12 @@ export async function kernels(): Promise<void> {
     't with clusters at p = 0.001, 0.0001': { clusterP: [0.001, 0.0001] },
     't with TFCE': { tfce: true },
   };
-  const names = ['NumPy baseline', ...Object.keys(designs)];
-  const timers = Object.values(designs).map((changes) => timerOf({ ...t, ...changes }));
-  const numpy = numpyBaseline(t.walk);
-  // They take turns, so that a busy spell on the machine falls on all alike.
-  const rounds = range(ROUNDS).map(() => [numpy(), ...timers.map((timer) => fastest(3, timer))]);
-  const times = names.map((name, k) => [name, Math.min(...rounds.map((round) => round[k]))] as const);
-  const baseline = times[0][1];
-  printTable(
+  const engines = Object.entries(designs).map(([name, changes]) => [name, lesionEngine({ ...t, ...changes })]);
+  race(
     `One permutation of the moss cohort on one core, v up to 1,000 (${fixed(t.walk.steps.length / t.walk.patches)} steps a patch)`,
-    ['Kernel', 'ms', "× the baseline's time", "× the baseline's speed"],
-    times.map(([name, seconds]) => [
-      name,
-      significant(1000 * seconds),
-      significant(seconds / baseline, 2),
-      significant(baseline / seconds),
-    ]),
+    ROUNDS,
+    numpyBaseline(t.walk),
+    { ...Object.fromEntries(engines), SVR: lesionEngine(await mossDesign('svr')) },
+    [['SVR refitted by scikit-learn, once', pythonTimer('bench/svr.py', MOSS.lesions[0])()]],
   );
 }

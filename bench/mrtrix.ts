@@ -1,9 +1,11 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
+import { lesionEngine } from '../core/permute/lesion-engine.ts';
 import { criticalValue } from '../core/stats/distributions.ts';
 import { count, significant } from '../core/text.ts';
 import { fastest, MOSS, MOSS_FLAGS, printTable, run, scratch, voxelburst } from './harness.ts';
-import { mossDesign, timerOf } from './kernels.ts';
+import { mossDesign } from './kernels.ts';
+import { timerOf } from './race.ts';
 
 export const MRCLUSTERSTATS = '/usr/bin/mrclusterstats';
 const SHUFFLES = [2, 12];
@@ -67,9 +69,9 @@ export async function mrtrix(): Promise<void> {
     [
       'Clusters at p = 0.001',
       theirs('clusters-', '-threshold', String(criticalValue(0.001, Infinity, 1))),
-      fastest(5, timerOf({ ...design, clusterP: [0.001] })),
+      fastest(5, timerOf(lesionEngine({ ...design, clusterP: [0.001] }))),
     ],
-    ['TFCE', theirs('tfce-'), fastest(5, timerOf({ ...design, tfce: true }))],
+    ['TFCE', theirs('tfce-'), fastest(5, timerOf(lesionEngine({ ...design, tfce: true })))],
   ];
   printTable(
     'Beside MRtrix3, one permutation of the moss cohort on one core',

@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { gatherInputs } from '../cli/inputs.ts';
 import { storeInPlace } from '../cli/run-local.ts';
-import { parseRequest } from '../core/analyses/kinds.ts';
-import type { LesionSummary } from '../core/analyses/lesion/summary.ts';
+import { parseRequest, type Kind } from '../core/analyses/kinds.ts';
+import type { Summary } from '../core/job/summary.ts';
 import { CLOUD_PACE } from '../functions/aws/deployment.ts';
 import { SUMMARY, WORK, type JobFolder } from '../functions/job-folder.ts';
 import { takeTurn } from '../functions/orchestrator.ts';
@@ -24,19 +24,23 @@ export interface StepProfile {
 
 export interface Profile {
   steps: Record<string, StepProfile>;
-  summary: LesionSummary;
+  summary: Summary;
   /** The intermediate objects before the permutations, by name. */
   objects: Map<string, Uint8Array>;
   folder: JobFolder;
 }
 
-/** Runs a lesion job at the cloud's pace on one warm worker and one merge function, and measures every task. */
-export async function profileJob(given: Record<string, unknown>, workers = 10): Promise<Profile> {
-  const { options: checked, split } = parseRequest('lesion', given);
-  const { files, options } = await gatherInputs('lesion', checked);
+/** Runs a job at the cloud's pace on one warm worker and one merge function, and measures every task. */
+export async function profileJob(
+  given: Record<string, unknown>,
+  workers = 10,
+  kind: Kind = 'lesion',
+): Promise<Profile> {
+  const { options: checked, split } = parseRequest(kind, given);
+  const { files, options } = await gatherInputs(kind, checked);
   const work = scratch();
   const { folder, store } = await storeInPlace(work, files, {
-    kind: 'lesion',
+    kind,
     options,
     pace: { ...CLOUD_PACE, workers, chunkSize: split.chunkSize },
   });
@@ -68,7 +72,7 @@ export async function profileJob(given: Record<string, unknown>, workers = 10): 
     { width: 1 },
   );
   for (const child of [task, merge]) child.kill();
-  const summary = await readRecord<LesionSummary>(store, folder.prefix + SUMMARY);
+  const summary = await readRecord<Summary>(store, folder.prefix + SUMMARY);
   if (!summary) throw new Error((await folder.end())?.error?.message);
   return { steps, summary, objects, folder };
 }

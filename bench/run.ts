@@ -1,22 +1,27 @@
 import { cpus } from 'node:os';
 import { cloud } from './cloud.ts';
 import { fmri } from './fmri.ts';
+import { groupKernels, groupScale } from './group.ts';
 import { runSections, SHARED } from './harness.ts';
-import { kernels, PYTHON } from './kernels.ts';
+import { kernels } from './kernels.ts';
 import { MRCLUSTERSTATS, mrtrix } from './mrtrix.ts';
+import { PYTHON } from './race.ts';
 import { merge, scale } from './scale.ts';
-import { threads, wholeJob } from './whole-job.ts';
+import { manyPatients, threads, wholeJob } from './whole-job.ts';
 import { workerMemory } from './worker-memory.ts';
 
 console.log(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.version}`);
 
 await runSections({
-  kernels: { needs: [SHARED, PYTHON, '/usr/lib/python3/dist-packages/numpy'], run: kernels },
+  kernels: { needs: [SHARED, PYTHON, '/usr/lib/python3/dist-packages/sklearn'], run: kernels },
+  group: { needs: [PYTHON, '/usr/lib/python3/dist-packages/numpy'], run: groupKernels },
   job: { needs: [SHARED], run: wholeJob },
   memory: { needs: [SHARED], run: workerMemory },
   fmri: { run: fmri },
   threads: { needs: [SHARED], run: threads },
   scale: { run: scale },
+  'foci-scale': { run: manyPatients },
+  'group-scale': { run: groupScale },
   merge: { run: merge },
   cloud: { needs: [SHARED], run: cloud },
   mrtrix: { needs: [SHARED, MRCLUSTERSTATS], run: mrtrix },

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import type { LesionSummary } from '../core/analyses/lesion/summary.ts';
 import { sum } from '../core/arrays.ts';
 import { brainGrid } from '../core/example/brain.ts';
 import { cohortFiles } from '../core/example/files.ts';
@@ -8,7 +9,7 @@ import { FUNCTIONS } from '../functions/aws/deployment.ts';
 import { printTable, scratch } from './harness.ts';
 import { profileJob, type Profile } from './profiled-job.ts';
 
-async function syntheticCohort(millimetres: number, subjects: number): Promise<Record<string, unknown>> {
+export async function syntheticCohort(millimetres: number, subjects: number): Promise<Record<string, unknown>> {
   const folder = scratch(
     await cohortFiles(brainGrid(millimetres), subjects, { rightShare: 0.5, scatteredShare: 0.05, size: 0.95 }),
   );
@@ -29,14 +30,21 @@ export async function scale(): Promise<void> {
   const profiles: Profile[] = [];
   for (const subjects of [130, 1300])
     profiles.push(await profileJob({ ...(await syntheticCohort(1, subjects)), minLesions: '0.4%' }));
-  const [small, large] = profiles;
-  const sizeOf = ({ summary }: Profile): number => summary.subjects.used.length * summary.patches;
-  const described = profiles.map(
-    ({ summary }) =>
+  const summaries = profiles.map(({ summary }) => summary as LesionSummary);
+  const [small, large] = summaries.map(({ subjects, patches }) => subjects.used.length * patches);
+  const described = summaries.map(
+    (summary) =>
       `${count(summary.subjects.used.length)} subjects, ${count(summary.voxels)} voxels, ${count(summary.patches)} patches`,
   );
+  printGrowth(
+    `Ten times the size: ${described.join(' against ')}; subjects × patches grows ${significant(large / small)} times`,
+    profiles,
+  );
+}
+
+export function printGrowth(title: string, [small, large]: Profile[]): void {
   printTable(
-    `Ten times the size: ${described.join(' against ')}; subjects × patches grows ${significant(sizeOf(large) / sizeOf(small))} times`,
+    title,
     [
       'Step',
       'Seconds in all, small',

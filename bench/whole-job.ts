@@ -1,22 +1,79 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { fixed } from '../core/text.ts';
+import type { FociSummary } from '../core/analyses/foci/summary.ts';
+import { addEffectMaps } from '../core/analyses/lesion/power.ts';
+import { unpack } from '../core/files/stored.ts';
+import { Results } from '../core/job/results.ts';
+import type { Design } from '../core/permute/lesion-engine.ts';
+import { patchConstants } from '../core/permute/tests/t.ts';
+import { count, fixed } from '../core/text.ts';
+import { detectableShift } from '../core/voxelwise/power.ts';
+import type { Prepared } from '../core/voxelwise/prepare.ts';
 import { fastest, MOSS, MOSS_FLAGS, printTable, run, voxelburst } from './harness.ts';
+import { profileJob } from './profiled-job.ts';
+import { syntheticCohort } from './scale.ts';
 
-const job = (...flags: string[]): ReturnType<typeof voxelburst> =>
+type Run = ReturnType<typeof voxelburst>;
+
+const job = (...flags: string[]): Run =>
   voxelburst('lesion', ...MOSS_FLAGS, '--score', 'ba45_damage', '--deficit', 'high', ...flags);
 
-export function wholeJob(): void {
+export async function wholeJob(): Promise<void> {
   const gzip = fastest(
     2,
     () => run('gzip', ['-t', ...readdirSync(MOSS.lesions[0]).map((name) => join(MOSS.lesions[0], name))]).seconds,
   );
-  const runs = [0, 1, 2].map(() => job('--threads', '2'));
-  const seconds = Math.min(...runs.map((one) => one.seconds));
+  const foci = (): Run => voxelburst('foci', ...MOSS_FLAGS, '--score', 'behavior', '--threads', '2');
+  const [lesions, focis] = [[0, 1, 2].map(() => job('--threads', '2')), [0, 1].map(foci)];
+  const best = (runs: Run[]): number => Math.min(...runs.map(({ seconds }) => seconds));
   printTable(
-    'The whole moss job on two threads: 131 files, 10,000 permutations, all maps and the report',
-    ['Job, s', 'gzip -t, s', 'Ratio', 'Peak MB'],
-    [[fixed(seconds), fixed(gzip), fixed(seconds / gzip), fixed(Math.max(...runs.map((one) => one.megabytes)), 0)]],
+    'Whole default moss jobs on two threads: 131 files, 10,000 permutations, all maps and the report',
+    ['Kind', 'Job, s', 'gzip -t, s', 'Ratio', 'Peak MB'],
+    Object.entries({ lesion: lesions, foci: focis }).map(([kind, runs]) => [
+      kind,
+      fixed(best(runs)),
+      fixed(gzip),
+      fixed(best(runs) / gzip),
+      fixed(Math.max(...runs.map((one) => one.megabytes)), 0),
+    ]),
+  );
+  const maps = await effectMapSeconds();
+  console.log(
+    `\nThe maps of effect and power take ${fixed(maps)} s, which is ${fixed(maps / (best(lesions) - maps))} of the rest of the lesion job.`,
+  );
+}
+
+/** Everything that effect.nii.gz and detectable.nii.gz need, from the constants to the packed files, in one cold run. */
+async function effectMapSeconds(): Promise<number> {
+  const { objects } = await profileJob({ ...MOSS, score: ['behavior'], permutations: 19 });
+  const { walk, model } = unpack<Design>('design', objects.get('prepare/0-0-1.design'));
+  const prepared = unpack<Prepared>('observed', objects.get('prepare/0-0-1.observed'));
+  const results = new Results({ put: async () => {} });
+  const started = performance.now();
+  addEffectMaps(results, prepared, patchConstants(walk, model), detectableShift(4.5, 128, 1));
+  await results.finish({ kind: 'lesion', options: {}, inputs: [], warnings: [], table: [], maps: [] });
+  return (performance.now() - started) / 1000;
+}
+
+export async function manyPatients(): Promise<void> {
+  const { lesions, scores } = (await syntheticCohort(1, 1000)) as { lesions: string[]; scores: string };
+  const flags = [
+    '--lesions',
+    ...lesions,
+    '--scores',
+    scores,
+    '--score',
+    'naming',
+    '--covariates',
+    'age',
+    '--min-lesions',
+    '5%',
+  ];
+  const { seconds, megabytes, summary } = voxelburst('foci', ...flags, '--threads', '2');
+  printTable(
+    'foci on 1,000 synthetic patients at 1 mm, on two threads',
+    ['Tested voxels', 'Seconds', 'Peak MB'],
+    [[count((summary as FociSummary).testedVoxels), fixed(seconds, 0), fixed(megabytes, 0)]],
   );
 }
 

@@ -1,0 +1,100 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { contrastOf, rowMakerOf, shapeOf, statisticOfContrast } from '../core/analyses/group/contrast.ts';
+import { fitSlab } from '../core/analyses/group/fit.ts';
+import { groupOptions, type GroupOptions } from '../core/analyses/group/options.ts';
+import { correctionsFor } from '../core/analyses/group/permute.ts';
+import { studyOfSample } from '../core/analyses/group/table-design.ts';
+import { mapConcurrently, range } from '../core/arrays.ts';
+import { positionOf, voxelCount } from '../core/image/grid.ts';
+import { writeMap, type Region } from '../core/image/write.ts';
+import { parseOptions } from '../core/job/options.ts';
+import { DenseSource } from '../core/permute/dense.ts';
+import { Engine } from '../core/permute/engine.ts';
+import { Random } from '../core/random.ts';
+import { writeTsv } from '../core/table/write.ts';
+import { count } from '../core/text.ts';
+import { isInBrain, MNI_2MM } from './brain.ts';
+import { scratch } from './harness.ts';
+import { profileJob, type Profile } from './profiled-job.ts';
+import { pythonTimer, race } from './race.ts';
+import { printGrowth } from './scale.ts';
+import { gaussianFields } from './validation/fields.ts';
+import { sampleOf } from './validation/trial.ts';
+
+const SUBJECTS = 100;
+const QUESTION = { effect: 'group', covariates: ['age', 'volume'] };
+
+/** Smooth noise in a 2 mm brain, an image for each subject. */
+function brainImages(random: Random): { region: Region; images: Float32Array[] } {
+  const voxels = Uint32Array.from(range(voxelCount(MNI_2MM)).filter((voxel) => isInBrain(positionOf(MNI_2MM, voxel))));
+  const noise = gaussianFields(MNI_2MM.shape, [3, 3, 3], random);
+  const images = range(SUBJECTS).map(() => {
+    const [field, image] = [noise(), new Float32Array(voxels.length)];
+    for (let place = 0; place < image.length; place++) image[place] = field[voxels[place]];
+    return image;
+  });
+  return { region: { grid: MNI_2MM, voxels }, images };
+}
+
+export function groupKernels(): void {
+  const random = new Random(1);
+  const { region, images } = brainImages(random);
+  const voxels = region.voxels.length;
+  const options = parseOptions(groupOptions, { images: ['images'], ...QUESTION });
+  const covariates = QUESTION.covariates.map((name) => ({ name, values: images.map(() => random.normal()) }));
+  const { columns, questions } = studyOfSample({ ...sampleOf(images.map((_, s) => s % 2)), covariates }, options);
+  const contrast = contrastOf(columns, questions[0], undefined, options);
+  const data = new Float64Array(voxels * SUBJECTS);
+  images.forEach((image, s) => image.forEach((value, place) => (data[place * SUBJECTS + s] = value)));
+  const { values } = fitSlab(data, contrast);
+  const engineOf = (changes: Partial<GroupOptions>): Engine =>
+    new Engine(
+      new DenseSource(shapeOf(contrast, voxels), statisticOfContrast(contrast, 1), options.v, rowMakerOf(contrast)).add(
+        values,
+      ),
+      correctionsFor({ region, v: options.v, warnings: [] }, { ...options, ...changes }),
+    );
+  race(
+    `One shuffle of ${count(voxels)} voxels × ${SUBJECTS} subjects, with a group and two covariates, on one core, v up to 1,000`,
+    4,
+    pythonTimer('bench/baseline.py', String(voxels), String(SUBJECTS)),
+    {
+      Voxels: engineOf({}),
+      'With clusters at p = 0.001': engineOf({ clusterP: [0.001] }),
+      'With TFCE': engineOf({ tfce: true }),
+    },
+  );
+}
+
+export async function groupScale(): Promise<void> {
+  const random = new Random(1);
+  const { region, images } = brainImages(random);
+  const folder = scratch();
+  const names = range(10 * SUBJECTS).map((s) => join(folder, `s${s}.nii.gz`));
+  await mapConcurrently([...names.keys()], 4, async (s) => {
+    // Past the first hundred, each is one of them moved along.
+    const [image, by] = [images[s % SUBJECTS], 7919 * Math.floor(s / SUBJECTS)];
+    const moved = new Float32Array(image.length);
+    moved.set(image.subarray(by));
+    moved.set(image.subarray(0, by), image.length - by);
+    writeFileSync(names[s], await writeMap(region, moved, { description: '' }));
+  });
+  const profiles: Profile[] = [];
+  for (const subjects of [SUBJECTS, 10 * SUBJECTS]) {
+    const table = join(folder, `${subjects}.tsv`);
+    const rows = range(subjects).map((s) => [`s${s}`, s % 2 ? 'patient' : 'control', random.normal(), random.normal()]);
+    writeFileSync(table, writeTsv(['image', QUESTION.effect, ...QUESTION.covariates], rows));
+    profiles.push(
+      await profileJob(
+        { images: names.slice(0, subjects), table, ...QUESTION, clusterP: [0.001], permutations: 1000 },
+        2,
+        'group',
+      ),
+    );
+  }
+  printGrowth(
+    `group on ${count(region.voxels.length)} voxels, with clusters and 1,000 shuffles: ${SUBJECTS} subjects against ${count(10 * SUBJECTS)}`,
+    profiles,
+  );
+}
