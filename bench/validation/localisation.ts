@@ -1,5 +1,5 @@
 import { groupBy, mean, range, sum } from '../../core/arrays.ts';
-import { intersection, runsOf, volumeOf } from '../../core/cohort/runs.ts';
+import { intersection, runsOf, volumeOf, voxelsOf } from '../../core/cohort/runs.ts';
 import { fixed } from '../../core/text.ts';
 import { printTable } from '../harness.ts';
 import { FociTrials } from './foci-trial.ts';
@@ -36,6 +36,10 @@ export async function localise(family: Family): Promise<Row[]> {
   const lesion = new LesionTrials(cohort);
   const { region } = lesion.layout;
   const foci = new FociTrials(cohort, region);
+  const testedPart = (parcel: Parcel): Parcel => ({
+    ...parcel,
+    voxels: voxelsOf(intersection(runsOf(parcel.voxels), runsOf(region.voxels))),
+  });
   let truths: Parcel[];
   if (family === 'areas') {
     const areas = await Promise.all(
@@ -48,12 +52,14 @@ export async function localise(family: Family): Promise<Row[]> {
         );
       }),
     );
-    truths = [...areas, joined(areas)];
+    truths = [...[...areas, joined(areas)].map(testedPart), { ...areas[0], name: 'BA 45, with its untested tenth' }];
   } else {
     const covered = (await aalParcels(cohort)).filter(
       ({ voxels }) => common(voxels, region.voxels) >= COVERED * voxels.length,
     );
-    truths = family === 'regions' ? covered : covered.flatMap((a, i) => covered.slice(0, i).map((b) => joined([b, a])));
+    truths = (
+      family === 'regions' ? covered : covered.flatMap((a, i) => covered.slice(0, i).map((b) => joined([b, a])))
+    ).map(testedPart);
   }
   const repeats = { areas: 30, regions: 4, pairs: 1 }[family];
   return truths.flatMap(({ name, voxels, damage }, truth) =>
@@ -98,7 +104,7 @@ export async function localisation(): Promise<void> {
     ...METHODS.map((method) => `${method}, r = ${NOISY}`),
     ...METHODS.map((method) => `${method}, no noise`),
   ];
-  printTable('Dice with the whole true region (and size over its size); t and SVR at v = 1', header, [
+  printTable('Dice with the tested part of the true region (and size over its size); t and SVR at v = 1', header, [
     ...each(areas),
     ...each(regions),
     [`Mean of ${regions.length / 2} AAL regions`, ...cellsOf(regions)],
