@@ -25,13 +25,14 @@ import { sampleOf } from './validation/trial.ts';
 const SUBJECTS = 100;
 const QUESTION = { effect: 'group', covariates: ['age', 'volume'] };
 
-/** Smooth noise in a 2 mm brain, an image for each subject. */
+/** Smooth noise in a 2 mm brain, an image for each subject: four fields, each seen from many places. */
 function brainImages(random: Random): { region: Region; images: Float32Array[] } {
   const voxels = Uint32Array.from(range(voxelCount(MNI_2MM)).filter((voxel) => isInBrain(positionOf(MNI_2MM, voxel))));
   const noise = gaussianFields(MNI_2MM.shape, [3, 3, 3], random);
-  const images = range(SUBJECTS).map(() => {
-    const [field, image] = [noise(), new Float32Array(voxels.length)];
-    for (let place = 0; place < image.length; place++) image[place] = field[voxels[place]];
+  const fields = range(4).map(() => Float32Array.from(noise()));
+  const images = range(SUBJECTS).map((s) => {
+    const [field, image, by] = [fields[s % 4], new Float32Array(voxels.length), random.below(voxelCount(MNI_2MM))];
+    for (let place = 0; place < image.length; place++) image[place] = field[(voxels[place] + by) % field.length];
     return image;
   });
   return { region: { grid: MNI_2MM, voxels }, images };
@@ -57,7 +58,7 @@ export function groupKernels(): void {
     );
   race(
     `One shuffle of ${count(voxels)} voxels × ${SUBJECTS} subjects, with a group and two covariates, on one core, v up to 1,000`,
-    4,
+    3,
     pythonTimer('bench/baseline.py', String(voxels), String(SUBJECTS)),
     {
       Voxels: engineOf({}),
