@@ -1,14 +1,14 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { lesionOptions } from '../core/voxelwise/options.ts';
-import { commandLine } from '../core/job/options.ts';
+import { KINDS, type Kind } from '../core/analyses/kinds.ts';
+import { commandLine, fieldsOf } from '../core/job/options.ts';
 import { InputError } from '../core/errors.ts';
-import { exampleFiles } from '../core/example/files.ts';
-import { EXAMPLE_OPTIONS } from '../core/example/options.ts';
+import { allExampleFiles } from '../core/example/files.ts';
+import { EXAMPLES, placed } from '../core/example/options.ts';
 import { print, tell } from './terminal.ts';
 
-export async function writeExample(folder: string): Promise<void> {
-  const files = (await exampleFiles()).map(({ name, bytes }) => ({ path: join(folder, name), bytes }));
+export async function writeExample(folder: string, kind: Kind): Promise<void> {
+  const files = (await allExampleFiles()).map(({ name, bytes }) => ({ path: join(folder, name), bytes }));
   for (const { path, bytes } of files) {
     const there = await readFile(path).catch(() => undefined);
     if (there && !there.equals(bytes))
@@ -18,13 +18,12 @@ export async function writeExample(folder: string): Promise<void> {
     await mkdir(dirname(path), { recursive: true });
     await writeFile(path, bytes);
   }
-  const { lesions, scores, underlay } = EXAMPLE_OPTIONS;
-  const options = {
-    ...EXAMPLE_OPTIONS,
-    lesions: join(folder, lesions[0]),
-    scores: join(folder, scores),
-    underlay: join(folder, underlay),
+  const outOf = (own: Kind): string => join(folder, own === 'lesion' ? 'results' : `results-${own}`);
+  const command = (own: Kind, more = {}): string => {
+    const { options: schema } = KINDS[own];
+    const options = placed(EXAMPLES[own], fieldsOf(schema), (name) => join(folder, name));
+    return commandLine(own, schema, { ...options, ...more }, outOf(own));
   };
-  tell(`A synthetic cohort is in ${folder}. Its score depends on damage to truth.nii.gz. To analyse it:`);
-  print(commandLine('lesion', lesionOptions, options, join(folder, 'results')));
+  tell(`Synthetic inputs for every kind are in ${folder}. The cohort's score depends on damage to truth.nii.gz. For ${kind} (--kind gives another):`);
+  print(kind === 'predict' ? `${command('foci')} && ${command(kind, { model: join(outOf('foci'), 'model.json') })}` : command(kind));
 }

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { Command, CommanderError } from 'commander';
+import { Command, CommanderError, Option } from 'commander';
 import { KIND_NAMES } from '../core/analyses/kinds.ts';
 import { InputError } from '../core/errors.ts';
 import { VERSION } from '../core/version.ts';
@@ -29,11 +29,29 @@ program
 
 program
   .command('example')
-  .description('Write a synthetic cohort, and print the command that analyses it')
+  .description('Write synthetic inputs for every kind, and print the command that analyses them')
   .argument('[folder]', 'Where to write it', 'voxelburst-example')
-  .action(async (folder) => (await import('./example-command.ts')).writeExample(folder));
+  .addOption(new Option('--kind <kind>', 'Whose command to print').choices(KIND_NAMES).default('lesion'))
+  .action(async (folder, { kind }) => (await import('./example-command.ts')).writeExample(folder, kind));
 
-for (const command of [program, ...program.commands])
+program
+  .command('view')
+  .description("Show a results folder in the site's viewer")
+  .argument('<folder>', 'The folder that --out named')
+  .option('--port <n>', 'The port; 0 takes any free one', '0')
+  .option('--underlay <image>', "An image or a standard template to draw on, or none (default: the analysis's own)")
+  .action(async (folder, options) => (await import('./view-command.ts')).view(folder, options));
+
+const getTemplates = program
+  .command('templates')
+  .description('List the standard templates and atlases')
+  .action(async () => (await import('./templates-command.ts')).listTemplates())
+  .command('get')
+  .description('Download them into your cache')
+  .argument('[names...]', 'Which (default: all)')
+  .action(async (names) => (await import('./templates-command.ts')).getTemplates(names));
+
+for (const command of [program, ...program.commands, getTemplates])
   command.exitOverride().showHelpAfterError('Add --help to see the options.');
 
 // A reader that has seen enough, such as head, is no failure.

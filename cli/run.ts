@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseRequest, type Kind } from '../core/analyses/kinds.ts';
 import type { Summary } from '../core/job/summary.ts';
-import { gatherInputs } from './inputs.ts';
+import { gatherWithAnatomy } from './anatomy.ts';
 import { OutputFolder } from './output-folder.ts';
 import { runLocally } from './run-local.ts';
 import type { Hooks, Run, RunSettings } from './run-settings.ts';
@@ -15,7 +15,7 @@ export async function runAnalysis(
   settings: RunSettings & Hooks,
 ): Promise<Summary> {
   const { options: checked, split } = parseRequest(kind, given);
-  const { files, options } = await gatherInputs(kind, checked, settings.out);
+  const { files, options } = await gatherWithAnatomy(kind, checked, settings.out);
   const out = settings.out ?? (await mkdtemp(join(tmpdir(), 'voxelburst-')));
   const folder = await OutputFolder.open(out);
   let finished = false;

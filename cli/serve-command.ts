@@ -16,7 +16,7 @@ interface Flags {
   example?: boolean;
 }
 
-function wholeNumber(field: string, text: string, least: number, most: number): number {
+export function wholeNumber(field: string, text: string, least: number, most: number): number {
   if (!/^\d+$/.test(text) || Number(text) < least || Number(text) > most)
     throw optionError(field, `give a whole number from ${least} to ${most}, not "${text}".`);
   return Number(text);

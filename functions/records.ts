@@ -11,6 +11,7 @@ export const REQUEST_FORMAT = 2;
 
 export interface DatasetRecord {
   created: string;
+  name?: string;
   /** File i is stored as `files/<i>`, so that no name that a user chose is ever part of a key. */
   files: FileEntry[];
 }
@@ -21,6 +22,7 @@ export interface JobRequest {
   created: string;
   /** Tells this job from a deleted one that had the same id. */
   nonce: string;
+  name?: string;
   kind: Kind;
   dataset: string;
   options: Record<string, unknown>;

@@ -1,23 +1,25 @@
 import { chmod, rm, writeFile } from 'node:fs/promises';
 import { zipSync } from 'fflate';
-import { exampleFiles } from '../core/example/files.ts';
+import { allExampleFiles } from '../core/example/files.ts';
+import { EXAMPLES, exampleZip } from '../core/example/options.ts';
 import { buildKernel } from './build-kernel.ts';
 import { bundle } from './bundle.ts';
 import { licences } from './licences.ts';
 import { runTool } from './run-tool.ts';
 
-async function writeExampleZip(): Promise<void> {
-  const files = (await exampleFiles()).filter(({ name }) => name !== 'truth.nii.gz');
-  await writeFile(
-    'dist/site/example.zip',
-    zipSync(Object.fromEntries(files.map(({ name, bytes }) => [`example/${name}`, bytes]))),
-  );
+async function writeExampleZips(): Promise<void> {
+  const all = await allExampleFiles();
+  for (const [kind, options] of Object.entries(EXAMPLES)) {
+    const named = Object.values(options).flat();
+    const files = all.filter(({ name }) => named.includes(name) || named.includes(name.split('/')[0]));
+    await writeFile(`dist/site/${exampleZip(kind)}`, zipSync(Object.fromEntries(files.map(({ name, bytes }) => [`example/${name}`, bytes]))));
+  }
 }
 
 await rm('dist', { recursive: true, force: true });
 await Promise.all([
   buildKernel().then(() => runTool('typescript/bin/tsc', '--project', 'scripts/tsconfig.types.json')),
-  runTool('vite/bin/vite.js', 'build', 'web', '--logLevel', 'warn').then(writeExampleZip),
+  runTool('vite/bin/vite.js', 'build', 'web', '--logLevel', 'warn').then(writeExampleZips),
 ]);
 // The command comes last: the set-up takes it as the mark of a finished build.
 const { metafile } = await bundle({

@@ -18,7 +18,10 @@ export const pageQuery = z.object({
 
 export const next = z.string().optional().describe('With `limit`, while there is more: give it as `after`');
 
+export const title = z.string().min(1).max(200).optional().describe('A name to know it by in the lists');
+
 export const newDataset = z.object({
+  name: title,
   files: z
     .array(
       z.object({
@@ -31,6 +34,7 @@ export const newDataset = z.object({
 
 export const datasetEntry = z.object({
   id: z.string(),
+  name: title,
   created: z.string(),
   fileCount: z.int(),
   bytes: z.int(),
@@ -86,6 +90,7 @@ const jobError = z.object({
 
 export const jobEntry = z.object({
   id: z.string(),
+  name: title,
   kind: z.string(),
   dataset: z.string(),
   created: z.string(),

@@ -5,11 +5,11 @@ import { writeMap, writeVolume } from '../image/write.ts';
 import { brainGrid, intensityAt } from './brain.ts';
 import { patientOf, trueRegion, type Strokes } from './cohort.ts';
 import { EXAMPLE_OPTIONS } from './options.ts';
+import { atlasFiles, fmriFiles, groupFiles, textFile, type NamedBytes } from './other-kinds.ts';
 
-export interface NamedBytes {
-  name: string;
-  bytes: Uint8Array;
-}
+export type { NamedBytes };
+
+const STROKES: Strokes = { rightShare: 0, scatteredShare: 0, size: 1 };
 
 const binary = (grid: Grid, voxels: Uint32Array, description: string): Promise<Uint8Array> =>
   writeMap({ grid, voxels }, new Uint8Array(voxels.length).fill(1), { description });
@@ -37,7 +37,25 @@ export async function exampleFiles(): Promise<NamedBytes[]> {
   const grid = brainGrid(2);
   const brain = new Uint8Array(voxelCount(grid)).map((_, voxel) => intensityAt(positionOf(grid, voxel)));
   return [
-    ...(await cohortFiles(grid, 90, { rightShare: 0, scatteredShare: 0, size: 1 })),
+    ...(await cohortFiles(grid, 90, STROKES)),
     { name: EXAMPLE_OPTIONS.underlay, bytes: await writeVolume(grid, brain, { description: 'A synthetic brain' }) },
   ];
+}
+
+/** Twenty more patients, whom no model has seen. */
+async function newPatientFiles(grid: Grid): Promise<NamedBytes[]> {
+  const truth = new Set(trueRegion(grid));
+  const patients = range(20).map((i) => ({ id: `new-${i + 101}`, ...patientOf(100 + i, grid, truth, STROKES) }));
+  const images = patients.map(async ({ id, lesion }) => ({
+    name: `new-patients/${id}.nii.gz`,
+    bytes: await binary(grid, voxelsOf(lesion), 'A synthetic lesion'),
+  }));
+  const rows = patients.map(({ id, naming, age }) => `${id},${naming},${age}`);
+  return [...(await Promise.all(images)), textFile('new-patients.csv', ['participant_id,naming,age', ...rows])];
+}
+
+/** The inputs of every kind's example. */
+export async function allExampleFiles(): Promise<NamedBytes[]> {
+  const grid = brainGrid(2);
+  return (await Promise.all([exampleFiles(), newPatientFiles(grid), atlasFiles(grid), groupFiles(), fmriFiles()])).flat();
 }

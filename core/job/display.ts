@@ -1,15 +1,21 @@
 import { fileError, optionError } from '../errors.ts';
 import type { Files } from '../files/files.ts';
+import { atlasRuns, type AtlasRuns } from '../image/atlas-runs.ts';
 import { indicesOf, type Grid } from '../image/grid.ts';
 import { readVolume } from '../image/read.ts';
 import { nearestVoxel } from '../image/sample.ts';
+import { unnamedRegion } from '../image/templates.ts';
 import { greysOf, type Underlay } from '../image/underlay.ts';
 import { readLabels } from '../table/labels.ts';
 import { listSome } from '../text.ts';
 import type { DisplayOptions } from './options.ts';
 
 /** The name of the atlas region at a voxel of a grid; undefined outside every region. */
-export type Atlas = (grid: Grid) => (voxel: number) => string | undefined;
+export interface Atlas {
+  (grid: Grid): (voxel: number) => string | undefined;
+  /** The whole of it, for the viewer. */
+  runs(): AtlasRuns;
+}
 
 export interface Display {
   underlay?: Underlay;
@@ -46,13 +52,15 @@ export async function readDisplay(files: Files, { underlay, atlas, atlasLabels }
       display.warnings.push(
         `${atlasLabels} has no name for the value ${listSome(unnamed.map(String))} of ${atlas}. Check that the two belong together, and count from the same number.`,
       );
-    display.atlas = (grid) => {
+    const nameOf = (label: number): string => labels?.get(label) ?? unnamedRegion(atlas, label);
+    const on = (grid: Grid): ReturnType<Atlas> => {
       const voxelAt = nearestVoxel(own, grid);
       return (voxel) => {
         const label = Math.round(values[voxelAt(...indicesOf(grid, voxel))]);
-        return label ? (labels?.get(label) ?? `region ${label}`) : undefined;
+        return label ? nameOf(label) : undefined;
       };
     };
+    display.atlas = Object.assign(on, { runs: () => atlasRuns(own, values, nameOf) });
   }
   return display;
 }

@@ -1,6 +1,8 @@
 import { sha256, type Digest } from '../files/digests.ts';
+import { ATLAS_FILE, type AtlasRuns } from '../image/atlas-runs.ts';
 import type { Underlay } from '../image/underlay.ts';
 import { writeMap, writeVolume, type MapValues, type Meaning, type Region } from '../image/write.ts';
+import { figureFiles } from '../report/figure-files.ts';
 import { plainOrder } from '../text.ts';
 import { VERSION } from '../version.ts';
 import { SUMMARY_FILE, SUMMARY_FORMAT, type Summary } from './summary.ts';
@@ -40,10 +42,16 @@ export class Results {
     if (putUnderlay) this.track(writeVolume(grid, greys, { description: 'Underlay' }).then(putUnderlay));
   }
 
+  addAtlas(atlas: AtlasRuns): void {
+    this.add(ATLAS_FILE, new TextEncoder().encode(JSON.stringify(atlas)));
+  }
+
   /** The maps are what matters: if the report cannot be drawn, they are delivered with a warning. */
   addReport(draw: () => string, warnings: string[]): void {
     try {
-      this.add('report.html', new TextEncoder().encode(draw()));
+      const report = draw();
+      this.add('report.html', new TextEncoder().encode(report));
+      for (const { name, svg } of figureFiles(report)) this.add(name, new TextEncoder().encode(svg));
     } catch (error) {
       warnings.push(`The report could not be drawn (${(error as Error).message}). The maps and tables are complete.`);
     }

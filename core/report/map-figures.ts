@@ -3,7 +3,7 @@ import type { Region } from '../image/write.ts';
 import { count, plural, significant } from '../text.ts';
 import { scalesOf } from './colours.ts';
 import { figure, markup, paragraph, table, type Content, type Html } from './html.ts';
-import { clusterTable, type MapSummary } from './map-summary.ts';
+import { clusterTable, mainClusters, type MapSummary } from './map-summary.ts';
 import { montage } from './montage.ts';
 import { chooseSlices, strongest, type Slice } from './slices.ts';
 
@@ -36,9 +36,10 @@ export function mapFigure(summary: MapSummary, values: ArrayLike<number>, region
     effectiveQ && `effective q = ${significant(effectiveQ, 2)}`,
     caution,
   ];
+  const listed = Math.min(CLUSTERS_SHOWN, mainClusters(summary).length);
   const more =
-    clusterCount > CLUSTERS_SHOWN
-      ? ` The ${CLUSTERS_SHOWN} largest are listed; clusters.tsv has all ${count(clusterCount)}.`
+    clusterCount > listed
+      ? ` The ${listed === 1 ? 'largest is' : `${listed} largest are`} listed; clusters.tsv has all ${count(clusterCount)}.`
       : '';
   return [
     heading,
@@ -46,6 +47,6 @@ export function mapFigure(summary: MapSummary, values: ArrayLike<number>, region
       montage(summary.label, slices, region, values, { symbol, scales: scalesOf(summary) }),
       `${facts.filter(Boolean).join('; ')}.${more}`,
     ),
-    table(clusterTable(summary, CLUSTERS_SHOWN)),
+    table(clusterTable(summary, listed)),
   ];
 }

@@ -1,9 +1,9 @@
-import { encode } from 'fast-png';
 import { countBelow, range } from '../arrays.ts';
 import type { Region } from '../image/write.ts';
 import { significant } from '../text.ts';
 import { along, css, placeOn, TINT, type Rgb, type Scale } from './colours.ts';
 import { markup, type Html } from './html.ts';
+import { pngUrl } from './png.ts';
 import type { Slice } from './slices.ts';
 
 const WIDTH = 1000;
@@ -12,6 +12,7 @@ const SHADES = 64;
 const TINTS = 32;
 const OUTLINE: Rgb = [60, 230, 130];
 const TALLEST_PANEL = 330;
+const IN_A_ROW = 4;
 
 /** How values become colours: along scales, or as categories numbered from 1. Zero is never drawn. `outline` is a second map, whose edge is drawn. */
 export type Colouring =
@@ -25,25 +26,28 @@ export function montage(
   values: ArrayLike<number>,
   colouring: Colouring,
 ): Html {
-  const total = slices.reduce((width, slice) => width + slice.width, 0);
+  const rows = slices.length > IN_A_ROW ? [slices.slice(0, Math.ceil(slices.length / 2)), slices.slice(Math.ceil(slices.length / 2))] : [slices];
+  const widthOf = (row: Slice[]): number => row.reduce((width, slice) => width + slice.width, 0);
   const tallest = Math.max(...slices.map((slice) => slice.height));
-  const zoom = Math.min(WIDTH / total, TALLEST_PANEL / tallest);
-  const bottom = Math.round(22 + tallest * zoom);
-  let left = (WIDTH - total * zoom) / 2;
-  const panels = slices.map((slice) => {
-    const [x, width, height] = [left, slice.width * zoom, slice.height * zoom].map((length) =>
-      Number(length.toFixed(1)),
-    );
-    left += slice.width * zoom;
-    return markup`<image x="${x}" y="${((22 + bottom - height) / 2).toFixed(1)}" width="${width}" height="${height}" preserveAspectRatio="none" href="${picture(slice, region, values, colouring)}"/>
-<text x="${Math.round(x + width / 5)}" y="17">${slice.sides[0]}</text><text x="${Math.round(x + (4 * width) / 5)}" y="17" text-anchor="end">${slice.sides[1]}</text>
-<text x="${x + width / 2}" y="${bottom + 15}" text-anchor="middle">${slice.label}</text>`;
+  const zoom = Math.min((WIDTH - 20) / Math.max(...rows.map(widthOf)), TALLEST_PANEL / tallest);
+  const step = Math.round(tallest * zoom) + 46;
+  const bottom = rows.length * step - 24;
+  const panels = rows.map((row, r) => {
+    let left = (WIDTH - widthOf(row) * zoom) / 2;
+    const top = r * step;
+    return row.map((slice) => {
+      const [x, width, height] = [left, slice.width * zoom, slice.height * zoom].map((length) => Number(length.toFixed(1)));
+      left += slice.width * zoom;
+      return markup`<image x="${x}" y="${(top + (step - 2 - height) / 2).toFixed(1)}" width="${width}" height="${height}" preserveAspectRatio="none" href="${picture(slice, region, values, colouring)}"/>
+<text x="${Math.round(x + width / 8)}" y="${top + 22}">${slice.sides[0]}</text><text x="${Math.round(x + (7 * width) / 8)}" y="${top + 22}" text-anchor="end">${slice.sides[1]}</text>
+<text x="${Math.round(x + width / 2)}" y="${top + step - 8}" text-anchor="middle">${slice.label}</text>`;
+    });
   });
   const bars =
     'scales' in colouring
       ? colouring.scales.map((scale, i) => colourBar(scale, colouring.symbol, WIDTH - 330 * (i + 1) + 70, bottom + 27))
       : [];
-  return markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${bottom + (bars.length ? 50 : 26)}" role="img" aria-label="${title}" font-size="13" fill="#fff"><rect width="100%" height="100%" fill="#000"/>${panels}${bars}</svg>`;
+  return markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${bottom + (bars.length ? 50 : 26)}" role="img" aria-label="${title}" font-size="15" fill="#fff"><rect width="100%" height="100%" fill="#000"/>${panels}${bars}</svg>`;
 }
 
 function colourBar({ stops, from, to }: Scale, symbol: string, x: number, y: number): Html {
@@ -107,5 +111,5 @@ function picture(
     ...colours,
     ...(outline ? [OUTLINE] : []),
   ];
-  return `data:image/png;base64,${Buffer.from(encode({ width, height, data, depth: 8, channels: 1, palette }, { zlib: { level: 1 } })).toString('base64')}`;
+  return pngUrl(width, height, data, palette);
 }

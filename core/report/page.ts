@@ -1,4 +1,5 @@
 import { VERSION } from '../version.ts';
+import { adviceOn, anatomyNote, answerOf, type Answered } from './answer.ts';
 import { Html, markup, paragraph, section, table, type Content } from './html.ts';
 import { REFERENCES, type Reference } from './references.ts';
 
@@ -14,24 +15,30 @@ th { border-bottom: 1px solid #1c2330; overflow-wrap: normal } @media (min-width
 .warnings { background: #fff6e0; border-left: 4px solid #c98a00; padding: .1rem 1rem; margin-top: 1rem } .warnings h2 { border: 0; margin: .6rem 0 0; font-size: 1rem }
 pre { white-space: pre-wrap; background: #f3f5f8; padding: .7rem; font-size: .83rem }
 .swatch { display: inline-block; width: 1em; height: 1em; margin-right: .5em; vertical-align: -.15em; border: 1px solid #555 } .legend { list-style: none; padding: 0 }
+.answer { font-size: 1.15rem; font-weight: 600 } .aside { font-size: .87rem; color: #444d5c }
+.gallery { list-style: none; padding: 0; display: grid; grid-template-columns: repeat(auto-fill, minmax(6.5rem, 1fr)); gap: .6rem; font-size: .78rem; line-height: 1.3 } .gallery img { display: block; width: 100% } .gallery li { break-inside: avoid }
 @page { margin: 16mm } @media print { body { margin: 0; padding: 0; font-size: 10pt } * { print-color-adjust: exact } }
 `);
 
 interface Page {
   title: string;
   lead: string;
+  /** With this, the page opens with the answer, and says which anatomy it uses. */
+  findings?: Answered;
   warnings?: string[];
   sections: Content[];
 }
 
 /** One self-contained file. Its policy forbids scripts and requests, whatever text the inputs hold. */
-export function page({ title, lead, warnings = [], sections }: Page): string {
+export function page({ title, lead, findings, warnings = [], sections }: Page): string {
+  const answer = findings?.maps.length ? markup`<p class="answer">${answerOf(findings)}</p>` : '';
+  const asides = findings ? [adviceOn(findings.maps), anatomyNote(findings)].filter(Boolean) : [];
   const items = [...new Set(warnings)].map((warning) => markup`<li>${warning}</li>`);
   return markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <title>${title}</title><style>${STYLE}</style></head>
-<body><main><h1>${title}</h1>${paragraph(lead)}
+<body><main><h1>${title}</h1>${answer}${paragraph(lead)}${asides.map((aside) => markup`<p class="aside">${aside}</p>`)}
 ${items.length > 0 && markup`<section class="warnings"><h2>Warnings</h2><ul>${items}</ul></section>`}
 ${sections}</main><footer>Voxelburst ${VERSION}. Research software, not a medical device.</footer></body></html>
 `.markup;

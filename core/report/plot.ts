@@ -16,6 +16,8 @@ export interface Series {
   notes?: string[];
   /** The ends of a vertical bar through each point. */
   bars?: Point[];
+  /** Of the dots, where it should not follow from their number. */
+  radius?: number;
 }
 
 export interface Axis {
@@ -23,6 +25,8 @@ export interface Axis {
   log?: boolean;
   domain?: Point;
   ticks?: number[];
+  /** For a horizontal axis of groups: the text of each tick. */
+  names?: string[];
 }
 
 const WIDTH = 440;
@@ -80,10 +84,9 @@ export function plot(title: string, xAxis: Axis, yAxis: Axis, series: Series[]):
     bottom,
     top,
   );
-  const marks = series.map(({ colour, points, style, notes, bars }) => {
+  const marks = series.map(({ colour, points, style, notes, bars, radius = points.length > 30 ? 2.2 : 3.8 }) => {
     const placed = points.map(([px, py]) => [x.at(px), y.at(py)]);
     const path = `M${placed.map((point) => point.join(' ')).join('L')}`;
-    const radius = points.length > 30 ? 2.2 : 3.8;
     return [
       style === 'area' && markup`<path d="${path}" fill="${colour}" fill-opacity=".25" stroke="${colour}"/>`,
       (style.startsWith('line') || style === 'dashed') &&
@@ -104,7 +107,7 @@ export function plot(title: string, xAxis: Axis, yAxis: Axis, series: Series[]):
   });
   return markup`<svg class="plot" xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${bottom + 42}" role="img" aria-label="${title}" font-size="12" fill="#1c2330">${legend}
 ${y.ticks.map((tick) => markup`<path d="M${LEFT} ${y.at(tick)}H${RIGHT}" stroke="#e8ebf0"/><text x="${LEFT - 6}" y="${y.at(tick) + 4}" text-anchor="end">${tickText(tick)}</text>`)}
-${x.ticks.map((tick) => markup`<path d="M${x.at(tick)} ${bottom}v4" stroke="#1c2330"/><text x="${x.at(tick)}" y="${bottom + 17}" text-anchor="middle">${tickText(tick)}</text>`)}
+${x.ticks.map((tick, i) => markup`<path d="M${x.at(tick)} ${bottom}v4" stroke="#1c2330"/><text x="${x.at(tick)}" y="${bottom + 17}" text-anchor="middle">${xAxis.names?.[i] ?? tickText(tick)}</text>`)}
 ${marks}<path d="M${LEFT} ${top}V${bottom}H${RIGHT}" fill="none" stroke="#1c2330"/>
 <text x="${(LEFT + RIGHT) / 2}" y="${bottom + 36}" text-anchor="middle">${xAxis.label}</text>
 <text transform="translate(12 ${(top + bottom) / 2}) rotate(-90)" text-anchor="middle">${yAxis.label}</text></svg>`;

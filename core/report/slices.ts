@@ -5,7 +5,9 @@ import type { Underlay } from '../image/underlay.ts';
 import type { Region } from '../image/write.ts';
 
 const MOST_PIXELS = 256;
-const ACROSS = 6;
+const ACROSS = 7;
+/** Pixels left around the brain. */
+const MARGIN = 3;
 
 /** One slice, drawn as neurologists do: the patient's left on the left, front and top uppermost, nose to the left. */
 export interface Slice {
@@ -20,7 +22,7 @@ export interface Slice {
 }
 
 /** For right, front and up: the storage axis that runs most nearly that way, and whether it runs against it. */
-function anatomicalAxes(grid: Grid): { axis: number; reversed: boolean }[] {
+export function anatomicalAxes(grid: Grid): { axis: number; reversed: boolean }[] {
   const size = voxelSize(grid);
   const fit = (order: number[]): number =>
     AXES.reduce<number>((total, world) => total + Math.abs(grid.affine[world][order[world]]) / size[order[world]], 0);
@@ -74,17 +76,50 @@ export function chooseSlices(
       vector((a) => (a === axis ? level : through[a])),
     ),
   );
-  return grid.shape[axis] > 2 * ACROSS ? [...axial, cut(grid, underlay, 0, through)] : axial;
+  const sagittal = grid.shape[axis] > 12 ? [cut(grid, underlay, 0, through)] : [];
+  return [...cropped(axial, voxels), ...cropped(sagittal, voxels)];
+}
+
+/**
+ * Slices of one direction, cut down to the one box that holds their anatomy and the voxels in `kept`, which ascend.
+ * Between left and right the box stays centred, so that one hemisphere alone does not look like a whole brain.
+ */
+export function cropped(slices: Slice[], kept: Uint32Array): Slice[] {
+  if (slices.length === 0) return slices;
+  const [{ width, height, sides }] = slices;
+  let [left, right, top, bottom] = [width, -1, height, -1];
+  for (const { greys, voxels } of slices) {
+    for (let pixel = 0; pixel < greys.length; pixel++) {
+      const column = pixel % width;
+      const row = (pixel - column) / width;
+      if (column >= left && column <= right && row >= top && row <= bottom) continue;
+      if (greys[pixel] === 0 && kept[countBelow(kept, voxels[pixel])] !== voxels[pixel]) continue;
+      [left, right, top, bottom] = [Math.min(left, column), Math.max(right, column), Math.min(top, row), Math.max(bottom, row)];
+    }
+  }
+  if (right < 0) return slices;
+  if (sides[0] !== 'A') [left, right] = [Math.min(left, width - 1 - right), Math.max(right, width - 1 - left)];
+  [left, top] = [Math.max(0, left - MARGIN), Math.max(0, top - MARGIN)];
+  const [across, down] = [Math.min(width, right + 1 + MARGIN) - left, Math.min(height, bottom + 1 + MARGIN) - top];
+  return slices.map((slice) => {
+    const [greys, voxels] = [new Uint8Array(across * down), new Int32Array(across * down)];
+    for (let row = 0; row < down; row++) {
+      const from = (top + row) * width + left;
+      greys.set(slice.greys.subarray(from, from + across), row * across);
+      voxels.set(slice.voxels.subarray(from, from + across), row * across);
+    }
+    return { ...slice, width: across, height: down, greys, voxels };
+  });
 }
 
 /** The slice across anatomical direction `normal` that holds the voxel `through`. */
-function cut(grid: Grid, underlay: Underlay, normal: number, through: Vector): Slice {
+export function cut(grid: Grid, underlay: Underlay, normal: number, through: Vector, mostPixels = MOST_PIXELS): Slice {
   const axes = anatomicalAxes(grid);
   const size = voxelSize(grid);
   const across = normal === 0 ? { ...axes[1], reversed: !axes[1].reversed } : axes[0];
   const up = axes[normal === 2 ? 1 : 2];
   const lengths = vector((axis) => grid.shape[axis] * size[axis]);
-  const pixel = Math.max(Math.min(...size, ...voxelSize(underlay.grid)), Math.max(...lengths) / MOST_PIXELS);
+  const pixel = Math.max(Math.min(...size, ...voxelSize(underlay.grid)), Math.max(...lengths) / mostPixels);
   const [width, height] = [across, up].map(({ axis }) => Math.max(1, Math.round(lengths[axis] / pixel)));
   const index = (axis: number, share: number, reversed: boolean): number =>
     (reversed ? 1 - share : share) * grid.shape[axis] - 0.5;

@@ -21,7 +21,7 @@ import { Refusal } from './refusal.ts';
 
 const LINKED_TABLES = 20;
 
-export async function createDataset(caller: Caller, files: FileEntry[]): Promise<Dataset> {
+export async function createDataset(caller: Caller, { files, name }: { files: FileEntry[]; name?: string }): Promise<Dataset> {
   const { store, lab, quotas, clock } = caller;
   if (files.length > quotas.files)
     throw new Refusal(413, {
@@ -55,7 +55,7 @@ export async function createDataset(caller: Caller, files: FileEntry[]): Promise
   }
   if (await isFull(caller)) throw new Refusal(429, `A lab may keep ${count(quotas.datasets)} datasets. Delete some.`);
   const id = newId();
-  await store.put(datasetKey(lab, id), encodeRecord({ created: timestamp(clock), files } satisfies DatasetRecord));
+  await store.put(datasetKey(lab, id), encodeRecord({ created: timestamp(clock), name, files } satisfies DatasetRecord));
   return readDataset(caller, id);
 }
 
@@ -92,6 +92,7 @@ async function inspect(caller: Caller, id: string): Promise<Omit<Dataset, 'uploa
   }));
   return {
     id,
+    name: record.name,
     created: record.created,
     fileCount: files.length,
     bytes: sum(files.map(({ size }) => size)),
@@ -127,8 +128,8 @@ export const listDatasets = (caller: Caller, query: PageQuery): Promise<Page<Dat
   listUnder(caller, datasetsPrefix(caller.lab), query, async (id) => {
     const dataset = await inspect(caller, id);
     if (!dataset) return undefined;
-    const { created, fileCount, bytes, complete } = dataset;
-    return { id, created, fileCount, bytes, complete };
+    const { name, created, fileCount, bytes, complete } = dataset;
+    return { id, name, created, fileCount, bytes, complete };
   });
 
 export async function deleteDataset(caller: Caller, id: string): Promise<void> {

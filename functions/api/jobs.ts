@@ -18,11 +18,11 @@ async function inspect(caller: Caller, id: string): Promise<JobStatus | undefine
   const folder = folderOf(caller, id);
   const [request, end, heartbeat] = await Promise.all([folder.request(), folder.end(), folder.heartbeat()]);
   if (!request || hasExpired(caller, request)) return undefined;
-  const { kind, dataset, created, options } = request;
+  const { name, kind, dataset, created, options } = request;
   const state = end?.state ?? (heartbeat ? 'running' : 'queued');
   const progress = end?.progress ?? heartbeat?.progress ?? QUEUED;
   const usage = end?.usage ?? heartbeat?.usage ?? NO_USAGE;
-  return { id, kind, dataset, created, state, options, progress, usage, error: end?.error };
+  return { id, name, kind, dataset, created, state, options, progress, usage, error: end?.error };
 }
 
 async function findJob(caller: Caller, id: string): Promise<JobStatus> {
@@ -61,8 +61,8 @@ export const listJobs = (caller: Caller, query: PageQuery): Promise<Page<JobEntr
   listUnder(caller, jobsPrefix(caller.lab), query, async (id) => {
     const job = await inspect(caller, id);
     if (!job) return undefined;
-    const { kind, dataset, created, state, options } = job;
-    return { id, kind, dataset, created, state, options };
+    const { name, kind, dataset, created, state, options } = job;
+    return { id, name, kind, dataset, created, state, options };
   });
 
 /** A job that has ended stays as it ended. */

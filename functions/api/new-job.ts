@@ -18,6 +18,7 @@ import { Refusal } from './refusal.ts';
 export interface NewJob {
   dataset: string;
   kind: Kind;
+  name?: string;
   options?: Record<string, unknown>;
 }
 
@@ -48,13 +49,14 @@ export async function createJob(caller: Caller, body: NewJob, key?: string): Pro
   return id;
 }
 
-function requestOf({ quotas, clock, pace }: Caller, { kind, dataset, options: given = {} }: NewJob): JobRequest {
+function requestOf({ quotas, clock, pace }: Caller, { kind, name, dataset, options: given = {} }: NewJob): JobRequest {
   const { options, split } = parseRequest(kind, given);
   const workers = split.workers ?? quotas.defaultWorkers;
   if (workers > quotas.workers) throw optionError('workers', `the limit is ${count(quotas.workers)}.`);
   return {
     created: timestamp(clock),
     nonce: newId(),
+    name,
     kind,
     dataset,
     options,

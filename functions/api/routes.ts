@@ -25,6 +25,7 @@ interface Route extends Operation {
 const newJob = z.object({
   dataset: z.string(),
   kind: z.enum(KIND_NAMES),
+  name: schemas.title,
   options: z.record(z.string(), z.unknown()).optional(),
 });
 
@@ -37,7 +38,7 @@ export const ROUTES: Route[] = [
     status: 201,
     takes: schemas.newDataset,
     gives: schemas.dataset,
-    answer: async (caller, { body }) => createDataset(caller, (await body(schemas.newDataset)).files),
+    answer: async (caller, { body }) => createDataset(caller, await body(schemas.newDataset)),
   },
   {
     id: 'listDatasets',

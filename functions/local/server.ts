@@ -21,6 +21,7 @@ import { lockFolder } from './lock.ts';
 import { ServerStore } from './server-store.ts';
 import { SignedLinks } from './signed-links.ts';
 import { siteFrom } from './site.ts';
+import { templateRoutes } from './template-routes.ts';
 import { ThreadInvoker } from './thread-invoker.ts';
 
 export interface ServerOptions {
@@ -83,6 +84,7 @@ export async function startServer(options: ServerOptions): Promise<Server> {
   const app = new Hono()
     .use(guard(options))
     .route('/files', links.routes())
+    .route('/templates', templateRoutes())
     .route(
       '/',
       createApi({
@@ -137,8 +139,8 @@ async function secretIn(store: Store, log: Log): Promise<string> {
 }
 
 /** Any web page can call a server on loopback, by its address or by a name that it has pointed there. Neither is let in. */
-const guard =
-  ({ host, allowHosts }: ServerOptions): MiddlewareHandler =>
+export const guard =
+  ({ host, allowHosts }: Pick<ServerOptions, 'host' | 'allowHosts'>): MiddlewareHandler =>
   async (c, next) => {
     const called = (c.req.header('host') ?? '').toLowerCase();
     const name = called.replace(/:\d+$/, '');

@@ -10,6 +10,11 @@ export default function setup() {
   if (notice && process.env.VOXELBURST_SKIP_NOTHING) throw new Error(notice);
   if (has('sst')) execFileSync(process.execPath, ['--import', 'tsx', 'scripts/build-lambdas.ts']);
   process.env.VOXELBURST_TEST_FOLDER = mkdtempSync(join(tmpdir(), 'voxelburst-test-'));
+  // No test sees the templates of this machine, or can download any.
+  process.env.VOXELBURST_TEMPLATES = join(process.env.VOXELBURST_TEST_FOLDER, 'no-templates');
+  process.env.VOXELBURST_TEMPLATE_SOURCE = 'http://127.0.0.1:1';
+  delete process.env.FSLDIR;
+  delete process.env.TEMPLATEFLOW_HOME;
   return () => {
     rmSync(process.env.VOXELBURST_TEST_FOLDER, { recursive: true, force: true });
     if (notice) console.warn(notice);

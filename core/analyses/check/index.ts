@@ -1,5 +1,6 @@
 import { describeGrid, millilitres } from '../../image/grid.ts';
 import type { Analysis } from '../../job/analysis.ts';
+import { readDisplay } from '../../job/display.ts';
 import { section, table as htmlTable } from '../../report/html.ts';
 import { page } from '../../report/page.ts';
 import { codingOf, describeCoding, unitNotes } from '../../study/coding.ts';
@@ -9,6 +10,7 @@ import { count, fixed, plural } from '../../text.ts';
 import type { LesionOptions } from '../../voxelwise/options.ts';
 import { loadLesionPlan, planStage } from '../../voxelwise/plan.ts';
 import { searchOf } from '../../voxelwise/search.ts';
+import { gallerySections } from './gallery.ts';
 
 /** All that a lesion analysis does before its permutations. */
 export const analysis: Analysis<LesionOptions> = {
@@ -31,6 +33,7 @@ export const analysis: Analysis<LesionOptions> = {
       }));
       checked.push({
         sample,
+        cohort: part === 0 ? cohort : undefined,
         grid: cohort.grid,
         inputs: cohort.inputs,
         mirrored: cohort.mirrored,
@@ -67,13 +70,15 @@ export const analysis: Analysis<LesionOptions> = {
       ]),
     ];
     const warnings = [...plan.warnings, ...checked.flatMap((part) => part.warnings)];
+    const { underlay } = await readDisplay(await job.files(), { underlay: plan.options.underlay });
     results.addReport(
       () =>
         page({
           title: 'Input check',
           lead: notes.join(' '),
+          findings: { maps: [], options: { underlay: plan.options.underlay }, inputs: first.inputs },
           warnings,
-          sections: [section('Pairing', htmlTable(table))],
+          sections: [first.cohort && gallerySections(first.cohort, first.sample, underlay), section('Pairing', htmlTable(table))],
         }),
       warnings,
     );

@@ -36,6 +36,7 @@ export function fociReport(material: Material): string {
   return page({
     title: `Foci: ${options.score[0]}`,
     lead: `${plural(subjects.used.length, 'subject')}. ${notes[0]}`,
+    findings: summary,
     warnings: summary.warnings,
     sections: [
       section(

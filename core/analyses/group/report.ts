@@ -30,6 +30,7 @@ export function groupReport(
   return page({
     title: `Group map: ${contrast.tested}`,
     lead: `${plural(subjects.used.length, 'image')}, ${plural(summary.voxels, 'tested voxel')}. ${notes[0]}`,
+    findings: summary,
     warnings: summary.warnings,
     sections: [
       thresholdSection({ ...summary, notes: notes.slice(1) }, corrected),

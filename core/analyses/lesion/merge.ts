@@ -10,6 +10,7 @@ import { shufflerOf } from '../../permute/shuffle.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
 import { unitNotes } from '../../study/coding.ts';
 import { directionWarnings } from '../../study/direction.ts';
+import { loadCohort } from '../../study/read.ts';
 import { mergeScores, sampleFields, type Score } from '../../study/scores.ts';
 import { mirrorNotes } from '../../study/sentences.ts';
 import type { LesionOptions, ResolvedOptions } from '../../voxelwise/options.ts';
@@ -89,6 +90,7 @@ async function mergeScore(
       ...display.warnings,
     ],
   };
+  const cohort = await loadCohort(job, plan, sample);
   results.addReport(
     () =>
       lesionReport({
@@ -96,7 +98,8 @@ async function mergeScore(
         prepared,
         corrected,
         power,
-        scores: sample.score.values,
+        score: sample.score,
+        cohort,
         underlay,
         anatomical: Boolean(display.underlay),
       }),

@@ -1,4 +1,5 @@
 import { extent } from '../../arrays.ts';
+import type { Cohort } from '../../cohort/assemble.ts';
 import type { Underlay } from '../../image/underlay.ts';
 import type { Corrected } from '../../inference/correct.ts';
 import { correctionSections, slicesOf, thresholdSection } from '../../inference/sections.ts';
@@ -7,11 +8,13 @@ import { OVERLAP } from '../../report/colours.ts';
 import { figure, paragraph, section } from '../../report/html.ts';
 import { montage } from '../../report/montage.ts';
 import { methodsSections, page } from '../../report/page.ts';
+import type { Sample } from '../../study/sample.ts';
 import { sampleSections } from '../../study/sentences.ts';
 import { plural } from '../../text.ts';
 import { lesionOptions } from '../../voxelwise/options.ts';
 import type { Prepared } from '../../voxelwise/prepare.ts';
 import { methodsOf, type Findings } from './methods.ts';
+import { peakSection } from './peaks.ts';
 import { powerSection, type PowerMap } from './power.ts';
 import { svrSection } from './svr.ts';
 
@@ -20,13 +23,14 @@ interface Material {
   prepared: Prepared;
   corrected: Corrected;
   power?: PowerMap;
-  scores: number[];
+  score: Sample['score'];
+  cohort: Cohort;
   underlay: Underlay;
   /** Whether the underlay is the user's own, and not the overlap. */
   anatomical: boolean;
 }
 
-export function lesionReport({ summary, prepared, corrected, power, scores, underlay, anatomical }: Material): string {
+export function lesionReport({ summary, prepared, corrected, power, score, cohort, underlay, anatomical }: Material): string {
   const { options, subjects } = summary;
   const { overlap } = prepared;
   const { symbol } = corrected.tests;
@@ -35,6 +39,7 @@ export function lesionReport({ summary, prepared, corrected, power, scores, unde
   return page({
     title: `Lesion-symptom map: ${options.score[0]}`,
     lead: `${plural(subjects.used.length, 'subject')}, ${plural(summary.voxels, 'tested voxel')}, ${plural(options.permutations, 'permutation')}. A positive ${symbol} means that damage there goes with a ${options.deficit === 'low' ? 'lower' : 'higher'}, worse score.`,
+    findings: summary,
     warnings: summary.warnings,
     sections: [
       thresholdSection(summary, corrected),
@@ -52,8 +57,9 @@ export function lesionReport({ summary, prepared, corrected, power, scores, unde
         'Surviving voxels spill past the critical region, because its neighbours are damaged with it, and more patients make that worse. For a map nearer its true size, run "voxelburst foci".',
       ),
       correctionSections(summary, corrected, slices),
+      peakSection(summary.maps, cohort, score),
       power && powerSection(power, prepared.region, slices, options.volumeControl === 'dtlvc'),
-      prepared.svr && summary.prediction && svrSection(prepared.svr, summary.prediction, scores, options),
+      prepared.svr && summary.prediction && svrSection(prepared.svr, summary.prediction, score.values, options),
       sampleSections(summary),
       methodsSections(
         (cite) => methodsOf(summary, corrected, prepared.least, cite),

@@ -6,6 +6,7 @@ import type { Files } from '../../files/files.ts';
 import { voxelCount, type Grid } from '../../image/grid.ts';
 import { readVolume, refuseLargeGrid, streamImage } from '../../image/read.ts';
 import { nearestVoxel } from '../../image/sample.ts';
+import { unnamedRegion } from '../../image/templates.ts';
 import { count, significant } from '../../text.ts';
 
 /** One region, tract or ready-made measure. */
@@ -65,7 +66,7 @@ export async function atlasLoads(
     const own = Uint32Array.from(runs.get(label) as number[]);
     const size = volumeOf(own);
     return {
-      name: names?.get(label) ?? `region ${label}`,
+      name: names?.get(label) ?? unnamedRegion(atlas, label),
       values: lesioned[place].map((voxels) => voxels && voxels / size),
       runs: own,
     };

@@ -38,6 +38,7 @@ export function regionsReport(
   return page({
     title: `Regions: ${options.score[0]}`,
     lead: `${plural(subjects.used.length, 'subject')}. ${notes[0]}`,
+    findings: summary,
     warnings: summary.warnings,
     sections: [
       section(

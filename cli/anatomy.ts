@@ -1,0 +1,75 @@
+import { createReadStream, statSync } from 'node:fs';
+import type { Kind } from '../core/analyses/kinds.ts';
+import { findImages } from '../core/cohort/find-images.ts';
+import { InputError, optionError } from '../core/errors.ts';
+import type { Files } from '../core/files/files.ts';
+import { isImage, isZip } from '../core/files/names.ts';
+import { DEFAULT_TEMPLATES, inStandardSpace, rolesWithDefaults, TEMPLATES, type HeldTemplate, type TemplateRole } from '../core/image/templates.ts';
+import { findTemplate } from '../functions/local/templates.ts';
+import { gatherInputs, type InputFile } from './inputs.ts';
+
+type Options = Record<string, unknown>;
+
+const isFile = (path: unknown): boolean => statSync(String(path), { throwIfNoEntry: false })?.isFile() === true;
+
+export const filesOn = (list: Omit<InputFile, 'stamp'>[]): Files => ({
+  list,
+  open: (name, range) =>
+    createReadStream(list.find((file) => file.name === name)?.path as string, range && { start: range.start, end: Math.max(range.start, range.end - 1) }),
+});
+
+/** The template that a value means, by its name or its file's. A file of that name wins. */
+export function templateMeant(role: TemplateRole, value: unknown): HeldTemplate | undefined {
+  const template = TEMPLATES.find((one) => one.role === role && value && [one.name, one.files[0]?.name].includes(value as string));
+  if (!template || isFile(value)) return undefined;
+  const held = findTemplate(template);
+  if (held) return held;
+  const remedy = template.files.length ? 'Run "voxelburst templates get"' : 'Install FSL or TemplateFlow';
+  throw optionError(role, `${value} is not on this machine. ${remedy}, or give the path of an image.`);
+}
+
+export const defaultTemplate = (role: TemplateRole): HeldTemplate | undefined =>
+  TEMPLATES.filter(({ name }) => DEFAULT_TEMPLATES[role].includes(name)).flatMap((template) => findTemplate(template) ?? [])[0];
+
+function use(options: Options, role: TemplateRole, { image, labels }: HeldTemplate): void {
+  options[role] = image;
+  const given = options.atlasLabels as string | undefined;
+  const meansOwn = given === undefined || (TEMPLATES.some(({ files }) => files[1]?.name === given) && !isFile(given));
+  if (role === 'atlas' && labels && meansOwn) options.atlasLabels = labels;
+}
+
+/** Judged by the first image. One that cannot be read is the analysis's to report. */
+async function lieInStandardSpace(inputs: InputFile[], options: Options): Promise<boolean> {
+  const given = options.lesions ?? options.images ?? options.map;
+  if (given === undefined) return false;
+  const [{ readHeader }, { withZips }, { unpacked }] = await Promise.all([
+    import('../core/image/read.ts'),
+    import('../core/files/zip.ts'),
+    import('../core/files/gzip.ts'),
+  ]);
+  try {
+    const files = await withZips(filesOn(inputs), inputs.map(({ name }) => name).filter(isZip), unpacked);
+    const first = findImages('lesions', files.list.map(({ name }) => name), [given].flat() as string[], []).find(isImage);
+    return first !== undefined && inStandardSpace((await readHeader(files, first)).grid);
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
+
+/** Gathers the inputs together with the templates that are named, or that are the default. Nothing is downloaded. */
+export async function gatherWithAnatomy(kind: Kind, given: Options, out?: string): ReturnType<typeof gatherInputs> {
+  const options = { ...given };
+  for (const role of ['underlay', 'atlas'] as const) {
+    const held = templateMeant(role, given[role]);
+    if (held) use(options, role, held);
+    else if (given[role] === 'none' && !isFile('none')) options[role] = undefined;
+  }
+  const gathered = await gatherInputs(kind, options, out);
+  const defaults = rolesWithDefaults(kind)
+    .filter((role) => given[role] === undefined && !(role === 'atlas' && given.atlasLabels))
+    .flatMap((role) => [defaultTemplate(role) ?? []].flat().map((held) => ({ role, held })));
+  if (defaults.length === 0 || !(await lieInStandardSpace(gathered.files, gathered.options))) return gathered;
+  for (const { role, held } of defaults) use(options, role, held);
+  return gatherInputs(kind, options, out);
+}

@@ -1,0 +1,71 @@
+import { once } from 'node:events';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { KIND_NAMES, type Kind } from '../core/analyses/kinds.ts';
+import { InputError, optionError } from '../core/errors.ts';
+import { sha256 } from '../core/files/digests.ts';
+import { isSafeName } from '../core/files/names.ts';
+import { readVolume, type Volume } from '../core/image/read.ts';
+import { inStandardSpace } from '../core/image/templates.ts';
+import { greysOf } from '../core/image/underlay.ts';
+import { writeVolume } from '../core/image/write.ts';
+import { SUMMARY_FILE, SUMMARY_FORMAT, type Summary } from '../core/job/summary.ts';
+import { serveResult } from '../functions/local/result-server.ts';
+import { heldTemplates } from '../functions/local/templates.ts';
+import { defaultTemplate, filesOn, templateMeant } from './anatomy.ts';
+import { wholeNumber } from './serve-command.ts';
+import { interruption, print, tell } from './terminal.ts';
+
+function summaryIn(folder: string): Summary {
+  let summary: Summary | undefined;
+  try {
+    summary = JSON.parse(readFileSync(join(folder, SUMMARY_FILE), 'utf8'));
+  } catch {
+    // Missing or garbled: the message below serves for both.
+  }
+  if (summary && summary.format > SUMMARY_FORMAT) throw new InputError(`${folder} is from a later Voxelburst. Upgrade to view it.`);
+  if (!summary || !KIND_NAMES.includes(summary.kind as Kind) || !Array.isArray(summary.files))
+    throw new InputError(`${folder} holds no result: its ${SUMMARY_FILE} is missing or damaged. Give the folder that --out named.`);
+  return summary;
+}
+
+/** With its neighbours, among which may be the other half of a pair. */
+function volumeAt(path: string): Promise<Volume> {
+  const list = readdirSync(dirname(path)).map((name) => ({ name, path: join(dirname(path), name), size: 0 }));
+  const sized = list.map((file) => (file.name === basename(path) ? { ...file, size: statSync(path).size } : file));
+  return readVolume(filesOn(sized), basename(path));
+}
+
+/** A result records its inputs' names and checksums but not their folders, so the likely places are tried. */
+function ownUnderlay(folder: string, { options, inputs }: Summary): string | undefined {
+  const input = inputs.find(({ name }) => name === options.underlay && isSafeName(name));
+  if (!input) return undefined;
+  return [input.name, join(folder, '..', input.name), ...heldTemplates().map(({ image }) => image)].find(
+    (path) => existsSync(path) && sha256(readFileSync(path)) === input.sha256,
+  );
+}
+
+async function underlayFor(folder: string, summary: Summary, given?: string): Promise<Uint8Array | undefined> {
+  const names = summary.files.map(({ name }) => name).filter((name) => isSafeName(name) && existsSync(join(folder, name)));
+  const ghost = ['overlap', 'mask', 'layers'].flatMap((stem) => names.filter((name) => basename(name) === `${stem}.nii.gz`))[0];
+  if (!ghost) return undefined;
+  const plain = await volumeAt(join(folder, ghost));
+  const usual = (): string | undefined =>
+    ownUnderlay(folder, summary) ?? (inStandardSpace(plain.grid) && summary.kind !== 'layers' ? defaultTemplate('underlay')?.image : undefined);
+  const path = given === 'none' ? undefined : given ? (templateMeant('underlay', given)?.image ?? given) : usual();
+  if (path && !existsSync(path)) throw optionError('underlay', `${path} does not exist. Check the path.`);
+  if (!path && !given && summary.options.underlay) tell(`${summary.options.underlay} was not found. Give its path with --underlay.`);
+  const { grid, values } = path ? await volumeAt(path) : plain;
+  const greys = path ? greysOf(values) : greysOf(values).map((grey) => grey && 70 + grey / 2);
+  return writeVolume(grid, greys, { description: path ? 'Underlay' : 'No anatomy' });
+}
+
+export async function view(folder: string, { port, underlay }: { port: string; underlay?: string }): Promise<void> {
+  const stopped = once(interruption(), 'abort');
+  const summary = summaryIn(folder);
+  const server = await serveResult(folder, summary, await underlayFor(folder, summary, underlay), wholeNumber('port', port, 0, 65535));
+  print(`The result is at ${server.url}`);
+  tell('Ctrl-C stops the viewer.');
+  await stopped;
+  server.close();
+}

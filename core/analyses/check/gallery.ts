@@ -1,0 +1,32 @@
+import type { Cohort } from '../../cohort/assemble.ts';
+import type { Underlay } from '../../image/underlay.ts';
+import { figure, markup, paragraph, section, type Content } from '../../report/html.ts';
+import { doubtsAbout, portraitOf, volumePlot } from '../../report/portraits.ts';
+import type { Sample } from '../../study/sample.ts';
+import { count, fixed } from '../../text.ts';
+
+const MOST_PICTURES = 1000;
+
+/** Each patient's lesion as a small picture, the doubtful ones first, and the score against volume. */
+export function gallerySections({ grid, lesions }: Cohort, { subjects, score }: Sample, anatomy?: Underlay): Content {
+  const portraits = lesions.map((runs) => portraitOf(runs, grid, anatomy));
+  const doubts = doubtsAbout(portraits);
+  const patients = portraits.map((portrait, s) => ({ ...portrait, id: subjects[s].id, score: score.values[s], doubt: doubts[s] }));
+  const cards = patients
+    .toSorted((a, b) => Number(!a.doubt) - Number(!b.doubt))
+    .slice(0, MOST_PICTURES)
+    .map(
+      ({ id, picture, millilitres, doubt }) =>
+        markup`<li><img src="${picture}" alt="The lesion of ${id}">${id}<br>${fixed(millilitres, 1)} ml${doubt && markup`<br><mark>${doubt}</mark>`}</li>`,
+    );
+  return [
+    section('Score and volume', figure(volumePlot(score.name, patients), 'One dot a patient. Larger lesions usually go with worse scores.')),
+    section(
+      'Lesions',
+      paragraph(
+        `The axial slice that holds most of each lesion, with the patient's left on the left.${patients.length > MOST_PICTURES ? ` The first ${count(MOST_PICTURES)} are shown.` : ''}`,
+      ),
+      markup`<ul class="gallery">${cards}</ul>`,
+    ),
+  ];
+}

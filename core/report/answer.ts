@@ -1,0 +1,68 @@
+import { groupBy, sum } from '../arrays.ts';
+import { baseName } from '../files/names.ts';
+import { TEMPLATES } from '../image/templates.ts';
+import { count, percent, plural, significant } from '../text.ts';
+import { mainClusters, type MapSummary } from './map-summary.ts';
+
+/** What the opening of a result is written from: any summary will do. */
+export interface Answered {
+  maps: MapSummary[];
+  options: { underlay?: unknown; atlas?: unknown };
+  inputs?: { name: string; sha256: string }[];
+  detectable?: { power: number; median: number };
+}
+
+function placeOf({ clusters, voxels }: MapSummary): string {
+  const parts = clusters.flatMap((row) => (row.regions ?? []).map(({ name, share }) => ({ name, voxels: share * row.voxels })));
+  const named = [...groupBy(parts, ({ name }) => name)]
+    .map(([name, own]) => ({ name, share: sum(own.map((part) => part.voxels)) / voxels }))
+    .filter(({ name, share }) => name !== 'unlabelled' && share >= 0.05)
+    .sort((a, b) => b.share - a.share)
+    .slice(0, 3)
+    .map(({ name, share }) => `${name} (${percent(share)})`);
+  if (named.length === 0) return `the largest peaks at (${clusters[0].position.map((mm) => Math.round(mm) + 0).join(', ')}) mm`;
+  return `chiefly in ${[named.slice(0, -1).join(', '), named.at(-1)].filter(Boolean).join(' and ')}`;
+}
+
+/** How much of a map survived and where; or that nothing did, and what could have. */
+export function answerOf({ maps, detectable }: Answered, map: MapSummary = maps[0]): string {
+  const isFoci = map.name === 'foci';
+  if (map.clusters.length === 0) {
+    if (isFoci) return 'No foci were found.';
+    const reach = detectable
+      ? ` An effect of d = ${significant(detectable.median, 2)} in a typical tested voxel had a chance of ${percent(detectable.power)} to pass at v = 1; smaller ones are not ruled out.`
+      : ' That is no proof of no effect.';
+    return `Nothing survived “${map.label}”.${reach}`;
+  }
+  const [largest] = map.clusters;
+  const size = `${plural(map.voxels, 'voxel')} (${significant((map.voxels * largest.millilitres) / largest.voxels)} ml)`;
+  const main = mainClusters(map).length;
+  const groups =
+    main < map.clusters.length
+      ? `${plural(main, 'cluster')} and ${count(map.clusterCount - main)} of a few voxels`
+      : plural(map.clusterCount, 'cluster');
+  const verb = isFoci ? 'lie in the foci' : `survived “${map.label}”`;
+  return `${size} ${verb}, in ${groups}; ${placeOf(map)}.${map.caution ? ` Caution: ${map.caution}.` : ''}`;
+}
+
+/** One line on choosing among the corrections, where there is a choice. */
+export function adviceOn(maps: MapSummary[]): string | undefined {
+  const has = (name: RegExp): boolean => maps.some((map) => name.test(map.name));
+  if (has(/^fwer-v([2-9]|1\d)/))
+    return 'Choose before you look: v = 1 to claim every voxel, a larger v to show the extent at the price of fewer than v false voxels, and FDR only for comparison.';
+  if (has(/^fwer-|^bonferroni/) && has(/^fdr/))
+    return 'Choose before you look: a family-wise correction to claim everything that survives, FDR if a small share of it may be false.';
+  return undefined;
+}
+
+/** Which anatomy a result is shown with. A standard template is known by its checksum, and cited. */
+export function anatomyNote({ options: { underlay, atlas }, inputs = [] }: Answered): string {
+  const describe = (name: string): string => {
+    const digest = inputs.find((input) => input.name === name)?.sha256;
+    const known = digest && TEMPLATES.find(({ files, repacked }) => [files[0]?.sha256, repacked].includes(digest));
+    return known ? `${known.title}, a standard template (${known.cite})` : baseName(name);
+  };
+  return [underlay && `Drawn on ${describe(String(underlay))}.`, atlas && `Regions are named from ${describe(String(atlas))}.`]
+    .filter(Boolean)
+    .join(' ');
+}

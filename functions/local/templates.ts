@@ -1,0 +1,82 @@
+import { randomUUID } from 'node:crypto';
+import { readFileSync, statSync } from 'node:fs';
+import { mkdir, rename, writeFile } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { basename, join } from 'node:path';
+import { sha256 } from '../../core/files/digests.ts';
+import { fetchTemplateFile, TEMPLATE_SOURCE, TEMPLATES, type HeldTemplate, type Template, type TemplateFile, type TemplateIndex } from '../../core/image/templates.ts';
+
+const { env } = process;
+
+const userCache = (): string =>
+  env.XDG_CACHE_HOME || env.LOCALAPPDATA || join(homedir(), process.platform === 'darwin' ? 'Library/Caches' : '.cache');
+
+export const templateCache = (): string => env.VOXELBURST_TEMPLATES || join(userCache(), 'voxelburst', 'templates');
+
+const templateSource = (): string => env.VOXELBURST_TEMPLATE_SOURCE || TEMPLATE_SOURCE;
+
+/** TemplateFlow leaves an empty file in place of each that it has not fetched. */
+function isThere(path: string): boolean {
+  try {
+    return statSync(path).size > 0;
+  } catch {
+    return false;
+  }
+}
+
+function isCached({ name, sha256: digest }: TemplateFile): boolean {
+  const path = join(templateCache(), name);
+  return isThere(path) && sha256(readFileSync(path)) === digest;
+}
+
+/** Where other programs keep a template: its image, then any labels. With VOXELBURST_TEMPLATES, only those named in the environment count. */
+function installedPlaces({ name, files }: Template): string[][] {
+  const usual = (...folders: string[]): string[] => (env.VOXELBURST_TEMPLATES ? [] : folders);
+  const under = (folders: string[], paths: string[] = []): string[][] =>
+    paths.length ? folders.map((folder) => paths.map((path) => join(folder, path))) : [];
+  const fsl: Record<string, string[]> = {
+    mni152: ['data/standard/MNI152_T1_1mm_brain.nii.gz'],
+    jhu: ['data/atlases/JHU/JHU-ICBM-labels-1mm.nii.gz', 'data/atlases/JHU-labels.xml'],
+  };
+  const templateFlow: Record<string, string[]> = {
+    colin27: ['tpl-MNIColin27/tpl-MNIColin27_T1w.nii.gz'],
+    mni152: ['tpl-MNI152NLin6Asym/tpl-MNI152NLin6Asym_res-01_desc-brain_T1w.nii.gz'],
+  };
+  return [
+    ...under(usual('/usr/share/mricron/templates', '/Applications/MRIcron.app/Contents/Resources/templates'), files.map((file) => file.name)),
+    ...under(env.FSLDIR ? [env.FSLDIR] : usual('/usr/local/fsl', join(homedir(), 'fsl')), fsl[name]),
+    ...under(env.TEMPLATEFLOW_HOME ? [env.TEMPLATEFLOW_HOME] : usual(join(homedir(), '.cache/templateflow')), templateFlow[name]),
+  ];
+}
+
+/** The paths of a template on this machine: in the cache, or where another program has installed it. */
+export function findTemplate(template: Template): HeldTemplate | undefined {
+  const { name, files } = template;
+  const paths =
+    files.length && files.every(isCached)
+      ? files.map((file) => join(templateCache(), file.name))
+      : installedPlaces(template).find((place) => place.every(isThere));
+  return paths && { name, image: paths[0], labels: paths[1] };
+}
+
+export const heldTemplates = (): HeldTemplate[] => TEMPLATES.flatMap((template) => findTemplate(template) ?? []);
+
+/** Downloads what the cache lacks of a template. */
+export async function getTemplate({ files }: Template): Promise<void> {
+  for (const file of files.filter((wanted) => !isCached(wanted))) {
+    const bytes = await fetchTemplateFile(templateSource(), file, sha256);
+    const part = join(templateCache(), `.${randomUUID()}`);
+    await mkdir(templateCache(), { recursive: true });
+    await writeFile(part, bytes);
+    await rename(part, join(templateCache(), file.name));
+  }
+}
+
+export const pathsOf = (held: HeldTemplate[]): string[] => held.flatMap(({ image, labels }) => (labels ? [image, labels] : [image]));
+
+export const indexOf = (held: HeldTemplate[]): TemplateIndex => ({
+  format: 1,
+  source: templateSource(),
+  held: held.map(({ name, image, labels }) => ({ name, image: basename(image), labels: labels && basename(labels) })),
+});
+
