@@ -39,5 +39,5 @@ export default ts.config(
     },
   ),
   forbid(['functions/**'], ['**/cli/**', '**/web/**'], 'Imports point one way: cli → functions → core.'),
-  forbid(['web/**'], ['**/cli/**', '**/functions/**', 'node:*'], 'The site uses core and the HTTP API only.'),
+  forbid(['web/src/**'], ['**/cli/**', '**/functions/**', 'node:*'], 'The site uses core and the HTTP API only.'),
 );

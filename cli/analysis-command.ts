@@ -3,7 +3,7 @@ import { KINDS, requestSchema, type Kind } from '../core/analyses/kinds.ts';
 import { fieldsOf, valueOfText, type Field } from '../core/job/options.ts';
 import { flagOf } from '../core/errors.ts';
 import { plural, significant } from '../core/text.ts';
-import { anatomyNote, answerOf } from '../core/report/answer.ts';
+import { anatomyNote, answerOf, hasAnswer } from '../core/report/answer.ts';
 import { runAnalysis } from './run.ts';
 import { interruption, print, printSummary, showProgress, tell } from './terminal.ts';
 
@@ -91,7 +91,7 @@ async function runAndPrint(
   for (const warning of summary.warnings) tell(`Warning: ${warning}`);
   if (json) print(JSON.stringify(summary, null, 2));
   else printSummary(summary);
-  if (summary.maps.length && kind !== 'layers') tell(`${answerOf(summary)} ${anatomyNote(summary)}`.trim());
+  if (hasAnswer(summary) && kind !== 'layers') tell(`${answerOf(summary)} ${anatomyNote(summary)}`.trim());
   for (const note of notes) tell(note);
   if (out)
     tell(

@@ -4,7 +4,16 @@ import { findImages } from '../core/cohort/find-images.ts';
 import { InputError, optionError } from '../core/errors.ts';
 import type { Files } from '../core/files/files.ts';
 import { isImage, isZip } from '../core/files/names.ts';
-import { DEFAULT_TEMPLATES, inStandardSpace, rolesWithDefaults, TEMPLATES, type HeldTemplate, type TemplateRole } from '../core/image/templates.ts';
+import {
+  DEFAULT_TEMPLATES,
+  inStandardSpace,
+  rolesWithDefaults,
+  TEMPLATE_FOLDER,
+  TEMPLATES,
+  type HeldTemplate,
+  type TemplateFile,
+  type TemplateRole,
+} from '../core/image/templates.ts';
 import { findTemplate } from '../functions/local/templates.ts';
 import { gatherInputs, type InputFile } from './inputs.ts';
 
@@ -12,15 +21,22 @@ type Options = Record<string, unknown>;
 
 const isFile = (path: unknown): boolean => statSync(String(path), { throwIfNoEntry: false })?.isFile() === true;
 
+/** As in the command that a report gives for repeating its run. */
+const namesFile = (value: unknown, file?: TemplateFile): boolean =>
+  file !== undefined && [file.name, TEMPLATE_FOLDER + file.name].includes(value as string);
+
 export const filesOn = (list: Omit<InputFile, 'stamp'>[]): Files => ({
   list,
   open: (name, range) =>
-    createReadStream(list.find((file) => file.name === name)?.path as string, range && { start: range.start, end: Math.max(range.start, range.end - 1) }),
+    createReadStream(
+      list.find((file) => file.name === name)?.path as string,
+      range && { start: range.start, end: Math.max(range.start, range.end - 1) },
+    ),
 });
 
 /** The template that a value means, by its name or its file's. A file of that name wins. */
 export function templateMeant(role: TemplateRole, value: unknown): HeldTemplate | undefined {
-  const template = TEMPLATES.find((one) => one.role === role && value && [one.name, one.files[0]?.name].includes(value as string));
+  const template = TEMPLATES.find((one) => one.role === role && (one.name === value || namesFile(value, one.files[0])));
   if (!template || isFile(value)) return undefined;
   const held = findTemplate(template);
   if (held) return held;
@@ -29,12 +45,14 @@ export function templateMeant(role: TemplateRole, value: unknown): HeldTemplate 
 }
 
 export const defaultTemplate = (role: TemplateRole): HeldTemplate | undefined =>
-  TEMPLATES.filter(({ name }) => DEFAULT_TEMPLATES[role].includes(name)).flatMap((template) => findTemplate(template) ?? [])[0];
+  TEMPLATES.filter(({ name }) => DEFAULT_TEMPLATES[role].includes(name)).flatMap(
+    (template) => findTemplate(template) ?? [],
+  )[0];
 
 function use(options: Options, role: TemplateRole, { image, labels }: HeldTemplate): void {
   options[role] = image;
   const given = options.atlasLabels as string | undefined;
-  const meansOwn = given === undefined || (TEMPLATES.some(({ files }) => files[1]?.name === given) && !isFile(given));
+  const meansOwn = given === undefined || (TEMPLATES.some(({ files }) => namesFile(given, files[1])) && !isFile(given));
   if (role === 'atlas' && labels && meansOwn) options.atlasLabels = labels;
 }
 
@@ -49,7 +67,12 @@ async function lieInStandardSpace(inputs: InputFile[], options: Options): Promis
   ]);
   try {
     const files = await withZips(filesOn(inputs), inputs.map(({ name }) => name).filter(isZip), unpacked);
-    const first = findImages('lesions', files.list.map(({ name }) => name), [given].flat() as string[], []).find(isImage);
+    const first = findImages(
+      'lesions',
+      files.list.map(({ name }) => name),
+      [given].flat() as string[],
+      [],
+    ).find(isImage);
     return first !== undefined && inStandardSpace((await readHeader(files, first)).grid);
   } catch (error) {
     if (error instanceof InputError) return false;

@@ -24,6 +24,12 @@ export async function writeExample(folder: string, kind: Kind): Promise<void> {
     const options = placed(EXAMPLES[own], fieldsOf(schema), (name) => join(folder, name));
     return commandLine(own, schema, { ...options, ...more }, outOf(own));
   };
-  tell(`Synthetic inputs for every kind are in ${folder}. The cohort's score depends on damage to truth.nii.gz. For ${kind} (--kind gives another):`);
-  print(kind === 'predict' ? `${command('foci')} && ${command(kind, { model: join(outOf('foci'), 'model.json') })}` : command(kind));
+  tell(
+    `Synthetic inputs for every kind are in ${folder}. The cohort's score depends on damage to truth.nii.gz. For ${kind} (--kind gives another):`,
+  );
+  print(
+    kind === 'predict'
+      ? `${command('foci')} && ${command(kind, { model: join(outOf('foci'), 'model.json') })}`
+      : command(kind),
+  );
 }

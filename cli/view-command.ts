@@ -23,9 +23,12 @@ function summaryIn(folder: string): Summary {
   } catch {
     // Missing or garbled: the message below serves for both.
   }
-  if (summary && summary.format > SUMMARY_FORMAT) throw new InputError(`${folder} is from a later Voxelburst. Upgrade to view it.`);
+  if (summary && summary.format > SUMMARY_FORMAT)
+    throw new InputError(`${folder} is from a later Voxelburst. Upgrade to view it.`);
   if (!summary || !KIND_NAMES.includes(summary.kind as Kind) || !Array.isArray(summary.files))
-    throw new InputError(`${folder} holds no result: its ${SUMMARY_FILE} is missing or damaged. Give the folder that --out named.`);
+    throw new InputError(
+      `${folder} holds no result: its ${SUMMARY_FILE} is missing or damaged. Give the folder that --out named.`,
+    );
   return summary;
 }
 
@@ -46,24 +49,35 @@ function ownUnderlay(folder: string, { options, inputs }: Summary): string | und
 }
 
 async function underlayFor(folder: string, summary: Summary, given?: string): Promise<Uint8Array | undefined> {
-  const names = summary.files.map(({ name }) => name).filter((name) => isSafeName(name) && existsSync(join(folder, name)));
-  const ghost = ['overlap', 'mask', 'layers'].flatMap((stem) => names.filter((name) => basename(name) === `${stem}.nii.gz`))[0];
+  const names = summary.files
+    .map(({ name }) => name)
+    .filter((name) => isSafeName(name) && existsSync(join(folder, name)));
+  const ghost = ['overlap', 'mask', 'layers'].flatMap((stem) =>
+    names.filter((name) => basename(name) === `${stem}.nii.gz`),
+  )[0];
   if (!ghost) return undefined;
   const plain = await volumeAt(join(folder, ghost));
   const usual = (): string | undefined =>
-    ownUnderlay(folder, summary) ?? (inStandardSpace(plain.grid) && summary.kind !== 'layers' ? defaultTemplate('underlay')?.image : undefined);
+    ownUnderlay(folder, summary) ??
+    (inStandardSpace(plain.grid) && summary.kind !== 'layers' ? defaultTemplate('underlay')?.image : undefined);
   const path = given === 'none' ? undefined : given ? (templateMeant('underlay', given)?.image ?? given) : usual();
   if (path && !existsSync(path)) throw optionError('underlay', `${path} does not exist. Check the path.`);
-  if (!path && !given && summary.options.underlay) tell(`${summary.options.underlay} was not found. Give its path with --underlay.`);
+  if (!path && !given && summary.options.underlay)
+    tell(`${summary.options.underlay} was not found. Give its path with --underlay.`);
   const { grid, values } = path ? await volumeAt(path) : plain;
   const greys = path ? greysOf(values) : greysOf(values).map((grey) => grey && 70 + grey / 2);
-  return writeVolume(grid, greys, { description: path ? 'Underlay' : 'No anatomy' });
+  return writeVolume(grid, greys, { description: 'Underlay' });
 }
 
 export async function view(folder: string, { port, underlay }: { port: string; underlay?: string }): Promise<void> {
   const stopped = once(interruption(), 'abort');
   const summary = summaryIn(folder);
-  const server = await serveResult(folder, summary, await underlayFor(folder, summary, underlay), wholeNumber('port', port, 0, 65535));
+  const server = await serveResult(
+    folder,
+    summary,
+    await underlayFor(folder, summary, underlay),
+    wholeNumber('port', port, 0, 65535),
+  );
   print(`The result is at ${server.url}`);
   tell('Ctrl-C stops the viewer.');
   await stopped;

@@ -12,7 +12,10 @@ async function writeExampleZips(): Promise<void> {
   for (const [kind, options] of Object.entries(EXAMPLES)) {
     const named = Object.values(options).flat();
     const files = all.filter(({ name }) => named.includes(name) || named.includes(name.split('/')[0]));
-    await writeFile(`dist/site/${exampleZip(kind)}`, zipSync(Object.fromEntries(files.map(({ name, bytes }) => [`example/${name}`, bytes]))));
+    await writeFile(
+      `dist/site/${exampleZip(kind)}`,
+      zipSync(Object.fromEntries(files.map(({ name, bytes }) => [`example/${name}`, bytes]))),
+    );
   }
 }
 

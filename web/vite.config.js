@@ -1,9 +1,18 @@
+import { fileURLToPath } from 'node:url';
 import { svelte } from '@sveltejs/vite-plugin-svelte';
 import { defineConfig } from 'vite';
 
 export default defineConfig({
   base: './',
   plugins: [svelte()],
+  resolve: {
+    alias: [
+      {
+        find: /^.*\/files\/gzip\.ts$/,
+        replacement: fileURLToPath(new URL('src/anatomy/unpacked.ts', import.meta.url)),
+      },
+    ],
+  },
   // The one large chunk is the viewer, which loads on demand.
   build: {
     outDir: '../dist/site',

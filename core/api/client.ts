@@ -53,11 +53,17 @@ export class Client {
   }
 
   /** Makes a dataset of the files, sends them, and gives its id. */
-  async upload(files: UploadFile[], { dataset: id, name: title, onProgress, signal }: UploadOptions = {}): Promise<string> {
+  async upload(
+    files: UploadFile[],
+    { dataset: id, name: title, onProgress, signal }: UploadOptions = {},
+  ): Promise<string> {
     const contents = new Map(files.map(({ name, data }) => [name, data]));
     let dataset = await (id
       ? this.dataset(id)
-      : this.call<Dataset>('POST', '/datasets', { name: title, files: files.map(({ name, data }) => ({ name, size: data.size })) }));
+      : this.call<Dataset>('POST', '/datasets', {
+          name: title,
+          files: files.map(({ name, data }) => ({ name, size: data.size })),
+        }));
     for (let fruitless = 0; !dataset.complete;) {
       const arrived = dataset.files.filter(({ uploaded }) => uploaded);
       const progress = {
@@ -102,8 +108,9 @@ export class Client {
   /** Starts a job and gives its id. Options are the flags in camelCase. */
   async start(dataset: string, kind: Kind, options: Record<string, unknown>, name?: string): Promise<string> {
     const once = crypto.getRandomValues(new Uint32Array(4)).join('-');
-    return (await this.call<{ id: string }>('POST', '/jobs', { dataset, kind, name, options }, { 'idempotency-key': once }))
-      .id;
+    return (
+      await this.call<{ id: string }>('POST', '/jobs', { dataset, kind, name, options }, { 'idempotency-key': once })
+    ).id;
   }
 
   async job(id: string): Promise<JobStatus> {

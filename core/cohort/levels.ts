@@ -32,11 +32,13 @@ export class Levels {
   add({ start, bytes, values }: Piece): void {
     const { slope, intercept } = this.header;
     const width = bytes.length / values.length;
-    const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    // The site reads lesions too, and a browser has no Buffer.
+    const buffer =
+      typeof Buffer === 'undefined' ? undefined : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     for (let from = 0; from < bytes.length; from += ZEROS.length) {
       const to = Math.min(bytes.length, from + ZEROS.length);
       // Most of a lesion image is zeros, which the native comparison passes far faster than a loop.
-      if (intercept === 0 && buffer.compare(ZEROS, 0, to - from, from, to) === 0) continue;
+      if (intercept === 0 && buffer?.compare(ZEROS, 0, to - from, from, to) === 0) continue;
       for (let i = from / width, end = to / width; i < end;) {
         const stored = values[i];
         const first = i++;

@@ -57,5 +57,7 @@ async function newPatientFiles(grid: Grid): Promise<NamedBytes[]> {
 /** The inputs of every kind's example. */
 export async function allExampleFiles(): Promise<NamedBytes[]> {
   const grid = brainGrid(2);
-  return (await Promise.all([exampleFiles(), newPatientFiles(grid), atlasFiles(grid), groupFiles(), fmriFiles()])).flat();
+  return (
+    await Promise.all([exampleFiles(), newPatientFiles(grid), atlasFiles(grid), groupFiles(), fmriFiles()])
+  ).flat();
 }

@@ -37,6 +37,10 @@ export const placed = (
   Object.fromEntries(
     Object.entries(options).map(([name, value]) => [
       name,
-      !fields.find((field) => field.name === name)?.file ? value : Array.isArray(value) ? value.map(place) : place(value as string),
+      !fields.find((field) => field.name === name)?.file
+        ? value
+        : Array.isArray(value)
+          ? value.map(place)
+          : place(value as string),
     ]),
   );

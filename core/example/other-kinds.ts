@@ -10,7 +10,10 @@ export interface NamedBytes {
   bytes: Uint8Array;
 }
 
-export const textFile = (name: string, lines: string[]): NamedBytes => ({ name, bytes: new TextEncoder().encode(`${lines.join('\n')}\n`) });
+export const textFile = (name: string, lines: string[]): NamedBytes => ({
+  name,
+  bytes: new TextEncoder().encode(`${lines.join('\n')}\n`),
+});
 
 function brainRegion(grid: Grid): Region & { places: Vector[] } {
   const voxels = Uint32Array.from(range(voxelCount(grid)).filter((voxel) => depthAt(positionOf(grid, voxel)) < 1));
@@ -22,7 +25,9 @@ const bump = (at: Vector, centre: Vector): number => Math.exp(-(ellipsoid(at, ce
 /** Twenty-four blocks of the made-up brain. */
 export async function atlasFiles(grid: Grid): Promise<NamedBytes[]> {
   const names = ['Left', 'Right'].flatMap((side) =>
-    ['occipital', 'parietal', 'central', 'frontal'].flatMap((lobe) => ['lower', 'middle', 'upper'].map((level) => `${side} ${level} ${lobe}`)),
+    ['occipital', 'parietal', 'central', 'frontal'].flatMap((lobe) =>
+      ['lower', 'middle', 'upper'].map((level) => `${side} ${level} ${lobe}`),
+    ),
   );
   const past = (value: number, edges: number[]): number => edges.filter((edge) => value > edge).length;
   const labels = new Uint8Array(voxelCount(grid)).map((_, voxel) => {
@@ -30,7 +35,10 @@ export async function atlasFiles(grid: Grid): Promise<NamedBytes[]> {
     return depthAt(at) < 1 ? 1 + 12 * past(at[0], [0]) + 3 * past(at[1], [-62, -30, 0]) + past(at[2], [0, 30]) : 0;
   });
   return [
-    { name: 'atlas.nii.gz', bytes: await writeVolume(grid, labels, { intent: INTENT.label, description: 'A synthetic atlas' }) },
+    {
+      name: 'atlas.nii.gz',
+      bytes: await writeVolume(grid, labels, { intent: INTENT.label, description: 'A synthetic atlas' }),
+    },
     textFile('atlas-labels.tsv', ['index\tname', ...names.map((name, i) => `${i + 1}\t${name}`)]),
   ];
 }
@@ -41,10 +49,18 @@ export async function groupFiles(): Promise<NamedBytes[]> {
   const ids = range(24).map((s) => `sub-${String(s + 1).padStart(2, '0')}`);
   const images = ids.map(async (id, s) => {
     const random = new Random(2014, s);
-    const values = Uint8Array.from(region.places, (at) => Math.round(60 - 18 * (s % 2) * bump(at, [-44, -30, 18]) + 4 * random.normal()));
-    return { name: `perfusion/${id}.nii.gz`, bytes: await writeMap(region, values, { description: 'Synthetic perfusion' }) };
+    const values = Uint8Array.from(region.places, (at) =>
+      Math.round(60 - 18 * (s % 2) * bump(at, [-44, -30, 18]) + 4 * random.normal()),
+    );
+    return {
+      name: `perfusion/${id}.nii.gz`,
+      bytes: await writeMap(region, values, { description: 'Synthetic perfusion' }),
+    };
   });
-  return [...(await Promise.all(images)), textFile('groups.csv', ['id,group', ...ids.map((id, s) => `${id},${s % 2 ? 'patient' : 'control'}`)])];
+  return [
+    ...(await Promise.all(images)),
+    textFile('groups.csv', ['id,group', ...ids.map((id, s) => `${id},${s % 2 ? 'patient' : 'control'}`)]),
+  ];
 }
 
 /** Three patients' effects, in percent BOLD change, and the first one's z. The signal is poor in the right temporal lobe. */
@@ -61,7 +77,11 @@ export async function fmriFiles(): Promise<NamedBytes[]> {
     bytes: await writeMap(region, values, { intent, description: 'Synthetic fMRI' }),
   });
   return Promise.all([
-    file('zstat', effects[0].map((effect, i) => effect / se[i]), INTENT.z),
+    file(
+      'zstat',
+      effects[0].map((effect, i) => effect / se[i]),
+      INTENT.z,
+    ),
     ...effects.flatMap((effect, p) => [file(`effect-${p + 1}`, effect), file(`se-${p + 1}`, se)]),
   ]);
 }

@@ -1,5 +1,6 @@
 import { countBelow } from '../arrays.ts';
-import { invert, transform, type Grid, type Vector } from './grid.ts';
+import type { Grid, Vector } from './grid.ts';
+import { voxelAt } from './sample.ts';
 
 export const ATLAS_FILE = 'atlas.json';
 
@@ -25,13 +26,11 @@ export function atlasRuns(grid: Grid, values: ArrayLike<number>, nameOf: (label:
 }
 
 /** The function from a position in mm to the name of its region. */
-export function regionFinder({ grid: { affine, shape }, names, runs }: AtlasRuns): (position: Vector) => string | undefined {
+export function regionFinder({ grid, names, runs }: AtlasRuns): (position: Vector) => string | undefined {
   const ends = new Float64Array(runs.length / 2);
   for (let r = 0; r < ends.length; r++) ends[r] = (ends[r - 1] ?? 0) + runs[2 * r + 1];
-  const toVoxel = invert(affine);
   return (position) => {
-    const at = transform(toVoxel, position).map(Math.round);
-    if (at.some((index, axis) => index < 0 || index >= shape[axis])) return undefined;
-    return names[runs[2 * countBelow(ends, at[0] + shape[0] * (at[1] + shape[1] * at[2]) + 0.5)]];
+    const voxel = voxelAt(grid, position);
+    return voxel < 0 ? undefined : names[runs[2 * countBelow(ends, voxel + 0.5)]];
   };
 }

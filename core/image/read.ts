@@ -113,6 +113,7 @@ async function streamVoxels(
 }
 
 function swapped(bytes: Uint8Array, width: number): Uint8Array {
+  if (typeof Buffer === 'undefined') return bytes.map((_, i) => bytes[i ^ (width - 1)]);
   const copy = Buffer.from(new Uint8Array(bytes).buffer);
   return width === 2 ? copy.swap16() : width === 4 ? copy.swap32() : copy.swap64();
 }

@@ -1,4 +1,4 @@
-import { compose, invert, type Grid } from './grid.ts';
+import { compose, invert, transform, type Grid, type Vector } from './grid.ts';
 
 /** A look-up of `source` at the voxel indices of `grid`, whole or not: the nearest voxel, or −1 outside. */
 export function nearestVoxel(source: Grid, grid: Grid): (i: number, j: number, k: number) => number {
@@ -10,4 +10,12 @@ export function nearestVoxel(source: Grid, grid: Grid): (i: number, j: number, k
     const z = Math.round(c[0] * i + c[1] * j + c[2] * k + c[3]);
     return x >= 0 && x < nx && y >= 0 && y < ny && z >= 0 && z < nz ? x + nx * (y + ny * z) : -1;
   };
+}
+
+/** The voxel at a position in mm, or −1 outside. */
+export function voxelAt({ affine, shape }: Grid, position: Vector): number {
+  const at = transform(invert(affine), position).map(Math.round);
+  return at.every((index, axis) => index >= 0 && index < shape[axis])
+    ? at[0] + shape[0] * (at[1] + shape[1] * at[2])
+    : -1;
 }

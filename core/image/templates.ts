@@ -35,12 +35,15 @@ export interface TemplateIndex {
 export const TEMPLATE_SOURCE =
   'https://raw.githubusercontent.com/neurolabusc/MRIcron/ac40c6acb2ea15d57ac13311954a2d7a579b8d25/Resources/templates';
 
+/** Where the site puts a template in a dataset. */
+export const TEMPLATE_FOLDER = 'standard-templates/';
+
 export const TEMPLATES: Template[] = [
   {
     name: 'colin27',
     role: 'underlay',
     title: 'the Colin27 brain',
-    cite: 'Holmes et al. (1998), Journal of Computer Assisted Tomography 22, 324–333',
+    cite: 'Holmes et al., 1998, Journal of Computer Assisted Tomography 22, 324–333',
     files: [{ name: 'ch2bet.nii.gz', sha256: '89b92b622c3755f6cba2714dfd72b492d1227932a06d4f96afa929a7e27611f5' }],
     repacked: '592a2d20abdf36eefcb540ca8958428040edffc1bc1a18ba1dcfbabac77c5dd1',
   },
@@ -48,14 +51,14 @@ export const TEMPLATES: Template[] = [
     name: 'mni152',
     role: 'underlay',
     title: 'the MNI152 brain',
-    cite: 'Grabner et al. (2006), MICCAI, 58–66',
+    cite: 'Grabner et al., 2006, MICCAI, 58–66',
     files: [],
   },
   {
     name: 'aal',
     role: 'atlas',
     title: 'the AAL atlas',
-    cite: 'Tzourio-Mazoyer et al. (2002), NeuroImage 15, 273–289',
+    cite: 'Tzourio-Mazoyer et al., 2002, NeuroImage 15, 273–289',
     files: [
       { name: 'aal.nii.gz', sha256: 'b1f0b54142e223291b2e7a55c0cf23099a57896dd30704ffecc51b6100dc5e55' },
       { name: 'aal.nii.txt', sha256: '1788d6556a9ec056de9867b2382cf1ce1b51b87ae4cfd9cd25de48ae4dde709e' },
@@ -66,7 +69,7 @@ export const TEMPLATES: Template[] = [
     name: 'brodmann',
     role: 'atlas',
     title: "MRIcron's Brodmann areas",
-    cite: 'Rorden and Brett (2000), Behavioural Neurology 12, 191–200',
+    cite: 'Rorden and Brett, 2000, Behavioural Neurology 12, 191–200',
     files: [{ name: 'brodmann.nii.gz', sha256: '63d1fb4d1dd0592f9a6a2724ce5e6147dfd51698e2c72f63df4536d6271ab633' }],
     repacked: '23ddedf2867c2bb857762a901b4f57f453139e41ffcdfc54a070fcaa3432d1f9',
   },
@@ -74,10 +77,16 @@ export const TEMPLATES: Template[] = [
     name: 'jhu',
     role: 'atlas',
     title: 'the JHU white-matter atlas',
-    cite: 'Mori et al. (2008), NeuroImage 40, 570–582',
+    cite: 'Mori et al., 2008, NeuroImage 40, 570–582',
     files: [
-      { name: 'JHU-WhiteMatter-labels-1mm.nii.gz', sha256: '742dab207124b12faf1922194c16a63f2d73c5bb0b7dee04ac1b521af91e0d5c' },
-      { name: 'JHU-WhiteMatter-labels-1mm.nii.txt', sha256: '100c71b26490d8d19d2b107a729dab698f203b3d50b7c7d6ffd4059bc9b9cc5b' },
+      {
+        name: 'JHU-WhiteMatter-labels-1mm.nii.gz',
+        sha256: '742dab207124b12faf1922194c16a63f2d73c5bb0b7dee04ac1b521af91e0d5c',
+      },
+      {
+        name: 'JHU-WhiteMatter-labels-1mm.nii.txt',
+        sha256: '100c71b26490d8d19d2b107a729dab698f203b3d50b7c7d6ffd4059bc9b9cc5b',
+      },
     ],
   },
 ];
@@ -90,9 +99,14 @@ export const DEFAULT_TEMPLATES: Record<TemplateRole, string[]> = { underlay: ['c
  * brain, and presurgical layers belong on the patient's own.
  */
 export const rolesWithDefaults = (kind: string): TemplateRole[] =>
-  ['lesion', 'foci', 'group', 'threshold'].includes(kind) ? ['underlay', 'atlas'] : ['check', 'regions'].includes(kind) ? ['underlay'] : [];
+  ['lesion', 'foci', 'group', 'threshold'].includes(kind)
+    ? ['underlay', 'atlas']
+    : ['check', 'regions'].includes(kind)
+      ? ['underlay']
+      : [];
 
-export const templateNamed = (name: unknown): Template | undefined => TEMPLATES.find((template) => template.name === name);
+export const templateNamed = (name: unknown): Template | undefined =>
+  TEMPLATES.find((template) => template.name === name);
 
 /** Brodmann's areas come without labels: their numbers are their names. */
 export const unnamedRegion = (atlas: string, label: number): string =>
@@ -111,11 +125,22 @@ const MNI_CODE = 4;
 export function inStandardSpace(grid: Grid): boolean {
   const { affine, shape, space } = grid;
   if (space === 0 || affine.some((row) => row.slice(0, 3).filter((x) => Math.abs(x) > 1e-3).length > 1)) return false;
-  const [first, last] = [transform(affine, [0, 0, 0]), transform(affine, vector((axis) => shape[axis] - 1))];
+  const [first, last] = [
+    transform(affine, [0, 0, 0]),
+    transform(
+      affine,
+      vector((axis) => shape[axis] - 1),
+    ),
+  ];
   const box = AXES.flatMap((axis) => [Math.min(first[axis], last[axis]), Math.max(first[axis], last[axis])]);
   const slack = Math.min(4, Math.max(2.5, ...voxelSize(grid)));
-  const within = box.every((end, i) => end / STANDARD_BOXES[3][i] > 0.4 && Math.abs(end) <= Math.abs(STANDARD_BOXES[3][i]) + slack);
-  return STANDARD_BOXES.some((known) => known.every((end, i) => Math.abs(end - box[i]) <= slack)) || (space === MNI_CODE && within);
+  const within = box.every(
+    (end, i) => end / STANDARD_BOXES[3][i] > 0.4 && Math.abs(end) <= Math.abs(STANDARD_BOXES[3][i]) + slack,
+  );
+  return (
+    STANDARD_BOXES.some((known) => known.every((end, i) => Math.abs(end - box[i]) <= slack)) ||
+    (space === MNI_CODE && within)
+  );
 }
 
 /** Downloads one file. `digest` gives a SHA-256 in hexadecimal. */
@@ -137,6 +162,8 @@ export async function fetchTemplateFile(
     );
   }
   if ((await digest(bytes)) !== sha256)
-    throw new Error(`${name} arrived with the wrong checksum, and was not kept. A proxy may have changed it; try another network.`);
+    throw new Error(
+      `${name} arrived with the wrong checksum, and was not kept. A proxy may have changed it; try another network.`,
+    );
   return bytes;
 }

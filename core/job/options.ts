@@ -42,7 +42,9 @@ export const tails = z.literal([1, 2]).default(1);
 export const fdrQ = probability(0.05, 'The false discovery rate');
 
 export const displayOptions = {
-  underlay: imageFile('Anatomy to draw the results on: an image on any grid, or a standard template such as colin27').optional(),
+  underlay: imageFile(
+    'Anatomy to draw the results on: an image on any grid, or a standard template such as colin27',
+  ).optional(),
   atlas: imageFile('Names the clusters: an image of region numbers on any grid, or aal, brodmann or jhu').optional(),
   atlasLabels: tableFile("The atlas's region names: a number and a name in each row").optional(),
 };

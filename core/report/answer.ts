@@ -1,31 +1,51 @@
 import { groupBy, sum } from '../arrays.ts';
 import { baseName } from '../files/names.ts';
 import { TEMPLATES } from '../image/templates.ts';
-import { count, percent, plural, significant } from '../text.ts';
+import { listSome, percent, plural, significant } from '../text.ts';
 import { mainClusters, type MapSummary } from './map-summary.ts';
 
 /** What the opening of a result is written from: any summary will do. */
 export interface Answered {
   maps: MapSummary[];
-  options: { underlay?: unknown; atlas?: unknown };
+  options: { underlay?: unknown; atlas?: unknown; alpha?: unknown; fdrQ?: unknown };
+  regions?: { region: string; t: number | null; pFwer: number | null; q: number | null }[];
   inputs?: { name: string; sha256: string }[];
   detectable?: { power: number; median: number };
 }
 
 function placeOf({ clusters, voxels }: MapSummary): string {
-  const parts = clusters.flatMap((row) => (row.regions ?? []).map(({ name, share }) => ({ name, voxels: share * row.voxels })));
+  const parts = clusters.flatMap((row) =>
+    (row.regions ?? []).map(({ name, share }) => ({ name, voxels: share * row.voxels })),
+  );
   const named = [...groupBy(parts, ({ name }) => name)]
     .map(([name, own]) => ({ name, share: sum(own.map((part) => part.voxels)) / voxels }))
     .filter(({ name, share }) => name !== 'unlabelled' && share >= 0.05)
     .sort((a, b) => b.share - a.share)
     .slice(0, 3)
     .map(({ name, share }) => `${name} (${percent(share)})`);
-  if (named.length === 0) return `the largest peaks at (${clusters[0].position.map((mm) => Math.round(mm) + 0).join(', ')}) mm`;
+  if (named.length === 0)
+    return `${clusters.length > 1 ? 'the largest' : 'it'} peaks at (${clusters[0].position.map((mm) => Math.round(mm) + 0).join(', ')}) mm`;
   return `chiefly in ${[named.slice(0, -1).join(', '), named.at(-1)].filter(Boolean).join(' and ')}`;
 }
 
+function regionsAnswer({ regions = [], options: { alpha, fdrQ } }: Answered, byFdr: boolean): string {
+  const kept = regions
+    .filter(({ t, pFwer, q }) => t !== null && (byFdr ? Number(q) <= Number(fdrQ) : Number(pFwer) <= Number(alpha)))
+    .sort((a, b) => Math.abs(Number(b.t)) - Math.abs(Number(a.t)))
+    .map(({ region }) => region);
+  const correction = byFdr ? `FDR at q = ${fdrQ}` : `family-wise correction at ${alpha}`;
+  return kept.length
+    ? `${listSome(kept, 5)} survived ${correction}.`
+    : `No region survived ${correction}. That is no proof of no effect.`;
+}
+
+/** Whether there is a map or a set of regions to sum up. */
+export const hasAnswer = ({ maps, regions }: Answered): boolean => maps.length > 0 || regions !== undefined;
+
 /** How much of a map survived and where; or that nothing did, and what could have. */
-export function answerOf({ maps, detectable }: Answered, map: MapSummary = maps[0]): string {
+export function answerOf(findings: Answered, map: MapSummary = findings.maps[0]): string {
+  if (findings.regions) return regionsAnswer(findings, map?.name === 'fdr-bh');
+  const { detectable } = findings;
   const isFoci = map.name === 'foci';
   if (map.clusters.length === 0) {
     if (isFoci) return 'No foci were found.';
@@ -39,7 +59,7 @@ export function answerOf({ maps, detectable }: Answered, map: MapSummary = maps[
   const main = mainClusters(map).length;
   const groups =
     main < map.clusters.length
-      ? `${plural(main, 'cluster')} and ${count(map.clusterCount - main)} of a few voxels`
+      ? `${plural(main, 'cluster')} and ${plural(map.clusterCount - main, 'speck')}`
       : plural(map.clusterCount, 'cluster');
   const verb = isFoci ? 'lie in the foci' : `survived “${map.label}”`;
   return `${size} ${verb}, in ${groups}; ${placeOf(map)}.${map.caution ? ` Caution: ${map.caution}.` : ''}`;
@@ -62,7 +82,10 @@ export function anatomyNote({ options: { underlay, atlas }, inputs = [] }: Answe
     const known = digest && TEMPLATES.find(({ files, repacked }) => [files[0]?.sha256, repacked].includes(digest));
     return known ? `${known.title}, a standard template (${known.cite})` : baseName(name);
   };
-  return [underlay && `Drawn on ${describe(String(underlay))}.`, atlas && `Regions are named from ${describe(String(atlas))}.`]
+  return [
+    underlay && `Drawn on ${describe(String(underlay))}.`,
+    atlas && `Regions are named from ${describe(String(atlas))}.`,
+  ]
     .filter(Boolean)
     .join(' ');
 }

@@ -8,7 +8,10 @@ const STANDING_ALONE = 'font-family="Helvetica, Arial, sans-serif" style="backgr
 export function figureFiles(report: string): { name: string; svg: string }[] {
   const taken = new Set<string>();
   return [...report.matchAll(/<svg ([^>]*aria-label="([^"]*)"[^>]*>.*?<\/svg>)/gs)].map(([, rest, title]) => {
-    const words = decodeEntities(title).toLowerCase().match(/[a-z0-9]+(\.\d+)?/g) ?? ['figure'];
+    const words = decodeEntities(title)
+      .replace(/,(?=\d)/g, '')
+      .toLowerCase()
+      .match(/[a-z0-9]+(\.\d+)?/g) ?? ['figure'];
     const stem = words.join('-').slice(0, 60);
     let name = stem;
     for (let copy = 2; taken.has(name); copy++) name = `${stem}-${copy}`;

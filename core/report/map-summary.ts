@@ -41,7 +41,9 @@ export function describeRegions({ regions = [] }: ClusterRow, most = Infinity): 
 
 /** The clusters, largest first, less the crumbs: those of a few voxels, beside a far larger one. */
 export const mainClusters = ({ clusters }: MapSummary): ClusterRow[] =>
-  clusters.filter(({ voxels, millilitres }) => (voxels >= 10 && millilitres >= 0.05) || 4 * voxels >= clusters[0].voxels);
+  clusters.filter(
+    ({ voxels, millilitres }) => (voxels >= 10 && millilitres >= 0.05) || 4 * voxels >= clusters[0].voxels,
+  );
 
 /** A map's largest clusters as rows of text, with the header first. */
 export function clusterTable({ clusters, symbol }: MapSummary, most = Infinity): string[][] {

@@ -26,7 +26,10 @@ export function montage(
   values: ArrayLike<number>,
   colouring: Colouring,
 ): Html {
-  const rows = slices.length > IN_A_ROW ? [slices.slice(0, Math.ceil(slices.length / 2)), slices.slice(Math.ceil(slices.length / 2))] : [slices];
+  const rows =
+    slices.length > IN_A_ROW
+      ? [slices.slice(0, Math.ceil(slices.length / 2)), slices.slice(Math.ceil(slices.length / 2))]
+      : [slices];
   const widthOf = (row: Slice[]): number => row.reduce((width, slice) => width + slice.width, 0);
   const tallest = Math.max(...slices.map((slice) => slice.height));
   const zoom = Math.min((WIDTH - 20) / Math.max(...rows.map(widthOf)), TALLEST_PANEL / tallest);
@@ -36,7 +39,9 @@ export function montage(
     let left = (WIDTH - widthOf(row) * zoom) / 2;
     const top = r * step;
     return row.map((slice) => {
-      const [x, width, height] = [left, slice.width * zoom, slice.height * zoom].map((length) => Number(length.toFixed(1)));
+      const [x, width, height] = [left, slice.width * zoom, slice.height * zoom].map((length) =>
+        Number(length.toFixed(1)),
+      );
       left += slice.width * zoom;
       return markup`<image x="${x}" y="${(top + (step - 2 - height) / 2).toFixed(1)}" width="${width}" height="${height}" preserveAspectRatio="none" href="${picture(slice, region, values, colouring)}"/>
 <text x="${Math.round(x + width / 8)}" y="${top + 22}">${slice.sides[0]}</text><text x="${Math.round(x + (7 * width) / 8)}" y="${top + 22}" text-anchor="end">${slice.sides[1]}</text>

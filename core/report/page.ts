@@ -1,5 +1,5 @@
 import { VERSION } from '../version.ts';
-import { adviceOn, anatomyNote, answerOf, type Answered } from './answer.ts';
+import { adviceOn, anatomyNote, answerOf, hasAnswer, type Answered } from './answer.ts';
 import { Html, markup, paragraph, section, table, type Content } from './html.ts';
 import { REFERENCES, type Reference } from './references.ts';
 
@@ -31,7 +31,7 @@ interface Page {
 
 /** One self-contained file. Its policy forbids scripts and requests, whatever text the inputs hold. */
 export function page({ title, lead, findings, warnings = [], sections }: Page): string {
-  const answer = findings?.maps.length ? markup`<p class="answer">${answerOf(findings)}</p>` : '';
+  const answer = findings && hasAnswer(findings) ? markup`<p class="answer">${answerOf(findings)}</p>` : '';
   const asides = findings ? [adviceOn(findings.maps), anatomyNote(findings)].filter(Boolean) : [];
   const items = [...new Set(warnings)].map((warning) => markup`<li>${warning}</li>`);
   return markup`<!doctype html>

@@ -37,7 +37,13 @@ export function portraitOf(runs: Runs, grid: Grid, anatomy?: Underlay): Portrait
   });
   const voxels = volumeOf(runs);
   const level = voxels ? areas.indexOf(Math.max(...areas)) : areas.length >> 1;
-  const slice = cut(grid, anatomy ?? { grid, greys: new Uint8Array() }, 2, vector((a) => (a === axis ? level : 0)), PIXELS);
+  const slice = cut(
+    grid,
+    anatomy ?? { grid, greys: new Uint8Array() },
+    2,
+    vector((a) => (a === axis ? level : 0)),
+    PIXELS,
+  );
   const data = slice.greys.map((grey, pixel) => {
     const midline = !anatomy && pixel % slice.width === slice.width >> 1;
     return (midline ? 12 : grey >> 3) + GREYS.length * (countBelow(runs, slice.voxels[pixel] + 0.5) % 2);
@@ -54,7 +60,8 @@ export function portraitOf(runs: Runs, grid: Grid, anatomy?: Underlay): Portrait
 export function doubtsAbout(portraits: Portrait[]): string[] {
   const sideOf = ({ left }: Portrait): string => (left > 0.5 ? 'left' : 'right');
   const filled = portraits.filter((portrait) => portrait.millilitres > 0);
-  const isRare = (side: string): boolean => filled.filter((other) => sideOf(other) === side).length <= 0.1 * filled.length;
+  const isRare = (side: string): boolean =>
+    filled.filter((other) => sideOf(other) === side).length <= 0.1 * filled.length;
   const rare = ['left', 'right'].find(isRare);
   return portraits.map((portrait) => {
     if (portrait.millilitres === 0) return 'Empty';
@@ -64,11 +71,19 @@ export function doubtsAbout(portraits: Portrait[]): string[] {
 }
 
 /** The doubtful patients are named. */
-export function volumePlot(score: string, patients: { id: string; millilitres: number; score: number; doubt: string }[]): Html {
+export function volumePlot(
+  score: string,
+  patients: { id: string; millilitres: number; score: number; doubt: string }[],
+): Html {
   const doubtful = patients.filter(({ doubt }) => doubt);
   const pointsOf = (some: typeof patients): [number, number][] => some.map((one) => [one.millilitres, one.score]);
   return plot(`Score against lesion volume: ${score}`, { label: 'Lesion volume (ml)' }, { label: score }, [
     { colour: seriesColour(2), style: 'dots', points: pointsOf(patients.filter(({ doubt }) => !doubt)) },
-    { colour: seriesColour(0), style: 'dots', points: pointsOf(doubtful), notes: doubtful.slice(0, 10).map(({ id }) => id) },
+    {
+      colour: seriesColour(0),
+      style: 'dots',
+      points: pointsOf(doubtful),
+      notes: doubtful.slice(0, 10).map(({ id }) => id),
+    },
   ]);
 }

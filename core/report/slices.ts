@@ -94,7 +94,12 @@ export function cropped(slices: Slice[], kept: Uint32Array): Slice[] {
       const row = (pixel - column) / width;
       if (column >= left && column <= right && row >= top && row <= bottom) continue;
       if (greys[pixel] === 0 && kept[countBelow(kept, voxels[pixel])] !== voxels[pixel]) continue;
-      [left, right, top, bottom] = [Math.min(left, column), Math.max(right, column), Math.min(top, row), Math.max(bottom, row)];
+      [left, right, top, bottom] = [
+        Math.min(left, column),
+        Math.max(right, column),
+        Math.min(top, row),
+        Math.max(bottom, row),
+      ];
     }
   }
   if (right < 0) return slices;

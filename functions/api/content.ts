@@ -5,6 +5,7 @@ const TYPES: Record<string, string> = {
   html: 'text/html; charset=utf-8',
   json: 'application/json',
   tsv: 'text/tab-separated-values; charset=utf-8',
+  svg: 'image/svg+xml',
   gz: 'application/gzip',
 };
 

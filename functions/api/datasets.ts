@@ -21,7 +21,10 @@ import { Refusal } from './refusal.ts';
 
 const LINKED_TABLES = 20;
 
-export async function createDataset(caller: Caller, { files, name }: { files: FileEntry[]; name?: string }): Promise<Dataset> {
+export async function createDataset(
+  caller: Caller,
+  { files, name }: { files: FileEntry[]; name?: string },
+): Promise<Dataset> {
   const { store, lab, quotas, clock } = caller;
   if (files.length > quotas.files)
     throw new Refusal(413, {
@@ -55,7 +58,10 @@ export async function createDataset(caller: Caller, { files, name }: { files: Fi
   }
   if (await isFull(caller)) throw new Refusal(429, `A lab may keep ${count(quotas.datasets)} datasets. Delete some.`);
   const id = newId();
-  await store.put(datasetKey(lab, id), encodeRecord({ created: timestamp(clock), name, files } satisfies DatasetRecord));
+  await store.put(
+    datasetKey(lab, id),
+    encodeRecord({ created: timestamp(clock), name, files } satisfies DatasetRecord),
+  );
   return readDataset(caller, id);
 }
 

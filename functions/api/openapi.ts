@@ -56,6 +56,7 @@ export const newJobSchema = (): JsonSchema => ({
       properties: {
         dataset: { type: 'string' },
         kind: { type: 'string', enum: [kind] },
+        name: { type: 'string', minLength: 1, maxLength: 200, description: 'A name to know it by in the lists' },
         options: { ...options, properties: Object.fromEntries(accepted) },
       },
       required: ['dataset', 'kind', ...(options.required?.length ? ['options'] : [])],

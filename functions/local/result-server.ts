@@ -26,7 +26,12 @@ const headersFor = (name: string): Record<string, string> => ({
 });
 
 /** Serves the site on loopback, with one results folder as its only job. Only the files that the summary lists can be read. */
-export async function serveResult(folder: string, summary: Summary, underlay: Uint8Array | undefined, port: number): Promise<{ url: string; close(): void }> {
+export async function serveResult(
+  folder: string,
+  summary: Summary,
+  underlay: Uint8Array | undefined,
+  port: number,
+): Promise<{ url: string; close(): void }> {
   const sizes = new Map<string, number>();
   for (const name of [SUMMARY_FILE, ...summary.files.map((file) => file.name)].filter(isSafeName)) {
     const about = await stat(join(folder, name)).catch(() => undefined);
@@ -42,7 +47,11 @@ export async function serveResult(folder: string, summary: Summary, underlay: Ui
     progress: QUEUED,
     usage: NO_USAGE,
     summary,
-    files: [...sizes].map(([name, size]) => ({ name, size, url: `${origin}/files/${name.split('/').map(encodeURIComponent).join('/')}` })),
+    files: [...sizes].map(([name, size]) => ({
+      name,
+      size,
+      url: `${origin}/files/${name.split('/').map(encodeURIComponent).join('/')}`,
+    })),
     underlay: underlay && `${origin}/underlay.nii.gz`,
   });
   const app = new Hono()
@@ -61,5 +70,8 @@ export async function serveResult(folder: string, summary: Summary, underlay: Ui
   await once(server, 'listening').catch(({ code }) => {
     throw optionError('port', `${port} cannot be used (${code}). Choose another.`);
   });
-  return { url: `http://${HOST}:${(server.address() as AddressInfo).port}/#/view`, close: () => server.close().closeAllConnections() };
+  return {
+    url: `http://${HOST}:${(server.address() as AddressInfo).port}/#/view`,
+    close: () => server.close().closeAllConnections(),
+  };
 }

@@ -9,5 +9,7 @@ export const templateRoutes = (): Hono =>
     .get('/index.json', (c) => c.json(indexOf(heldTemplates())))
     .get('/:name', async (c) => {
       const path = pathsOf(heldTemplates()).find((held) => basename(held) === c.req.param('name'));
-      return path ? c.body(await readFile(path), 200, { 'content-type': 'application/octet-stream' }) : c.text('There is no such template.', 404);
+      return path
+        ? c.body(await readFile(path), 200, { 'content-type': 'application/octet-stream' })
+        : c.text('There is no such template.', 404);
     });

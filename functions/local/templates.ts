@@ -4,12 +4,22 @@ import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { basename, join } from 'node:path';
 import { sha256 } from '../../core/files/digests.ts';
-import { fetchTemplateFile, TEMPLATE_SOURCE, TEMPLATES, type HeldTemplate, type Template, type TemplateFile, type TemplateIndex } from '../../core/image/templates.ts';
+import {
+  fetchTemplateFile,
+  TEMPLATE_SOURCE,
+  TEMPLATES,
+  type HeldTemplate,
+  type Template,
+  type TemplateFile,
+  type TemplateIndex,
+} from '../../core/image/templates.ts';
 
 const { env } = process;
 
 const userCache = (): string =>
-  env.XDG_CACHE_HOME || env.LOCALAPPDATA || join(homedir(), process.platform === 'darwin' ? 'Library/Caches' : '.cache');
+  env.XDG_CACHE_HOME ||
+  env.LOCALAPPDATA ||
+  join(homedir(), process.platform === 'darwin' ? 'Library/Caches' : '.cache');
 
 export const templateCache = (): string => env.VOXELBURST_TEMPLATES || join(userCache(), 'voxelburst', 'templates');
 
@@ -43,9 +53,15 @@ function installedPlaces({ name, files }: Template): string[][] {
     mni152: ['tpl-MNI152NLin6Asym/tpl-MNI152NLin6Asym_res-01_desc-brain_T1w.nii.gz'],
   };
   return [
-    ...under(usual('/usr/share/mricron/templates', '/Applications/MRIcron.app/Contents/Resources/templates'), files.map((file) => file.name)),
+    ...under(
+      usual('/usr/share/mricron/templates', '/Applications/MRIcron.app/Contents/Resources/templates'),
+      files.map((file) => file.name),
+    ),
     ...under(env.FSLDIR ? [env.FSLDIR] : usual('/usr/local/fsl', join(homedir(), 'fsl')), fsl[name]),
-    ...under(env.TEMPLATEFLOW_HOME ? [env.TEMPLATEFLOW_HOME] : usual(join(homedir(), '.cache/templateflow')), templateFlow[name]),
+    ...under(
+      env.TEMPLATEFLOW_HOME ? [env.TEMPLATEFLOW_HOME] : usual(join(homedir(), '.cache/templateflow')),
+      templateFlow[name],
+    ),
   ];
 }
 
@@ -72,11 +88,11 @@ export async function getTemplate({ files }: Template): Promise<void> {
   }
 }
 
-export const pathsOf = (held: HeldTemplate[]): string[] => held.flatMap(({ image, labels }) => (labels ? [image, labels] : [image]));
+export const pathsOf = (held: HeldTemplate[]): string[] =>
+  held.flatMap(({ image, labels }) => (labels ? [image, labels] : [image]));
 
 export const indexOf = (held: HeldTemplate[]): TemplateIndex => ({
   format: 1,
   source: templateSource(),
   held: held.map(({ name, image, labels }) => ({ name, image: basename(image), labels: labels && basename(labels) })),
 });
-

@@ -144,7 +144,7 @@ out = dict(intent=nib.load(data[1] + "/stat.nii.gz").header.get_intent()[:2],
     good=[same(i.get_sform()) and same(i.get_qform()) and i.shape == source.shape and not np.asarray(i.dataobj)[outside].any() and not nib.Nifti1Header.diagnose_binaryblock(i.header.binaryblock) for i in images])`,
       [join(MOSS, 'lesions/Subject_001.nii.gz'), folders[0]],
     );
-    expect(facts).toEqual({ intent: ['t test', [129]], good: Array(15).fill(true) });
+    expect(facts).toEqual({ intent: ['t test', [129]], good: Array(17).fill(true) });
   });
 });
 

@@ -1,14 +1,10 @@
 <script lang="ts">
-  import { KIND_NAMES, type Kind } from '../../core/analyses/kinds.ts';
+  import { KIND_NAMES } from '../../core/analyses/kinds.ts';
   import Again from './pages/Again.svelte';
-  import Job from './pages/Job.svelte';
   import Jobs from './pages/Jobs.svelte';
   import Setup from './pages/Setup.svelte';
   import KeyForm from './parts/KeyForm.svelte';
   import { session } from './session.svelte.ts';
-  import { PAGES } from './wording.ts';
-
-  const IN_MENU: Kind[] = ['lesion', 'subsample', 'threshold', 'layers', 'prior'];
 
   let hash = $state(location.hash);
   let main: HTMLElement;
@@ -27,26 +23,36 @@
 
 <svelte:window onhashchange={navigate} ondragover={ignore} ondrop={ignore} />
 
+{#snippet job(own: string, readOnly: boolean)}
+  {#await import('./pages/Job.svelte') then { default: Job }}
+    <Job id={own} {readOnly} />
+  {:catch}
+    <p role="alert">This page could not be loaded. Check the connection, and reload.</p>
+  {/await}
+{/snippet}
+
 <header>
   <div class="bar">
-    <a class="brand" href="#/"><img src="./icon.svg" alt="" width="24" height="24" /> Voxelburst</a>
-    <nav aria-label="Main">
-      {#each IN_MENU as name (name)}
-        <a href="#/{name}" aria-current={first !== 'jobs' && kind === name ? 'page' : undefined}>{PAGES[name].name}</a>
-      {/each}
-      <a href="#/jobs" aria-current={first === 'jobs' ? 'page' : undefined}>Jobs</a>
-    </nav>
+    <a class="brand" href={first === 'view' ? '#/view' : '#/'}>
+      <img src="./icon.svg" alt="" width="24" height="24" /> Voxelburst
+    </a>
+    {#if first !== 'view'}<nav aria-label="Main">
+        <a href="#/" aria-current={first === '' ? 'page' : undefined}>Questions</a>
+        <a href="#/jobs" aria-current={first === 'jobs' ? 'page' : undefined}>Jobs</a>
+      </nav>{/if}
   </div>
   {#if session.needsKey}<KeyForm />{/if}
 </header>
 
 <main bind:this={main} tabindex="-1">
   {#key hash}
-    {#if first !== 'jobs'}
-      <Setup {kind} />
+    {#if first === 'view'}
+      {@render job('view', true)}
+    {:else if first !== 'jobs'}
+      <Setup {kind} home={first === ''} />
     {:else}
       {#key session.key}
-        {#if !id}<Jobs />{:else if action === 'again'}<Again {id} />{:else}<Job {id} />{/if}
+        {#if !id}<Jobs />{:else if action === 'again'}<Again {id} />{:else}{@render job(id, false)}{/if}
       {/key}
     {/if}
   {/key}
@@ -86,16 +92,13 @@
     display: flex;
     flex-wrap: wrap;
     gap: 0 1.2rem;
-    flex: 1 1 20rem;
+    flex: 1;
   }
   nav a {
     padding: 0.45rem 0;
     color: var(--muted);
     text-decoration: none;
     border-bottom: 2px solid transparent;
-  }
-  nav a:last-child {
-    margin-left: auto;
   }
   nav a[aria-current] {
     color: var(--ink);

@@ -1,16 +1,23 @@
-import type { Kind } from '../../core/analyses/kinds.ts';
+import { KINDS, type Kind } from '../../core/analyses/kinds.ts';
 import type { JobEntry } from '../../core/api/schemas.ts';
+import { baseName } from '../../core/files/names.ts';
+import { fieldsOf, type Field } from '../../core/job/options.ts';
+import { listSome } from '../../core/text.ts';
+import { isChanged } from './setup/layout.ts';
 
 interface KindPage {
   name: string;
   heading: string;
   lead: string;
   drop: string;
+  /** What its example holds. */
+  example: string;
   /** The options outside "advanced", for the kinds without a form of their own. */
   basic: string[];
 }
 
 const COHORT = {
+  example: '90 synthetic patients',
   drop: 'Drop the lesion images (files, a folder or a zip) and a table of scores',
   basic: ['score', 'deficit', 'covariates'],
 };
@@ -25,8 +32,8 @@ export const PAGES: Record<Kind, KindPage> = {
   check: {
     ...COHORT,
     name: 'Input check',
-    heading: 'Check a cohort',
-    lead: 'The pairing, grids, lesion volumes and warnings, without any permutations.',
+    heading: 'Are the lesions and the table in order?',
+    lead: 'A picture of each lesion, its pairing, its volume and any warnings, without permuting.',
   },
   foci: {
     ...COHORT,
@@ -39,11 +46,12 @@ export const PAGES: Record<Kind, KindPage> = {
     heading: 'What score can a new patient expect?',
     lead: 'From a model of foci, with a 95% interval. Research software, not a medical device.',
     drop: "Drop a model.json, the new patients' lesions, and a table if the model has covariates",
+    example: 'A model of 90 synthetic patients, tried on 20 more',
     basic: ['model', 'scores', 'score'],
   },
   regions: {
     ...COHORT,
-    basic: [...COHORT.basic, 'atlas', 'atlasLabels', 'tracts', 'features'],
+    drop: 'Drop the lesion images and a table of scores, with your atlas, a folder called tracts, or features.csv',
     name: 'Regions and tracts',
     heading: 'Which regions or tracts matter?',
     lead: "Tests each region's lesion load, from an atlas, from tracts, or from measures of your own.",
@@ -60,27 +68,31 @@ export const PAGES: Record<Kind, KindPage> = {
     heading: 'Where do continuous images differ?',
     lead: 'A mean, a difference, a slope or an F in maps of disconnection, perfusion, grey matter or activation.',
     drop: "Drop one image for each subject, and a table or FSL's design files",
-    basic: ['images', 'table', 'effect', 'covariates', 'paired', 'tails'],
+    example: 'Synthetic perfusion in 12 patients and 12 controls',
+    basic: ['table', 'effect', 'covariates', 'paired', 'tails'],
   },
   threshold: {
     name: 'fMRI threshold',
-    heading: 'Threshold a statistic map',
+    heading: 'Which voxels of a statistic map are significant?',
     lead: 'FDR, Bonferroni, random field theory and discrete local maxima, for a map from FSL, SPM or nilearn.',
     drop: 'Drop a z, t, F, χ² or p map, and a mask or residuals if you have them',
+    example: 'A synthetic z map',
     basic: ['map', 'stat', 'df', 'mask', 'fwhm'],
   },
   layers: {
     name: 'Presurgical layers',
     heading: 'Where is activation present, and where is it ruled out?',
-    lead: 'Research software, not a medical device. For an ICA component, give its data, mixing matrix and design under "Advanced".',
-    drop: 'Drop an effect, its standard error or variance, and the mean image',
+    lead: 'Layers for one presurgical patient, from an effect or an ICA component. Research software, not a medical device.',
+    drop: 'Drop an effect, its standard error or variance, and the mean image; or the data, mixing matrix and design of an ICA',
+    example: 'A synthetic patient',
     basic: ['effect', 'se', 'variance', 'mean', 'mu', 'tau', 'df', 'mask'],
   },
   prior: {
     name: 'Expected activation',
-    heading: 'Estimate μ and τ from earlier patients',
-    lead: 'Choose one file of each sort for every patient. They are paired in the order listed.',
+    heading: 'How strong is activation usually?',
+    lead: 'Estimates μ and τ for the layers, from one file of each sort for every earlier patient, paired in the order listed.',
     drop: "Drop the earlier patients' effects, standard errors or variances, and mean images",
+    example: 'Three synthetic patients',
     basic: ['effect', 'se', 'variance', 'mean', 'df'],
   },
 };
@@ -109,6 +121,14 @@ const LABELS: Record<string, string> = {
   mirror: 'Mirror onto',
   minVoxels: 'Smallest cluster',
   icaRule: 'ICA rule',
+  underlay: 'Draw on',
+  features: 'Table of measures',
+  fTests: 'F-tests',
+  clusterStat: 'Cluster measure',
+  tfceExtent: 'Extent exponent',
+  svrCost: 'SVR cost',
+  svrGamma: 'SVR γ',
+  svrEpsilon: 'SVR ε',
 };
 
 export const labelOf = (option: string): string =>
@@ -121,7 +141,24 @@ export const withoutFlags = (message: string): string =>
     (_, flag: string) => `“${labelOf(flag.replace(/-(.)/g, (__, c: string) => c.toUpperCase()))}”`,
   );
 
-export function titleOf({ kind, options }: Pick<JobEntry, 'kind' | 'options'>): string {
-  const subject = [options.score ?? options.map ?? options.effect ?? options.bold ?? options.scores].flat().join(', ');
-  return `${PAGES[kind].name}: ${subject}`;
+export function titleOf({ kind, name, options }: Pick<JobEntry, 'kind' | 'name' | 'options'>): string {
+  const about =
+    options.score ?? options.map ?? options.effect ?? options.bold ?? options.scores ?? options.design ?? options.model;
+  const subject = listSome([about ?? 'the mean'].flat().map(String), 4);
+  return `${name ? `${name} · ` : ''}${PAGES[kind].name}: ${subject}`;
+}
+
+const knownFields: Partial<Record<Kind, Field[]>> = {};
+
+/** The settings that differ from the defaults, which tell two runs of one score apart. */
+export function settingsOf({ kind, options }: Pick<JobEntry, 'kind' | 'options'>): string {
+  const changed = (knownFields[kind] ??= fieldsOf(KINDS[kind].options)).filter(
+    (field) => isChanged(field, options) && !['score', 'lesions', 'images', 'atlasLabels', 'map'].includes(field.name),
+  );
+  return changed
+    .map(({ name, file }) => {
+      const items = [options[name]].flat().map((item) => (file ? baseName(String(item)) : String(item)));
+      return options[name] === true ? labelOf(name) : `${labelOf(name)}: ${listSome(items, 4)}`;
+    })
+    .join(' · ');
 }

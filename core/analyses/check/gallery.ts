@@ -11,7 +11,12 @@ const MOST_PICTURES = 1000;
 export function gallerySections({ grid, lesions }: Cohort, { subjects, score }: Sample, anatomy?: Underlay): Content {
   const portraits = lesions.map((runs) => portraitOf(runs, grid, anatomy));
   const doubts = doubtsAbout(portraits);
-  const patients = portraits.map((portrait, s) => ({ ...portrait, id: subjects[s].id, score: score.values[s], doubt: doubts[s] }));
+  const patients = portraits.map((portrait, s) => ({
+    ...portrait,
+    id: subjects[s].id,
+    score: score.values[s],
+    doubt: doubts[s],
+  }));
   const cards = patients
     .toSorted((a, b) => Number(!a.doubt) - Number(!b.doubt))
     .slice(0, MOST_PICTURES)
@@ -20,7 +25,10 @@ export function gallerySections({ grid, lesions }: Cohort, { subjects, score }: 
         markup`<li><img src="${picture}" alt="The lesion of ${id}">${id}<br>${fixed(millilitres, 1)} ml${doubt && markup`<br><mark>${doubt}</mark>`}</li>`,
     );
   return [
-    section('Score and volume', figure(volumePlot(score.name, patients), 'One dot a patient. Larger lesions usually go with worse scores.')),
+    section(
+      'Score and volume',
+      figure(volumePlot(score.name, patients), 'One dot a patient. Larger lesions usually go with worse scores.'),
+    ),
     section(
       'Lesions',
       paragraph(

@@ -78,7 +78,10 @@ export const analysis: Analysis<LesionOptions> = {
           lead: notes.join(' '),
           findings: { maps: [], options: { underlay: plan.options.underlay }, inputs: first.inputs },
           warnings,
-          sections: [first.cohort && gallerySections(first.cohort, first.sample, underlay), section('Pairing', htmlTable(table))],
+          sections: [
+            first.cohort && gallerySections(first.cohort, first.sample, underlay),
+            section('Pairing', htmlTable(table)),
+          ],
         }),
       warnings,
     );

@@ -10,12 +10,12 @@ import { shufflerOf } from '../../permute/shuffle.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
 import { unitNotes } from '../../study/coding.ts';
 import { directionWarnings } from '../../study/direction.ts';
-import { loadCohort } from '../../study/read.ts';
 import { mergeScores, sampleFields, type Score } from '../../study/scores.ts';
 import { mirrorNotes } from '../../study/sentences.ts';
 import type { LesionOptions, ResolvedOptions } from '../../voxelwise/options.ts';
 import { detectableShift } from '../../voxelwise/power.ts';
 import { evidenceOf, lesionLoads, loadPrepared, ranksToRun } from '../../voxelwise/prepare.ts';
+import { loadLesions } from './peaks.ts';
 import { addEffectMaps } from './power.ts';
 import { lesionReport } from './report.ts';
 import type { LesionSummary } from './summary.ts';
@@ -90,7 +90,7 @@ async function mergeScore(
       ...display.warnings,
     ],
   };
-  const cohort = await loadCohort(job, plan, sample);
+  const lesions = await loadLesions(job, plan, sample);
   results.addReport(
     () =>
       lesionReport({
@@ -99,7 +99,7 @@ async function mergeScore(
         corrected,
         power,
         score: sample.score,
-        cohort,
+        lesions,
         underlay,
         anatomical: Boolean(display.underlay),
       }),

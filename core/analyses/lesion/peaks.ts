@@ -1,10 +1,15 @@
 import { countBelow, mean } from '../../arrays.ts';
-import type { Cohort } from '../../cohort/assemble.ts';
-import { invert, transform } from '../../image/grid.ts';
+import type { LesionImage } from '../../cohort/lesion.ts';
+import type { Runs } from '../../cohort/runs.ts';
+import type { Grid, Vector } from '../../image/grid.ts';
+import { voxelAt } from '../../image/sample.ts';
+import type { Job } from '../../job/analysis.ts';
 import { seriesColour } from '../../report/colours.ts';
 import { figure, paragraph, section, sideBySide, type Content } from '../../report/html.ts';
 import { mainClusters, type MapSummary } from '../../report/map-summary.ts';
 import { plot, type Point, type Series } from '../../report/plot.ts';
+import type { Plan } from '../../study/plan.ts';
+import { loadCohort, loadImages } from '../../study/read.ts';
 import type { Sample } from '../../study/sample.ts';
 import { significant } from '../../text.ts';
 
@@ -12,16 +17,39 @@ const MOST_PEAKS = 4;
 /** Steps of the golden ratio spread the dots evenly across a column. */
 const GOLDEN = 0.618034;
 
+export interface PlacedLesion {
+  grid: Grid;
+  runs: Runs;
+}
+
+/** Each subject's lesion as it was analysed. Only mirroring needs the cohort to be assembled again, which takes time. */
+export async function loadLesions(job: Job<unknown>, plan: Plan, sample: Sample): Promise<PlacedLesion[]> {
+  if (plan.options.mirror) {
+    const { grid, lesions } = await loadCohort(job, plan, sample);
+    return lesions.map((runs) => ({ grid, runs }));
+  }
+  const { images } = await loadImages(job, plan);
+  return sample.subjects.map(({ image, volume = 0 }) => {
+    const { grid, lesions } = images.get(image) as LesionImage;
+    return { grid, runs: lesions[volume] };
+  });
+}
+
+function isDamagedAt({ grid, runs }: PlacedLesion, position: Vector): boolean {
+  const voxel = voxelAt(grid, position);
+  return voxel >= 0 && countBelow(runs, voxel + 0.5) % 2 === 1;
+}
+
 /** The scores of the patients with and without damage at the peak of each main cluster, of the strictest map that has any. */
-export function peakSection(maps: MapSummary[], { grid, lesions }: Cohort, { name, values }: Sample['score']): Content {
+export function peakSection(maps: MapSummary[], lesions: PlacedLesion[], { name, values }: Sample['score']): Content {
   const map = maps.find(({ name: own, voxels }) => own.startsWith('fwer-') && voxels > 0);
   if (!map) return undefined;
   const figures = mainClusters(map)
     .slice(0, MOST_PEAKS)
     .map(({ position }, c) => {
-      const [i, j, k] = transform(invert(grid.affine), position).map(Math.round);
-      const voxel = i + grid.shape[0] * (j + grid.shape[1] * k);
-      const groups = [0, 1].map((damaged) => values.filter((_, s) => countBelow(lesions[s], voxel + 0.5) % 2 === damaged));
+      const groups = [false, true].map((damaged) =>
+        values.filter((_, s) => isDamagedAt(lesions[s], position) === damaged),
+      );
       const series = groups.flatMap((scores, x): Series[] => [
         {
           colour: seriesColour(x ? 0 : 2),
@@ -41,6 +69,8 @@ export function peakSection(maps: MapSummary[], { grid, lesions }: Cohort, { nam
   return section(
     'Scores at the peaks',
     sideBySide(figures),
-    paragraph('The scores are not adjusted. A peak is chosen for its difference, so these plots overstate it: they describe, and test nothing.'),
+    paragraph(
+      'The scores are not adjusted. A peak is chosen for its difference, so these plots overstate it: they describe, and test nothing.',
+    ),
   );
 }

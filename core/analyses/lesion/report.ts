@@ -1,5 +1,4 @@
 import { extent } from '../../arrays.ts';
-import type { Cohort } from '../../cohort/assemble.ts';
 import type { Underlay } from '../../image/underlay.ts';
 import type { Corrected } from '../../inference/correct.ts';
 import { correctionSections, slicesOf, thresholdSection } from '../../inference/sections.ts';
@@ -14,7 +13,7 @@ import { plural } from '../../text.ts';
 import { lesionOptions } from '../../voxelwise/options.ts';
 import type { Prepared } from '../../voxelwise/prepare.ts';
 import { methodsOf, type Findings } from './methods.ts';
-import { peakSection } from './peaks.ts';
+import { peakSection, type PlacedLesion } from './peaks.ts';
 import { powerSection, type PowerMap } from './power.ts';
 import { svrSection } from './svr.ts';
 
@@ -24,13 +23,22 @@ interface Material {
   corrected: Corrected;
   power?: PowerMap;
   score: Sample['score'];
-  cohort: Cohort;
+  lesions: PlacedLesion[];
   underlay: Underlay;
   /** Whether the underlay is the user's own, and not the overlap. */
   anatomical: boolean;
 }
 
-export function lesionReport({ summary, prepared, corrected, power, score, cohort, underlay, anatomical }: Material): string {
+export function lesionReport({
+  summary,
+  prepared,
+  corrected,
+  power,
+  score,
+  lesions,
+  underlay,
+  anatomical,
+}: Material): string {
   const { options, subjects } = summary;
   const { overlap } = prepared;
   const { symbol } = corrected.tests;
@@ -57,7 +65,7 @@ export function lesionReport({ summary, prepared, corrected, power, score, cohor
         'Surviving voxels spill past the critical region, because its neighbours are damaged with it, and more patients make that worse. For a map nearer its true size, run "voxelburst foci".',
       ),
       correctionSections(summary, corrected, slices),
-      peakSection(summary.maps, cohort, score),
+      peakSection(summary.maps, lesions, score),
       power && powerSection(power, prepared.region, slices, options.volumeControl === 'dtlvc'),
       prepared.svr && summary.prediction && svrSection(prepared.svr, summary.prediction, score.values, options),
       sampleSections(summary),

@@ -47,6 +47,11 @@ export const analysis: Analysis<ThresholdOptions> = {
     const peaks = peaksOf(map, neighbours, field, display.atlas);
     results.add('peaks.tsv', peaksTable(peaks, display.atlas !== undefined));
     results.addMask(region);
+    if (map.tests.symbol !== 'p')
+      results.addMap('unthresholded', region, new Float32Array(map.tests.statistic), {
+        ...map.tests.meaning,
+        description: 'The map, within the mask',
+      });
     const underlay = display.underlay ?? underlayOf(region);
     results.addUnderlay(underlay);
 

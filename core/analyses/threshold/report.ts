@@ -29,6 +29,7 @@ export function thresholdReport(material: Material): string {
   return page({
     title: `Thresholds for ${options.map}`,
     lead: `${plural(region.voxels.length, 'voxel')} of ${tests.symbol}${freedomOf(map) ? ` on ${freedomOf(map)}` : ''}, ${options.tails === 1 ? 'one tail' : 'two tails'}.`,
+    findings: material,
     warnings: material.warnings,
     sections: [
       section(

@@ -12,7 +12,8 @@
   /** Well within the life of the links to the files. */
   const REFRESH_MILLISECONDS = 5 * 60_000;
 
-  const { id }: { id: string } = $props();
+  /** A results folder that is only viewed cannot be run again. */
+  const { id, readOnly }: { id: string; readOnly: boolean } = $props();
   let job: JobStatus | undefined = $state.raw();
   let failure: string[] = $state([]);
   let offline = $state(false);
@@ -59,7 +60,7 @@
   </div>
 {:else}
   {#if job.summary}
-    <Result {job} summary={job.summary} />
+    <Result {job} summary={job.summary} {readOnly} />
   {:else if job.error}
     <Notice
       title={job.error.cause === 'input' ? 'The analysis could not use these inputs' : 'The analysis failed'}
@@ -74,10 +75,10 @@
   {:else}
     <p role="status">This job was cancelled, and has no results.</p>
   {/if}
-  <div class="row">
-    <a class="button" href="#/jobs/{id}/again">Run again with changes</a>
-    <a href="#/{job.kind}">Start a new analysis</a>
-  </div>
+  {#if !readOnly}<div class="row">
+      <a class="button" href="#/jobs/{id}/again">Run again with changes</a>
+      <a href="#/{job.kind}">Start a new analysis</a>
+    </div>{/if}
   {#if job.usage.gbSeconds}
     <p class="help">
       {plural(job.usage.workers, 'worker')}, {significant(job.usage.gbSeconds)} GB-seconds, about ${significant(

@@ -4,7 +4,7 @@
   import { formatBytes, plural } from '../../../core/text.ts';
   import Notice from '../parts/Notice.svelte';
   import { session } from '../session.svelte.ts';
-  import { titleOf } from '../wording.ts';
+  import { settingsOf, titleOf } from '../wording.ts';
 
   let jobs: JobEntry[] | undefined = $state();
   let datasets: DatasetEntry[] = $state([]);
@@ -43,7 +43,9 @@
     {#each jobs as job (job.id)}
       <li>
         <span class="what">
-          <a href="#/jobs/{job.id}">{titleOf(job)}</a> <span class="help">{job.state}, {when(job.created)}</span>
+          <a href="#/jobs/{job.id}">{titleOf(job)}</a>
+          <span class="help">{settingsOf(job)}</span>
+          <span class="help">{job.state}, {when(job.created)}</span>
         </span>
         {#if datasets.some(({ id }) => id === job.dataset)}<a href="#/jobs/{job.id}/again">
             Run again with changes
@@ -63,10 +65,10 @@
     <h2>Uploaded files</h2>
     <p class="help">They are kept so that a job can be run again. Deleting them leaves the results.</p>
     <ul>
-      {#each datasets as { id, created, fileCount, bytes, complete } (id)}
+      {#each datasets as { id, name, created, fileCount, bytes, complete } (id)}
         <li>
           <span class="what">
-            {plural(fileCount, 'file')}, {formatBytes(bytes)}
+            {name ? `${name}: ` : ''}{plural(fileCount, 'file')}, {formatBytes(bytes)}
             <span class="help">
               {complete ? '' : 'incomplete, '}{when(created)}; used by {plural(
                 jobs.filter(({ dataset }) => dataset === id).length,

@@ -1,32 +1,55 @@
 <script lang="ts">
-  import { onDestroy, untrack } from 'svelte';
+  import { onDestroy, onMount, untrack } from 'svelte';
   import type { Kind } from '../../../core/analyses/kinds.ts';
-  import { EXAMPLE_OPTIONS } from '../../../core/example/options.ts';
   import { plural } from '../../../core/text.ts';
+  import { shelf } from '../anatomy/shelf.svelte.ts';
   import Notice from '../parts/Notice.svelte';
+  import Questions from '../parts/Questions.svelte';
   import { session } from '../session.svelte.ts';
+  import Anatomy from '../setup/Anatomy.svelte';
   import { Draft, type Earlier } from '../setup/draft.svelte.ts';
   import DropZone from '../setup/DropZone.svelte';
+  import { addModel, handOver, loadExample } from '../setup/example.ts';
+  import { applies, grouped } from '../setup/layout.ts';
   import OptionField from '../setup/OptionField.svelte';
   import Pairing from '../setup/Pairing.svelte';
   import Question from '../setup/Question.svelte';
   import type { Transfer } from '../setup/upload.ts';
   import { labelOf, PAGES } from '../wording.ts';
 
-  const ASKED_IN_WORDS = ['lesions', 'scores', 'score', 'deficit', 'covariates', 'categorical'];
+  const ANATOMY = ['atlas', 'atlasLabels', 'tracts', 'features', 'underlay'];
 
-  const { kind, earlier }: { kind: Kind; earlier?: Earlier } = $props();
+  /** The first page is that of the lesion map, with the other questions below it. */
+  const { kind, earlier, home = false }: { kind: Kind; earlier?: Earlier; home?: boolean } = $props();
   const draft = untrack(() => new Draft(kind, earlier));
   const page = $derived(PAGES[kind]);
-  const listed = draft.fields.map(({ name }) => name).filter((name) => !ASKED_IN_WORDS.includes(name));
-  const ready = $derived(
-    draft.isCohort ? Boolean(draft.preview && !draft.preview.problems.length && draft.values.score) : true,
+  const askedInWords = [
+    draft.imageOption,
+    ...(draft.asksScore ? ['scores', 'score', 'deficit', 'covariates', 'categorical'] : []),
+  ];
+  const listed = $derived(
+    draft.fields
+      .filter((field) => !askedInWords.includes(field.name) && applies(field, kind, draft.values))
+      .map(({ name }) => name),
   );
+  const basic = $derived(
+    [...page.basic, ...(draft.imageless ? ['volumeColumn'] : [])].filter((name) => listed.includes(name)),
+  );
+  const anatomy = $derived(
+    ANATOMY.filter(
+      (name) =>
+        listed.includes(name) &&
+        !(name !== 'features' && draft.imageless) &&
+        !(name === 'atlasLabels' && shelf.withImage(draft.values.atlas) && !earlier),
+    ),
+  );
+  const advanced = $derived(listed.filter((name) => !basic.includes(name) && !ANATOMY.includes(name)));
+  const ready = $derived(!draft.lacking && (!draft.asksScore || draft.preview?.problems.length === 0));
 
   /** A file that was given a part under "Advanced" must not go unnoticed. */
   const roles = $derived(
-    listed
-      .filter((name) => draft.field(name).file && draft.values[name] && !page.basic.includes(name))
+    advanced
+      .filter((name) => draft.field(name).file && draft.values[name])
       .map((name) => `${labelOf(name)}: ${draft.values[name]}.`)
       .join(' '),
   );
@@ -56,11 +79,15 @@
     }
   }
 
-  const loadExample = async (): Promise<void> =>
-    draft.add([{ name: 'example.zip', file: await (await fetch('example.zip')).blob() }], {
-      score: EXAMPLE_OPTIONS.score,
-      covariates: EXAMPLE_OPTIONS.covariates,
-    });
+  const runExample = (): Promise<void> =>
+    run(() => loadExample(draft, (progress) => (transfer = progress), stop.signal));
+
+  onMount(() => {
+    const { example, model } = handOver;
+    handOver.example = handOver.model = undefined;
+    if (example) void runExample();
+    else if (model) void addModel(draft, model);
+  });
 </script>
 
 <svelte:head><title>{page.name} · Voxelburst</title></svelte:head>
@@ -74,16 +101,17 @@
     <DropZone prompt={page.drop} compact={draft.sources.length > 0} onfiles={(files) => transfer ?? draft.add(files)} />
     {#if draft.sources.length}
       <p>
-        {draft.isCohort ? plural(draft.images?.length ?? 0, 'lesion image') : plural(draft.sources.length, 'file')}.
-        {#if draft.isCohort && !draft.images?.length}Now add the lesion images.{:else if draft.isCohort && !draft.values.scores}Now
-          add the table of scores: CSV, TSV or .xlsx.{/if}
+        {draft.imageOption && !draft.imageless
+          ? plural(draft.images?.length ?? 0, kind === 'group' ? 'image' : 'lesion image')
+          : plural(draft.sources.length, 'file')}.
+        {draft.lacking?.startsWith('Now') ? draft.lacking : ''}
         {roles}
         <button class="link" onclick={() => draft.clear()}>Start again</button>
       </p>
-    {:else if kind === 'lesion'}
+    {:else}
       <p class="row">
-        No data at hand? <button onclick={() => run(loadExample)}>Run the example</button>
-        <span class="help">90 synthetic patients, in a few seconds.</span>
+        No data at hand? <button onclick={runExample}>Run the example</button>
+        <span class="help">{page.example}, in a few seconds.</span>
       </p>
     {/if}
   {/if}
@@ -96,30 +124,50 @@
   </Notice>
 
   {#if draft.sources.length}
-    {#if draft.isCohort && draft.values.scores}<div class="grid"><OptionField {draft} name="scores" /></div>{/if}
-    {#if draft.preview || !draft.isCohort}
-      <h2>{draft.isCohort ? 'The question' : 'Settings'}</h2>
+    {#if draft.asksScore && draft.values.scores}
+      <div class="grid">
+        <OptionField {draft} name="scores" />
+        {#if kind === 'regions' && !draft.preview}<OptionField {draft} name="features" />{/if}
+      </div>
+    {/if}
+    {#if draft.preview || !draft.asksScore}
+      <h2>{draft.asksScore || kind === 'group' ? 'The question' : 'Settings'}</h2>
       <div class="grid">
         {#if draft.preview}<Question {draft} preview={draft.preview} />{/if}
-        {#each page.basic.filter((name) => listed.includes(name)) as name (name)}<OptionField {draft} {name} />{/each}
+        {#each basic as name (name)}<OptionField {draft} {name} />{/each}
       </div>
+      {#if anatomy.length}<Anatomy {draft} names={anatomy} />{/if}
       {#if draft.preview?.samples.length}
         <h2>Who is analysed</h2>
         {#each draft.preview.samples as sample (sample.score.name)}<Pairing {sample} />{/each}
+        {#if !earlier && !draft.imageless}
+          {#await import('../setup/Gallery.svelte') then { default: Gallery }}
+            <Gallery {draft} sample={draft.preview.samples[0]} paused={transfer !== undefined} />
+          {/await}
+        {/if}
+      {:else if kind === 'group' && draft.images?.length}
+        {#await import('../setup/GroupPreview.svelte') then { default: GroupPreview }}
+          <GroupPreview {draft} table={draft.table} images={draft.images} />
+        {/await}
       {/if}
       <Notice title="Please check" tone="warning" messages={draft.preview?.warnings ?? []} />
-      <details>
-        <summary>Advanced</summary>
-        <div class="grid">
-          {#each listed.filter((name) => !page.basic.includes(name)) as name (name)}<OptionField
-              {draft}
-              {name}
-            />{/each}
-        </div>
-      </details>
+      {#if advanced.length}
+        <details>
+          <summary>Advanced</summary>
+          {#each grouped(advanced, kind) as [heading, names] (heading)}
+            <h3>{heading}</h3>
+            <div class="grid">
+              {#each names as name (name)}<OptionField {draft} {name} />{/each}
+            </div>
+          {/each}
+        </details>
+      {/if}
       <div class="row">
+        <label>
+          Name this run <input type="text" maxlength="200" placeholder="Optional" bind:value={draft.title} />
+        </label>
         <button class="primary" disabled={!ready} onclick={() => run()}>Run</button>
-        {#if draft.preview && !draft.values.score}<span class="help">Tick a score first.</span>{/if}
+        {#if draft.lacking && !draft.lacking.startsWith('Now')}<span class="help">{draft.lacking}</span>{/if}
       </div>
     {/if}
   {/if}
@@ -132,3 +180,4 @@
   </div>
 {/if}
 <Notice title="The analysis did not start" messages={failure} />
+{#if home && !draft.sources.length && !transfer}<Questions without={kind} />{/if}

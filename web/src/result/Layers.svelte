@@ -7,6 +7,7 @@
   import { clusterTable } from '../../../core/report/map-summary.ts';
   import { layerBy, type LayerSettings } from '../../../core/stats/layers.ts';
   import { plural, significant } from '../../../core/text.ts';
+  import { Context } from './context.svelte.ts';
   import { fetchFile } from './job-files.ts';
   import type { Scene } from './scene.ts';
   import DataTable from '../parts/DataTable.svelte';
@@ -30,6 +31,7 @@
     { name: 'beta', label: 'β, false negatives', min: 0.01, max: Math.max(0.5, saved.beta), step: 0.01 },
   ] as const;
 
+  const context = new Context();
   let settings: LayerSettings = $state({ ...saved });
   let scene: Scene | undefined = $state.raw();
   let trouble = $state('');
@@ -64,7 +66,7 @@
   $effect(() => layers && scene?.repaint(layers.values));
 </script>
 
-<Viewer {job} {trouble} bind:scene>
+<Viewer {job} folder="" {summary} {context} {trouble} bind:scene>
   {#snippet controls()}
     {#each SLIDERS as slider (slider.name)}
       {@const { name, label, min, max, step } = slider}

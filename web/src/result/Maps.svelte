@@ -2,44 +2,92 @@
   import { untrack } from 'svelte';
   import type { JobStatus } from '../../../core/api/schemas.ts';
   import type { Summary } from '../../../core/job/summary.ts';
-  import { css, scalesOf } from '../../../core/report/colours.ts';
-  import { clusterTable } from '../../../core/report/map-summary.ts';
+  import { adviceOn } from '../../../core/report/answer.ts';
+  import { css } from '../../../core/report/colours.ts';
+  import { clusterTable, mainClusters } from '../../../core/report/map-summary.ts';
   import { count, fixed, plural, significant } from '../../../core/text.ts';
-  import { fetchFile } from './job-files.ts';
-  import type { Scene } from './scene.ts';
   import DataTable from '../parts/DataTable.svelte';
+  import { Context } from './context.svelte.ts';
+  import { fetchFile, urlOf } from './job-files.ts';
+  import type { Scene } from './scene.ts';
+  import { shownOf, type Layer, type Shown } from './shown.ts';
   import Viewer from './Viewer.svelte';
 
-  const { job, folder, summary }: { job: JobStatus; folder: string; summary: Summary } = $props();
-  let chosen = $state(0);
+  const UNTHRESHOLDED: Record<string, string> = { foci: 'weights', threshold: 'unthresholded' };
+  const LAYERS: Record<Layer, string> = {
+    survivors: 'What survives',
+    stat: 'Unthresholded',
+    overlap: 'Lesion overlap',
+  };
+
+  let {
+    job,
+    folder,
+    summary,
+    chosen = $bindable(),
+  }: { job: JobStatus; folder: string; summary: Summary; chosen: number } = $props();
+  const context = new Context();
+  let layer: Layer = $state('survivors');
   let scene: Scene | undefined = $state.raw();
+  let shown: Shown | undefined = $state.raw();
   let trouble = $state('');
+  let figure = $state(false);
+  let crumbs = $state(false);
   const map = $derived(summary.maps[chosen]);
   const alternative = $derived(summary.maps.find(({ voxels, caution }) => voxels > 0 && !caution));
+  const stemOf = (own: Layer): string =>
+    own === 'survivors' ? map.name : own === 'stat' && UNTHRESHOLDED[job.kind] ? UNTHRESHOLDED[job.kind] : own;
+  const file = $derived(`${folder}${stemOf(layer)}.nii.gz`);
+  const layers = $derived(
+    (Object.keys(LAYERS) as Layer[]).filter((own) => urlOf(job, `${folder}${stemOf(own)}.nii.gz`)),
+  );
+  const listed = $derived(crumbs ? map.clusters.length : mainClusters(map).length);
+  const rows = $derived.by(() => {
+    const [header, ...body] = clusterTable(map, listed);
+    const { regionAt } = context;
+    if (!regionAt || map.clusters[0]?.regions) return [header, ...body];
+    return [
+      [...header, 'Region at the peak'],
+      ...body.map((row, c) => [...row, regionAt(map.clusters[c].position) ?? 'unlabelled']),
+    ];
+  });
 
   $effect(() => {
-    const [current, wanted] = [scene, chosen];
+    const [current, wanted] = [scene, file];
     untrack(async () => {
       if (!current) return;
       try {
-        const bytes = await fetchFile(job, `${folder}${summary.maps[wanted].name}.nii.gz`);
-        if (wanted === chosen) await current.showMap(bytes, summary.maps[wanted]);
-        trouble = '';
+        const loaded = await shownOf(layer, await fetchFile(job, wanted), map, summary.maps[0].symbol);
+        if (wanted !== file) return;
+        await current.showMap(loaded, (map.clusters[0] ?? alternative?.clusters[0])?.position);
+        [shown, trouble] = [loaded, ''];
       } catch (error) {
         current.clear();
-        trouble = (error as Error).message;
+        [shown, trouble] = [undefined, (error as Error).message];
       }
     });
   });
 </script>
 
-<Viewer {job} {trouble} bind:scene>
+<Viewer {job} {folder} {summary} {context} {trouble} bind:scene>
+  {#snippet tools()}
+    {#if layers.length > 1}
+      <label>
+        Show
+        <select bind:value={layer}>
+          {#each layers as own (own)}<option value={own}>{LAYERS[own]}</option>{/each}
+        </select>
+      </label>
+    {/if}
+    <button aria-expanded={figure} disabled={!shown} onclick={() => (figure = !figure)}>Save figure</button>
+  {/snippet}
   {#snippet controls()}
     <fieldset>
-      <legend>Correction</legend>
+      <legend>{job.kind === 'foci' ? 'Map' : 'Correction'}</legend>
+      {#if adviceOn(summary.maps)}<p class="help advice">{adviceOn(summary.maps)}</p>{/if}
       {#each summary.maps as { name, label, symbol, threshold, voxels, effectiveQ, caution }, m (name)}
         <label class:chosen={m === chosen}>
-          <input type="radio" name="correction" value={m} bind:group={chosen} />
+          <input type="radio" name="correction" value={m} bind:group={chosen} onchange={() => (layer = 'survivors')} />
           <span>
             {label}
             <span class="help">
@@ -57,13 +105,13 @@
     </fieldset>
   {/snippet}
   {#snippet legend()}
-    {#each scalesOf(map) as { stops, from, to }, i (i)}
+    {#each shown?.scales ?? [] as { stops, from, to }, i (i)}
       <span
         class="scale"
         role="img"
-        aria-label="Colours run from {map.symbol} {significant(from)} to {significant(to)}"
+        aria-label="Colours run from {shown?.symbol} {significant(from)} to {significant(to)}"
       >
-        {map.symbol}
+        {shown?.symbol}
         {significant(from)}<span style:background="linear-gradient(to right, {stops.map(css).join(', ')})"
         ></span>{significant(to)}
       </span>
@@ -71,10 +119,21 @@
   {/snippet}
 </Viewer>
 
+{#if figure && shown && context.backdrop}
+  {#await import('./SaveFigure.svelte') then { default: SaveFigure }}
+    <SaveFigure {shown} underlay={context.backdrop} peak={map.clusters[0]?.position} name={stemOf(layer)} />
+  {/await}
+{/if}
+
 <h2>Clusters</h2>
 {#if map.voxels}
-  <DataTable label="Clusters" rows={clusterTable(map)} onpick={(row) => scene?.goTo(map.clusters[row].position)} />
-  {#if map.clusterCount > map.clusters.length}<p class="help">
+  <DataTable label="Clusters" {rows} onpick={(row) => scene?.goTo(map.clusters[row].position)} />
+  {#if listed < map.clusters.length}
+    <p class="help">
+      {plural(map.clusterCount - listed, 'cluster')} of a few voxels left out.
+      <button class="link" onclick={() => (crumbs = true)}>List them</button>
+    </p>
+  {:else if map.clusterCount > map.clusters.length}<p class="help">
       The largest of {count(map.clusterCount)}. clusters.tsv has them all.
     </p>{/if}
   {#if map.name.startsWith('cluster')}<p class="help">
@@ -90,7 +149,11 @@
 {/if}
 
 <style>
-  label {
+  .advice {
+    margin-bottom: 0.3rem;
+    line-height: 1.3;
+  }
+  fieldset label {
     display: flex;
     gap: 0.5rem;
     align-items: baseline;

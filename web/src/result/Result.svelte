@@ -1,20 +1,27 @@
 <script lang="ts">
   import type { Summary } from '../../../core/job/summary.ts';
   import type { JobStatus } from '../../../core/api/schemas.ts';
+  import { answerOf, hasAnswer } from '../../../core/report/answer.ts';
   import { formatBytes } from '../../../core/text.ts';
   import DataTable from '../parts/DataTable.svelte';
   import Notice from '../parts/Notice.svelte';
   import { session } from '../session.svelte.ts';
+  import { handOver } from '../setup/example.ts';
+  import Figures from './Figures.svelte';
   import { fetchFile, saveZip, urlOf } from './job-files.ts';
   import Maps from './Maps.svelte';
 
-  const { job, summary }: { job: JobStatus; summary: Summary } = $props();
+  const { job, summary, readOnly }: { job: JobStatus; summary: Summary; readOnly: boolean } = $props();
+  /** Which of the maps is shown. */
+  let chosen = $state(0);
   let part = $state(0);
   let zipping = $state(false);
   let failure: string[] = $state([]);
   let ofPart: { folder: string; summary: Summary } | undefined = $state.raw();
   const folder = $derived(summary.parts ? `${summary.parts[part].folder}/` : '');
   const shown = $derived(summary.parts ? (ofPart?.folder === folder ? ofPart.summary : undefined) : summary);
+  /** How many notes are needed to read the answer, and so go beside it. */
+  const leading = $derived(Number(['regions', 'group', 'foci'].includes(job.kind)));
   const report = $derived(urlOf(job, `${folder}report.html`));
   const fail = (error: unknown): void => void (failure = session.explain(error));
 
@@ -27,6 +34,11 @@
       );
   });
 
+  async function predict(): Promise<void> {
+    handOver.model = new Blob([await fetchFile(job, `${folder}model.json`)]);
+    location.hash = '#/predict';
+  }
+
   async function downloadAll(): Promise<void> {
     zipping = true;
     await saveZip(job).catch(fail);
@@ -34,30 +46,47 @@
   }
 </script>
 
+{#if shown && hasAnswer(shown) && job.kind !== 'layers'}
+  <p class="answer">{answerOf(shown, shown.maps[chosen])}</p>
+  {#if leading && shown.maps.length}<p class="lead">{shown.notes?.[0]}</p>{/if}
+{/if}
 <div class="row">
   {#if summary.parts}
     <label>
-      Score
-      <select bind:value={part}>
+      {job.kind === 'group' ? 'Contrast' : 'Score'}
+      <select bind:value={part} onchange={() => (chosen = 0)}>
         {#each summary.parts as { score }, i (i)}<option value={i}>{score}</option>{/each}
       </select>
     </label>
   {/if}
   {#if report}<a class="button primary" href={report} target="_blank" rel="noopener">Open the report</a>{/if}
   <button disabled={zipping} onclick={downloadAll}>{zipping ? 'Packing…' : 'Download all as a zip'}</button>
+  {#if !readOnly && urlOf(job, `${folder}model.json`)}<button onclick={() => predict().catch(fail)}>
+      Predict new patients
+    </button>{/if}
 </div>
 <Notice title="A file could not be fetched" messages={failure} />
 
 {#if shown}
   <Notice title="Warnings" tone="warning" messages={shown.warnings} />
-  {#each shown.notes ?? [] as note, i (i)}<p>{note}</p>{/each}
+  {#if shown.maps.length === 0 || job.kind === 'layers'}{#each shown.notes ?? [] as note, i (i)}<p>
+        {note}
+      </p>{/each}{/if}
   {#if shown.maps.length === 0}
     <DataTable label="Results" rows={shown.table} />
   {:else if job.kind === 'layers'}
     {#await import('./Layers.svelte') then { default: Layers }}<Layers {job} summary={shown} />{/await}
   {:else}
-    {#key folder}<Maps {job} {folder} summary={shown} />{/key}
+    {#key folder}<Maps {job} {folder} summary={shown} bind:chosen />{/key}
+    {#if job.kind === 'foci' || job.kind === 'regions'}
+      <h2>{job.kind === 'foci' ? 'Findings' : 'The strongest regions'}</h2>
+      <DataTable label="Results" rows={shown.table} />
+    {/if}
+    {#each shown.notes?.slice(leading) ?? [] as note, i (i)}<p class="help note">
+        {note}
+      </p>{/each}
   {/if}
+  {#key folder}<Figures {job} {folder} />{/key}
 {:else}
   <p role="status">Loading the result…</p>
 {/if}
@@ -72,6 +101,14 @@
 </details>
 
 <style>
+  .answer {
+    font-size: 1.15rem;
+    line-height: 1.4;
+    margin: 0.4rem 0;
+  }
+  .note {
+    margin-top: 0.6rem;
+  }
   ul {
     columns: 16rem;
     list-style: none;

@@ -1,18 +1,26 @@
 <script lang="ts">
   import { onMount, type Snippet } from 'svelte';
   import type { JobStatus } from '../../../core/api/schemas.ts';
-  import { session } from '../session.svelte.ts';
+  import { inStandardSpace, templateNamed } from '../../../core/image/templates.ts';
+  import type { Summary } from '../../../core/job/summary.ts';
+  import { anatomyNote } from '../../../core/report/answer.ts';
+  import Offer from '../anatomy/Offer.svelte';
+  import type { Backdrop, Context } from './context.svelte.ts';
   import type { Scene, View } from './scene.ts';
 
   interface Props {
     job: JobStatus;
+    folder: string;
+    summary: Summary;
+    context: Context;
     scene?: Scene;
     trouble: string;
     controls: Snippet;
     legend?: Snippet;
+    tools?: Snippet;
   }
 
-  const VIEWS: Record<View, string> = { all: 'All three', axial: 'Axial', coronal: 'Coronal', sagittal: 'Sagittal' };
+  const VIEWS: Record<View, string> = { all: 'All', axial: 'Axial', coronal: 'Coronal', sagittal: 'Sagittal' };
   const MOVES: Record<string, [number, number, number]> = {
     ArrowLeft: [-1, 0, 0],
     ArrowRight: [1, 0, 0],
@@ -22,18 +30,28 @@
     PageDown: [0, 0, -1],
   };
 
-  let { job, scene = $bindable(), trouble, controls, legend }: Props = $props();
+  let { job, folder, summary, context, scene = $bindable(), trouble, controls, legend, tools }: Props = $props();
   let canvas: HTMLCanvasElement;
   let view: View = $state('all');
   let place = $state('');
   let failure = $state('');
+  let edge = $state(true);
+  /** The layers have a colour of their own for what has no data, and belong on the patient's own anatomy. */
+  const isLayers = $derived(job.kind === 'layers');
+  const lacking = $derived(
+    (['underlay', 'atlas'] as const).filter(
+      (role) => !isLayers && !summary.options[role] && !context.added.some((template) => template.role === role),
+    ),
+  );
+  const added = $derived(
+    context.added.map(({ name }) =>
+      ((known) => (known ? `${known.title} (${known.cite})` : name))(templateNamed(name)),
+    ),
+  );
 
   async function open(): Promise<void> {
-    const [{ Scene }, underlay] = await Promise.all([
-      import('./scene.ts'),
-      session.client.download({ url: job.underlay as string }),
-    ]);
-    scene = await Scene.on(canvas, underlay, (text) => (place = text));
+    const [{ Scene }] = await Promise.all([import('./scene.ts'), context.load(job, folder)]);
+    scene = await Scene.on(canvas, context.backdrop as Backdrop, context.mask, !isLayers, (text) => (place = text));
   }
 
   onMount(() => {
@@ -43,6 +61,11 @@
     return () => scene?.close();
   });
   $effect(() => scene?.setView(view));
+  $effect(() => scene?.setAtlas(context.regionAt));
+  $effect(() => {
+    if (context.backdrop)
+      scene?.setBackdrop(context.backdrop, edge && !isLayers).catch((error) => (failure = error.message));
+  });
 
   function move(event: KeyboardEvent): void {
     if (!MOVES[event.key]) return;
@@ -70,13 +93,31 @@
       </div>
       <div class="row foot"><output aria-label="Crosshair">{place}</output>{@render legend?.()}</div>
     </div>
-    <div class="row" role="radiogroup" aria-label="View">
-      {#each Object.entries(VIEWS) as [value, name] (value)}<label>
-          <input type="radio" name="view" {value} bind:group={view} />
-          {name}
-        </label>{/each}
-      <span class="help">The patient's left is on the left.</span>
+    <div class="row tools">
+      <div class="row" role="radiogroup" aria-label="View">
+        {#each Object.entries(VIEWS) as [value, name] (value)}<label>
+            <input type="radio" name="view" {value} bind:group={view} />
+            {name}
+          </label>{/each}
+      </div>
+      {#if context.mask && !isLayers}<label>
+          <input type="checkbox" bind:checked={edge} /> Mark the tested area
+        </label>{/if}
     </div>
+    {#if tools}<div class="row tools">{@render tools()}</div>{/if}
+    <p class="help">
+      The patient's left is on the left.
+      {edge && context.mask && !isLayers ? 'The darker tissue beyond the teal edge was not tested.' : ''}
+      {anatomyNote(summary)}
+      {added.length ? `Shown here with ${added.join(' and ')}; the report and the files stay as they were.` : ''}
+    </p>
+    {#if scene && context.mask}
+      <Offer
+        roles={lacking}
+        standard={inStandardSpace(context.mask.grid)}
+        onget={(template) => context.use(template)}
+      />
+    {/if}
   </div>
   <div>{@render controls()}</div>
 </div>
@@ -84,7 +125,7 @@
 <style>
   .layout {
     display: grid;
-    grid-template-columns: minmax(0, 1fr) 23rem;
+    grid-template-columns: minmax(0, 1fr) 21rem;
     gap: 1.2rem;
     margin-top: 1rem;
   }
@@ -101,7 +142,7 @@
   }
   .stage {
     position: relative;
-    height: min(30rem, 90vw);
+    height: min(34rem, 90vw);
   }
   canvas {
     display: block;
@@ -126,6 +167,14 @@
   }
   .right {
     right: 0;
+  }
+  .tools {
+    gap: 0.4rem 1rem;
+    margin: 0.6rem 0 0.3rem;
+    font-size: 0.92rem;
+  }
+  .tools .row {
+    margin: 0;
   }
   .foot {
     margin: 0.3rem 0.5rem 0;

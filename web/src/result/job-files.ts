@@ -19,12 +19,12 @@ export async function saveZip(job: JobStatus): Promise<void> {
     async (file) => [file.name, await session.client.download(file)] as const,
   );
   // The maps are gzipped already.
-  const url = URL.createObjectURL(
-    new Blob([zipSync(Object.fromEntries(entries), { level: 0 }) as BlobPart], { type: 'application/zip' }),
-  );
-  Object.assign(document.createElement('a'), {
-    href: url,
-    download: `voxelburst-${job.kind}-${job.id.slice(0, 8)}.zip`,
-  }).click();
+  const zip = new Blob([zipSync(Object.fromEntries(entries), { level: 0 }) as BlobPart], { type: 'application/zip' });
+  saveAs(`voxelburst-${job.kind}-${job.id.slice(0, 8)}.zip`, zip);
+}
+
+export function saveAs(name: string, content: Blob): void {
+  const url = URL.createObjectURL(content);
+  Object.assign(document.createElement('a'), { href: url, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }

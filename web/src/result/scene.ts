@@ -2,9 +2,13 @@ import { MULTIPLANAR_TYPE, Niivue, NVImage, SHOW_RENDER, SLICE_TYPE } from '@nii
 import { LEGEND, type LegendEntry } from '../../../core/analyses/layers/legend.ts';
 import { range } from '../../../core/arrays.ts';
 import type { Vector } from '../../../core/image/grid.ts';
-import { along, COOL, placeOn, scalesOf, TINT, WARM, type Rgb } from '../../../core/report/colours.ts';
-import type { MapSummary } from '../../../core/report/map-summary.ts';
+import type { Volume } from '../../../core/image/read.ts';
+import { voxelAt } from '../../../core/image/sample.ts';
+import { along, placeOn, TINT, type Rgb } from '../../../core/report/colours.ts';
 import { significant } from '../../../core/text.ts';
+import type { Backdrop } from './context.svelte.ts';
+import type { Shown } from './shown.ts';
+import { EDGE, shadesOf, WHITE } from './tested-edge.ts';
 
 const SLICES = {
   all: SLICE_TYPE.MULTIPLANAR,
@@ -18,23 +22,64 @@ export type View = keyof typeof SLICES;
 /** NiiVue blends neighbouring entries of a colour map, so colours that must stay apart keep a margin, or get a band. */
 const MARGIN = 6;
 const LAYER_BAND = 50;
+const EDGE_COLOUR: Rgb = [40, 150, 150];
 
 const entryOf = (layer: number): LegendEntry | undefined => LEGEND.find((entry) => entry.layer === layer);
 
 const imageOf = (bytes: Uint8Array<ArrayBuffer>): Promise<NVImage> =>
-  NVImage.loadFromFile({ file: new File([bytes], 'image.nii.gz') });
+  NVImage.loadFromFile({ file: new File([bytes], bytes[0] === 0x1f ? 'image.nii.gz' : 'image.nii') });
+
+const valueAt = ({ grid, values }: Pick<Volume, 'grid' | 'values'>, position: Vector): number =>
+  values[voxelAt(grid, position)] ?? 0;
+
+/** The image's voxels are replaced by shades, which its header must not scale. */
+function holding(image: NVImage, fill: (voxels: Float32Array) => void): NVImage {
+  fill(image.img as Float32Array);
+  if (image.hdr) Object.assign(image.hdr, { scl_slope: 1, scl_inter: 0 });
+  return image;
+}
+
+/** After every change NiiVue builds all its textures again, and draws. Without a graphics card each takes seconds. */
+function drawOnceAFrame(viewer: Niivue): void {
+  const [update, draw] = [viewer.updateGLVolume.bind(viewer), viewer.drawScene.bind(viewer)];
+  let [waiting, stale] = [false, false];
+  viewer.drawScene = () => {
+    if (waiting) return;
+    waiting = true;
+    requestAnimationFrame(() => {
+      if (viewer.canvas?.isConnected) {
+        if (stale) update();
+        draw();
+      }
+      waiting = stale = false;
+    });
+  };
+  viewer.updateGLVolume = () => {
+    stale = true;
+    viewer.drawScene();
+  };
+}
 
 /** NiiVue, showing an underlay and its overlays. Overlays are given to it as shades from 0 to 255, so that they look as in the report. */
 export class Scene {
   /** What the voxels truly hold, for the read-out. */
-  private reading?: { image: NVImage; describe(value: number): string };
+  private reading?: (position: Vector) => string;
+  private layers?: NVImage;
   private requests = 0;
 
-  private constructor(private readonly viewer: Niivue) {}
+  private backdrop?: { of: Backdrop; edge: boolean };
+  private regionAt?: (position: Vector) => string | undefined;
+
+  private constructor(
+    private readonly viewer: Niivue,
+    private readonly mask?: Volume,
+  ) {}
 
   static async on(
     canvas: HTMLCanvasElement,
-    underlay: Uint8Array<ArrayBuffer>,
+    backdrop: Backdrop,
+    mask: Volume | undefined,
+    edge: boolean,
     onPlace: (text: string) => void,
   ): Promise<Scene> {
     const viewer = new Niivue({
@@ -43,60 +88,102 @@ export class Scene {
       crosshairColor: [0.3, 0.9, 0.6, 0.8],
       crosshairWidth: 0.4,
       crosshairWidthUnit: 'percent',
-      multiplanarPadPixels: 22,
+      multiplanarPadPixels: 14,
+      show3Dcrosshair: false,
       crosshairGap: 6,
       isRadiologicalConvention: false,
       isNearestInterpolation: true,
       showAllOrientationMarkers: true,
       sagittalNoseLeft: true,
-      multiplanarLayout: MULTIPLANAR_TYPE.AUTO,
-      multiplanarShowRender: SHOW_RENDER.NEVER,
+      multiplanarLayout: MULTIPLANAR_TYPE.GRID,
+      multiplanarShowRender: SHOW_RENDER.ALWAYS,
       dragAndDropEnabled: false,
       loadingText: '',
       logLevel: 'error',
     });
     await viewer.attachToCanvas(canvas);
-    const scene = new Scene(viewer);
+    drawOnceAFrame(viewer);
+    const scene = new Scene(viewer, mask);
     viewer.onLocationChange = (location) => onPlace(scene.describe((location as { mm: Vector }).mm));
-    viewer.addVolume(Object.assign(await imageOf(underlay), { cal_min: 0, cal_max: 290 }));
+    const I = range(256);
+    const [R, G, B] = range(3).map((channel) =>
+      I.map((entry) => (entry > (WHITE + EDGE) / 2 ? EDGE_COLOUR[channel] : Math.min(entry, WHITE))),
+    );
+    viewer.addColormap('anatomy', { R, G, B, A: I.map((entry) => (entry > WHITE + 4 ? 4 : Math.round(entry / 2))), I });
+    await scene.setBackdrop(backdrop, edge);
     return scene;
   }
 
   private describe([x, y, z]: Vector): string {
     const place = `x ${Math.round(x) + 0}, y ${Math.round(y) + 0}, z ${Math.round(z) + 0} mm`;
-    if (!this.reading) return place;
-    const { image, describe } = this.reading;
-    const voxel = Array.from(image.mm2vox([x, y, z])) as Vector;
-    const inside = voxel.every((index, axis) => index >= 0 && index < (image.dimsRAS?.[axis + 1] ?? 0));
-    return `${place} · ${describe(inside ? image.getValue(...voxel) : 0)}`;
+    return this.reading
+      ? [place, this.reading([x, y, z]), this.regionAt?.([x, y, z])].filter(Boolean).join(' · ')
+      : place;
   }
 
-  async showMap(bytes: Uint8Array<ArrayBuffer>, map: MapSummary): Promise<void> {
+  setAtlas(regionAt: Scene['regionAt']): void {
+    this.regionAt = regionAt;
+    this.viewer.createOnLocationChange();
+  }
+
+  /** Draws on this anatomy, with or without the edge of the tested mask. The overlays and the crosshair stay. */
+  async setBackdrop(backdrop: Backdrop, edge: boolean): Promise<void> {
+    if (this.backdrop?.of === backdrop && this.backdrop.edge === edge) return;
+    const wanted = (this.backdrop = { of: backdrop, edge });
+    const image = await imageOf(backdrop.bytes);
+    if (wanted !== this.backdrop) return;
+    holding(image, (voxels) => voxels.set(shadesOf(backdrop, edge ? this.mask : undefined)));
+    Object.assign(image, { colormap: 'anatomy' }, { cal_min: 0, cal_max: 255 });
+    const { viewer } = this;
+    const [old, ...overlays] = viewer.volumes;
+    const position = old && (Array.from(viewer.frac2mm(viewer.scene.crosshairPos, 0, true)).slice(0, 3) as Vector);
+    while (viewer.volumes.length) viewer.removeVolumeByIndex(viewer.volumes.length - 1);
+    for (const volume of [image, ...overlays]) viewer.addVolume(volume);
+    if (old) this.goTo(position);
+  }
+
+  /** The first map that is shown puts the crosshair on `peak`, and turns the rendering to its side. */
+  async showMap(shown: Shown, peak?: Vector): Promise<void> {
     const request = ++this.requests;
-    const [image, overlay] = await Promise.all([imageOf(bytes), imageOf(bytes)]);
+    const overlay = await imageOf(shown.bytes);
     if (request !== this.requests) return;
-    const scales = scalesOf(map);
-    const values = overlay.img as Float32Array;
-    for (let i = 0; i < values.length; i++) {
-      if (!values[i]) continue;
-      const { index, share } = placeOn(scales, values[i]);
-      values[i] = 128 * index + MARGIN + Math.round((127 - 2 * MARGIN) * share);
-    }
+    const { values, scales, symbol, blank } = shown;
+    holding(overlay, (shades) => {
+      for (let i = 0; i < values.length; i++) {
+        if (!values[i]) continue;
+        const { index, share } = placeOn(scales, values[i]);
+        shades[i] = 128 * index + MARGIN + Math.round((127 - 2 * MARGIN) * share);
+      }
+    });
     const shareOf = (entry: number): number => Math.min(1, Math.max(0, ((entry % 128) - MARGIN) / (127 - 2 * MARGIN)));
     const first = !this.reading;
-    this.reading = {
-      image,
-      describe: (value) => (value ? `${map.symbol} = ${significant(value)}` : 'does not survive'),
+    this.reading = (position) => {
+      const value = valueAt(shown, position);
+      return value
+        ? `${symbol} = ${significant(value)}`
+        : this.mask && !valueAt(this.mask, position)
+          ? 'not tested'
+          : blank;
     };
     this.clear();
-    this.overlay('map', overlay, 1, (entry) => along(entry < 128 ? WARM : COOL, shareOf(entry)));
-    this.goTo(first ? map.clusters[0]?.position : undefined);
+    if (first)
+      Object.assign(this.viewer.scene, { renderAzimuth: peak && peak[0] > 0 ? 260 : 100, renderElevation: 10 });
+    this.overlay('map', overlay, 1, (entry) => {
+      const scale = scales[entry >> 7] ?? scales[0];
+      return scale ? along(scale.stops, shareOf(entry)) : [0, 0, 0];
+    });
+    this.goTo(first ? peak : undefined);
   }
 
   /** Readies the layers of this image for `repaint`. NiiVue has one opacity an overlay, so the tint gets its own. */
   async showLayers(bytes: Uint8Array<ArrayBuffer>): Promise<void> {
     const [image, ...overlays] = await Promise.all(range(3).map(() => imageOf(bytes)));
-    this.reading = { image, describe: (layer) => entryOf(layer)?.name ?? '' };
+    this.layers = image;
+    this.reading = (position) => {
+      const voxel = Array.from(image.mm2vox(position)) as Vector;
+      const inside = voxel.every((index, axis) => index >= 0 && index < (image.dimsRAS?.[axis + 1] ?? 0));
+      return entryOf(inside ? image.getValue(...voxel) : 0)?.name ?? '';
+    };
     overlays.forEach((overlay, solid) => {
       overlay.img?.fill(0);
       this.overlay(
@@ -127,7 +214,7 @@ export class Scene {
   }
 
   repaint(layers: Uint8Array): void {
-    this.reading?.image.img?.set(layers);
+    this.layers?.img?.set(layers);
     this.viewer.volumes.slice(1).forEach(({ img }, solid) => {
       const entries = range(LEGEND.length).map((layer) =>
         Boolean(entryOf(layer)?.tint) === Boolean(solid) ? 0 : layer * LAYER_BAND,

@@ -1,21 +1,41 @@
 <script lang="ts">
+  import { TEMPLATE_FOLDER } from '../../../core/image/templates.ts';
   import { valueOfText } from '../../../core/job/options.ts';
+  import { shelf, titleOfShelved } from '../anatomy/shelf.svelte.ts';
   import { labelOf, withoutFlags } from '../wording.ts';
   import Choices from './Choices.svelte';
   import type { Draft } from './draft.svelte.ts';
   import { candidatesFor } from './guess.ts';
   import { chosenFiles } from './intake.ts';
+  import { namedColumns } from './preview.ts';
 
   const { draft, name }: { draft: Draft; name: string } = $props();
   const field = $derived(draft.field(name));
   const value = $derived(draft.values[name] ?? field.fallback);
   const id = $props.id();
-  const choices = $derived(
-    field.file
-      ? candidatesFor(field, draft.names)
-      : name === 'idColumn' || name === 'blocks'
-        ? draft.table?.columns
-        : field.choices,
+  const COLUMNS = ['idColumn', 'blocks', 'effect', 'paired', 'covariates', 'categorical', 'score'];
+  const shelved = $derived(draft.earlier ? [] : shelf.all.filter(({ role }) => role === name));
+  const choices = $derived.by(() => {
+    if (!field.file)
+      return COLUMNS.includes(name) && draft.table
+        ? name === 'idColumn'
+          ? draft.table.columns
+          : namedColumns(draft.table)
+        : field.choices;
+    return [...new Set([...shelved.map(({ sources }) => sources[0].name), ...candidatesFor(field, draft.names)])];
+  });
+  const textOf = (choice: string | number): string => {
+    const template = shelved.find(({ sources }) => sources[0].name === choice);
+    return template ? titleOfShelved(template).replace(/^the /, '') : String(choice).replace(TEMPLATE_FOLDER, '');
+  };
+  const unset = $derived(
+    field.required
+      ? 'Choose…'
+      : name === 'effect' && !field.file
+        ? 'The mean'
+        : field.file || ['blocks', 'mirror', 'paired'].includes(name)
+          ? 'None'
+          : 'Automatic',
   );
   const help = $derived(withoutFlags(field.help));
 
@@ -75,9 +95,9 @@
             )}
         >
           {#if field.fallback === undefined}<option value="">
-              {field.required ? 'Choose…' : field.file || name === 'blocks' ? 'None' : 'Automatic'}
+              {unset}
             </option>{/if}
-          {#each choices as choice, i (i)}<option value={choice}>{choice}</option>{/each}
+          {#each choices as choice, i (i)}<option value={choice}>{textOf(choice)}</option>{/each}
         </select>
       {:else}
         <input

@@ -20,7 +20,7 @@
   const pairs = $derived(
     subjects.map(({ id, image, volume }, i) => [
       id,
-      volume === undefined ? image : `${image}, volume ${volume + 1}`,
+      volume === undefined ? image || '–' : `${image}, volume ${volume + 1}`,
       String(score.values[i]),
     ]),
   );
@@ -34,7 +34,7 @@
 
 <div class="columns">
   <DataTable label="Rows and their images: {score.name}" rows={[['Subject', 'Image', score.name], ...pairs]} />
-  <div>
+  <div class="beside">
     {#if subjects.length}
       <svg
         viewBox="0 0 300 150"
@@ -75,15 +75,9 @@
 </div>
 
 <style>
-  .columns {
+  .beside {
     display: grid;
-    grid-template-columns: minmax(0, 3fr) minmax(0, 2fr);
-    gap: 1.5rem;
-    align-items: start;
-  }
-  @media (max-width: 46rem) {
-    .columns {
-      grid-template-columns: minmax(0, 1fr);
-    }
+    grid-template-columns: minmax(0, 1fr);
+    gap: 1rem;
   }
 </style>

@@ -1,15 +1,17 @@
 import { KINDS, parseRequest, type Kind } from '../../../core/analyses/kinds.ts';
-import { markedCovariates, type SampleOptions } from '../../../core/study/sample.ts';
+import { markedCovariates, pair, type SampleOptions } from '../../../core/study/sample.ts';
 import { fieldsOf, type Field } from '../../../core/job/options.ts';
 import { findImages } from '../../../core/cohort/find-images.ts';
 import { withoutForeign } from '../../../core/cohort/match.ts';
 import { Problems } from '../../../core/errors.ts';
-import { isZip } from '../../../core/files/names.ts';
+import { isForeignImage, isZip } from '../../../core/files/names.ts';
+import { inStandardSpace, rolesWithDefaults } from '../../../core/image/templates.ts';
 import { readTable, type Table } from '../../../core/table/table.ts';
+import { shelf, type Shelved } from '../anatomy/shelf.svelte.ts';
 import { session } from '../session.svelte.ts';
-import { guessFiles } from './guess.ts';
+import { guessFiles, labelsFor, templateRoleOf } from './guess.ts';
 import { filesOf, sourcesOf, type Dropped, type Source } from './intake.ts';
-import { previewOf, volumesOf, type Preview } from './preview.ts';
+import { previewOf, type Preview } from './preview.ts';
 import { upload, type Transfer } from './upload.ts';
 
 /** An earlier job's files, which are on the server already, and its options. */
@@ -19,34 +21,89 @@ export interface Earlier {
   options: Record<string, unknown>;
 }
 
+/** The three sources of regions, of which one is used. */
+const REGION_SOURCES = ['atlas', 'tracts', 'features'];
+const COLUMN_OPTIONS = [
+  'score',
+  'covariates',
+  'categorical',
+  'where',
+  'idColumn',
+  'blocks',
+  'paired',
+  'reference',
+  'volumeColumn',
+];
+
 /** An analysis that is being set up. */
 export class Draft {
   readonly fields: Field[];
-  readonly isCohort: boolean;
+  /** The options that hold the subjects' images and their table, where the kind has subjects. */
+  readonly imageOption?: string;
+  readonly tableOption?: string;
+  /** Whether the question is a score, and which end of it is worse. */
+  readonly asksScore: boolean;
+  title: string = $state('');
   sources: Source[] = $state.raw([]);
   values: Record<string, unknown> = $state({});
   table: Table | undefined = $state.raw();
   volumes: number = $state(1);
+  /** Whether the images plainly lie in standard space. */
+  standard: boolean = $state(false);
   /** What is wrong with the files themselves. */
   unreadable: string[] = $state([]);
   names: string[] = $derived(this.sources.map(({ name }) => name));
 
-  /** The lesion images; undefined where the server has them in a zip. */
+  /** With the templates that can be added to the upload. */
+  allSources: Source[] = $derived.by(() => [
+    ...this.sources,
+    ...(this.earlier ? [] : shelf.all)
+      .flatMap(({ sources }) => sources)
+      .filter(({ name }) => !this.names.includes(name)),
+  ]);
+
+  /** The subjects' images; undefined where the server has them in a zip. */
   images: string[] | undefined = $derived.by(() => {
     if (this.names.some(isZip)) return undefined;
-    const { lesions, mask, underlay, atlas } = this.values as Record<string, string | undefined> & {
-      lesions?: string[];
-    };
-    return new Problems().attempt(() => findImages('lesions', this.names, lesions, [mask, underlay, atlas])) ?? [];
+    if (!this.imageOption) return [];
+    const { mask, underlay, atlas, tracts } = this.values;
+    const problems = new Problems();
+    const ofTracts = tracts ? problems.attempt(() => findImages('tracts', this.names, tracts as string[], [])) : [];
+    const taken = [mask, underlay, atlas, ...(ofTracts ?? []), ...this.names.filter(templateRoleOf)] as (
+      string | undefined
+    )[];
+    return (
+      problems.attempt(() =>
+        findImages('lesions', this.names, this.values[this.imageOption as string] as string[] | undefined, taken),
+      ) ?? []
+    );
   });
 
-  preview: Preview | undefined = $derived(
-    this.table && this.images?.length !== 0
+  /** Ready-made measures need no images. */
+  imageless: boolean = $derived(Boolean(this.values.features) && this.images?.length === 0);
+
+  preview: Preview | undefined = $derived.by(() =>
+    this.asksScore && this.table && (this.images?.length !== 0 || this.imageless)
       ? previewOf(this.table, this.images, this.volumes, this.values as SampleOptions)
       : undefined,
   );
 
+  /** What must still be given before the job can start, if anything. */
+  lacking: string | undefined = $derived.by(() => {
+    const { values, kind } = this;
+    if (this.imageOption && this.images?.length === 0 && !this.imageless)
+      return `Now add the ${kind === 'group' ? 'images' : 'lesion images'}${kind === 'regions' ? ', or choose a table of measures' : ''}.`;
+    if (this.asksScore && !values.scores) return 'Now add the table of scores: CSV, TSV or .xlsx.';
+    if (kind === 'predict' && !values.model) return 'Now add the model.json of a foci analysis.';
+    if (this.preview && !values.score) return 'Tick a score first.';
+    return kind === 'regions' && !REGION_SOURCES.some((name) => values[name])
+      ? 'Choose an atlas, tracts or a table of measures first.'
+      : undefined;
+  });
+
   private reading = 0;
+  /** The options that the user has chosen, even as none, and that no default may fill. */
+  private chosen: string[] = [];
   private sent?: { what: string; dataset: string; rename(name: string): string };
 
   constructor(
@@ -54,7 +111,10 @@ export class Draft {
     readonly earlier?: Earlier,
   ) {
     this.fields = fieldsOf(KINDS[kind].options);
-    this.isCohort = this.fields.some(({ name }) => name === 'lesions');
+    const among = (...names: string[]): string | undefined => names.find((name) => this.field(name));
+    this.imageOption = among('lesions', 'images');
+    this.tableOption = among('scores', 'table');
+    this.asksScore = among('deficit') !== undefined;
     this.sources = earlier?.sources ?? [];
     this.values = { ...earlier?.options };
     if (earlier) void this.readCohort();
@@ -64,71 +124,144 @@ export class Draft {
     return this.fields.find((field) => field.name === name) as Field;
   }
 
-  /** A file replaces an earlier one of its name, and a newly dropped table the one in use. */
+  /** A file replaces an earlier one of its name, a newly dropped table the one in use, and a template of the user's a standard one. */
   async add(dropped: Dropped[] | Promise<Dropped[]>, chosen: Record<string, unknown> = {}): Promise<void> {
     try {
-      const added = await sourcesOf(await dropped);
+      const [added] = await Promise.all([Promise.resolve(dropped).then(sourcesOf), shelf.ready]);
       const names = added.map(({ name }) => name);
       this.sources = [...this.sources.filter(({ name }) => !names.includes(name)), ...added];
-      const { scores } = guessFiles(this.fields, names, chosen);
-      if (scores && scores !== this.values.scores) this.forgetColumns();
-      Object.assign(this.values, scores ? { scores } : {}, chosen);
-      Object.assign(this.values, guessFiles(this.fields, names, this.values));
+      this.giveParts(names, chosen);
       this.sent = undefined;
       await this.readCohort();
+      this.fillTemplates();
+      for (const role of ['underlay', 'atlas'])
+        if (this.names.includes(this.values[role] as string))
+          await shelf.remember(this.values[role] as string, this.sources);
     } catch (error) {
       this.unreadable = session.explain(error);
     }
   }
 
+  private giveParts(names: string[], chosen: Record<string, unknown>): void {
+    const guesses = { ...guessFiles(this.fields, names, chosen, this.tableOption), ...chosen };
+    const isOwn = (name: string): boolean => Boolean(this.values[name]) && !shelf.withImage(this.values[name]);
+    const rivalsOf = (name: string): string[] =>
+      this.kind === 'regions' && REGION_SOURCES.includes(name) ? REGION_SOURCES : [name];
+    const first = [this.tableOption ?? '', 'underlay', ...REGION_SOURCES].filter(
+      (name) => guesses[name] && guesses[name] !== this.values[name],
+    );
+    for (const name of first)
+      if (name === this.tableOption || chosen[name] || !rivalsOf(name).some(isOwn)) this.assign(name, guesses[name]);
+    Object.assign(this.values, chosen);
+    for (const [name, guess] of Object.entries(guessFiles(this.fields, names, this.values, this.tableOption)))
+      if (!REGION_SOURCES.includes(name) && name !== 'atlasLabels') this.values[name] = guess;
+    const { atlas } = this.values;
+    if (isOwn('atlas')) this.values.atlasLabels ??= labelsFor(atlas as string, this.names) ?? guesses.atlasLabels;
+  }
+
   clear(): void {
-    [this.sources, this.values, this.table, this.unreadable] = [[], {}, undefined, []];
+    [this.sources, this.values, this.table, this.unreadable, this.chosen, this.title] = [[], {}, undefined, [], [], ''];
   }
 
   set(name: string, value: unknown): void {
-    this.values[name] = value;
-    if (name === 'scores') this.forgetColumns();
+    this.assign(name, value);
+    this.chosen.push(name);
     if (this.field(name).file) void this.readCohort();
   }
 
-  private forgetColumns(): void {
-    for (const name of ['score', 'covariates', 'categorical', 'where', 'idColumn', 'blocks'])
-      this.values[name] = undefined;
+  useTemplate({ role, sources }: Shelved): void {
+    this.set(role, sources[0].name);
+  }
+
+  /** Sets an option, and those that follow from it. */
+  private assign(name: string, value: unknown): void {
+    const { values } = this;
+    if (this.kind === 'regions' && value && REGION_SOURCES.includes(name))
+      for (const other of [...REGION_SOURCES, 'atlasLabels']) values[other] = undefined;
+    values[name] = value;
+    if (name === 'atlas')
+      values.atlasLabels =
+        value && (shelf.withImage(value)?.sources[1]?.name ?? labelsFor(value as string, this.names));
+    if (name === this.tableOption)
+      for (const option of [...COLUMN_OPTIONS, ...(this.kind === 'group' ? ['effect'] : [])])
+        values[option] = undefined;
+  }
+
+  private fillTemplates(): void {
+    const needsAtlas = this.kind === 'regions' && !REGION_SOURCES.some((name) => this.values[name]);
+    for (const role of this.standard
+      ? [...rolesWithDefaults(this.kind), ...(needsAtlas ? (['atlas'] as const) : [])]
+      : []) {
+      const template = shelf.usual(role);
+      if (template && !this.values[role] && !this.chosen.includes(role)) this.assign(role, template.sources[0].name);
+    }
   }
 
   private async readCohort(): Promise<void> {
     const reading = ++this.reading;
-    const scores = this.values.scores as string | undefined;
+    const name = this.values[this.tableOption ?? ''] as string | undefined;
     const readable = withoutForeign(this.images ?? []);
-    const lone = readable.length === 1 ? this.sources.find(({ name }) => name === readable[0]) : undefined;
+    const first = this.earlier ? undefined : (readable[0] ?? (this.values.map as string | undefined));
     try {
-      const table = this.isCohort && scores ? await readTable(filesOf(this.sources), scores) : undefined;
-      const volumes = !table || !lone ? 1 : this.earlier ? table.rows.length : await volumesOf(lone);
+      const table = name ? await readTable(filesOf(this.sources), name) : undefined;
+      // One unreadable image among many is the gallery's to show.
+      const header = !first
+        ? undefined
+        : await (await import('../anatomy/read.ts')).readHeader(filesOf(this.sources), first).catch((error) => {
+            if (table && readable.length === 1) throw error;
+          });
       if (reading !== this.reading) return;
+      const volumes = !table || readable.length !== 1 ? 1 : (header?.volumes ?? table.rows.length);
       [this.table, this.volumes, this.unreadable] = [table, volumes, []];
-      if (table && markedCovariates(table).length) this.values.covariates ??= markedCovariates(table);
+      this.standard = header !== undefined && inStandardSpace(header.grid);
+      if (this.asksScore && table && markedCovariates(table).length) this.values.covariates ??= markedCovariates(table);
       if (this.preview?.numeric.length === 1) this.values.score ??= this.preview.numeric;
     } catch (error) {
       if (reading === this.reading) [this.table, this.unreadable] = [undefined, session.explain(error)];
     }
   }
 
+  /** The images that match a row. Those in another format go too, so that the report can say why their subjects are missing. */
+  private matchedImages(): string[] {
+    const { table, images = [], values } = this;
+    const options = {
+      ...values,
+      ...(this.kind === 'group' && { score: [values.effect ?? []].flat(), blocks: values.paired ?? values.blocks }),
+    };
+    const pairing =
+      table && images.length
+        ? new Problems().attempt(() => pair(table, images, this.volumes, options as SampleOptions))
+        : undefined;
+    if (!pairing) return images;
+    const matched = pairing.subjects.map(({ image }) => image);
+    return images.filter((image) => matched.includes(image) || isForeignImage(image));
+  }
+
   /** Uploads what has not been uploaded, starts the job, and gives its id. */
   async start(report: (transfer: Transfer) => void, signal: AbortSignal): Promise<string> {
-    const { options } = parseRequest(this.kind, $state.snapshot(this.values));
-    if (this.earlier) return session.client.start(this.earlier.dataset, this.kind, options);
+    const values = $state.snapshot(this.values);
+    const { options } = parseRequest(
+      this.kind,
+      this.kind === 'group' ? { ...values, images: values.images ?? ['.'] } : values,
+    );
+    const title = this.title.trim() || undefined;
+    if (this.earlier) return session.client.start(this.earlier.dataset, this.kind, options, title);
     const given = this.fields.filter(({ file, name }) => file && options[name] !== undefined);
     const wanted = [
-      ...given.flatMap(({ name }) => options[name] as string | string[]),
-      ...(this.isCohort ? (this.images ?? []) : []),
+      ...given
+        .filter(({ name }) => name !== this.imageOption)
+        .flatMap(({ name }) => options[name] as string | string[]),
+      ...this.matchedImages(),
     ];
     const what = JSON.stringify([session.key, wanted]);
-    if (this.sent?.what !== what) this.sent = { what, ...(await upload(this.sources, wanted, report, signal)) };
+    const called = title ?? (values[this.tableOption ?? 'map'] as string | undefined)?.slice(-200);
+    if (this.sent?.what !== what)
+      this.sent = { what, ...(await upload(this.allSources, wanted, called, report, signal)) };
     const { dataset, rename } = this.sent;
     for (const { name } of given) {
       const value = options[name] as string | string[];
       options[name] = Array.isArray(value) ? value.map(rename) : rename(value);
     }
-    return session.client.start(dataset, this.kind, options);
+    return session.client.start(dataset, this.kind, options, title);
   }
 }

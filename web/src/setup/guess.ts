@@ -1,6 +1,23 @@
 import type { Field } from '../../../core/job/options.ts';
-import { baseName, imagesAmong, isTable } from '../../../core/files/names.ts';
+import { baseName, imagesAmong, isImage, isTable, withoutEndings } from '../../../core/files/names.ts';
+import type { TemplateRole } from '../../../core/image/templates.ts';
 import { naturalOrder } from '../../../core/text.ts';
+
+const TEMPLATE_NAMES: Record<TemplateRole, RegExp> = {
+  underlay: /^(ch2(bet|better)?\.|colin27|mni_?(icbm)?152(?!.*(mask|lesion))|tpl-.*_T1w\.)/i,
+  atlas: /^(aal(\d\w*)?\.|brodmann\.|jhu[-_](whitematter|icbm)-labels|aicha\.|harvardoxford.*maxprob)/i,
+};
+
+/** What a well-known template is for, by its file's name. */
+export const templateRoleOf = (name: string): TemplateRole | undefined =>
+  (['underlay', 'atlas'] as const).find((role) => isImage(name) && TEMPLATE_NAMES[role].test(baseName(name)));
+
+/** The labels that lie beside an atlas, under its name. */
+export const labelsFor = (atlas: string, names: string[]): string | undefined =>
+  names.find(
+    (name) =>
+      /\.(txt|tsv|csv|xml)$/i.test(name) && withoutEndings(name.replace(/\.tsv$/i, '')) === withoutEndings(atlas),
+  );
 
 /** The names that FSL, SPM and the common templates give their files. The user sees each guess, and can change it. */
 const USUAL_NAMES: Record<string, RegExp> = {
@@ -13,6 +30,11 @@ const USUAL_NAMES: Record<string, RegExp> = {
   bold: /filtered_func|bold/i,
   mixing: /mix/i,
   design: /design/i,
+  contrasts: /\.con$/i,
+  fTests: /\.fts$/i,
+  groups: /\.grp$/i,
+  model: /\.json$/i,
+  features: /^(features|measures|loads)\./i,
   mask: /^(brain_?)?mask\./i,
   underlay: /^(ch2(bet)?|brain|underlay|template|mni152\w*)\./i,
   atlas: /^(aal|brodmann|atlas)\w*\./i,
@@ -22,22 +44,46 @@ const USUAL_NAMES: Record<string, RegExp> = {
 export const candidatesFor = (field: Field, names: string[]): string[] =>
   (field.file === 'image'
     ? imagesAmong(names)
-    : names.filter((name) => isTable(name) || !/\.(nii|gz|hdr|img|voi|zip|json|pdf|png|html)$/i.test(name))
+    : field.file === 'model'
+      ? names.filter((name) => /\.json$/i.test(name))
+      : names.filter((name) => isTable(name) || !/\.(nii|gz|hdr|img|voi|zip|json|pdf|png|html)$/i.test(name))
   ).sort(naturalOrder);
 
-/** Values for the file options that are still empty. */
-export function guessFiles(fields: Field[], names: string[], values: Record<string, unknown>): Record<string, unknown> {
+function usualFor(field: Field, names: string[], isGroup: boolean): string[] {
+  const candidates = candidatesFor(field, names);
+  const known = candidates.find((name) => templateRoleOf(name) === field.name);
+  if (known) return [known];
+  if (field.name === 'tracts') return candidates.filter((name) => /(^|\/)tracts?\//i.test(name));
+  const usual = isGroup && field.name === 'design' ? /\.mat$/i : USUAL_NAMES[field.name];
+  const found = candidates.filter((name) => usual?.test(baseName(name)));
+  return field.name === 'model' && found.length > 1 ? found.filter((name) => baseName(name) === 'model.json') : found;
+}
+
+/** Values for the file options that are still empty. `table` is the option that a table of subjects fills. */
+export function guessFiles(
+  fields: Field[],
+  names: string[],
+  values: Record<string, unknown>,
+  table?: string,
+): Record<string, unknown> {
   const guesses: Record<string, unknown> = {};
   for (const field of fields.filter(({ file, name }) => file && values[name] === undefined)) {
-    const found = candidatesFor(field, names).filter((name) => USUAL_NAMES[field.name]?.test(baseName(name)));
+    const found = usualFor(field, names, table === 'table');
     if (found.length === 1 || (field.list && found.length)) guesses[field.name] = field.list ? found : found[0];
   }
-  const taken = new Set(Object.values({ ...values, ...guesses }).flat());
+  const beside = guesses.atlas && labelsFor(guesses.atlas as string, names);
+  if (beside) guesses.atlasLabels = beside;
+  // Labels named after a well-known atlas belong to that one alone.
+  const ofTemplates = names.filter(templateRoleOf).map((name) => labelsFor(name, names));
+  if (!beside && ofTemplates.includes(guesses.atlasLabels as string)) delete guesses.atlasLabels;
+  const chosen = { ...values, ...guesses };
+  const taken = new Set([...Object.values(chosen).flat(), ...ofTemplates]);
+  const isWanted = ({ name, required }: Field): boolean => required || (name === table && !chosen.design);
   for (const field of fields.filter(
-    ({ file, name, required, list }) => file && required && !list && (values[name] ?? guesses[name]) === undefined,
+    (one) => one.file && !one.list && isWanted(one) && chosen[one.name] === undefined,
   )) {
     const free = candidatesFor(field, names).filter(
-      (name) => !taken.has(name) && (field.file === 'image' || isTable(name)),
+      (name) => !taken.has(name) && (field.file === 'image' ? !templateRoleOf(name) : isTable(name)),
     );
     const likely = free.find((name) => /\.(csv|xlsx|val)$|participants\.tsv$/i.test(name)) ?? free[0];
     if (likely) guesses[field.name] = likely;

@@ -21,6 +21,12 @@ export const filesOf = (sources: Source[]): Files => ({
   open: (name) => (sources.find((source) => source.name === name) as Source).open(),
 });
 
+export const sourceOf = (name: string, blob: Blob): Source => ({
+  name,
+  size: blob.size,
+  open: () => piecesOf(blob.stream()),
+});
+
 /** The files themselves, and those inside any zip. */
 export async function sourcesOf(dropped: Dropped[]): Promise<Source[]> {
   const sources: Source[] = [];
@@ -29,7 +35,7 @@ export async function sourcesOf(dropped: Dropped[]): Promise<Source[]> {
       list: [{ name, size: file.size }],
       open: (_, range) => piecesOf(file.slice(range?.start, range?.end).stream()),
     };
-    if (!isZip(name)) sources.push({ name, size: file.size, open: () => whole.open(name) });
+    if (!isZip(name)) sources.push(sourceOf(name, file));
     else {
       const entries = await listZip(whole, name);
       if (!entries.some((entry) => isImage(entry.name)))

@@ -42,6 +42,7 @@ async function blobOf(source: Source, gzip: boolean): Promise<Blob> {
 export async function upload(
   sources: Source[],
   wanted: string[],
+  title: string | undefined,
   report: (transfer: Transfer) => void,
   signal: AbortSignal,
 ): Promise<{ dataset: string; rename(name: string): string }> {
@@ -64,7 +65,7 @@ export async function upload(
   for (;;) {
     try {
       signal.throwIfAborted();
-      return { dataset: await session.client.upload(files, { dataset, onProgress, signal }), rename };
+      return { dataset: await session.client.upload(files, { dataset, name: title, onProgress, signal }), rename };
     } catch (error) {
       // What arrived of an upload that was given up is of no use to anyone.
       if (signal.aborted && dataset) await session.client.deleteDataset(dataset).catch(() => {});

@@ -1,0 +1,56 @@
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { basename, join } from 'node:path';
+import { csv, generator, times } from './cohort.ts';
+import { SHARED } from './needs.ts';
+import { coordinates, nifti } from './nifti.ts';
+
+export const published = (name) => readFileSync(join(SHARED, 'templates', name));
+
+/** Stands in for the templates' address. `mode` is 'good', 'altered' or 'down'. */
+export async function templateSource() {
+  const source = { mode: 'good', asked: [], url: '', close: () => server.close().closeAllConnections() };
+  const server = createServer((request, response) => {
+    source.asked.push(basename(request.url));
+    if (source.mode === 'down') return request.socket.destroy();
+    const bytes = published(basename(request.url));
+    if (source.mode === 'altered') bytes[100] ^= 1;
+    response.writeHead(200, { 'access-control-allow-origin': '*', 'cache-control': 'no-store' }).end(bytes);
+  }).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  return Object.assign(source, { url: `http://127.0.0.1:${server.address().port}` });
+}
+
+/**
+ * Sixteen patients in MNI's box at 4 mm, or in that box moved by `shift` mm. The odd ones have a low score and six
+ * voxels of the left putamen lesioned, about (-26, 2, 2). All have a row of voxels in the left parietal lobe.
+ */
+export function putamenStudy({ shift = 0, flipped = -1 } = {}) {
+  const [shape, random] = [[46, 55, 46], generator(5)];
+  const affine = [
+    [4, 0, 0, -90],
+    [0, 4, 0, -126 + shift],
+    [0, 0, 4, -72],
+  ];
+  const lesion = (s) =>
+    times(46 * 55 * 46, (voxel) => {
+      const [across, j, k] = coordinates(shape, voxel);
+      const i = s === flipped ? 45 - across : across;
+      const putamen = i === 16 && j >= 31 && j <= 33 && k >= 18 && k <= 19;
+      return Number(
+        (s % 2 === 1 && putamen) || (i === 14 && k === 26 && j >= 12 && j <= 12 + s - 6 * (s % 2) * (s > 6)),
+      );
+    });
+  const scores = times(16, (s) => Number((random.normal() - 30 * (s % 2)).toFixed(3)));
+  return {
+    scores,
+    brain: nifti(
+      shape,
+      times(46 * 55 * 46, (voxel) => 100 * Number(coordinates(shape, voxel).every((index) => index > 5 && index < 40))),
+      { affine },
+    ),
+    images: Object.fromEntries(times(16, (s) => [`p${s}.nii`, nifti(shape, lesion(s), { affine })])),
+    table: { 'scores.csv': csv([['id', 'y'], ...scores.map((score, s) => [`p${s}`, score])]) },
+  };
+}

@@ -1,0 +1,47 @@
+import type { JobStatus } from '../../../core/api/schemas.ts';
+import { collect } from '../../../core/files/files.ts';
+import { ATLAS_FILE, regionFinder, type AtlasRuns } from '../../../core/image/atlas-runs.ts';
+import type { Vector } from '../../../core/image/grid.ts';
+import type { Volume } from '../../../core/image/read.ts';
+import { greysOf, type Underlay } from '../../../core/image/underlay.ts';
+import type { Shelved } from '../anatomy/shelf.svelte.ts';
+import { session } from '../session.svelte.ts';
+import { fetchFile, urlOf } from './job-files.ts';
+
+export type Backdrop = Underlay & { bytes: Uint8Array<ArrayBuffer> };
+
+/** What a result's maps are seen against: the anatomy, the atlas and the tested mask. */
+export class Context {
+  backdrop: Backdrop | undefined = $state.raw();
+  mask: Volume | undefined = $state.raw();
+  regionAt: ((position: Vector) => string | undefined) | undefined = $state.raw();
+  /** The templates that were chosen after the run. */
+  added: Shelved[] = $state.raw([]);
+
+  async load(job: JobStatus, folder: string): Promise<void> {
+    const optional = async (name: string): Promise<Uint8Array<ArrayBuffer> | undefined> =>
+      urlOf(job, folder + name) ? fetchFile(job, folder + name) : undefined;
+    const [{ volumeOf }, bytes, mask, atlas] = await Promise.all([
+      import('../anatomy/read.ts'),
+      session.client.download({ url: job.underlay as string }),
+      optional('mask.nii.gz'),
+      optional(ATLAS_FILE),
+    ]);
+    const { grid, values } = await volumeOf(bytes);
+    this.mask = mask && (await volumeOf(mask));
+    const runs: AtlasRuns | undefined = atlas && JSON.parse(new TextDecoder().decode(atlas));
+    if (runs?.format === 1) this.regionAt = regionFinder(runs);
+    this.backdrop = { grid, greys: new Uint8Array(values), bytes };
+  }
+
+  async use(template: Shelved): Promise<void> {
+    const { atlasIn, volumeOf } = await import('../anatomy/read.ts');
+    if (template.role === 'atlas') this.regionAt = regionFinder(await atlasIn(template.sources));
+    else {
+      const bytes = await collect(template.sources[0].open());
+      const { grid, values } = await volumeOf(bytes);
+      this.backdrop = { grid, greys: greysOf(values), bytes };
+    }
+    this.added = [...this.added, template];
+  }
+}
