@@ -13,6 +13,7 @@ const TINTS = 32;
 const OUTLINE: Rgb = [60, 230, 130];
 const TALLEST_PANEL = 330;
 const IN_A_ROW = 4;
+const GAP = 6;
 
 /** How values become colours: along scales, or as categories numbered from 1. Zero is never drawn. `outline` is a second map, whose edge is drawn. */
 export type Colouring =
@@ -32,19 +33,19 @@ export function montage(
       : [slices];
   const widthOf = (row: Slice[]): number => row.reduce((width, slice) => width + slice.width, 0);
   const tallest = Math.max(...slices.map((slice) => slice.height));
-  const zoom = Math.min((WIDTH - 20) / Math.max(...rows.map(widthOf)), TALLEST_PANEL / tallest);
+  const zoom = Math.min((WIDTH - GAP * (IN_A_ROW + 1)) / Math.max(...rows.map(widthOf)), TALLEST_PANEL / tallest);
   const step = Math.round(tallest * zoom) + 46;
   const bottom = rows.length * step - 24;
   const panels = rows.map((row, r) => {
-    let left = (WIDTH - widthOf(row) * zoom) / 2;
+    let left = (WIDTH - widthOf(row) * zoom - GAP * (row.length - 1)) / 2;
     const top = r * step;
     return row.map((slice) => {
       const [x, width, height] = [left, slice.width * zoom, slice.height * zoom].map((length) =>
         Number(length.toFixed(1)),
       );
-      left += slice.width * zoom;
+      left += slice.width * zoom + GAP;
       return markup`<image x="${x}" y="${(top + (step - 2 - height) / 2).toFixed(1)}" width="${width}" height="${height}" preserveAspectRatio="none" href="${picture(slice, region, values, colouring)}"/>
-<text x="${Math.round(x + width / 8)}" y="${top + 22}">${slice.sides[0]}</text><text x="${Math.round(x + (7 * width) / 8)}" y="${top + 22}" text-anchor="end">${slice.sides[1]}</text>
+<text x="${Math.round(x + width / 8)}" y="${top + 18}">${slice.sides[0]}</text><text x="${Math.round(x + (7 * width) / 8)}" y="${top + 18}" text-anchor="end">${slice.sides[1]}</text>
 <text x="${Math.round(x + width / 2)}" y="${top + step - 8}" text-anchor="middle">${slice.label}</text>`;
     });
   });

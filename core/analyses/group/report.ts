@@ -34,13 +34,14 @@ export function groupReport(
     warnings: summary.warnings,
     sections: [
       thresholdSection({ ...summary, notes: notes.slice(1) }, corrected),
-      section(
-        'Design',
-        figure(
-          designPicture(plan.columns, contrast),
-          'One row an image, and one column a regressor, from its lowest value in black to its highest in white. Below, the weights that are tested.',
+      plan.columns.length > 1 &&
+        section(
+          'Design',
+          figure(
+            designPicture(plan.columns, contrast),
+            'One row an image, and one column a regressor, from its lowest value in black to its highest in white. Below, the weights that are tested.',
+          ),
         ),
-      ),
       correctionSections(summary, corrected, slicesOf(corrected, underlay)),
       sampleSections({ subjects, covariates: coded }),
       methodsSections(

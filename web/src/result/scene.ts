@@ -104,7 +104,8 @@ export class Scene {
     await viewer.attachToCanvas(canvas);
     drawOnceAFrame(viewer);
     const scene = new Scene(viewer, mask);
-    viewer.onLocationChange = (location) => onPlace(scene.describe((location as { mm: Vector }).mm));
+    // NiiVue's own needs the textures, which wait for the next frame.
+    viewer.createOnLocationChange = () => onPlace(scene.describe(scene.position()));
     const I = range(256);
     const [R, G, B] = range(3).map((channel) =>
       I.map((entry) => (entry > (WHITE + EDGE) / 2 ? EDGE_COLOUR[channel] : Math.min(entry, WHITE))),
@@ -112,6 +113,11 @@ export class Scene {
     viewer.addColormap('anatomy', { R, G, B, A: I.map((entry) => (entry > WHITE + 4 ? 4 : Math.round(entry / 2))), I });
     await scene.setBackdrop(backdrop, edge);
     return scene;
+  }
+
+  private position(): Vector {
+    const [x, y, z] = this.viewer.frac2mm(this.viewer.scene.crosshairPos, 0, true);
+    return [x, y, z];
   }
 
   private describe([x, y, z]: Vector): string {
@@ -136,7 +142,7 @@ export class Scene {
     Object.assign(image, { colormap: 'anatomy' }, { cal_min: 0, cal_max: 255 });
     const { viewer } = this;
     const [old, ...overlays] = viewer.volumes;
-    const position = old && (Array.from(viewer.frac2mm(viewer.scene.crosshairPos, 0, true)).slice(0, 3) as Vector);
+    const position = old && this.position();
     while (viewer.volumes.length) viewer.removeVolumeByIndex(viewer.volumes.length - 1);
     for (const volume of [image, ...overlays]) viewer.addVolume(volume);
     if (old) this.goTo(position);
