@@ -130,7 +130,10 @@ describe('--out', () => {
 
 it.each([
   [`${COMMAND} --out scores.csv/out`, /--out: scores.csv\/out cannot be written to/],
-  [`${COMMAND} --test anova --out out`, /--test: choose one of t, welch, brunner-munzel, liebermeister, not "anova"/],
+  [
+    `${COMMAND} --test anova --out out`,
+    /--test: choose one of t, welch, brunner-munzel, liebermeister, svr, not "anova"/,
+  ],
   [`${COMMAND} --permutations many --out out`, /--permutations: give a number, not "many"/],
   [`${COMMAND} --v 1,0 --out out`, /--v: give at least 1/],
   [`${COMMAND} --covariates height --out out`, /--covariates: scores.csv has no column "height"/],
