@@ -113,6 +113,8 @@ export class Enhancer {
     const { queue, successor } = components;
     list.sort();
     const { patches, heights, length } = list;
+    // Entry 0 is the ground that the integral ends on, and largestClusters leaves a mass there.
+    cubes[0] = 0;
     let voxels = 0;
     for (let i = 0; i < length; i++) {
       const cube = (heights[i] * heights[i] * heights[i]) / 3;
