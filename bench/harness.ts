@@ -11,6 +11,10 @@ export const MOSS = { lesions: [join(SHARED, 'moss/lesions')], scores: join(SHAR
 export const MOSS_FLAGS = ['--lesions', ...MOSS.lesions, '--scores', MOSS.scores];
 
 const root = mkdtempSync(join(tmpdir(), 'voxelburst-bench-'));
+// No figure is to depend on the templates that this machine has.
+process.env.VOXELBURST_TEMPLATES = root;
+delete process.env.FSLDIR;
+delete process.env.TEMPLATEFLOW_HOME;
 process.once('exit', () => rmSync(root, { recursive: true, force: true }));
 
 export function scratch(files: NamedBytes[] = []): string {

@@ -39,7 +39,7 @@ export function predictionFigures(
             { colour: seriesColour(2 * k), style: 'dots', points: observed.map((value, s) => [value, values[s]]) },
           ],
         ),
-        `${caption}: R² = ${fixed(r2)}. Each point is a patient whom the fit had not seen; the dashed line is a perfect prediction.`,
+        `${caption}: R² = ${fixed(r2)}. Each point is a patient; the dashed line is a perfect prediction.`,
       ),
     ),
   );

@@ -1,20 +1,7 @@
 // Group studies, and their statistics in plain float64. Nothing here is shared with the product.
 import { csv, generator, times } from './cohort.ts';
 import { nifti } from './nifti.ts';
-
-const inner = (a, b) => a.reduce((sum, x, i) => sum + x * b[i], 0);
-
-/** Gives the function that takes the least-squares fit on just these columns out of a vector. */
-function less(columns) {
-  const orthogonal = [];
-  const residual = (values) =>
-    [...orthogonal, ...orthogonal].reduce((rest, column) => {
-      const slope = inner(rest, column) / inner(column, column);
-      return rest.map((x, i) => x - slope * column[i]);
-    }, values);
-  for (const column of columns) orthogonal.push(residual(column));
-  return residual;
-}
+import { inner, less } from './reference.ts';
 
 /** Freedman and Lane's: gives the t (one effect column) or F map, with the nuisance's residuals rearranged by `move`. */
 export function referenceMaps(images, effect, nuisance) {

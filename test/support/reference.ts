@@ -3,21 +3,24 @@ import { coordinates } from './nifti.ts';
 
 const total = (values) => values.reduce((a, b) => a + b, 0);
 const average = (values) => total(values) / values.length;
-const inner = (a, b) => total(a.map((x, i) => x * b[i]));
+export const inner = (a, b) => total(a.map((x, i) => x * b[i]));
 const variance = (values, centre = average(values)) =>
   total(values.map((x) => (x - centre) ** 2)) / (values.length - 1);
 
-/** Gives the function that takes the least-squares fit on an intercept and these columns out of a vector. */
-export function residualiser(n, columns) {
+/** Gives the function that takes the least-squares fit on just these columns out of a vector. */
+export function less(columns) {
   const orthogonal = [];
   const residual = (values) =>
     [...orthogonal, ...orthogonal].reduce((rest, column) => {
       const slope = inner(rest, column) / inner(column, column);
       return rest.map((x, i) => x - slope * column[i]);
     }, values);
-  for (const column of [Array(n).fill(1), ...columns]) orthogonal.push(residual(column));
+  for (const column of columns) orthogonal.push(residual(column));
   return residual;
 }
+
+/** The same, with an intercept. */
+export const residualiser = (n, columns) => less([Array(n).fill(1), ...columns]);
 
 /** t of the lesion term, for residualised lesion and score. */
 export function tStatistic(x, y, df) {

@@ -105,7 +105,7 @@ function predictionSection({ summary, observed }: Material, { accuracy, predicte
         { caption: `Baseline of ${plain} alone`, values: baseline, r2: accuracy.baselineR2 },
       ]),
       paragraph(
-        `The intervals come from resampling these patients, and leave out how the model would change with others. Patients from another hospital or stage may be predicted less well. ${RESEARCH_ONLY}`,
+        `Each patient is predicted by a fit that had not seen their score. The intervals come from resampling these patients, and leave out how the model would change with others. Patients from another hospital or stage may be predicted less well. ${RESEARCH_ONLY}`,
       ),
     )
   );

@@ -88,7 +88,7 @@ export const analysis: Analysis<PredictOptions> = {
     const [outside, empty] = [rows.filter(({ flag }) => flag === OUTSIDE), rows.filter((row) => row.millilitres === 0)];
     if (outside.length)
       warnings.push(
-        `The lesion of ${named(outside)} lies ${OUTSIDE}, so its prediction is not to be trusted. Check its side and its space.`,
+        `The lesion of ${named(outside)} lies ${OUTSIDE}, in tissue that too few of its patients had lost. Such a prediction rests on little but volume. If that is a surprise, check the image's side and space.`,
       );
     if (empty.length) warnings.push(`The lesion is empty for ${named(empty)}. Check the images.`);
     results.add(

@@ -281,3 +281,13 @@ it('refuses an image on another grid, and warns of a copied one', async () => {
   const { summary } = await group({}, { 'images/s03.nii': study.files['images/s01.nii'] });
   expect(summary.warnings.join()).toMatch(/s01, s03 have identical images/);
 });
+
+it.each(['size', 'mass'])('gives TFCE the same null with and without clusters by %s', async (clusterStat) => {
+  const [alone, both] = [
+    await group({ effect: 'dose', tfce: true }),
+    await group({ effect: 'dose', tfce: true, clusterP: [0.05], clusterStat }),
+  ];
+  expect(both.rows('null.tsv.gz').map((row) => row.slice(-2))).toEqual(
+    alone.rows('null.tsv.gz').map((row) => row.slice(-2)),
+  );
+});
