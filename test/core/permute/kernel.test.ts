@@ -37,6 +37,7 @@ function compare({
     tails,
     seed,
     volumeControl,
+    strata: 'none',
     covariates: columns,
     blocks,
     v: [1, 2, 7, 30, 100, 250, 1000],
@@ -44,7 +45,7 @@ function compare({
   const volumes = lesions.map((lesion) => lesion.reduce((a, b) => a + b));
   const nuisance = volumeControl === 'covariate' ? [...columns, volumes] : columns;
   const residual = residualiser(n, nuisance);
-  const y = residual(volumeControl === 'score' ? residualiser(n, [volumes])(score) : score);
+  const y = volumeControl === 'score' ? residualiser(n, [...columns, volumes])(score) : residual(score);
   const xs = Array.from(prepared.region.voxels, (voxel) =>
     lesions.map((lesion, s) =>
       volumeControl === 'dtlvc' && lesion[voxel] ? 1 / Math.sqrt(volumes[s]) : lesion[voxel],

@@ -21,6 +21,8 @@ describe.each([30, 450])('with %i subjects', (n) => {
   const cases = Object.keys(TESTS).flatMap((test) =>
     Object.keys(SCORES)
       .filter((kind) => test !== 'liebermeister' || kind.startsWith('two'))
+      // Each of its permutations is a fit, which is slow in a large cohort.
+      .filter((kind) => test !== 'svr' || n < 100 || kind === 'skewed')
       .map((kind) => [test, kind]),
   );
 
@@ -40,7 +42,7 @@ describe.each([30, 450])('with %i subjects', (n) => {
         for (const screen of ranker.screens) screen.run();
         return times(LANES, (lane) => ({
           candidates: ranker.rank(lane, keep),
-          values: Array.from(ranker.kernel.results),
+          values: Array.from(ranker.kernel.candidates.results),
         }));
       });
       expect(exhaustive[0].candidates).toBe(design.walk.reached.length);
