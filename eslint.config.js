@@ -10,7 +10,7 @@ const forbid = (files, group, message, rules = {}) => ({
 });
 
 export default ts.config(
-  { ignores: ['dist', 'build', '**/.sst', '**/*.generated.ts', 'voxelburst-data', 'results'] },
+  { ignores: ['dist', 'build', '**/.sst', '**/*.generated.ts', 'voxelburst-data', 'results', 'site'] },
   js.configs.recommended,
   ts.configs.strict,
   svelte.configs.recommended,
@@ -28,8 +28,8 @@ export default ts.config(
   },
   forbid(
     ['core/**'],
-    ['**/functions/**', '**/cli/**', '**/web/**', '@aws-sdk/*', 'node:fs', 'node:fs/*', 'node:http', 'node:os'],
-    'core takes and gives bytes and arrays: no AWS, no file system, nothing from the layers above it.',
+    ['**/functions/**', '**/cli/**', '**/web/**', '@aws-sdk/*', 'node:*'],
+    'core takes and gives bytes and arrays: no AWS, nothing from the layers above it, and Node only through files/platform.ts.',
     {
       'no-restricted-properties': [
         'error',
@@ -38,6 +38,27 @@ export default ts.config(
       ],
     },
   ),
+  forbid(
+    ['core/files/{platform,gunzip-in-place}.ts'],
+    ['node:*', '!node:zlib', '!node:crypto', '!node:stream'],
+    'core has no file system and no network.',
+  ),
   forbid(['functions/**'], ['**/cli/**', '**/web/**'], 'Imports point one way: cli → functions → core.'),
-  forbid(['web/src/**'], ['**/cli/**', '**/functions/**', 'node:*'], 'The site uses core and the HTTP API only.'),
+  forbid(
+    ['functions/*.ts', 'functions/{api,browser}/**'],
+    ['**/cli/**', '**/web/**', '**/local/**', '**/aws/**', 'node:*'],
+    'These run in a browser too.',
+  ),
+  forbid(
+    ['web/src/**'],
+    [
+      '**/cli/**',
+      '**/functions/*',
+      '!**/functions/browser',
+      '**/functions/browser/*',
+      '!**/functions/browser/page.ts',
+      'node:*',
+    ],
+    "The site uses core and the API only: a server's, or that of functions/browser/page.ts.",
+  ),
 );

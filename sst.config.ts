@@ -110,7 +110,10 @@ export default $config({
       });
 
     const worker = define('Worker', 'worker', [read('labs/*'), write(`${job}/work/*`)]);
-    const merge = define('Merge', 'merge', [read('labs/*'), write(`${job}/results/*`, `${job}/underlay.nii.gz`)]);
+    const merge = define('Merge', 'merge', [
+      read('labs/*'),
+      write(`${job}/work/*`, `${job}/results/*`, `${job}/underlay.nii.gz`),
+    ]);
 
     // The orchestrator hands over to itself, so its name must be known before it exists.
     const name = `${$app.name}-${$app.stage}-orchestrator`;

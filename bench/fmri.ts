@@ -18,7 +18,7 @@ export async function fmri(): Promise<void> {
   const noise = gaussianFields(MNI_2MM.shape, [3, 3, 3], random);
   const positions = range(voxelCount(MNI_2MM)).map((voxel) => positionOf(MNI_2MM, voxel));
   const inBrain = positions.map(isInBrain);
-  const image = (value: (voxel: number) => number): Promise<Uint8Array> =>
+  const image = (value: (voxel: number) => number): Uint8Array =>
     writeVolume(
       MNI_2MM,
       Float32Array.from(inBrain, (is, voxel) => (is ? value(voxel) : 0)),
@@ -28,9 +28,9 @@ export async function fmri(): Promise<void> {
   const t = (voxel: number): number =>
     field[voxel] + 7 * Math.exp(-(ellipsoid(positions[voxel], [-45, -20, 40], [22, 22, 22]) ** 2));
   const folder = scratch([
-    { name: 't.nii.gz', bytes: await image(t) },
-    { name: 'effect.nii.gz', bytes: await image((voxel) => 0.2 * t(voxel)) },
-    { name: 'se.nii.gz', bytes: await image(() => 0.2 + 0.01 * random.uniform()) },
+    { name: 't.nii.gz', bytes: image(t) },
+    { name: 'effect.nii.gz', bytes: image((voxel) => 0.2 * t(voxel)) },
+    { name: 'se.nii.gz', bytes: image(() => 0.2 + 0.01 * random.uniform()) },
   ]);
   const [map, effect, se, series, mixing, design] = [
     't.nii.gz',
@@ -70,7 +70,7 @@ export async function fmri(): Promise<void> {
   const volumes = await Promise.all(
     range(10)
       .map(noise)
-      .map(async (values) => gunzipSync(await image((voxel) => 1000 + 10 * values[voxel]))),
+      .map(async (values) => gunzipSync(image((voxel) => 1000 + 10 * values[voxel]))),
   );
   const header = Buffer.from(volumes[0].subarray(0, 352));
   header.writeInt16LE(4, 40);

@@ -79,7 +79,7 @@ export async function groupScale(): Promise<void> {
     const moved = new Float32Array(image.length);
     moved.set(image.subarray(by));
     moved.set(image.subarray(0, by), image.length - by);
-    writeFileSync(names[s], await writeMap(region, moved, { description: '' }));
+    writeFileSync(names[s], writeMap(region, moved, { description: '' }));
   });
   const profiles: Profile[] = [];
   for (const subjects of [SUBJECTS, 10 * SUBJECTS]) {

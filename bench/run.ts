@@ -1,4 +1,5 @@
 import { cpus } from 'node:os';
+import { browser, CHROMIUM } from './browser.ts';
 import { cloud } from './cloud.ts';
 import { fmri } from './fmri.ts';
 import { groupKernels, groupScale } from './group.ts';
@@ -16,6 +17,7 @@ await runSections({
   kernels: { needs: [SHARED, PYTHON, '/usr/lib/python3/dist-packages/sklearn'], run: kernels },
   group: { needs: [PYTHON, '/usr/lib/python3/dist-packages/numpy'], run: groupKernels },
   job: { needs: [SHARED], run: wholeJob },
+  browser: { needs: [SHARED, CHROMIUM], run: browser },
   memory: { needs: [SHARED], run: workerMemory },
   fmri: { run: fmri },
   threads: { needs: [SHARED], run: threads },

@@ -9,9 +9,9 @@ import { FUNCTIONS } from '../functions/aws/deployment.ts';
 import { printTable, scratch } from './harness.ts';
 import { profileJob, type Profile } from './profiled-job.ts';
 
-export async function syntheticCohort(millimetres: number, subjects: number): Promise<Record<string, unknown>> {
+export function syntheticCohort(millimetres: number, subjects: number): Record<string, unknown> {
   const folder = scratch(
-    await cohortFiles(brainGrid(millimetres), subjects, { rightShare: 0.5, scatteredShare: 0.05, size: 0.95 }),
+    cohortFiles(brainGrid(millimetres), subjects, { rightShare: 0.5, scatteredShare: 0.05, size: 0.95 }),
   );
   return {
     lesions: [join(folder, 'lesions')],
@@ -29,7 +29,7 @@ function limitsOf(step: string): string {
 export async function scale(): Promise<void> {
   const profiles: Profile[] = [];
   for (const subjects of [130, 1300])
-    profiles.push(await profileJob({ ...(await syntheticCohort(1, subjects)), minLesions: '0.4%' }));
+    profiles.push(await profileJob({ ...syntheticCohort(1, subjects), minLesions: '0.4%' }));
   const summaries = profiles.map(({ summary }) => summary as LesionSummary);
   const [small, large] = summaries.map(({ subjects, patches }) => subjects.used.length * patches);
   const described = summaries.map(
@@ -73,7 +73,7 @@ export function printGrowth(title: string, [small, large]: Profile[]): void {
 
 /** The memory of a merge follows the permutations and not the cohort, so a small one serves. */
 export const manyPermutations = async (permutations: number): Promise<Profile> =>
-  profileJob({ ...(await syntheticCohort(12, 16)), minLesions: 2, v: [1, 2, 5, 10], permutations }, 1);
+  profileJob({ ...syntheticCohort(12, 16), minLesions: 2, v: [1, 2, 5, 10], permutations }, 1);
 
 export async function merge(): Promise<void> {
   const { seconds, megabytes } = (await manyPermutations(10_000_000)).steps.merge;

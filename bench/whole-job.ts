@@ -55,8 +55,8 @@ async function effectMapSeconds(): Promise<number> {
   return (performance.now() - started) / 1000;
 }
 
-export async function manyPatients(): Promise<void> {
-  const { lesions, scores } = (await syntheticCohort(1, 1000)) as { lesions: string[]; scores: string };
+export function manyPatients(): void {
+  const { lesions, scores } = syntheticCohort(1, 1000) as { lesions: string[]; scores: string };
   const flags = [
     '--lesions',
     ...lesions,

@@ -60,13 +60,12 @@ function use(options: Options, role: TemplateRole, { image, labels }: HeldTempla
 async function lieInStandardSpace(inputs: InputFile[], options: Options): Promise<boolean> {
   const given = options.lesions ?? options.images ?? options.map;
   if (given === undefined) return false;
-  const [{ readHeader }, { withZips }, { unpacked }] = await Promise.all([
+  const [{ readHeader }, { withZips }] = await Promise.all([
     import('../core/image/read.ts'),
     import('../core/files/zip.ts'),
-    import('../core/files/gzip.ts'),
   ]);
   try {
-    const files = await withZips(filesOn(inputs), inputs.map(({ name }) => name).filter(isZip), unpacked);
+    const files = await withZips(filesOn(inputs), inputs.map(({ name }) => name).filter(isZip));
     const first = findImages(
       'lesions',
       files.list.map(({ name }) => name),

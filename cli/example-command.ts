@@ -8,7 +8,7 @@ import { EXAMPLES, placed } from '../core/example/options.ts';
 import { print, tell } from './terminal.ts';
 
 export async function writeExample(folder: string, kind: Kind): Promise<void> {
-  const files = (await allExampleFiles()).map(({ name, bytes }) => ({ path: join(folder, name), bytes }));
+  const files = allExampleFiles().map(({ name, bytes }) => ({ path: join(folder, name), bytes }));
   for (const { path, bytes } of files) {
     const there = await readFile(path).catch(() => undefined);
     if (there && !there.equals(bytes))

@@ -44,7 +44,7 @@ async function unpackedSize({ name, path, size }: InputFile): Promise<number> {
 
 /** Ctrl-C cannot stop work in this thread, so only what ends soon anyway is done here. */
 async function isBrief({ kind, files }: Pick<Run, 'kind' | 'files'>): Promise<boolean> {
-  if ((await loadAnalysis(kind)).stages.length || files.length > BRIEF_FILES || isAddressSpaceShort()) return false;
+  if (files.length > BRIEF_FILES || (await loadAnalysis(kind)).stages.length || isAddressSpaceShort()) return false;
   const sizes = await Promise.all(files.map(unpackedSize));
   return sum(sizes) < BRIEF_BYTES && sizes.every((size) => size < BRIEF_FILE_BYTES);
 }
@@ -93,6 +93,8 @@ export async function runLocally({ kind, options, files, split, work, signal, on
     pace: { ...LOCAL_PACE, workers, chunkSize: split.chunkSize },
   });
   const invoker = (await isBrief({ kind, files })) ? inThisThread(store) : new ThreadInvoker(store, workers, () => {});
+  // Many files will be read on many threads.
+  if (invoker instanceof ThreadInvoker) invoker.warmUp(Math.ceil(files.length / BRIEF_FILES));
   const stop = (): void => void invoker.close();
   signal?.addEventListener('abort', stop);
   try {

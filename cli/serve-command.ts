@@ -55,9 +55,7 @@ async function runExample(client: Client): Promise<string> {
   const id =
     earlier?.id ??
     (await client.start(
-      await client.upload(
-        (await exampleFiles()).map(({ name, bytes }) => ({ name, data: new Blob([bytes as BlobPart]) })),
-      ),
+      await client.upload(exampleFiles().map(({ name, bytes }) => ({ name, data: new Blob([bytes as BlobPart]) }))),
       'lesion',
       EXAMPLE_OPTIONS,
     ));

@@ -52,6 +52,19 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
 export const commonest = <T>(items: Iterable<T>, keyOf: (item: T) => unknown): T[] =>
   [...groupBy(items, keyOf).values()].reduce((best, group) => (group.length > best.length ? group : best), []);
 
+/** Fills `whole` with the parts, one after another. */
+export function joinInto<T extends { set(part: ArrayLike<number>, at: number): void }>(
+  whole: T,
+  parts: ArrayLike<number>[],
+): T {
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+
 /** A typed array with twice the room and the same content. */
 export function grown<T extends Uint16Array | Uint32Array | Float32Array>(array: T): T {
   const larger = new (array.constructor as new (length: number) => T)(2 * array.length);

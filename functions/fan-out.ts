@@ -1,4 +1,3 @@
-import { setMaxListeners } from 'node:events';
 import { countBelow } from '../core/arrays.ts';
 import type { Clock, Outcome, Reply, WorkEvent } from './ports.ts';
 import type { Settings } from './settings.ts';
@@ -19,6 +18,7 @@ interface Call {
   started: number;
   /** An overdue call has been given a second copy, and no longer counts against the width. */
   overdue: boolean;
+  abandon: AbortController;
 }
 
 export interface Surroundings {
@@ -49,7 +49,6 @@ export class FanOut {
   private readonly calls = new Set<Call>();
   /** Ascending. */
   private readonly durations: number[] = [];
-  private readonly abandon = new AbortController();
   private overdue = 0;
   private done = 0;
   private ending?: Ending;
@@ -62,7 +61,6 @@ export class FanOut {
     this.ready = events
       .map((event) => ({ event, attempts: 0, copies: 0, exhausted: 0, notBefore: 0, done: false }))
       .reverse();
-    setMaxListeners(0, this.abandon.signal);
   }
 
   async run(): Promise<Ending> {
@@ -86,7 +84,7 @@ export class FanOut {
         });
       }
     } finally {
-      this.abandon.abort();
+      for (const { abandon } of [...this.calls]) abandon.abort();
     }
   }
 
@@ -107,11 +105,11 @@ export class FanOut {
       const item = this.ready.pop();
       if (!item) return;
       if (item.done) continue;
-      const call: Call = { item, started: now, overdue: false };
+      const call: Call = { item, started: now, overdue: false, abandon: new AbortController() };
       this.calls.add(call);
       item.attempts++;
       item.copies++;
-      void this.around.call(item.event, this.abandon.signal).then((reply) => this.settle(call, reply));
+      void this.around.call(item.event, call.abandon.signal).then((reply) => this.settle(call, reply));
     }
   }
 

@@ -1,7 +1,6 @@
 import type { Job } from '../core/job/analysis.ts';
 import { fileError, InputError } from '../core/errors.ts';
 import type { Files } from '../core/files/files.ts';
-import { unpacked } from '../core/files/gzip.ts';
 import { isZip } from '../core/files/names.ts';
 import { unpack } from '../core/files/stored.ts';
 import { withZips } from '../core/files/zip.ts';
@@ -57,7 +56,6 @@ async function datasetFiles({ store, ref: { lab } }: JobFolder, { dataset, optio
   return withZips(
     files,
     [...places.keys()].filter((name) => isZip(name) && mayUse(options, name)),
-    unpacked,
   );
 }
 

@@ -1,5 +1,6 @@
 import { SUMMARY_FILE } from '../core/job/summary.ts';
 import { VERSION } from '../core/version.ts';
+import { newId } from './ids.ts';
 import type { JobRef, Store, WorkEvent } from './ports.ts';
 import {
   activeKey,
@@ -21,7 +22,7 @@ export const RESULTS = 'results/';
 export const SUMMARY = RESULTS + SUMMARY_FILE;
 export const UNDERLAY = 'underlay.nii.gz';
 /** Goes up whenever a task's result changes in shape or meaning. */
-const WORK_LAYOUT = 2;
+const WORK_LAYOUT = 3;
 /** Intermediate objects belong to one release, so that a job under way during an upgrade starts afresh. */
 export const WORK = `work/${VERSION}-${WORK_LAYOUT}/`;
 
@@ -29,9 +30,6 @@ const REQUEST = 'request.json';
 const HEARTBEAT = 'heartbeat.json';
 export const END = 'end.json';
 const TURNS = 'turns/';
-
-/** Whether an object has to outlast a power cut. The others are made again, or done without. */
-export const mustLast = (key: string): boolean => !/^labs\/[^/]+\/jobs\/[^/]+\/(work\/|turns\/|heartbeat)/.test(key);
 
 interface Turn {
   at: number;
@@ -126,7 +124,7 @@ export class JobFolder {
 
   /** Only one invocation gets each turn, however often its event is delivered. */
   async claimTurn(turn: number, at: number): Promise<boolean> {
-    const claimant = crypto.randomUUID();
+    const claimant = newId();
     // A write that was retried after its answer was lost finds its own object in the way.
     return (await this.create(TURNS + turn, { at, claimant })) || (await this.turn(turn))?.claimant === claimant;
   }
@@ -162,8 +160,9 @@ export class JobFolder {
 
   /** Removes what a worker that was ended by force had no chance to take back. */
   async clearAfter({ type }: WorkEvent): Promise<void> {
-    if (type === 'task') return (await this.wanted()) ? undefined : deleteUnder(this.store, `${this.prefix}work/`);
-    if (await this.store.has(this.prefix + REQUEST)) return;
+    if (await this.wanted()) return;
+    await deleteUnder(this.store, `${this.prefix}work/`);
+    if (type === 'task' || (await this.store.has(this.prefix + REQUEST))) return;
     await deleteUnder(this.store, this.prefix + RESULTS);
     await this.store.delete([this.prefix + UNDERLAY]);
   }

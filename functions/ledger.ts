@@ -1,5 +1,6 @@
 import { sum } from '../core/arrays.ts';
 import { count } from '../core/text.ts';
+import { newId } from './ids.ts';
 import type { Store } from './ports.ts';
 import { encodeRecord } from './records.ts';
 
@@ -32,7 +33,7 @@ export class Account {
     lab: string,
     now: number,
   ) {
-    this.prefix = prefixOf(lab, now) + crypto.randomUUID();
+    this.prefix = prefixOf(lab, now) + newId();
   }
 
   async book(gbSeconds: number): Promise<void> {

@@ -1,4 +1,4 @@
-import { taskName } from '../core/job/analysis.ts';
+import { taskName, type Task } from '../core/job/analysis.ts';
 import { loadAnalysis } from '../core/analyses/registry.ts';
 import type { JobError, Progress } from '../core/api/schemas.ts';
 import { FanOut, type Ending } from './fan-out.ts';
@@ -139,35 +139,44 @@ class Turn {
   private async runSteps(): Promise<Ending> {
     const { folder, meter } = this;
     const job = folder.ref;
-    const { stages } = await loadAnalysis(this.request.kind);
+    const [{ stages, shares }, merged] = await Promise.all([
+      loadAnalysis(this.request.kind),
+      folder.store.has(folder.prefix + SUMMARY),
+    ]);
     const steps = stages.length + 1;
-    const merged = await folder.store.has(folder.prefix + SUMMARY);
-    for (const [index, stage] of merged ? [] : stages.entries()) {
-      const step = { step: stage.name, label: stage.label, stepNumber: index + 1, steps };
-      meter.beginStep({ ...step, done: 0, total: 0 });
-      const [tasks, objects] = await Promise.all([
-        stage.tasks(jobContext(folder, this.request)),
-        folder.list(`${WORK}${stage.name}/`),
-      ]);
-      // A power cut may leave any number of them empty, more than the repairs allow for.
-      const empty = objects.filter(({ size }) => size === 0).map(({ name }) => name.split('.')[0]);
-      await folder.store.delete(empty.map((name) => `${folder.prefix}${WORK}${stage.name}/${name}`));
-      const done = new Set(objects.map(({ name }) => name));
-      for (const name of empty) done.delete(name);
-      const missing = tasks.filter((task) => !done.has(taskName(task)));
-      meter.beginStep({ ...step, done: tasks.length - missing.length, total: tasks.length });
-      const ending = await this.fanOut(missing.map((task) => ({ type: 'task', job, stage: stage.name, task })));
+    const context = jobContext(folder, this.request);
+    for (const [index, { name, label, tasks }] of merged ? [] : stages.entries()) {
+      const step = { step: name, label, stepNumber: index + 1, steps };
+      const ending = await this.runTasks(step, tasks(context), (task) => ({ type: 'task', job, stage: name, task }));
       if (ending.type !== 'done') return ending;
     }
-    meter.beginStep({
-      step: 'merge',
-      label: 'Writing the results',
-      stepNumber: steps,
-      steps,
-      done: Number(merged),
-      total: 1,
-    });
+    const step = { step: 'merge', label: 'Writing the results', stepNumber: steps, steps };
+    if (shares && !merged) {
+      const ending = await this.runTasks(step, shares.tasks(context), (share) => ({ type: 'merge', job, share }));
+      if (ending.type !== 'done') return ending;
+    }
+    meter.beginStep({ ...step, done: Number(merged), total: 1 });
     return this.fanOut(merged ? [] : [{ type: 'merge', job }]);
+  }
+
+  /** Runs those of a step's tasks that have no result yet. */
+  private async runTasks(
+    step: Pick<Progress, 'step' | 'label' | 'stepNumber' | 'steps'>,
+    planned: Promise<Task[]>,
+    eventOf: (task: Task) => WorkEvent,
+  ): Promise<Ending> {
+    const { folder, meter } = this;
+    const prefix = `${WORK}${step.step}/`;
+    meter.beginStep({ ...step, done: 0, total: 0 });
+    const [tasks, objects] = await Promise.all([planned, folder.list(prefix)]);
+    // A power cut may leave any number of them empty, more than the repairs allow for.
+    const empty = objects.filter(({ size }) => size === 0).map(({ name }) => name.split('.')[0]);
+    if (empty.length) await folder.store.delete(empty.map((name) => folder.prefix + prefix + name));
+    const done = new Set(objects.map(({ name }) => name));
+    for (const name of empty) done.delete(name);
+    const missing = tasks.filter((task) => !done.has(taskName(task)));
+    meter.beginStep({ ...step, done: tasks.length - missing.length, total: tasks.length });
+    return this.fanOut(missing.map(eventOf));
   }
 
   private async fanOut(events: WorkEvent[]): Promise<Ending> {

@@ -28,8 +28,9 @@ export interface JobRef {
   id: string;
 }
 
-/** Events carry keys, never data. */
-export type WorkEvent = { type: 'task'; job: JobRef; stage: string; task: Task } | { type: 'merge'; job: JobRef };
+/** Events carry keys, never data. A merge without a share is the last, which writes the summary. */
+export type WorkEvent =
+  { type: 'task'; job: JobRef; stage: string; task: Task } | { type: 'merge'; job: JobRef; share?: Task };
 
 /** A turn is one invocation's spell in charge of a job. A sweep restarts the jobs whose turn has gone quiet. */
 export type OrchestratorEvent = { type: 'turn'; job: JobRef; turn: number } | { type: 'sweep' };

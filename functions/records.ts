@@ -65,6 +65,9 @@ export const claimKey = ({ lab, id }: JobRef): string => `labs/${lab}/claims/${i
 export const ACTIVE_PREFIX = 'active/';
 export const activeKey = ({ lab, id }: JobRef): string => `${ACTIVE_PREFIX}${lab}/${id}`;
 
+/** Whether an object has to outlast a power cut. The others are made again, or done without. */
+export const mustLast = (key: string): boolean => !/^labs\/[^/]+\/jobs\/[^/]+\/(work\/|turns\/|heartbeat)/.test(key);
+
 export const encodeRecord = (record: object): Uint8Array =>
   new TextEncoder().encode(JSON.stringify({ format: 1, ...record }));
 

@@ -2,6 +2,8 @@ const TROUBLES: Record<string, string> = {
   ENOSPC: 'The disk is full. Free some space',
   EDQUOT: 'The disk quota is used up. Free some space',
   EFBIG: 'A file is larger than this disk or account allows. Use another folder',
+  BROWSER_FULL:
+    'This browser has no more room for this site. Delete old jobs and files under Jobs, free some disk space, or use a window that is not private',
   EROFS: 'The folder is read-only. Use another folder',
   EACCES: 'Permission is denied. Change the permissions, or use another folder',
   EPERM: 'Permission is denied. Change the permissions, or use another folder',

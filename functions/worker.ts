@@ -1,6 +1,6 @@
-import { taskName, type Analysis, type Job } from '../core/job/analysis.ts';
+import { taskName } from '../core/job/analysis.ts';
 import { loadAnalysis } from '../core/analyses/registry.ts';
-import { Results, summaryBytes } from '../core/job/results.ts';
+import { Results, summaryBytes, type Destination } from '../core/job/results.ts';
 import { InputError } from '../core/errors.ts';
 import { DamagedObjectError, pack } from '../core/files/stored.ts';
 import { jobContext } from './job-context.ts';
@@ -9,7 +9,13 @@ import type { Outcome, Reply, Store, WorkEvent } from './ports.ts';
 import { DamagedRecordError } from './records.ts';
 import { kindOf, lastingTrouble } from './trouble.ts';
 
-/** Runs one task of a stage, or the merge. Running either twice is harmless. */
+/** The object that marks an event's work as done. */
+export function outputOf(event: WorkEvent): string {
+  if (event.type === 'task') return `${WORK}${event.stage}/${taskName(event.task)}`;
+  return event.share ? `${WORK}merge/${taskName(event.share)}` : SUMMARY;
+}
+
+/** Runs one task of a stage, or of the merge. Running either twice is harmless. */
 export async function work(store: Store, event: WorkEvent): Promise<Reply> {
   const started = performance.now();
   const outcome = await perform(new JobFolder(store, event.job), event).then(
@@ -20,7 +26,7 @@ export async function work(store: Store, event: WorkEvent): Promise<Reply> {
 }
 
 async function perform(folder: JobFolder, event: WorkEvent): Promise<void> {
-  const output = event.type === 'task' ? `${WORK}${event.stage}/${taskName(event.task)}` : SUMMARY;
+  const output = outputOf(event);
   const [request, ended, done] = await Promise.all([
     folder.request(),
     folder.hasEnded(),
@@ -30,7 +36,15 @@ async function perform(folder: JobFolder, event: WorkEvent): Promise<void> {
   if (done) return;
   const analysis = await loadAnalysis(request.kind);
   const job = jobContext(folder, request);
-  if (event.type === 'merge') return merge(folder, analysis, job, request.viewer);
+  if (event.type === 'merge') {
+    const destination: Destination = {
+      put: (name, bytes) => folder.put(RESULTS + name, bytes),
+      putUnderlay: request.viewer ? (bytes) => folder.put(UNDERLAY, bytes) : undefined,
+    };
+    return event.share
+      ? folder.putWork(output, pack(await analysis.shares?.write(job, event.share, destination)))
+      : folder.put(output, summaryBytes(await analysis.merge(job, new Results(destination))));
+  }
 
   const stage = analysis.stages.find(({ name }) => name === event.stage);
   if (!stage) throw new Error(`A ${request.kind} job has no stage "${event.stage}".`);
@@ -39,19 +53,6 @@ async function perform(folder: JobFolder, event: WorkEvent): Promise<void> {
     await folder.putWork(`${output}.${name}`, pack(typeof value === 'function' ? value() : value));
   // The result comes last, since it is what marks the task as done.
   await folder.putWork(output, pack(result));
-}
-
-async function merge(
-  folder: JobFolder,
-  analysis: Analysis<unknown>,
-  job: Job<unknown>,
-  viewer: boolean,
-): Promise<void> {
-  const results = new Results({
-    put: (name, bytes) => folder.put(RESULTS + name, bytes),
-    putUnderlay: viewer ? (bytes) => folder.put(UNDERLAY, bytes) : undefined,
-  });
-  await folder.put(SUMMARY, summaryBytes(await analysis.merge(job, results)));
 }
 
 export function outcomeOf(error: unknown): Exclude<Outcome, { type: 'done' }> {

@@ -6,9 +6,12 @@ import { buildKernel } from './build-kernel.ts';
 import { bundle } from './bundle.ts';
 import { licences } from './licences.ts';
 import { runTool } from './run-tool.ts';
+import { writeServiceWorker } from './service-worker.ts';
+
+const BROWSER_ONLY = ['@noble/hashes', 'crc-32'].map((name) => `node_modules/${name}`);
 
 async function writeExampleZips(): Promise<void> {
-  const all = await allExampleFiles();
+  const all = allExampleFiles();
   for (const [kind, options] of Object.entries(EXAMPLES)) {
     const named = Object.values(options).flat();
     const files = all.filter(({ name }) => named.includes(name) || named.includes(name.split('/')[0]));
@@ -20,10 +23,12 @@ async function writeExampleZips(): Promise<void> {
 }
 
 await rm('dist', { recursive: true, force: true });
+await buildKernel();
 await Promise.all([
-  buildKernel().then(() => runTool('typescript/bin/tsc', '--project', 'scripts/tsconfig.types.json')),
+  runTool('typescript/bin/tsc', '--project', 'scripts/tsconfig.types.json'),
   runTool('vite/bin/vite.js', 'build', 'web', '--logLevel', 'warn').then(writeExampleZips),
 ]);
+await writeServiceWorker('dist/site');
 // The command comes last: the set-up takes it as the mark of a finished build.
 const { metafile } = await bundle({
   entryPoints: { voxelburst: 'cli/main.ts', library: 'cli/library.ts', thread: 'functions/local/thread.ts' },
@@ -31,4 +36,6 @@ const { metafile } = await bundle({
   metafile: true,
 });
 await chmod('dist/voxelburst.js', 0o755);
-await writeFile('dist/THIRD-PARTY-LICENCES.txt', await licences(Object.keys(metafile?.inputs ?? {})));
+// Vite lists what the page holds. The site's workers hold the libraries of this list.
+const notices = await licences([...Object.keys(metafile?.inputs ?? {}), ...BROWSER_ONLY]);
+for (const folder of ['dist', 'dist/site']) await writeFile(`${folder}/THIRD-PARTY-LICENCES.txt`, notices);

@@ -8,11 +8,12 @@ export default defineConfig({
   resolve: {
     alias: [
       {
-        find: /^.*\/files\/gzip\.ts$/,
-        replacement: fileURLToPath(new URL('src/anatomy/unpacked.ts', import.meta.url)),
+        find: /^\.(.*\/files)?\/platform\.ts$/,
+        replacement: fileURLToPath(new URL('../core/files/platform.browser.ts', import.meta.url)),
       },
     ],
   },
+  worker: { format: 'es' },
   // The one large chunk is the viewer, which loads on demand.
   build: {
     outDir: '../dist/site',

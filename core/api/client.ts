@@ -76,7 +76,7 @@ export class Client {
       await mapConcurrently(dataset.uploads, UPLOADS_AT_ONCE, async ({ name, url, headers }) => {
         const body = contents.get(name);
         if (!body) throw new TypeError(`The dataset needs ${name}, which is not among the files.`);
-        await sendOnce(url, { method: 'PUT', headers, body, signal }, patienceFor(body.size));
+        await sendOnce(this.exchange.bind(this), url, { method: 'PUT', headers, body, signal }, patienceFor(body.size));
         progress.sentBytes += body.size;
         onProgress?.({ ...progress });
       }).catch((error) => {
@@ -160,6 +160,11 @@ export class Client {
     return this.send(url, {});
   }
 
+  /** @internal */
+  protected exchange(url: string, request: RequestInit): Promise<Response> {
+    return fetch(url, request);
+  }
+
   private async pages<T>(path: string): Promise<T[]> {
     const pages: T[] = [];
     for (let after = ''; ;) {
@@ -194,7 +199,7 @@ export class Client {
   private async send(url: string, request: RequestInit): Promise<Uint8Array<ArrayBuffer>> {
     for (let attempt = 0; ; attempt++) {
       try {
-        return await sendOnce(url, request);
+        return await sendOnce(this.exchange.bind(this), url, request);
       } catch (error) {
         if (!isPassing(error) || attempt >= (this.options.retries ?? RETRIES)) throw error;
       }

@@ -27,14 +27,19 @@ export const pause = (milliseconds: number): Promise<void> =>
 export const backOff = (attempt: number): Promise<void> => pause(Math.min(8000, 250 * 2 ** attempt));
 
 /** One try. After `seconds` it counts as a lost connection. */
-export async function sendOnce(url: string, request: RequestInit, seconds?: number): Promise<Uint8Array<ArrayBuffer>> {
+export async function sendOnce(
+  exchange: (url: string, request: RequestInit) => Promise<Response>,
+  url: string,
+  request: RequestInit,
+  seconds?: number,
+): Promise<Uint8Array<ArrayBuffer>> {
   const giveUp = new AbortController();
   const abort = (): void => giveUp.abort();
   request.signal?.throwIfAborted();
   request.signal?.addEventListener('abort', abort);
   const timer = seconds && setTimeout(abort, 1000 * seconds);
   try {
-    const response = await fetch(url, { ...request, signal: giveUp.signal });
+    const response = await exchange(url, { ...request, signal: giveUp.signal });
     const bytes = new Uint8Array(await response.arrayBuffer());
     if (response.ok) return bytes;
     throw refusal(response, new TextDecoder().decode(bytes));

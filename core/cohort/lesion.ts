@@ -16,14 +16,19 @@ export interface LesionImage {
 export async function readLesions(files: Files, name: string, role: Role = 'lesion'): Promise<LesionImage> {
   const lesions: Runs[] = [];
   const warnings = new Set<string>();
-  const header = await streamImage(files, name, (header) => {
-    const levels = new Levels(name, header);
-    return (piece) => {
-      levels.add(piece);
-      if (piece.start + piece.values.length < voxelCount(header.grid)) return;
-      if (role === 'lesion') levels.refuseScan();
-      lesions.push(levels.binarise(role, (message) => warnings.add(message)));
-    };
-  });
+  const header = await streamImage(
+    files,
+    name,
+    (header) => {
+      const levels = new Levels(name, header);
+      return (piece) => {
+        levels.add(piece);
+        if (piece.start + piece.values.length < voxelCount(header.grid)) return;
+        if (role === 'lesion') levels.refuseScan();
+        lesions.push(levels.binarise(role, (message) => warnings.add(message)));
+      };
+    },
+    'sparse',
+  );
   return { name, grid: header.grid, lesions, warnings: [...header.warnings, ...warnings] };
 }

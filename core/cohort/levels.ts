@@ -1,4 +1,6 @@
 import { extent, grown } from '../arrays.ts';
+import { BLANK } from '../files/inflate.ts';
+import { isBlank } from '../files/platform.ts';
 import { fileError } from '../errors.ts';
 import { millilitres, voxelCount } from '../image/grid.ts';
 import type { Header } from '../image/header.ts';
@@ -8,7 +10,7 @@ import { appendRun, type Runs } from './runs.ts';
 
 export type Role = 'lesion' | 'mask';
 
-const ZEROS = new Uint8Array(4096);
+const BLOCK_BYTES = 4096;
 /** No lesion changes value this often, and a scan is refused before it fills the memory. */
 const MOST_RUNS = 1 << 23;
 /** Scaled integers come back with this much error. */
@@ -31,14 +33,12 @@ export class Levels {
 
   add({ start, bytes, values }: Piece): void {
     const { slope, intercept } = this.header;
+    if (intercept === 0 && bytes.buffer === BLANK.buffer) return;
     const width = bytes.length / values.length;
-    // The site reads lesions too, and a browser has no Buffer.
-    const buffer =
-      typeof Buffer === 'undefined' ? undefined : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-    for (let from = 0; from < bytes.length; from += ZEROS.length) {
-      const to = Math.min(bytes.length, from + ZEROS.length);
-      // Most of a lesion image is zeros, which the native comparison passes far faster than a loop.
-      if (intercept === 0 && buffer?.compare(ZEROS, 0, to - from, from, to) === 0) continue;
+    for (let from = 0; from < bytes.length; from += BLOCK_BYTES) {
+      const to = Math.min(bytes.length, from + BLOCK_BYTES);
+      // Most of a lesion image is zeros.
+      if (intercept === 0 && isBlank(bytes, from, to)) continue;
       for (let i = from / width, end = to / width; i < end;) {
         const stored = values[i];
         const first = i++;

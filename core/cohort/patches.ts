@@ -1,4 +1,4 @@
-import { countBelow } from '../arrays.ts';
+import { extent } from '../arrays.ts';
 import { InputError } from '../errors.ts';
 import { voxelCount, type Grid } from '../image/grid.ts';
 import type { Region } from '../image/write.ts';
@@ -27,18 +27,34 @@ export interface Overlap extends Region {
 export function overlapOf(grid: Grid, lesions: Runs[]): Overlap {
   // Each run adds one at its start and takes it back at its end; the running sum is the overlap.
   const changes = new Int16Array(voxelCount(grid) + 1);
-  for (const runs of lesions) for (let r = 0; r < runs.length; r++) changes[runs[r]] += r & 1 ? -1 : 1;
-  let size = 0;
-  for (let voxel = 0, depth = 0; voxel < changes.length; voxel++) if ((depth += changes[voxel])) size++;
+  for (const runs of lesions) markChanges(changes, runs);
+  const [first, end] = extent(lesions.flatMap((runs) => [runs[0], runs[runs.length - 1]]));
+  const size = listCovered(changes, first, end, new Uint32Array(0), new Uint16Array(0));
   checkAnalysedVoxels(size, 'The lesions cover');
-  const voxels = new Uint32Array(size);
-  const counts = new Uint16Array(size);
-  for (let voxel = 0, depth = 0, next = 0; next < size; voxel++) {
-    if ((depth += changes[voxel]) === 0) continue;
-    voxels[next] = voxel;
-    counts[next++] = depth;
+  const overlap = { grid, voxels: new Uint32Array(size), counts: new Uint16Array(size) };
+  listCovered(changes, first, end, overlap.voxels, overlap.counts);
+  return overlap;
+}
+
+function markChanges(changes: Int16Array, runs: Runs): void {
+  for (let r = 0; r < runs.length; r++) changes[runs[r]] += r & 1 ? -1 : 1;
+}
+
+/** Counts the voxels that lie in some run, and lists as many as there is room for. */
+function listCovered(
+  changes: Int16Array,
+  first: number,
+  end: number,
+  voxels: Uint32Array,
+  counts: Uint16Array,
+): number {
+  let size = 0;
+  for (let voxel = first, depth = 0; voxel < end; voxel++) {
+    if ((depth += changes[voxel]) === 0 || size++ >= voxels.length) continue;
+    voxels[size - 1] = voxel;
+    counts[size - 1] = depth;
   }
-  return { grid, voxels, counts };
+  return size;
 }
 
 /** The voxels lesioned in at least `least` subjects and spared in as many, within the user's mask if there is one. */
@@ -69,9 +85,10 @@ export function findPatches(voxels: Uint32Array, lesions: Runs[]): Patches {
   const words = Math.ceil(subjects / 32);
   // A row first holds the subjects that differ from the voxel before it. Distinct patterns then overwrite spent rows.
   const rows = new Uint32Array((voxels.length + 1) * words);
-  lesions.forEach((runs, subject) => {
-    for (const bound of runs) rows[countBelow(voxels, bound) * words + (subject >>> 5)] ^= 1 << (subject & 31);
-  });
+  const index = coarseIndex(voxels);
+  lesions.forEach((runs, subject) =>
+    markBounds(rows.subarray(subject >>> 5), words, 1 << (subject & 31), runs, voxels, index),
+  );
   const slots = new Int32Array(2 ** Math.ceil(Math.log2(2 * voxels.length + 2))).fill(-1);
   const pattern = new Uint32Array(words);
   const patchOf = new Uint32Array(voxels.length);
@@ -92,6 +109,33 @@ export function findPatches(voxels: Uint32Array, lesions: Runs[]): Patches {
     patchOf[voxel] = slots[slot];
   }
   return { subjects, count: found, words, patterns: rows.subarray(0, found * words), patchOf };
+}
+
+const INDEX_BITS = 4;
+
+/** For every sixteenth voxel of the grid, up to the first that lies past all of `voxels`: how many of them lie below it. */
+function coarseIndex(voxels: Uint32Array): Int32Array {
+  const index = new Int32Array(((voxels.at(-1) ?? 0) >>> INDEX_BITS) + 2);
+  for (let i = 0; i < voxels.length; i++) index[(voxels[i] >>> INDEX_BITS) + 1]++;
+  for (let k = 1; k < index.length; k++) index[k] += index[k - 1];
+  return index;
+}
+
+/** Turns a bit in the row of the first voxel from each bound on. */
+function markBounds(
+  rows: Uint32Array,
+  words: number,
+  bit: number,
+  runs: Runs,
+  voxels: Uint32Array,
+  index: Int32Array,
+): void {
+  for (let r = 0; r < runs.length; r++) {
+    const bound = runs[r];
+    let place = index[Math.min(bound >>> INDEX_BITS, index.length - 1)];
+    while (place < voxels.length && voxels[place] < bound) place++;
+    rows[place * words] ^= bit;
+  }
 }
 
 function bitCount(word: number): number {

@@ -1,5 +1,5 @@
 import { voxelMap, type Alignment } from '../image/align.ts';
-import { indicesOf, transform, type Grid, type Vector } from '../image/grid.ts';
+import { indicesOf, type Grid, type Vector } from '../image/grid.ts';
 
 /** A binary image as pairs of voxel indices: where each run of lesioned voxels starts, and the first voxel after it. */
 export type Runs = Uint32Array;
@@ -64,14 +64,21 @@ export function forEachRow(runs: Runs, grid: Grid, visit: (first: Vector, length
 
 /** The share of a lesion that lies left of the midline. A voxel on the midline counts half. */
 export function leftShare(runs: Runs, grid: Grid): number {
-  const step = grid.affine[0][0];
+  const [step, perRow, perSlice, origin] = grid.affine[0];
+  const [nx, ny] = grid.shape;
   let left = 0;
-  forEachRow(runs, grid, (indices, length) => {
-    const first = transform(grid.affine, indices)[0];
-    const last = first + (length - 1) * step;
-    if (Math.max(first, last) < -1e-3) left += length;
-    else if (Math.min(first, last) <= 1e-3)
-      for (let i = 0; i < length; i++) left += Math.abs(first + i * step) <= 1e-3 ? 0.5 : Number(first + i * step < 0);
-  });
+  for (let r = 0; r < runs.length; r += 2) {
+    for (let voxel = runs[r], length = 0; voxel < runs[r + 1]; voxel += length) {
+      const row = Math.floor(voxel / nx);
+      const column = voxel - row * nx;
+      length = Math.min(runs[r + 1] - voxel, nx - column);
+      const first = step * column + perRow * (row % ny) + perSlice * Math.floor(row / ny) + origin;
+      const last = first + (length - 1) * step;
+      if (Math.max(first, last) < -1e-3) left += length;
+      else if (Math.min(first, last) <= 1e-3)
+        for (let i = 0; i < length; i++)
+          left += Math.abs(first + i * step) <= 1e-3 ? 0.5 : Number(first + i * step < 0);
+    }
+  }
   return left / volumeOf(runs);
 }

@@ -56,10 +56,18 @@ export function walkOf(region: Region, patches: Patches): { walk: Walk; patchOf:
     placeOf[tour[p]] = p;
   }
   reached.fill(size, count);
-  const patchOf = patches.patchOf.map((patch) => placeOf[patch]);
-  const weights = new Uint32Array(blocks * BLOCK);
-  for (const patch of patchOf) weights[patch]++;
+  const { patchOf, weights } = renumbered(patches.patchOf, placeOf, blocks * BLOCK);
   return { walk: { subjects, patches: count, steps: steps.subarray(0, size), reached, starts, weights }, patchOf };
+}
+
+function renumbered(
+  before: Uint32Array,
+  placeOf: Uint32Array,
+  room: number,
+): Record<'patchOf' | 'weights', Uint32Array> {
+  const [patchOf, weights] = [new Uint32Array(before.length), new Uint32Array(room)];
+  for (let i = 0; i < before.length; i++) weights[(patchOf[i] = placeOf[before[i]])]++;
+  return { patchOf, weights };
 }
 
 /** For every patch, the sum of `values` over its lesioned subjects. Each block starts afresh, so rounding cannot build up. */

@@ -1,4 +1,4 @@
-import { crc32 } from 'node:zlib';
+import { crc32 } from '../files/platform.ts';
 import { groupBy } from '../arrays.ts';
 import { millilitres, type Grid } from '../image/grid.ts';
 import { listSome } from '../text.ts';

@@ -11,21 +11,21 @@ export type { NamedBytes };
 
 const STROKES: Strokes = { rightShare: 0, scatteredShare: 0, size: 1 };
 
-const binary = (grid: Grid, voxels: Uint32Array, description: string): Promise<Uint8Array> =>
+const binary = (grid: Grid, voxels: Uint32Array, description: string): Uint8Array =>
   writeMap({ grid, voxels }, new Uint8Array(voxels.length).fill(1), { description });
 
 /** A synthetic cohort: its lesions, its table, and the region that truly matters. */
-export async function cohortFiles(grid: Grid, subjects: number, strokes: Strokes): Promise<NamedBytes[]> {
+export function cohortFiles(grid: Grid, subjects: number, strokes: Strokes): NamedBytes[] {
   const truth = trueRegion(grid);
   const inTruth = new Set(truth);
-  const files = [{ name: 'truth.nii.gz', bytes: await binary(grid, truth, 'The true region') }];
+  const files = [{ name: 'truth.nii.gz', bytes: binary(grid, truth, 'The true region') }];
   let table = 'participant_id,naming,age\n';
   for (const index of range(subjects)) {
     const id = `sub-${String(index + 1).padStart(String(subjects).length, '0')}`;
     const { lesion, naming, age } = patientOf(index, grid, inTruth, strokes);
     files.push({
       name: `lesions/${id}_lesion.nii.gz`,
-      bytes: await binary(grid, voxelsOf(lesion), 'A synthetic lesion'),
+      bytes: binary(grid, voxelsOf(lesion), 'A synthetic lesion'),
     });
     table += `${id},${naming},${age}\n`;
   }
@@ -33,31 +33,29 @@ export async function cohortFiles(grid: Grid, subjects: number, strokes: Strokes
 }
 
 /** Ninety left-hemisphere strokes at 2 mm, with a brain to draw them on. */
-export async function exampleFiles(): Promise<NamedBytes[]> {
+export function exampleFiles(): NamedBytes[] {
   const grid = brainGrid(2);
   const brain = new Uint8Array(voxelCount(grid)).map((_, voxel) => intensityAt(positionOf(grid, voxel)));
   return [
-    ...(await cohortFiles(grid, 90, STROKES)),
-    { name: EXAMPLE_OPTIONS.underlay, bytes: await writeVolume(grid, brain, { description: 'A synthetic brain' }) },
+    ...cohortFiles(grid, 90, STROKES),
+    { name: EXAMPLE_OPTIONS.underlay, bytes: writeVolume(grid, brain, { description: 'A synthetic brain' }) },
   ];
 }
 
 /** Twenty more patients, whom no model has seen. */
-async function newPatientFiles(grid: Grid): Promise<NamedBytes[]> {
+function newPatientFiles(grid: Grid): NamedBytes[] {
   const truth = new Set(trueRegion(grid));
   const patients = range(20).map((i) => ({ id: `new-${i + 101}`, ...patientOf(100 + i, grid, truth, STROKES) }));
-  const images = patients.map(async ({ id, lesion }) => ({
+  const images = patients.map(({ id, lesion }) => ({
     name: `new-patients/${id}.nii.gz`,
-    bytes: await binary(grid, voxelsOf(lesion), 'A synthetic lesion'),
+    bytes: binary(grid, voxelsOf(lesion), 'A synthetic lesion'),
   }));
   const rows = patients.map(({ id, naming, age }) => `${id},${naming},${age}`);
-  return [...(await Promise.all(images)), textFile('new-patients.csv', ['participant_id,naming,age', ...rows])];
+  return [...images, textFile('new-patients.csv', ['participant_id,naming,age', ...rows])];
 }
 
 /** The inputs of every kind's example. */
-export async function allExampleFiles(): Promise<NamedBytes[]> {
+export function allExampleFiles(): NamedBytes[] {
   const grid = brainGrid(2);
-  return (
-    await Promise.all([exampleFiles(), newPatientFiles(grid), atlasFiles(grid), groupFiles(), fmriFiles()])
-  ).flat();
+  return [exampleFiles(), newPatientFiles(grid), atlasFiles(grid), groupFiles(), fmriFiles()].flat();
 }

@@ -23,7 +23,7 @@ function brainRegion(grid: Grid): Region & { places: Vector[] } {
 const bump = (at: Vector, centre: Vector): number => Math.exp(-(ellipsoid(at, centre, [15, 17, 15]) ** 2));
 
 /** Twenty-four blocks of the made-up brain. */
-export async function atlasFiles(grid: Grid): Promise<NamedBytes[]> {
+export function atlasFiles(grid: Grid): NamedBytes[] {
   const names = ['Left', 'Right'].flatMap((side) =>
     ['occipital', 'parietal', 'central', 'frontal'].flatMap((lobe) =>
       ['lower', 'middle', 'upper'].map((level) => `${side} ${level} ${lobe}`),
@@ -37,34 +37,34 @@ export async function atlasFiles(grid: Grid): Promise<NamedBytes[]> {
   return [
     {
       name: 'atlas.nii.gz',
-      bytes: await writeVolume(grid, labels, { intent: INTENT.label, description: 'A synthetic atlas' }),
+      bytes: writeVolume(grid, labels, { intent: INTENT.label, description: 'A synthetic atlas' }),
     },
     textFile('atlas-labels.tsv', ['index\tname', ...names.map((name, i) => `${i + 1}\t${name}`)]),
   ];
 }
 
 /** Perfusion in twelve controls, and in twelve patients who have less of it in one place. */
-export async function groupFiles(): Promise<NamedBytes[]> {
+export function groupFiles(): NamedBytes[] {
   const region = brainRegion(brainGrid(4));
   const ids = range(24).map((s) => `sub-${String(s + 1).padStart(2, '0')}`);
-  const images = ids.map(async (id, s) => {
+  const images = ids.map((id, s) => {
     const random = new Random(2014, s);
     const values = Uint8Array.from(region.places, (at) =>
       Math.round(60 - 18 * (s % 2) * bump(at, [-44, -30, 18]) + 4 * random.normal()),
     );
     return {
       name: `perfusion/${id}.nii.gz`,
-      bytes: await writeMap(region, values, { description: 'Synthetic perfusion' }),
+      bytes: writeMap(region, values, { description: 'Synthetic perfusion' }),
     };
   });
   return [
-    ...(await Promise.all(images)),
+    ...images,
     textFile('groups.csv', ['id,group', ...ids.map((id, s) => `${id},${s % 2 ? 'patient' : 'control'}`)]),
   ];
 }
 
 /** Three patients' effects, in percent BOLD change, and the first one's z. The signal is poor in the right temporal lobe. */
-export async function fmriFiles(): Promise<NamedBytes[]> {
+export function fmriFiles(): NamedBytes[] {
   const region = brainRegion(brainGrid(4));
   const se = Float32Array.from(region.places, (at) => 0.15 + 0.6 * bump(at, [46, -10, -16]));
   const effects = range(3).map((patient) => {
@@ -72,16 +72,16 @@ export async function fmriFiles(): Promise<NamedBytes[]> {
     const active = (at: Vector): number => bump(at, [-46, 14, 16]) + bump(at, [-50, -44, 12]);
     return Float32Array.from(region.places, (at, i) => (1.3 + 0.15 * patient) * active(at) + se[i] * random.normal());
   });
-  const file = async (name: string, values: Float32Array, intent: number = INTENT.estimate): Promise<NamedBytes> => ({
+  const file = (name: string, values: Float32Array, intent: number = INTENT.estimate): NamedBytes => ({
     name: `fmri/${name}.nii.gz`,
-    bytes: await writeMap(region, values, { intent, description: 'Synthetic fMRI' }),
+    bytes: writeMap(region, values, { intent, description: 'Synthetic fMRI' }),
   });
-  return Promise.all([
+  return [
     file(
       'zstat',
       effects[0].map((effect, i) => effect / se[i]),
       INTENT.z,
     ),
     ...effects.flatMap((effect, p) => [file(`effect-${p + 1}`, effect), file(`se-${p + 1}`, se)]),
-  ]);
+  ];
 }

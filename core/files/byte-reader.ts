@@ -1,10 +1,10 @@
-import { concatBytes } from './files.ts';
-
 /** Reads a stream of pieces of any size in amounts that the caller chooses. It holds no piece once it has asked for the next. */
 export class ByteReader {
   /** Bytes handed out so far. */
   position = 0;
   private rest: Uint8Array = new Uint8Array(0);
+  /** What was left of a piece when something was put back in front of it. */
+  private readonly behind: Uint8Array[] = [];
   private readonly pieces: AsyncIterator<Uint8Array>;
 
   constructor(stream: AsyncIterable<Uint8Array>) {
@@ -13,6 +13,7 @@ export class ByteReader {
 
   /** Up to `most` bytes, without copying; none only at the end. */
   async some(most: number): Promise<Uint8Array> {
+    if (this.rest.length === 0) this.rest = this.behind.pop() ?? this.rest;
     while (this.rest.length === 0) {
       const next = await this.pieces.next();
       if (next.done) return this.rest;
@@ -44,7 +45,8 @@ export class ByteReader {
 
   /** Puts bytes back, to be read next. */
   unread(bytes: Uint8Array): void {
-    this.rest = this.rest.length ? concatBytes([bytes, this.rest]) : bytes;
+    if (this.rest.length) this.behind.push(this.rest);
+    this.rest = bytes;
     this.position -= bytes.length;
   }
 

@@ -1,24 +1,28 @@
-import { createHash } from 'node:crypto';
 import type { Files } from './files.ts';
+import { startSha256 } from './platform.ts';
 
 export interface Digest {
   name: string;
   sha256: string;
 }
 
-export const sha256 = (content: Uint8Array | string): string => createHash('sha256').update(content).digest('hex');
+export function sha256(content: Uint8Array | string): string {
+  const hash = startSha256();
+  hash.update(typeof content === 'string' ? new TextEncoder().encode(content) : content);
+  return hash.hex();
+}
 
 /** The same files, hashed as they are read, so that recording what went into a result costs no second reading. */
 export function hashing(files: Files): Files & { digests(): Promise<Digest[]> } {
   const opened = new Map<string, string | undefined>();
   async function* whole(name: string): AsyncGenerator<Uint8Array> {
     if (!opened.has(name)) opened.set(name, undefined);
-    const hash = createHash('sha256');
+    const hash = startSha256();
     for await (const piece of files.open(name)) {
       hash.update(piece);
       yield piece;
     }
-    opened.set(name, hash.digest('hex'));
+    opened.set(name, hash.hex());
   }
   return {
     list: files.list,

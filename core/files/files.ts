@@ -1,3 +1,4 @@
+import { joinInto } from '../arrays.ts';
 import { fileError } from '../errors.ts';
 
 export interface FileEntry {
@@ -24,15 +25,8 @@ export function entryOf(files: Files, name: string): FileEntry {
   return entry;
 }
 
-export function concatBytes(pieces: Uint8Array[]): Uint8Array<ArrayBuffer> {
-  const bytes = new Uint8Array(pieces.reduce((total, piece) => total + piece.length, 0));
-  let at = 0;
-  for (const piece of pieces) {
-    bytes.set(piece, at);
-    at += piece.length;
-  }
-  return bytes;
-}
+export const concatBytes = (pieces: Uint8Array[]): Uint8Array<ArrayBuffer> =>
+  joinInto(new Uint8Array(pieces.reduce((total, piece) => total + piece.length, 0)), pieces);
 
 export async function collect(stream: AsyncIterable<Uint8Array>): Promise<Uint8Array<ArrayBuffer>> {
   const pieces: Uint8Array[] = [];
@@ -41,3 +35,12 @@ export async function collect(stream: AsyncIterable<Uint8Array>): Promise<Uint8A
 }
 
 export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+
+export async function* piecesOf(stream: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array> {
+  const reader = stream.getReader();
+  try {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+  } finally {
+    await reader.cancel().catch(() => {});
+  }
+}

@@ -1,5 +1,5 @@
-import { crc32 } from 'node:zlib';
 import { viewOf } from './files.ts';
+import { crc32 } from './platform.ts';
 
 /**
  * The form of a job's intermediate objects: JSON in which typed arrays stand as raw bytes.

@@ -2,6 +2,7 @@ import { fileError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { count, formatBytes, quote } from '../text.ts';
 import { collect, entryOf, viewOf, type FileEntry, type Files } from './files.ts';
+import { unpacked } from './gzip.ts';
 import { isLitter, isSafeName } from './names.ts';
 
 // Zip libraries unpack in memory, or check no CRC. Here an entry is found through the central directory and streamed.
@@ -123,15 +124,7 @@ function widened(fields: number[], extra: DataView): number[] {
   return fields.map((value) => (value === IN_ZIP64 ? Number(extra.getBigUint64((at += 8) - 4, true)) : value));
 }
 
-/** Unpacks a gzip stream, and fails with an input error that names the file. Node and browsers each have a native one. */
-export type Gunzip = (name: string, stream: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>;
-
-export async function* openZipEntry(
-  files: Files,
-  name: string,
-  entry: ZipEntry,
-  gunzip: Gunzip,
-): AsyncGenerator<Uint8Array> {
+export async function* openZipEntry(files: Files, name: string, entry: ZipEntry): AsyncGenerator<Uint8Array> {
   const local = viewOf(await readAt(files, name, entry.offset, 30));
   const start = entry.offset + 30 + local.getUint16(26, true) + local.getUint16(28, true);
   if (local.getUint32(0, true) !== LOCAL_MARK || start + entry.packedSize > entryOf(files, name).size)
@@ -139,7 +132,7 @@ export async function* openZipEntry(
   if (entry.size === 0) return;
   if (entry.packedSize === 0) throw damaged(name);
   let size = 0;
-  for await (const piece of gunzip(
+  for await (const piece of unpacked(
     `${name}/${entry.name}`,
     asGzip(entry, files.open(name, { start, end: start + entry.packedSize })),
   )) {
@@ -169,7 +162,7 @@ async function* asGzip({ method, crc, size }: ZipEntry, packed: AsyncIterable<Ui
 }
 
 /** The same files, with each of the zips also seen as a folder of its own name. */
-export async function withZips(files: Files, zips: string[], gunzip: Gunzip): Promise<Files> {
+export async function withZips(files: Files, zips: string[]): Promise<Files> {
   const inner = new Map<string, { zip: string; entry: ZipEntry }>();
   for (const zip of zips) {
     for (const entry of await listZip(files, zip)) inner.set(`${zip}/${entry.name}`, { zip, entry });
@@ -181,7 +174,7 @@ export async function withZips(files: Files, zips: string[], gunzip: Gunzip): Pr
     open(name, range) {
       const found = inner.get(name);
       if (found && range) throw fileError(name, 'a zip inside a zip is not opened. Unpack it first.');
-      return found ? openZipEntry(files, found.zip, found.entry, gunzip) : files.open(name, range);
+      return found ? openZipEntry(files, found.zip, found.entry) : files.open(name, range);
     },
   };
 }

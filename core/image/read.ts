@@ -2,6 +2,7 @@ import { fileError } from '../errors.ts';
 import { ByteReader } from '../files/byte-reader.ts';
 import { concatBytes, entryOf, type Files } from '../files/files.ts';
 import { unpacked } from '../files/gzip.ts';
+import { swapped } from '../files/platform.ts';
 import { howToConvert, isForeignImage, isPairHalf, pairOf } from '../files/names.ts';
 import { LIMITS } from '../limits.ts';
 import { count } from '../text.ts';
@@ -63,10 +64,11 @@ export async function streamImage(
   files: Files,
   name: string,
   begin: (header: Header) => (piece: Piece) => void,
+  pieces: 'fleeting' | 'sparse' = 'fleeting',
 ): Promise<Header> {
   const { data } = partsOf(files, name);
   // The first voxels of a bare .img may look like the gzip signature.
-  const reader = new ByteReader(/\.img$/i.test(data) ? files.open(data) : unpacked(data, files.open(data), true));
+  const reader = new ByteReader(/\.img$/i.test(data) ? files.open(data) : unpacked(data, files.open(data), pieces));
   try {
     const start = await reader.read(NIFTI2_BYTES);
     reader.unread(start);
@@ -110,12 +112,6 @@ async function streamVoxels(
       start += length;
     }
   }
-}
-
-function swapped(bytes: Uint8Array, width: number): Uint8Array {
-  if (typeof Buffer === 'undefined') return bytes.map((_, i) => bytes[i ^ (width - 1)]);
-  const copy = Buffer.from(new Uint8Array(bytes).buffer);
-  return width === 2 ? copy.swap16() : width === 4 ? copy.swap32() : copy.swap64();
 }
 
 /** Reads a 3D image whole, or volume `wanted` of a series, with its scaling applied. */

@@ -1,12 +1,13 @@
-import { countBelow } from '../arrays.ts';
+import { gzip, type Stretch } from '../files/deflate.ts';
 import { viewOf } from '../files/files.ts';
-import { gzip } from '../files/gzip.ts';
 import { voxelCount, voxelSize, type Grid } from './grid.ts';
 import { INTENT, NIFTI1_BYTES } from './header.ts';
 import { qFormOf } from './quaternion.ts';
 
 const DATA_OFFSET = 352;
 const PIECE_VOXELS = 1 << 18;
+/** Voxels. A gap this wide costs less to skip than to read. */
+const WIDE_GAP = 1024;
 const MILLIMETRES = 2;
 const ALIGNED_SPACE = 2;
 const DATA_TYPE_BY_WIDTH: Record<number, number> = { 1: 2, 2: 512, 4: 16, 8: 64 };
@@ -29,32 +30,51 @@ export interface Region {
 }
 
 /** A gzipped NIfTI-1 image with one value for each voxel of the region, and zero elsewhere. */
-export const writeMap = (region: Region, values: MapValues, meaning: Meaning): Promise<Uint8Array> =>
-  gzip(pieces(region, values, meaning));
+export const writeMap = (region: Region, values: MapValues, meaning: Meaning): Uint8Array =>
+  gzip(stretches(region, values, meaning));
 
 /** A gzipped NIfTI-1 image with one value for every voxel of the grid. */
-export const writeVolume = (grid: Grid, values: MapValues, meaning: Meaning): Promise<Uint8Array> =>
+export const writeVolume = (grid: Grid, values: MapValues, meaning: Meaning): Uint8Array =>
   gzip([header(grid, values, meaning), new Uint8Array(values.buffer, values.byteOffset, values.byteLength)]);
 
-function* pieces({ grid, voxels }: Region, values: MapValues, meaning: Meaning): Generator<Uint8Array> {
+/** The stretches that hold something, and the lengths of the gaps between them. */
+function* stretches({ grid, voxels }: Region, values: MapValues, meaning: Meaning): Generator<Stretch> {
   yield header(grid, values, meaning);
   const Values = values.constructor as new (length: number) => MapValues;
-  const total = voxelCount(grid);
+  const [total, width] = [voxelCount(grid), values.BYTES_PER_ELEMENT];
   const piece = new Values(Math.min(total, PIECE_VOXELS));
-  for (let start = 0, next = 0; start < total; start += PIECE_VOXELS) {
-    const length = Math.min(PIECE_VOXELS, total - start);
-    const first = next;
-    next = scatter(voxels, values, first, start, piece);
-    yield new Uint8Array(piece.buffer, 0, length * values.BYTES_PER_ELEMENT);
-    if (next > first) piece.fill(0);
+  let written = 0;
+  for (let first = nextValue(values, 0); first < values.length;) {
+    const last = scatter(voxels, values, first, piece);
+    const length = voxels[last] + 1 - voxels[first];
+    yield (voxels[first] - written) * width;
+    yield new Uint8Array(piece.buffer, 0, length * width);
+    piece.fill(0, 0, length);
+    [written, first] = [voxels[last] + 1, nextValue(values, last + 1)];
   }
+  yield (total - written) * width;
 }
 
-/** Puts the values from `first` on into the piece that begins at voxel `start`, and gives the first that lies past it. */
-function scatter(voxels: Uint32Array, values: MapValues, first: number, start: number, piece: MapValues): number {
-  const end = countBelow(voxels, start + piece.length);
-  for (let i = first; i < end; i++) if (values[i] !== 0) piece[voxels[i] - start] = values[i];
-  return end;
+function nextValue(values: MapValues, from: number): number {
+  let place = from;
+  while (place < values.length && values[place] === 0) place++;
+  return place;
+}
+
+/** Puts the values from `first` on into the piece, until it is full or a wide gap comes. Gives the last place that it took. */
+function scatter(voxels: Uint32Array, values: MapValues, first: number, piece: MapValues): number {
+  const start = voxels[first];
+  let last = first;
+  for (
+    let i = first;
+    i < values.length && voxels[i] - start < piece.length && voxels[i] - voxels[last] < WIDE_GAP;
+    i++
+  ) {
+    if (values[i] === 0) continue;
+    piece[voxels[i] - start] = values[i];
+    last = i;
+  }
+  return last;
 }
 
 function header(

@@ -81,8 +81,8 @@ export function addCorrectedMaps(
 ): MapSummary[] {
   const { evidence, tests, options, maps, distributions } = corrected;
   const { region, patchOf, observed } = evidence;
-  const addLogP = (name: string, logP: Float64Array, description: string): void =>
-    results.addMap(name, region, new Float32Array(logP.map((value) => 0 - value / Math.LN10)), {
+  const addLogP = (name: string, logP: () => Float64Array, description: string): void =>
+    results.addMap(name, region, () => minusLog10(logP()), {
       intent: INTENT.log10p,
       description: `-log10 p, ${description}`,
     });
@@ -91,17 +91,26 @@ export function addCorrectedMaps(
     ...tests.meaning,
     description: `${tests.symbol}; ${positive}`,
   });
-  addLogP('logp', tests.logP, 'uncorrected');
+  addLogP('logp', () => tests.logP, 'uncorrected');
   if (observed.tfce)
     results.addMap('tfce', region, new Float32Array(observed.tfce), {
       description: `TFCE, E = ${options.tfceExtent ?? 0.5}, H = 2`,
     });
   const strengths = strengthsOf(observed.statistic, tests.tails);
   options.v.forEach((rank, k) => {
-    const logP = strengths.map((value) => Math.log(distributions[k].p(value)));
-    addLogP(`logp-fwer-v${rank}`, byVoxel(patchOf, logP), `continuous FWER, v = ${rank}`);
+    addLogP(
+      `logp-fwer-v${rank}`,
+      () => byVoxel(patchOf, distributions[k].logP(strengths)),
+      `continuous FWER, v = ${rank}`,
+    );
   });
   return addThresholdedMaps(results, region, maps, new Components(region, options.connectivity), atlas);
+}
+
+function minusLog10(logP: Float64Array): Float32Array {
+  const values = new Float32Array(logP.length);
+  for (let i = 0; i < values.length; i++) values[i] = 0 - logP[i] / Math.LN10;
+  return values;
 }
 
 export function correctionTable(

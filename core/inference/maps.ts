@@ -59,7 +59,7 @@ export function addClusters(
   components: Components,
   atlas?: Atlas,
 ): MapSummary[] {
-  if (atlas) results.addAtlas(atlas.runs());
+  if (atlas) results.addAtlas(atlas.runs);
   const regionAt = atlas?.(region.grid);
   const clusters = maps.map(({ values, symbol, pOfCluster }) =>
     findClusters(components, symbol === 'p' ? values.map((p) => 1 / p) : values, (place) => values[place] !== 0).map(

@@ -1,18 +1,21 @@
 import { mapConcurrently, range, sum } from '../arrays.ts';
 import { optionError } from '../errors.ts';
+import type { Segment } from '../files/deflate.ts';
 import { DamagedObjectError } from '../files/stored.ts';
 import { longestTask, splitTasks, taskName, type Job, type Pace, type Stage, type Task } from '../job/analysis.ts';
+import type { Results } from '../job/results.ts';
 import type { FalseAlarms } from '../permute/audit.ts';
 import { Engine } from '../permute/engine.ts';
 import { LANES } from '../permute/lanes.ts';
 import { count } from '../text.ts';
+import { nullTable, SEGMENT_ROWS, segmentsWithin } from './null-files.ts';
 
 interface Permuted {
   rows: Float32Array;
   alarms: FalseAlarms;
 }
 
-type Chunk = Task & Permuted;
+type Chunk = Task & Permuted & { segments: [number, Segment][] };
 
 const MOST_CHUNKS = 50_000;
 
@@ -47,7 +50,10 @@ export interface Load {
   permutations: number;
 }
 
-export type NullMaker = Pick<Engine, 'columns' | 'run'>;
+export interface NullMaker extends Pick<Engine, 'columns' | 'run'> {
+  /** How many of the first columns are kept out of the null table. */
+  unlisted?: number;
+}
 
 function chunksOf(pace: Pace, loads: Load[], part: number): Task[] {
   const { permutations, cost } = loads[part];
@@ -58,7 +64,8 @@ function chunksOf(pace: Pace, loads: Load[], part: number): Task[] {
     throw optionError('chunkSize', `it makes more than ${count(MOST_CHUNKS)} chunks. Give at least ${least}.`);
   // A few chunks a worker, so that the slowest one holds up little.
   const seconds = Math.min(longest, Math.max(shortest, (cost * total) / (4 * workers)));
-  const asked = chunkSize ?? Math.max(least, permutationsIn(seconds, cost));
+  const usual = Math.max(least, permutationsIn(seconds, cost));
+  const asked = chunkSize ?? (usual < 0.7 * SEGMENT_ROWS ? usual : SEGMENT_ROWS * Math.ceil(usual / SEGMENT_ROWS));
   return splitTasks(part, permutations, Math.min(asked, largestChunk(pace, cost, total)));
 }
 
@@ -71,7 +78,9 @@ export const permuteStageOf = <Options>({ loads, engine }: Permuting<Options>): 
       const [own, all] = await Promise.all([engine(job, task.part), loads(job)]);
       return { engine: own, cost: all[task.part].cost };
     });
-    return { result: { ...task, ...(await runInterruptibly(job, kept.engine, kept.cost, task)) } satisfies Chunk };
+    const { rows, alarms } = await runInterruptibly(job, kept.engine, kept.cost, task);
+    const segments = segmentsWithin(task.from, task.to, rows, kept.engine.unlisted ?? 0);
+    return { result: { ...task, rows, alarms, segments } satisfies Chunk };
   },
 });
 
@@ -97,9 +106,17 @@ export interface Nulls {
   alarms: FalseAlarms;
 }
 
-/** Each permutation must be there exactly once. */
-export async function loadNull(job: Job<unknown>, loads: Load[], part: number, names: string[]): Promise<Nulls> {
+/** Gathers the chunks, and writes null.tsv.gz. Each permutation must be there exactly once. */
+export async function mergeNull(
+  job: Job<unknown>,
+  results: Results,
+  loads: Load[],
+  part: number,
+  names: string[],
+  unlisted = 0,
+): Promise<Nulls> {
   const width = names.length;
+  const packed = new Map<number, Segment>();
   const alarms = { bonferroni: 0, fdr: 0 };
   const columns = range(width).map(() => new Float32Array(loads[part].permutations));
   const damaged: string[] = [];
@@ -112,10 +129,16 @@ export async function loadNull(job: Job<unknown>, loads: Load[], part: number, n
       return void damaged.push(name);
     alarms.bonferroni += chunk.alarms.bonferroni;
     alarms.fdr += chunk.alarms.fdr;
-    columns.forEach((column, c) => {
-      for (let i = task.from; i < task.to; i++) column[i] = chunk.rows[(i - task.from) * width + c];
-    });
+    // A copy, or it would keep the whole chunk in memory.
+    for (const [index, segment] of results.makes('maps') ? chunk.segments : [])
+      packed.set(index, { ...segment, bytes: new Uint8Array(segment.bytes) });
+    columns.forEach((column, c) => copyColumn(chunk.rows, width, c, column.subarray(task.from, task.to)));
   });
   if (damaged.length) throw new DamagedObjectError(damaged);
+  results.add('null.tsv.gz', () => nullTable(names.slice(unlisted), columns.slice(unlisted), packed));
   return { columns: new Map(names.map((name, c) => [name, columns[c]])), alarms };
+}
+
+function copyColumn(rows: Float32Array, width: number, column: number, to: Float32Array): void {
+  for (let i = 0; i < to.length; i++) to[i] = rows[i * width + column];
 }

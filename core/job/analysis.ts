@@ -1,5 +1,5 @@
 import type { Files } from '../files/files.ts';
-import type { Results } from './results.ts';
+import type { Destination, Results } from './results.ts';
 import type { Summary } from './summary.ts';
 
 /** How finely a deployment wants work divided. */
@@ -59,8 +59,15 @@ export interface Stage<Options> {
   run(job: Job<Options>, task: Task): Promise<{ result: unknown; attachments?: Record<string, unknown> }>;
 }
 
+/** Parts of the merge that can run at once. Each writes result files; its summary is kept as `merge/<task>`. */
+export interface Shares<Options> {
+  tasks(job: Job<Options>): Promise<Task[]>;
+  write(job: Job<Options>, task: Task, destination: Destination): Promise<Summary>;
+}
+
 export interface Analysis<Options> {
   stages: Stage<Options>[];
-  /** Writes the result files. The caller writes the summary, last. */
+  shares?: Shares<Options>;
+  /** Writes the result files that the shares have not. The caller writes the summary, last. */
   merge(job: Job<Options>, results: Results): Promise<Summary>;
 }

@@ -3,7 +3,7 @@ import type { Job } from './analysis.ts';
 import { Results } from './results.ts';
 import type { Summary } from './summary.ts';
 
-interface Whole extends Pick<Summary, 'kind' | 'options'> {
+export interface Whole extends Pick<Summary, 'kind' | 'options'> {
   names: string[];
   /** What a part is, such as "Score". */
   heading: string;
@@ -48,7 +48,7 @@ export async function mergeParts<S extends Summary>(
 }
 
 /** A folder name for each score that is safe, and distinct, on every file system. */
-function foldersOf(scores: string[]): { score: string; folder: string }[] {
+export function foldersOf(scores: string[]): { score: string; folder: string }[] {
   const taken = new Set(['summary.json', 'report.html']);
   return scores.map((score) => {
     const safe = score

@@ -13,24 +13,48 @@ export interface Destination {
   putUnderlay?(bytes: Uint8Array): Promise<void>;
 }
 
+export const within = (destination: Destination, folder: string): Destination => ({
+  ...destination,
+  put: (name, bytes) => destination.put(`${folder}/${name}`, bytes),
+});
+
+/** A result's files, in two lots of about equal work: the maps and tables, and the report with its figures. */
+export const SHARES = ['maps', 'report'] as const;
+export type Share = (typeof SHARES)[number];
+
+/** A function is called only where its file is wanted. */
+type Lazy<T> = T | (() => T);
+const made = <T extends ArrayBufferView>(lazy: Lazy<T>): T => (typeof lazy === 'function' ? lazy() : lazy);
+
+export const byName = (digests: Digest[]): Digest[] =>
+  [...new Map(digests.map((digest) => [digest.name, digest])).values()].sort((a, b) => plainOrder(a.name, b.name));
+
 type Filled = 'format' | 'version' | 'files';
 
 export const summaryBytes = (summary: Summary): Uint8Array =>
   new TextEncoder().encode(`${JSON.stringify(summary, null, 2)}\n`);
 
-/** The files of one result. They are compressed and stored in the background, while the next is worked out. */
+/** The files of one result. They are stored in the background, while the next is worked out. */
 export class Results {
   private readonly files: Digest[] = [];
   private readonly writes: Promise<void>[] = [];
 
-  constructor(private readonly destination: Destination) {}
+  /** Without a `share`, every file is made. */
+  constructor(
+    private readonly destination: Destination,
+    private readonly share?: Share,
+  ) {}
 
-  add(name: string, content: Uint8Array | Promise<Uint8Array>): void {
-    this.track(Promise.resolve(content).then((bytes) => this.put(name, bytes)));
+  makes(share: Share): boolean {
+    return (this.share ?? share) === share;
   }
 
-  addMap(name: string, region: Region, values: MapValues, meaning: Meaning): void {
-    this.add(`${name}.nii.gz`, writeMap(region, values, meaning));
+  add(name: string, content: Lazy<Uint8Array>): void {
+    if (this.makes('maps')) this.track(this.put(name, made(content)));
+  }
+
+  addMap(name: string, region: Region, values: Lazy<MapValues>, meaning: Meaning): void {
+    this.add(`${name}.nii.gz`, () => writeMap(region, made(values), meaning));
   }
 
   addMask(region: Region): void {
@@ -39,19 +63,22 @@ export class Results {
 
   addUnderlay({ grid, greys }: Underlay): void {
     const { putUnderlay } = this.destination;
-    if (putUnderlay) this.track(writeVolume(grid, greys, { description: 'Underlay' }).then(putUnderlay));
+    if (putUnderlay && this.makes('report'))
+      this.track(putUnderlay(writeVolume(grid, greys, { description: 'Underlay' })));
   }
 
-  addAtlas(atlas: AtlasRuns): void {
-    this.add(ATLAS_FILE, new TextEncoder().encode(JSON.stringify(atlas)));
+  addAtlas(atlas: () => AtlasRuns): void {
+    this.add(ATLAS_FILE, () => new TextEncoder().encode(JSON.stringify(atlas())));
   }
 
   /** The maps are what matters: if the report cannot be drawn, they are delivered with a warning. */
   addReport(draw: () => string, warnings: string[]): void {
+    if (!this.makes('report')) return;
+    const addText = (name: string, text: string): void => this.track(this.put(name, new TextEncoder().encode(text)));
     try {
       const report = draw();
-      this.add('report.html', new TextEncoder().encode(report));
-      for (const { name, svg } of figureFiles(report)) this.add(name, new TextEncoder().encode(svg));
+      addText('report.html', report);
+      for (const { name, svg } of figureFiles(report)) addText(name, svg);
     } catch (error) {
       warnings.push(`The report could not be drawn (${(error as Error).message}). The maps and tables are complete.`);
     }
@@ -59,9 +86,8 @@ export class Results {
 
   /** A whole result of its own, in a subfolder. */
   async addFolder<S extends Summary>(folder: string, fill: (results: Results) => Promise<S>): Promise<S> {
-    const summary = await fill(
-      new Results({ ...this.destination, put: (name, bytes) => this.put(`${folder}/${name}`, bytes) }),
-    );
+    const summary = await fill(new Results(within(this.destination, folder)));
+    for (const file of summary.files) this.files.push({ ...file, name: `${folder}/${file.name}` });
     await this.put(`${folder}/${SUMMARY_FILE}`, summaryBytes(summary));
     return summary;
   }
@@ -69,8 +95,6 @@ export class Results {
   /** Waits for every file, and completes the summary. */
   async finish<S extends Omit<Summary, Filled>>(summary: S): Promise<S & Pick<Summary, Filled>> {
     for (const write of await Promise.allSettled(this.writes)) if (write.status === 'rejected') throw write.reason;
-    const byName = (digests: Digest[]): Digest[] =>
-      [...new Map(digests.map((digest) => [digest.name, digest])).values()].sort((a, b) => plainOrder(a.name, b.name));
     return {
       format: SUMMARY_FORMAT,
       version: VERSION,

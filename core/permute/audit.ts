@@ -25,48 +25,47 @@ const FDR_RANKS = [1000, 100, 10, 1];
 interface Rule {
   ranks: number[];
   thresholds: ClusterForming;
+  /** For each rank, the place of the deepest v that is no deeper; −1 if there is none. */
+  nearest: number[];
 }
 
 /** Applies Bonferroni's and the Benjamini–Hochberg rule to permuted data, to see whether they keep their promises. */
 export class Audit {
   /** No statistic below this matters to either rule. */
   readonly lowest: number;
-  private readonly rules: [keyof FalseAlarms, Rule][];
+  private readonly rules: Record<keyof FalseAlarms, Rule>;
 
   constructor(
     { alpha, fdrQ, voxels }: Promises,
     private readonly source: Pick<Source, 'statistic' | 'weights'>,
-    private readonly v: number[],
+    v: number[],
   ) {
     const rule = (level: number, ranks: number[]): Rule => ({
       ranks,
+      nearest: ranks.map((rank) => v.findLastIndex((own) => own <= rank)),
       thresholds: source.statistic.thresholds(ranks.map((rank) => (rank * level) / voxels)),
     });
     const depths = FDR_RANKS.filter((rank) => rank <= voxels);
-    this.rules = [
-      ['bonferroni', rule(alpha, [1])],
-      ['fdr', rule(fdrQ, depths)],
-    ];
-    this.lowest = Math.min(...this.rules.map(([, { thresholds }]) => thresholds.lowest));
+    this.rules = { bonferroni: rule(alpha, [1]), fdr: rule(fdrQ, depths) };
+    this.lowest = Math.min(...Object.values(this.rules).map(({ thresholds }) => thresholds.lowest));
   }
 
   /** `vth` is one permutation's statistic at each v. `levels` lists its patches by how many of the thresholds they pass. */
   count(alarms: FalseAlarms, vth: ArrayLike<number>, levels: (thresholds: ClusterForming) => PatchList): void {
-    for (const [name, rule] of this.rules)
-      if (this.mayFind(rule, vth) && this.finds(rule, levels(rule.thresholds))) alarms[name]++;
+    const { bonferroni, fdr } = this.rules;
+    if (this.mayFind(bonferroni, vth) && this.finds(bonferroni, levels(bonferroni.thresholds))) alarms.bonferroni++;
+    if (this.mayFind(fdr, vth) && this.finds(fdr, levels(fdr.thresholds))) alarms.fdr++;
   }
 
   /** The v-th values clear most permutations, without a look at their patches. */
-  private mayFind({ ranks, thresholds }: Rule, vth: ArrayLike<number>): boolean {
-    return ranks.some((rank, k) => {
-      const above = this.v.findLastIndex((v) => v <= rank);
-      return above < 0 || vth[above] >= thresholds.lenient[k] * (1 - 1e-6);
-    });
+  private mayFind({ nearest, thresholds }: Rule, vth: ArrayLike<number>): boolean {
+    return nearest.some((above, k) => above < 0 || vth[above] >= thresholds.lenient[k] * (1 - 1e-6));
   }
 
   private finds({ ranks }: Rule, { patches, heights, length }: PatchList): boolean {
     const passing = ranks.map(() => 0);
-    for (let i = 0; i < length; i++) for (let k = 0; k < heights[i]; k++) passing[k] += this.source.weights[patches[i]];
-    return ranks.some((rank, k) => passing[k] >= rank);
+    for (let i = 0; i < length; i++)
+      for (let k = 0; k < heights[i]; k++) if ((passing[k] += this.source.weights[patches[i]]) >= ranks[k]) return true;
+    return false;
   }
 }

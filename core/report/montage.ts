@@ -86,6 +86,26 @@ function paintOf(colouring: Colouring): { colours: Rgb[]; entry(value: number, g
   };
 }
 
+/** A report draws most of its maps on the same slices, and in the same region. */
+const knownPlaces = new WeakMap<Int32Array, { inRegion: Uint32Array; places: Int32Array }>();
+
+/** For each pixel's voxel, its place in the region, or −1. */
+function placesUnder(voxels: Int32Array, inRegion: Uint32Array): Int32Array {
+  const known = knownPlaces.get(voxels);
+  if (known?.inRegion === inRegion) return known.places;
+  const places = new Int32Array(voxels.length).fill(-1);
+  for (let pixel = 0, place = 0; pixel < voxels.length; pixel++) {
+    const voxel = voxels[pixel];
+    if (voxel < inRegion[0] || voxel > inRegion[inRegion.length - 1]) continue;
+    // Pixels mostly follow the voxels in order, which saves the search.
+    if (inRegion[place] < voxel) place++;
+    if (inRegion[place] < voxel || (place > 0 && inRegion[place - 1] >= voxel)) place = countBelow(inRegion, voxel);
+    if (inRegion[place] === voxel) places[pixel] = place;
+  }
+  knownPlaces.set(voxels, { inRegion, places });
+  return places;
+}
+
 function picture(
   { width, height, greys, voxels }: Slice,
   region: Region,
@@ -93,21 +113,15 @@ function picture(
   colouring: Colouring,
 ): string {
   const { colours, entry } = paintOf(colouring);
-  const data = greys.map((grey) => grey >> 1);
-  const inRegion = region.voxels;
-  for (let pixel = 0, place = 0; pixel < data.length; pixel++) {
-    const voxel = voxels[pixel];
-    if (voxel < inRegion[0] || voxel > inRegion[inRegion.length - 1]) continue;
-    // Pixels mostly follow the voxels in order, which saves the search.
-    if (inRegion[place] < voxel) place++;
-    if (inRegion[place] < voxel || (place > 0 && inRegion[place - 1] >= voxel)) place = countBelow(inRegion, voxel);
-    if (inRegion[place] === voxel && values[place]) data[pixel] = GREYS + entry(values[place], greys[pixel]);
+  const data = new Uint8Array(greys.length);
+  const places = placesUnder(voxels, region.voxels);
+  for (let pixel = 0; pixel < data.length; pixel++) {
+    const value = places[pixel] < 0 ? 0 : values[places[pixel]];
+    data[pixel] = value ? GREYS + entry(value, greys[pixel]) : greys[pixel] >> 1;
   }
   const outline = 'outline' in colouring && colouring.outline;
   if (outline) {
-    const inside = voxels.map((voxel) =>
-      ((place) => Number(inRegion[place] === voxel && outline[place] !== 0))(countBelow(inRegion, voxel)),
-    );
+    const inside = places.map((place) => Number(place >= 0 && outline[place] !== 0));
     inside.forEach((is, pixel) => {
       if (is && [-1, 1, -width, width].some((step) => !inside[pixel + step])) data[pixel] = GREYS + colours.length;
     });

@@ -93,24 +93,42 @@ export function findClusters(
   chosen: (place: number) => boolean,
 ): Cluster[] {
   const clusters: Cluster[] = [];
-  const signs: number[][] = [[], []];
-  for (let place = 0; place < values.length; place++) if (chosen(place)) signs[Number(values[place] < 0)].push(place);
-  for (const places of signs) {
-    places.forEach((place, i) => (components.queue[i] = components.cellOf[place]));
-    components.grow(places.length);
-    const byRoot = new Map<number, Cluster>();
-    places.forEach((place, i) => {
-      const root = components.rootOf(i + 1);
-      const cluster = byRoot.get(root);
-      if (!cluster && byRoot.size === LIMITS.clusters)
+  const places = new Int32Array(values.length);
+  for (const negative of [false, true]) {
+    const size = enqueue(components, places, (place) => values[place] < 0 === negative && chosen(place));
+    if (size === 0) continue;
+    components.grow(size);
+    for (const cluster of gather(components, places.subarray(0, size), values)) clusters.push(cluster);
+  }
+  return clusters.sort((a, b) => b.members.length - a.members.length || a.peak - b.peak);
+}
+
+function enqueue({ queue, cellOf }: Components, places: Int32Array, wanted: (place: number) => boolean): number {
+  let size = 0;
+  for (let place = 0; place < places.length; place++) {
+    if (!wanted(place)) continue;
+    queue[size] = cellOf[place];
+    places[size++] = place;
+  }
+  return size;
+}
+
+function gather(components: Components, places: Int32Array, values: ArrayLike<number>): Iterable<Cluster> {
+  const byRoot = new Map<number, Cluster>();
+  let cluster: Cluster = { members: [], peak: 0 };
+  // Most voxels are in the cluster of the one before.
+  for (let i = 0, before = 0; i < places.length; i++) {
+    const place = places[i];
+    const root = components.rootOf(i + 1);
+    if (root !== before) {
+      byRoot.set((before = root), (cluster = byRoot.get(root) ?? { members: [], peak: place }));
+      if (byRoot.size > LIMITS.clusters)
         throw new InputError(
           `A map falls into more than ${count(LIMITS.clusters)} clusters, which is the limit. Use a stricter threshold, or a mask.`,
         );
-      if (!cluster) return void byRoot.set(root, { members: [place], peak: place });
-      cluster.members.push(place);
-      if (Math.abs(values[place]) > Math.abs(values[cluster.peak])) cluster.peak = place;
-    });
-    for (const cluster of byRoot.values()) clusters.push(cluster);
+    }
+    cluster.members.push(place);
+    if (Math.abs(values[place]) > Math.abs(values[cluster.peak])) cluster.peak = place;
   }
-  return clusters.sort((a, b) => b.members.length - a.members.length || a.peak - b.peak);
+  return byRoot.values();
 }

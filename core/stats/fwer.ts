@@ -1,4 +1,5 @@
 import { countBelow } from '../arrays.ts';
+import { sortFloats } from '../sort.ts';
 
 /** Values this close, relative to their size, are ties. Small samples give many: rounding must not decide them. */
 const TIE = 1e-6;
@@ -28,7 +29,7 @@ export class NullDistribution {
     private readonly alpha: number,
     private readonly exhaustive = false,
   ) {
-    this.values = values.sort();
+    this.values = sortFloats(values);
     // Where all the shuffles that there are cannot reach α, nothing survives.
     this.reachable = thresholdRank(alpha, values.length) > 0;
     this.critical = values[values.length - Math.max(1, thresholdRank(alpha, values.length))];
@@ -46,6 +47,13 @@ export class NullDistribution {
   p(statistic: number): number {
     const { length } = this.values;
     return (1 + length - countBelow(this.values, reach(statistic))) / (length + 1);
+  }
+
+  logP(statistics: Float64Array): Float64Array {
+    const logs = new Float64Array(statistics.length);
+    // Much of a map lies below the whole null, where p is 1.
+    for (let i = 0; i < logs.length; i++) if (statistics[i] > this.values[0]) logs[i] = Math.log(this.p(statistics[i]));
+    return logs;
   }
 
   /**

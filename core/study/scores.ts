@@ -1,36 +1,37 @@
 import type { Exclusion } from '../cohort/match.ts';
-import type { Job } from '../job/analysis.ts';
+import type { Analysis, Job } from '../job/analysis.ts';
 import { readDisplay, type Display } from '../job/display.ts';
 import type { DisplayOptions } from '../job/options.ts';
-import { mergeParts } from '../job/parts.ts';
-import { Results } from '../job/results.ts';
+import type { Whole } from '../job/parts.ts';
+import type { Results } from '../job/results.ts';
+import { mergeInShares } from '../job/shares.ts';
 import type { Summary } from '../job/summary.ts';
 import { codingOf, type Coding } from './coding.ts';
 import type { CohortOptions, Settled, WithSettled } from './options.ts';
 import { loadPlan, type Plan } from './plan.ts';
 import type { Sample } from './sample.ts';
 
+type Studied = WithSettled<CohortOptions> & DisplayOptions;
+type About = Pick<Whole, 'kind' | 'title'>;
+
 /** One result for each score: in the folder itself if there is one, else each in a subfolder. */
-export async function mergeScores<Options extends WithSettled<CohortOptions> & DisplayOptions>(
-  job: Job<unknown>,
-  results: Results,
-  { kind, title }: { kind: string; title: string },
-  mergeScore: (score: Score<Options>, results: Results) => Promise<Summary>,
-): Promise<Summary> {
-  const plan = await loadPlan<Options>(job);
-  const display = await readDisplay(await job.files(), plan.options);
-  const mergePart = (part: number, inner: Results): Promise<Summary> => {
-    const sample = plan.samples[part];
-    return mergeScore({ plan, part, sample, options: { ...plan.options, score: [sample.score.name] }, display }, inner);
-  };
-  if (plan.samples.length === 1) return mergePart(0, results);
-  return mergeParts(
-    job,
-    results,
-    { kind, title, options: plan.options, names: plan.options.score, heading: 'Score' },
-    mergePart,
+export const mergeScores = <Given, Options extends Studied>(
+  about: About,
+  mergeScore: (job: Job<Given>, score: Score<Options>, results: Results) => Promise<Summary>,
+): Omit<Analysis<Given>, 'stages'> =>
+  mergeInShares<Given>(
+    async (job) => {
+      const { samples, options } = await loadPlan(job);
+      return samples.length === 1 ? undefined : { ...about, options, names: options.score, heading: 'Score' };
+    },
+    async (job, part, results) => {
+      const plan = await loadPlan<Options>(job);
+      const display = await readDisplay(await job.files(), plan.options);
+      const sample = plan.samples[part];
+      const options = { ...plan.options, score: [sample.score.name] };
+      return mergeScore(job, { plan, part, sample, options, display }, results);
+    },
   );
-}
 
 export interface Score<Options> {
   plan: Plan<Options>;

@@ -2,7 +2,6 @@ import { zipSync } from 'fflate';
 import readWorkbook from 'read-excel-file/universal';
 import { fileError } from '../errors.ts';
 import { collect, type Files } from '../files/files.ts';
-import { webGunzip } from '../files/web-gunzip.ts';
 import { listZip, openZipEntry } from '../files/zip.ts';
 import { LIMITS } from '../limits.ts';
 import { formatBytes, quote } from '../text.ts';
@@ -84,7 +83,7 @@ async function checkedParts(name: string, bytes: Uint8Array): Promise<Record<str
   }
   const parts: Record<string, Uint8Array> = {};
   for (const entry of entries) {
-    const content = await collect(openZipEntry(files, name, entry, webGunzip));
+    const content = await collect(openZipEntry(files, name, entry));
     parts[entry.name] = entry.name.includes('worksheets/')
       ? new TextEncoder().encode(plainSheet(name, new TextDecoder().decode(content)))
       : content;

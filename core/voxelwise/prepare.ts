@@ -76,8 +76,9 @@ export function prepare(
   options: ResolvedOptions,
 ): { design: Design; prepared: Prepared } {
   const { design, search, patchOf } = designOf(cohort, sample, options);
-  const observed = lesionEngine(design).observe();
-  return { design, prepared: { ...search, v: design.v, patches: design.walk.patches, patchOf, observed } };
+  const constants = design.test === 't' ? patchConstants(design.walk, design.model) : undefined;
+  const observed = lesionEngine({ ...design, model: { ...design.model, constants } }).observe();
+  return { design, prepared: { ...search, v: design.v, patches: design.walk.patches, patchOf, observed, constants } };
 }
 
 export const evidenceOf = (prepared: Prepared, options: Pick<Design, 'test' | 'tails'>): Evidence => ({
@@ -117,8 +118,7 @@ export const prepareStage: Stage<LesionOptions> = {
     const cohort = await loadCohort(job, plan, plan.samples[part]);
     const { design, prepared } = prepare(cohort, plan.samples[part], plan.options);
     if (design.test === 'svr') prepared.svr = svrOutcomeOf(design, plan.samples[part], plan.options);
-    if (design.test === 't') prepared.constants = patchConstants(design.walk, design.model);
-    design.v = ranksToRun(design);
+    design.model = { ...design.model, constants: prepared.constants };
     return {
       result: costOf(design, prepared.region.voxels.length),
       attachments: { design, observed: { ...prepared, inputs: cohort.inputs } },

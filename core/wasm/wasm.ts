@@ -33,7 +33,7 @@ export class Wasm {
   /** `bytes` may be generous: pages that are not touched cost nothing. */
   constructor(bytes: number) {
     const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) + 4 });
-    compiled ??= new WebAssembly.Module(Buffer.from(binary, 'base64'));
+    compiled ??= new WebAssembly.Module(Uint8Array.from(atob(binary), (byte) => byte.charCodeAt(0)));
     this.run = new WebAssembly.Instance(compiled, { env: { memory } }).exports as Exports;
     this.buffer = memory.buffer;
   }

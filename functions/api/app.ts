@@ -47,7 +47,8 @@ export function createApi(services: ApiServices): Hono {
     );
   };
   app.onError((error, c) => respondTo(error, log, c.req.path.split('/').find(isId)));
-  app.use(`${BASE}/*`, bodyLimit({ maxSize: quotas.requestBytes, onError: tooLarge }));
+  if (quotas.requestBytes < Infinity)
+    app.use(`${BASE}/*`, bodyLimit({ maxSize: quotas.requestBytes, onError: tooLarge }));
 
   for (const { method, path, status, open, paged, answer } of ROUTES) {
     app.on(method, BASE + path.replace('{id}', ':id'), async (c) => {

@@ -1,8 +1,9 @@
 import { sha256 } from '../../core/files/digests.ts';
+import { newId } from '../ids.ts';
 import { JobFolder } from '../job-folder.ts';
 import type { JobRef, Store } from '../ports.ts';
 import { CLAIM_DIGITS, claimKey, encodeRecord, ifDamaged, readRecord, type Claim } from '../records.ts';
-import { hasExpired, newId, timestamp, type Caller } from './context.ts';
+import { hasExpired, timestamp, type Caller } from './context.ts';
 
 // An Idempotency-Key stands for one job at a time. Once that is deleted or has expired, the key gets a job with another
 // id, which the workers of the first can neither write to nor take for their own.

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import type { Pace } from '../../core/job/analysis.ts';
 import type { Clock, Invoker, Links, Log, Store } from '../ports.ts';
 import type { LabKey } from './keys.ts';
@@ -22,8 +21,6 @@ export interface Caller extends ApiServices {
   lab: string;
   origin: string;
 }
-
-export const newId = (): string => randomBytes(12).toString('hex');
 
 export const isId = (text: string): boolean => /^[0-9a-f]{24}$/.test(text);
 

@@ -4,6 +4,7 @@ import { fileError, Problems } from '../../core/errors.ts';
 import type { FileEntry } from '../../core/files/files.ts';
 import { isSafeName, isTable } from '../../core/files/names.ts';
 import { count, formatBytes, quote } from '../../core/text.ts';
+import { newId } from '../ids.ts';
 import { JobFolder } from '../job-folder.ts';
 import {
   datasetFilesPrefix,
@@ -15,7 +16,7 @@ import {
   type DatasetRecord,
 } from '../records.ts';
 import { activeJobs } from '../sweep.ts';
-import { hasExpired, isId, newId, timestamp, type Caller } from './context.ts';
+import { hasExpired, isId, timestamp, type Caller } from './context.ts';
 import { fitting, leaveOut, listUnder, roomBeside, type Page } from './pages.ts';
 import { Refusal } from './refusal.ts';
 

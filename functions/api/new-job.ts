@@ -1,17 +1,17 @@
-import { isDeepStrictEqual } from 'node:util';
 import { KINDS, parseRequest, type Kind } from '../../core/analyses/kinds.ts';
 import { fieldsOf } from '../../core/job/options.ts';
 import { mapConcurrently } from '../../core/arrays.ts';
 import { optionError, Problems } from '../../core/errors.ts';
 import { isZip } from '../../core/files/names.ts';
 import { count, listSome, quote } from '../../core/text.ts';
+import { newId } from '../ids.ts';
 import { JobFolder } from '../job-folder.ts';
 import { overCap, usedThisMonth } from '../ledger.ts';
 import { activeKey, encodeRecord, type JobRequest } from '../records.ts';
 import { activeJobs } from '../sweep.ts';
 import { kindOf } from '../trouble.ts';
 import { claimedId, claimId, isClaimed } from './claims.ts';
-import { newId, timestamp, type Caller } from './context.ts';
+import { timestamp, type Caller } from './context.ts';
 import { findDataset } from './datasets.ts';
 import { Refusal } from './refusal.ts';
 
@@ -65,14 +65,13 @@ function requestOf({ quotas, clock, pace }: Caller, { kind, name, dataset, optio
   };
 }
 
+const spelt = (options: object): string => JSON.stringify(options, Object.keys(options).sort());
+
 /** The earlier options are parsed again, since an option may have been given a default since they were stored. */
 const isRepeat = (earlier: JobRequest, { kind, dataset, options }: JobRequest): boolean =>
   earlier.kind === kind &&
   earlier.dataset === dataset &&
-  isDeepStrictEqual(
-    new Problems().attempt(() => parseRequest(kind, earlier.options).options),
-    options,
-  );
+  spelt(new Problems().attempt(() => parseRequest(kind, earlier.options).options) ?? {}) === spelt(options);
 
 async function checkCap({ store, lab, clock, quotas }: Caller): Promise<void> {
   const used = await usedThisMonth(store, lab, clock.now());

@@ -1,4 +1,3 @@
-import { STATUS_CODES } from 'node:http';
 import { HTTPException } from 'hono/http-exception';
 import { InputError, type Problem } from '../../core/errors.ts';
 import type { Log } from '../ports.ts';
@@ -14,6 +13,19 @@ export class Refusal extends InputError {
     super(problems);
   }
 }
+
+const TITLES: Record<number, string> = {
+  400: 'Bad Request',
+  401: 'Unauthorized',
+  403: 'Forbidden',
+  404: 'Not Found',
+  409: 'Conflict',
+  410: 'Gone',
+  413: 'Payload Too Large',
+  429: 'Too Many Requests',
+  500: 'Internal Server Error',
+  507: 'Insufficient Storage',
+};
 
 /** A request of 2 MB can hold enough faults, or long enough ones, to make an answer of a hundred. */
 const MOST_PROBLEMS = 100;
@@ -36,7 +48,10 @@ export function respondTo(error: Error, log: Log, job?: string): Response {
     'cache-control': 'no-store',
     ...(status === 401 && { 'www-authenticate': 'Bearer' }),
   };
-  return new Response(JSON.stringify({ title: STATUS_CODES[status], status, detail, problems }), { status, headers });
+  return new Response(JSON.stringify({ title: TITLES[status] ?? 'Error', status, detail, problems }), {
+    status,
+    headers,
+  });
 }
 
 function refusalOf(error: Error): Refusal {

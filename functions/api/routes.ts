@@ -138,8 +138,18 @@ export const ROUTES: Route[] = [
     summary: 'Whether the server is up',
     status: 200,
     open: true,
-    gives: z.object({ status: z.literal('ok'), version: z.string(), needsKey: z.boolean() }),
-    answer: async ({ openLab }) => ({ status: 'ok', version: VERSION, needsKey: !openLab }),
+    gives: z.object({
+      status: z.literal('ok'),
+      version: z.string(),
+      needsKey: z.boolean(),
+      workers: z.int().describe('What a job gets unless it asks for another number'),
+    }),
+    answer: async ({ openLab, quotas }) => ({
+      status: 'ok',
+      version: VERSION,
+      needsKey: !openLab,
+      workers: quotas.defaultWorkers,
+    }),
   },
   {
     id: 'getOpenApi',

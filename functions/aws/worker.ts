@@ -1,12 +1,13 @@
 import { JobFolder } from '../job-folder.ts';
 import type { Reply, WorkEvent } from '../ports.ts';
-import { WorkThread } from '../threads/work-thread.ts';
+import { nodeThread } from '../threads/node-thread.ts';
+import type { WorkThread } from '../threads/work-thread.ts';
 import { log, store } from './environment.ts';
 
 /** Lambda has no way to stop a call, so the work runs on a thread, and this one looks whether it is still wanted. */
 const WATCH_MILLISECONDS = 3000;
 
-const start = (): WorkThread => new WorkThread(new URL('./thread.mjs', import.meta.url));
+const start = (): WorkThread => nodeThread(new URL('./thread.mjs', import.meta.url));
 
 let thread = start();
 

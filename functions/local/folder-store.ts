@@ -18,8 +18,8 @@ import { pipeline } from 'node:stream/promises';
 import { mapConcurrently } from '../../core/arrays.ts';
 import type { ByteRange } from '../../core/files/files.ts';
 import { isSafeName } from '../../core/files/names.ts';
-import { mustLast } from '../job-folder.ts';
 import type { Store, StoredObject } from '../ports.ts';
+import { mustLast } from '../records.ts';
 import { codeOf } from '../trouble.ts';
 import { makeFolder, sync } from './folders.ts';
 

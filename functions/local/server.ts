@@ -9,6 +9,7 @@ import { createApi } from '../api/app.ts';
 import { parseKeys } from '../api/keys.ts';
 import { LOCAL_QUOTAS } from '../api/quotas.ts';
 import { Refusal, respondTo } from '../api/refusal.ts';
+import { holdingEnds } from '../held-ends.ts';
 import { takeTurn, type Services } from '../orchestrator.ts';
 import { realClock, type Log, type OrchestratorEvent, type Store } from '../ports.ts';
 import { encodeRecord, ifDamaged, readRecord } from '../records.ts';
@@ -16,9 +17,9 @@ import { LOCAL_PACE, LOCAL_SETTINGS } from '../settings.ts';
 import { REFERRER_POLICY } from '../site-policy.ts';
 import { sweep } from '../sweep.ts';
 import { isDiskFull, kindOf } from '../trouble.ts';
+import { FolderStore } from './folder-store.ts';
 import { prepareFolder } from './folders.ts';
 import { lockFolder } from './lock.ts';
-import { ServerStore } from './server-store.ts';
 import { SignedLinks } from './signed-links.ts';
 import { siteFrom } from './site.ts';
 import { templateRoutes } from './template-routes.ts';
@@ -58,7 +59,7 @@ export async function startServer(options: ServerOptions): Promise<Server> {
       'a server that other machines can reach needs a key. Set VOXELBURST_API_KEYS to lab:key, or serve on 127.0.0.1.',
     );
   }
-  const store = new ServerStore(options.data);
+  const store = holdingEnds(new FolderStore(options.data));
   await prepareFolder('data', options.data, store.root, 0o700);
   const lock = await lockFolder(store.root, (advice) =>
     optionError('data', `another server is using ${options.data}. Stop it, or choose another folder. ${advice}`),

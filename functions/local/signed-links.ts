@@ -2,7 +2,7 @@ import { createHmac, timingSafeEqual } from 'node:crypto';
 import { stat } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { Hono } from 'hono';
-import { piecesOf } from '../../core/files/web-gunzip.ts';
+import { piecesOf } from '../../core/files/files.ts';
 import { contentHeaders, LINK_SECONDS } from '../api/content.ts';
 import { Refusal } from '../api/refusal.ts';
 import type { Clock, Links } from '../ports.ts';

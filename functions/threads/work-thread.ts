@@ -1,28 +1,18 @@
-import { fork } from 'node:child_process';
-import type { EventEmitter } from 'node:events';
-import { Worker } from 'node:worker_threads';
 import type { Reply, WorkEvent } from '../ports.ts';
-import { kindOf } from '../trouble.ts';
-import { isAddressSpaceShort, NO_GUARD_PAGES } from './address-space.ts';
 
 /** A task that looks at its checkpoints stops by itself in this time, and its thread stays warm. */
 const GRACE_MILLISECONDS = 1500;
 
-interface Channel {
-  events: EventEmitter;
-  post(message: object): void;
+export interface Channel {
+  post(event: WorkEvent): void;
   kill(): void;
 }
 
-// The flags of a program that uses the library, such as --input-type, may not suit a thread, so none is passed on.
-function start(entry: URL): Channel {
-  if (!isAddressSpaceShort()) {
-    const thread = new Worker(entry, { execArgv: [] });
-    return { events: thread, post: (message) => thread.postMessage(message), kill: () => void thread.terminate() };
-  }
-  // A thread cannot have the flag alone, and shares the limit. A process has its own of both.
-  const child = fork(entry, { execArgv: [NO_GUARD_PAGES], stdio: 'ignore', detached: true });
-  return { events: child, post: (message) => child.send(message, () => {}), kill: () => child.kill('SIGKILL') };
+/** What a channel reports. `exit` comes last, also after `kill`. */
+export interface Listeners {
+  reply(reply: Reply): void;
+  fault(reply: Reply): void;
+  exit(): void;
 }
 
 /** Runs one task at a time on a thread of its own, so that any kind of work can be stopped, even in a loop that never yields. */
@@ -33,25 +23,17 @@ export class WorkThread {
   private answer?: (reply: Reply) => void;
   private lastWord: Reply = { type: 'failed', message: 'A worker thread stopped.', error: 'ThreadStopped' };
 
-  /** `entry` is a bundle that calls `serveWork`, which gets `setUp`. */
-  constructor(entry: URL, setUp: object = {}) {
-    this.channel = start(entry);
-    this.channel.post(setUp);
-    this.ended = new Promise((resolve) => {
-      const over = (): void => {
+  constructor(open: (listeners: Listeners) => Channel) {
+    let over = (): void => {};
+    this.ended = new Promise((resolve) => (over = resolve));
+    this.channel = open({
+      reply: (reply) => this.lastWord.type === 'stopped' || this.answer?.(reply),
+      fault: (reply) => (this.lastWord = reply),
+      exit: () => {
         this.alive = false;
         this.answer?.(this.lastWord);
-        resolve();
-      };
-      this.channel.events
-        .on('message', (reply: Reply) => this.lastWord.type === 'stopped' || this.answer?.(reply))
-        .on('error', (error: NodeJS.ErrnoException) => {
-          const exhausted = error.code === 'ERR_WORKER_OUT_OF_MEMORY';
-          this.lastWord = { type: 'failed', message: error.message, error: kindOf(error), exhausted };
-          // A process that could not be started never exits.
-          if (error.syscall?.startsWith('spawn')) over();
-        })
-        .on('exit', over);
+        over();
+      },
     });
   }
 

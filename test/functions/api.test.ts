@@ -261,7 +261,7 @@ it('counts GB-seconds by lab and month, refuses a job at the cap, and gives noth
   const { post, start } = await withDataset({ monthlyGbSeconds: 100 });
   const call = async (event) => ({
     ...(await api.services.invoker.call(event)),
-    seconds: event.type === 'merge' ? 20 : 0,
+    seconds: event.type === 'merge' && !event.share ? 20 : 0,
   });
   const services = {
     ...api.services,

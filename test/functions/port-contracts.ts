@@ -33,6 +33,18 @@ export function storeContract(storeOf) {
     await expect(collect(store.stream('one/a'))).rejects.toThrow();
   });
 
+  it('keeps a large object that is a view of a larger one, and streams a part of it', async () => {
+    const store = storeOf();
+    const large = new Uint8Array(300_000).map((_, i) => i % 251).subarray(9, 200_009);
+    await store.put('large/a', large);
+    const part = await collect(store.stream('large/a', { start: 70_001, end: 170_000 }));
+    expect([
+      Buffer.compare(await store.get('large/a'), large),
+      Buffer.compare(part, large.subarray(70_001, 170_000)),
+      await store.list('large/'),
+    ]).toEqual([0, 0, [{ key: 'large/a', size: 200_000 }]]);
+  });
+
   it('lets exactly one of several writers create a key', async () => {
     const store = storeOf();
     const created = await Promise.all(times(8, (i) => store.create('two/marker', bytes(String(i)))));

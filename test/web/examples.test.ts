@@ -1,20 +1,25 @@
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
+import { allExampleFiles } from '../../core/example/files.ts';
+import { EXAMPLES } from '../../core/example/options.ts';
 import { drop, openPage, seriousViolations, startBrowser } from '../support/browser.ts';
-import { serve } from '../support/cli.ts';
 import { csv, generator, smallStudy, times } from '../support/cohort.ts';
+import { analyse } from '../support/memory.ts';
 import { has } from '../support/needs.ts';
 import { nifti } from '../support/nifti.ts';
+import { downloadAll, staticSite, unpackedNumbers } from '../support/static-site.ts';
 import { button, tick, viewerShown } from './journey.ts';
 
-describe.runIf(has('chromium'))('each kind on the site', () => {
-  let browser, server, page;
-  beforeAll(async () => void ([browser, server] = await Promise.all([startBrowser(), serve()])));
+describe.runIf(has('chromium'))('each kind, run in the browser from a plain file server', () => {
+  let browser, server, page, example;
+  beforeAll(() => void (example = allExampleFiles()));
+  beforeAll(async () => void ([browser, server] = await Promise.all([startBrowser(), staticSite()])));
   afterEach(async () => {
     const { faults } = page;
     await page.context().close();
+    faults.push(...server.log.splice(0).filter((line) => !line.startsWith('200 GET')));
     if (faults.length) throw new Error(faults.join('\n'));
   });
-  afterAll(() => Promise.all([browser?.close(), server?.stop()]));
+  afterAll(() => Promise.all([browser?.close(), server?.close()]));
 
   /** Waits for the job's end, and gives what the page then says. */
   async function outcome() {
@@ -22,24 +27,30 @@ describe.runIf(has('chromium'))('each kind on the site', () => {
     return (await page.getByRole('main').innerText()).replace(/\s+/g, ' ');
   }
 
-  // The example of the lesion map is in local-site.test.ts. Each place is where the example's effect was planted.
+  // Each place is where the example's effect was planted.
   it.each([
-    ['Input check', /naming: 90 subjects/],
-    ['Regions and tracts', /: naming Left middle frontal/],
-    ['Foci', /lie in the foci.* peaks at \(-[45]\d, [12]?\d, [12]?\d\)/],
-    ['Prediction', /In the 20 patients with a score.*new-120/],
-    ['Sub-samples', /naming 45 1 /],
-    ['Group model', /peaks at \(-[345]\d, -[23]\d, [12]\d\)/],
-    ['fMRI threshold', /peaks at \(-[45]\d, /],
-    ['Presurgical layers', /Activation ruled out/],
-    ['Expected activation', /For the layers/],
-  ])('runs the example of %s in one click', async (name, finding) => {
+    ['lesion', undefined, /peaks at \(-[45]\d, [12]?\d, [12]?\d\)/],
+    ['check', 'Input check', /naming: 90 subjects/],
+    ['regions', 'Regions and tracts', /: naming Left middle frontal/],
+    ['foci', 'Foci', /lie in the foci.* peaks at \(-[45]\d, [12]?\d, [12]?\d\)/],
+    ['predict', 'Prediction', /In the 20 patients with a score.*new-120/],
+    ['subsample', 'Sub-samples', /naming 45 1 /],
+    ['group', 'Group model', /peaks at \(-[345]\d, -[23]\d, [12]\d\)/],
+    ['threshold', 'fMRI threshold', /peaks at \(-[45]\d, /],
+    ['layers', 'Presurgical layers', /Activation ruled out/],
+    ['prior', 'Expected activation', /For the layers/],
+  ])('runs the example of %s in one click, with the maps and nulls of Node', async (kind, name, finding) => {
     page = await openPage(browser, server.url);
-    await button(page, `Run an example: ${name}`).click();
+    await button(page, name ? `Run an example: ${name}` : 'Run the example').click();
     expect(await outcome()).toMatch(finding);
     if (await page.getByRole('application').count()) await viewerShown(page);
     expect(await seriousViolations(page)).toEqual([]);
-    if (name !== 'Foci') return;
+    if (kind === 'predict') return;
+    const files = Object.fromEntries(example.map((file) => [file.name, file.bytes]));
+    expect(unpackedNumbers(await downloadAll(page))).toEqual(
+      unpackedNumbers((await analyse(kind, files, EXAMPLES[kind])).files),
+    );
+    if (kind !== 'foci') return;
     await button(page, 'Predict new patients').click();
     await page.getByText('Now add the lesion images').waitFor();
     expect(await page.getByLabel('Model', { exact: true }).inputValue()).toBe('model.json');
@@ -47,7 +58,7 @@ describe.runIf(has('chromium'))('each kind on the site', () => {
 
   it('tests ready-made measures without any image', async () => {
     const { ids, score, age } = smallStudy();
-    page = await openPage(browser, `${server.url}/#/regions`);
+    page = await openPage(browser, `${server.url}#/regions`);
     await drop(page, {
       'features.csv': csv([
         ['id', 'arcuate', 'uncinate'],
@@ -83,7 +94,7 @@ describe.runIf(has('chromium'))('each kind on the site', () => {
         [6, 6, 6],
         times(216, (voxel) => 50 + random.normal() + 30 * (s >= 6 && voxel === 100)),
       );
-    page = await openPage(browser, `${server.url}/#/group`);
+    page = await openPage(browser, `${server.url}#/group`);
     await drop(page, { ...Object.fromEntries(times(12, (s) => [`s${s + 10}.nii`, image(s)])), ...design });
     if (design['people.csv']) await page.getByLabel('Effect', { exact: true }).selectOption('arm');
     await page.getByRole('cell', { name: 's21.nii' }).waitFor();

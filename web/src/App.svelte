@@ -4,6 +4,7 @@
   import Jobs from './pages/Jobs.svelte';
   import Setup from './pages/Setup.svelte';
   import KeyForm from './parts/KeyForm.svelte';
+  import Paused from './places/Paused.svelte';
   import { session } from './session.svelte.ts';
 
   let hash = $state(location.hash);
@@ -45,6 +46,7 @@
 </header>
 
 <main bind:this={main} tabindex="-1">
+  <Paused />
   {#key hash}
     {#if first === 'view'}
       {@render job('view', true)}

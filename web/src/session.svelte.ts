@@ -1,21 +1,55 @@
 import { ApiError, Client } from '../../core/api/client.ts';
+import { computer } from './places/computer.svelte.ts';
+import { notes } from './places/notes.ts';
+import { keepSite } from './places/offline.ts';
 
-const STORED_KEY = 'voxelburst-key';
+export type Place = 'computer' | 'server';
 
-/** The lab's key, kept in this browser, and the client that carries it. */
+export const PLACES: Record<Place, string> = { computer: 'On this computer', server: "On the lab's server" };
+
+/** `npm run site` says so, which saves asking. */
+const STANDS_ALONE = document.querySelector('meta[name="voxelburst-server"][content="none"]') !== null;
+
+/** Where jobs can run, and the lab's key, which is kept in this browser. */
 class Session {
-  key: string = $state(localStorage.getItem(STORED_KEY) ?? '');
+  key: string = $state(notes.get('key'));
   needsKey: boolean = $state(false);
   refused: boolean = $state(false);
+  /** Whether the site has a server, be it in reach or not. */
+  hasServer: boolean = $state(false);
+  serverWorkers: number = $state(2);
   /** Few retries: the pages say that the connection is lost, and keep trying themselves. */
   client: Client = $derived(new Client(new URL('.', location.href).href, { key: this.key, retries: 2 }));
+  private chosen: string = $state(notes.get('place'));
+  private reached: boolean = $state(false);
+  /** Where the next job runs. Until she chooses, that is the server if it can be used. */
+  place: Place = $derived.by(() => {
+    if (!this.hasServer) return 'computer';
+    if (this.chosen in PLACES) return this.chosen as Place;
+    return this.reached && (!this.needsKey || this.key !== '') ? 'server' : 'computer';
+  });
+  readonly ready: Promise<unknown> = Promise.all([this.findServer(), computer.ready]);
+
+  clientAt(place: Place): Client {
+    return place === 'server' ? this.client : computer.client;
+  }
+
+  /** Ids are random, so a job's address need not say where it lies. */
+  async placeOf(job: string): Promise<Place> {
+    await computer.ready;
+    if (await computer.client.holdsJob(job).catch(() => false)) return 'computer';
+    await this.ready;
+    return this.hasServer ? 'server' : 'computer';
+  }
+
+  choose(place: Place): void {
+    notes.set('place', (this.chosen = place));
+  }
 
   async setKey(key: string): Promise<void> {
-    this.key = key.trim();
+    notes.set('key', (this.key = key.trim()));
     this.refused = false;
-    if (!this.key) return localStorage.removeItem(STORED_KEY);
-    localStorage.setItem(STORED_KEY, this.key);
-    await this.client.datasets().catch((error) => this.explain(error));
+    if (this.key) await this.client.datasets().catch((error) => this.explain(error));
   }
 
   /** What to tell the user of a failure. A refused key also opens the place for it. */
@@ -25,12 +59,19 @@ class Session {
     this.refused = this.key !== '';
     return ["The server needs your lab's key. Enter it at the top of the page, and try again."];
   }
+
+  private async findServer(): Promise<void> {
+    const response = STANDS_ALONE ? undefined : await fetch('api/v1/health').catch(() => undefined);
+    const health: { needsKey?: boolean; workers?: number } | undefined = await response?.json().catch(() => undefined);
+    this.reached = health?.needsKey !== undefined;
+    // A file server says that there is no such file, or gives its first page. Silence says nothing new.
+    const silent = !STANDS_ALONE && (!response || response.status === 429 || response.status >= 500);
+    this.hasServer = this.reached || (silent && notes.get('server') !== 'none');
+    if (!silent) notes.set('server', this.hasServer ? '' : 'none');
+    this.needsKey ||= Boolean(health?.needsKey);
+    this.serverWorkers = health?.workers ?? this.serverWorkers;
+    if (!this.hasServer) keepSite();
+  }
 }
 
 export const session = new Session();
-
-fetch('api/v1/health')
-  .then((response) => response.json())
-  .then(({ needsKey }) => (session.needsKey ||= needsKey))
-  // Each page reports a server that cannot be reached.
-  .catch(() => {});

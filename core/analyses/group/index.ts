@@ -1,6 +1,6 @@
 import type { Analysis } from '../../job/analysis.ts';
 import { fitStage } from './fit.ts';
-import { mergeGroup } from './merge.ts';
+import { groupMerge } from './merge.ts';
 import type { GroupOptions } from './options.ts';
 import { groupPermuteStage, layoutStage } from './permute.ts';
 import { groupPlanStage } from './plan.ts';
@@ -8,5 +8,5 @@ import { groupReadStage } from './read.ts';
 
 export const analysis: Analysis<GroupOptions> = {
   stages: [groupPlanStage, groupReadStage, fitStage, layoutStage, groupPermuteStage],
-  merge: mergeGroup,
+  ...groupMerge,
 };

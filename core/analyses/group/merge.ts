@@ -1,4 +1,4 @@
-import { extent, groupBy, mapConcurrently } from '../../arrays.ts';
+import { extent, groupBy, joinInto, mapConcurrently } from '../../arrays.ts';
 import { imageWarnings } from '../../cohort/warnings.ts';
 import type { Digest } from '../../files/digests.ts';
 import { INTENT } from '../../image/header.ts';
@@ -6,14 +6,13 @@ import { underlayOf } from '../../image/underlay.ts';
 import { addCorrectedMaps, correct, correctionTable, type Corrected } from '../../inference/correct.ts';
 import { voxelTestsOf, type Evidence } from '../../inference/corrections.ts';
 import type { ThresholdedMap } from '../../inference/maps.ts';
-import { nullTable, shuffleTable } from '../../inference/null-files.ts';
+import { shuffleTable } from '../../inference/null-files.ts';
 import { Parametric } from '../../inference/parametric.ts';
-import { loadNull, type Nulls } from '../../inference/permute.ts';
+import { mergeNull, type Nulls } from '../../inference/permute.ts';
 import type { Job } from '../../job/analysis.ts';
 import { readDisplay, type Display } from '../../job/display.ts';
-import { mergeParts } from '../../job/parts.ts';
 import { Results } from '../../job/results.ts';
-import type { Summary } from '../../job/summary.ts';
+import { mergeInShares } from '../../job/shares.ts';
 import { Engine, nullColumns } from '../../permute/engine.ts';
 import { rearrangerOf } from '../../permute/rearrange.ts';
 import { knownSource } from '../../permute/source.ts';
@@ -37,9 +36,18 @@ interface Common {
   warnings: string[];
 }
 
-export async function mergeGroup(job: Job<GroupOptions>, results: Results): Promise<Summary> {
+export const groupMerge = mergeInShares<GroupOptions>(
+  async (job) => {
+    const { options, contrasts } = await loadGroupPlan(job);
+    const names = contrasts.map(({ name }) => name);
+    return options.design ? { kind: 'group', title: 'Group maps', heading: 'Contrast', options, names } : undefined;
+  },
+  async (job, part, results) => mergeContrast(job, await loadCommon(job), part, results),
+);
+
+async function loadCommon(job: Job<GroupOptions>): Promise<Common> {
   const [plan, layout, extent] = await Promise.all([loadGroupPlan(job), loadLayout(job), loadExtent(job)]);
-  const { options, contrasts } = plan;
+  const { options } = plan;
   const [batches, display] = await Promise.all([loadBatches(job, extent), readDisplay(await job.files(), options)]);
   const marks = batches.flatMap((batch) => batch.marks);
   const twins = [...groupBy(plan.subjects.keys(), (s) => marks[s]).values()].filter((same) => same.length > 1);
@@ -57,22 +65,7 @@ export async function mergeGroup(job: Job<GroupOptions>, results: Results): Prom
     ...layout.warnings,
     ...display.warnings,
   ];
-  const common = {
-    plan,
-    layout,
-    display,
-    warnings,
-    inputs: [...plan.inputs, ...batches.flatMap((batch) => batch.inputs)],
-  };
-  const mergePart = (part: number, inner: Results): Promise<Summary> => mergeContrast(job, common, part, inner);
-  if (!options.design) return mergePart(0, results);
-  const names = contrasts.map(({ name }) => name);
-  return mergeParts(
-    job,
-    results,
-    { kind: 'group', title: 'Group maps', heading: 'Contrast', options, names },
-    mergePart,
-  );
+  return { plan, layout, display, warnings, inputs: [...plan.inputs, ...batches.flatMap((batch) => batch.inputs)] };
 }
 
 async function mergeContrast(
@@ -86,20 +79,21 @@ async function mergeContrast(
   const { scheme, shuffles, df, isF } = contrast;
   const { region } = layout;
   const wanted = correctionsFor(layout, options);
-  const nulls = await loadNull(job, await groupLoads(job), part, nullColumns(wanted));
-  results.add('null.tsv.gz', await nullTable(nulls.columns));
+  const nulls = await mergeNull(job, results, await groupLoads(job), part, nullColumns(wanted));
   if (options.savePermutations) {
     const rearrange = rearrangerOf(scheme);
     const flips = scheme.shuffle === 'flip';
-    results.add(
-      flips ? 'signs.tsv' : 'permutations.tsv',
+    results.add(flips ? 'signs.tsv' : 'permutations.tsv', () =>
       shuffleTable(shuffles, (index) => rearrange(index)[flips ? 'signs' : 'order']),
     );
   }
   const fits = await mapConcurrently(slabsOf(await loadExtent(job)), 16, (slab) =>
     job.load<SlabFit>(slabObject(slab, `fit-${part}`)),
   );
-  const map = Float64Array.from(fits.flatMap((fit) => [...fit.statistic]));
+  const map = joinInto(
+    new Float64Array(region.voxels.length),
+    fits.map((fit) => fit.statistic),
+  );
   const statistic = statisticOfContrast(contrast, options.tails);
   const observed = options.tfce ? new Engine(knownSource(map, statistic), wanted).observe() : { statistic: map };
   const evidence = { region, patchOf: wanted.space.patchOf, observed, statistic };
@@ -119,10 +113,18 @@ async function mergeContrast(
       ...estimate,
       description: 'The estimate, in residual standard deviations',
     });
-    results.addMap('estimate', region, Float32Array.from(fits.flatMap((fit) => [...fit.estimate])), {
-      ...estimate,
-      description: "The estimate, in the images' units",
-    });
+    results.addMap(
+      'estimate',
+      region,
+      joinInto(
+        new Float32Array(map.length),
+        fits.map((fit) => fit.estimate),
+      ),
+      {
+        ...estimate,
+        description: "The estimate, in the images' units",
+      },
+    );
   }
   const underlay = display.underlay ?? underlayOf(region);
   if (part === 0) results.addUnderlay(underlay);

@@ -1,4 +1,4 @@
-import { mapConcurrently, sum } from '../../arrays.ts';
+import { joinInto, mapConcurrently, sum } from '../../arrays.ts';
 import { voxelsOf } from '../../cohort/runs.ts';
 import { optionError } from '../../errors.ts';
 import type { Region } from '../../image/write.ts';
@@ -49,7 +49,10 @@ export const layoutStage: Stage<GroupOptions> = {
     const all = voxelsOf(candidates);
     const region = {
       grid,
-      voxels: Uint32Array.from(slabs.flatMap(([, places]) => Array.from(places, (place) => all[place]))),
+      voxels: joinInto(
+        new Uint32Array(voxels),
+        slabs.map(([, places]) => places.map((place) => all[place])),
+      ),
     };
     const v = usableV(options.v, voxels, (warning) => warnings.push(warning));
     const loads = contrasts.map((contrast): Load => {

@@ -1,4 +1,4 @@
-import { crc32 } from 'node:zlib';
+import { crc32 } from '../../files/platform.ts';
 import { mapConcurrently } from '../../arrays.ts';
 import { voxelsOf } from '../../cohort/runs.ts';
 import { fileError, Problems, type Problem } from '../../errors.ts';

@@ -1,16 +1,15 @@
 import { underlayOf } from '../../image/underlay.ts';
 import { addCorrectedMaps, correct, correctionTable } from '../../inference/correct.ts';
-import { nullTable, shuffleTable } from '../../inference/null-files.ts';
-import { loadNull } from '../../inference/permute.ts';
+import { shuffleTable } from '../../inference/null-files.ts';
+import { mergeNull } from '../../inference/permute.ts';
 import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
-import type { Summary } from '../../job/summary.ts';
 import { COLUMN, nullColumns } from '../../permute/engine.ts';
 import { shufflerOf } from '../../permute/shuffle.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
 import { unitNotes } from '../../study/coding.ts';
 import { directionWarnings } from '../../study/direction.ts';
-import { mergeScores, sampleFields, type Score } from '../../study/scores.ts';
+import { sampleFields, type Score } from '../../study/scores.ts';
 import { mirrorNotes } from '../../study/sentences.ts';
 import type { LesionOptions, ResolvedOptions } from '../../voxelwise/options.ts';
 import { detectableShift } from '../../voxelwise/power.ts';
@@ -21,31 +20,19 @@ import { lesionReport } from './report.ts';
 import type { LesionSummary } from './summary.ts';
 import { addSvrMaps, svrSentence } from './svr.ts';
 
-export const mergeLesion = (job: Job<LesionOptions>, results: Results): Promise<Summary> =>
-  mergeScores<ResolvedOptions>(job, results, { kind: 'lesion', title: 'Lesion-symptom maps' }, (score, inner) =>
-    mergeScore(job, score, inner),
-  );
-
-async function mergeScore(
+export async function mergeLesion(
   job: Job<LesionOptions>,
   { plan, part, sample, options, display }: Score<ResolvedOptions>,
   results: Results,
 ): Promise<LesionSummary> {
   const prepared = await loadPrepared(job, part);
   const { region, overlap, v, groups } = prepared;
-  const nulls = await loadNull(
-    job,
-    await lesionLoads(job),
-    part,
-    nullColumns({ ...options, v: ranksToRun({ ...options, v }) }),
-  );
+  const ranks = ranksToRun({ ...options, v });
+  const names = nullColumns({ ...options, v: ranks });
+  const nulls = await mergeNull(job, results, await lesionLoads(job), part, names, ranks.length - v.length);
   const largest = nulls.columns.get(COLUMN.voxels(1));
-  if (v[0] > 1) nulls.columns.delete(COLUMN.voxels(1));
-  // The table needs the order of the permutations, which the corrections then sort away.
-  results.add('null.tsv.gz', await nullTable(nulls.columns));
   if (options.savePermutations)
-    results.add(
-      'permutations.tsv',
+    results.add('permutations.tsv', () =>
       shuffleTable(options.permutations, shufflerOf(sample.subjects.length, options.seed, groups)),
     );
   const corrected = correct(evidenceOf(prepared, options), nulls, { ...options, v });
@@ -90,7 +77,7 @@ async function mergeScore(
       ...display.warnings,
     ],
   };
-  const lesions = await loadLesions(job, plan, sample);
+  const lesions = results.makes('report') ? await loadLesions(job, plan, sample) : [];
   results.addReport(
     () =>
       lesionReport({

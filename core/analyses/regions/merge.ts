@@ -6,8 +6,8 @@ import { INTENT } from '../../image/header.ts';
 import { underlayOf } from '../../image/underlay.ts';
 import type { Region } from '../../image/write.ts';
 import { addThresholdedMaps, rounded, surviving, type ThresholdedMap } from '../../inference/maps.ts';
-import { nullTable, shuffleTable } from '../../inference/null-files.ts';
-import { loadNull } from '../../inference/permute.ts';
+import { shuffleTable } from '../../inference/null-files.ts';
+import { mergeNull } from '../../inference/permute.ts';
 import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
 import { shufflerOf } from '../../permute/shuffle.ts';
@@ -36,11 +36,9 @@ export async function mergeRegions(
 ): Promise<RegionsSummary> {
   const measured = await loadMeasured(job, part);
   const { sample, measures, overlap, groups, df } = measured;
-  const { columns } = await loadNull(job, await regionLoads(job), part, REGION_COLUMNS);
-  results.add('null.tsv.gz', await nullTable(columns));
+  const { columns } = await mergeNull(job, results, await regionLoads(job), part, REGION_COLUMNS);
   if (options.savePermutations)
-    results.add(
-      'permutations.tsv',
+    results.add('permutations.tsv', () =>
       shuffleTable(options.permutations, shufflerOf(sample.subjects.length, options.seed, groups)),
     );
   const distribution = new NullDistribution(columns.get(REGION_COLUMNS[0]) as Float32Array, options.alpha);

@@ -47,7 +47,7 @@ export function patchConstants(walk: Walk, { basis, lesionValues }: Model): Floa
 function ranker(walk: Walk, model: Model, ascendingV: number[], tails: number): Ranker {
   const { subjects } = walk;
   const kernel = new Kernel(walk, ascendingV, tails);
-  const constants = patchConstants(walk, model);
+  const constants = model.constants ?? patchConstants(walk, model);
   const screen = new Screen(kernel, constants, tails === 2);
   const [constantsAt, table] = [kernel.copy(constants), kernel.reserveTable()];
   const df = dfOf(model);

@@ -12,6 +12,8 @@ export interface Model {
   /** What a subject's lesioned voxels hold: 1, or 1/√volume under dTLVC. */
   lesionValues: Float64Array;
   svr?: SvrModel;
+  /** The t test's, for the walk that this model goes with, where they have been worked out. */
+  constants?: Float64Array;
 }
 
 export interface SvrModel extends SvrSettings {

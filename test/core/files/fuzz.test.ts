@@ -5,7 +5,6 @@ import { pair, samplesOf } from '../../../core/study/sample.ts';
 import { readLesions } from '../../../core/cohort/lesion.ts';
 import { InputError } from '../../../core/errors.ts';
 import { collect } from '../../../core/files/files.ts';
-import { unpacked } from '../../../core/files/gzip.ts';
 import { DamagedObjectError, pack, unpack } from '../../../core/files/stored.ts';
 import { withZips } from '../../../core/files/zip.ts';
 import { readVolume } from '../../../core/image/read.ts';
@@ -78,7 +77,7 @@ async function scores(bytes) {
 }
 
 async function zip(bytes) {
-  const files = await withZips(filesOf({ 'z.zip': bytes }), ['z.zip'], unpacked);
+  const files = await withZips(filesOf({ 'z.zip': bytes }), ['z.zip']);
   for (const { name } of files.list.slice(1)) {
     // Whatever is read without complaint is what was packed, if perhaps under a damaged name.
     expect([0, ...Object.values(content).map((file) => Buffer.from(file).toString('hex'))]).toContain(

@@ -9,16 +9,18 @@
   const { id }: { id: string } = $props();
 
   async function load(): Promise<{ kind: Kind; earlier: Earlier }> {
-    const { kind, dataset, options } = await session.client.job(id);
-    const sources = (await session.client.dataset(dataset)).files.map(({ name, size, url }) => ({
+    const place = await session.placeOf(id);
+    const client = session.clientAt(place);
+    const { kind, dataset, options } = await client.job(id);
+    const sources = (await client.dataset(dataset)).files.map(({ name, size, url }) => ({
       name,
       size,
       async *open() {
-        if (!url) throw fileError(name, 'it cannot be read back from the server. Start a new analysis with it.');
-        yield await session.client.download({ url });
+        if (!url) throw fileError(name, 'it cannot be read back. Start a new analysis with it.');
+        yield await client.download({ url });
       },
     }));
-    return { kind, earlier: { dataset, sources, options } };
+    return { kind, earlier: { place, dataset, sources, options } };
   }
 
   const loading = load().catch((error) => session.explain(error));

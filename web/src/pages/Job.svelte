@@ -6,7 +6,9 @@
   import Notice from '../parts/Notice.svelte';
   import Progress from '../result/Progress.svelte';
   import Result from '../result/Result.svelte';
-  import { session } from '../session.svelte.ts';
+  import { computer } from '../places/computer.svelte.ts';
+  import SendToServer from '../places/SendToServer.svelte';
+  import { session, type Place } from '../session.svelte.ts';
   import { titleOf } from '../wording.ts';
 
   /** Well within the life of the links to the files. */
@@ -16,28 +18,35 @@
   const { id, readOnly }: { id: string; readOnly: boolean } = $props();
   let job: JobStatus | undefined = $state.raw();
   let failure: string[] = $state([]);
+  let place: Place = $state('server');
   let offline = $state(false);
   const leaving = new AbortController();
   onDestroy(() => leaving.abort());
 
   async function follow(): Promise<void> {
+    if (!readOnly) place = await session.placeOf(id);
     while (!leaving.signal.aborted) {
       try {
-        await session.client.wait(id, {
+        await session.clientAt(place).wait(id, {
           signal: leaving.signal,
-          onStatus: (status) => ([job, offline] = [status, false]),
+          onStatus: (status) => ([job, offline, failure] = [status, false, []]),
         });
         await pause(REFRESH_MILLISECONDS);
       } catch (error) {
-        if (!isPassing(error)) return void (failure = session.explain(error));
-        offline = true;
+        if (place === 'computer' && isPassing(error)) failure = session.explain(error);
+        else if (!isPassing(error)) return void (failure = session.explain(error));
+        else offline = true;
         await pause(2000);
       }
     }
   }
   void follow();
 
-  const cancel = (): Promise<unknown> => session.client.cancel(id).catch((error) => (failure = session.explain(error)));
+  const cancel = (): Promise<unknown> =>
+    session
+      .clientAt(place)
+      .cancel(id)
+      .catch((error) => (failure = session.explain(error)));
 </script>
 
 <svelte:head><title>{job ? titleOf(job) : 'Job'} · Voxelburst</title></svelte:head>
@@ -56,8 +65,16 @@
   <Progress progress={job.progress} />
   <div class="row">
     <button onclick={cancel}>Cancel</button>
-    <span class="help">You can close this page: the job goes on, and stays at this address.</span>
+    <span class="help">
+      {place === 'server'
+        ? 'You can close this page: the job goes on, and stays at this address.'
+        : 'It runs on this computer while the site is open. If you close it, the job goes on from its finished chunks when you come back.'}
+    </span>
   </div>
+  {#if place === 'computer'}
+    <Notice title="This job has to wait" messages={computer.obstacles} />
+    {#if session.hasServer}<SendToServer {job} />{/if}
+  {/if}
 {:else}
   {#if job.summary}
     <Result {job} summary={job.summary} {readOnly} />
@@ -72,8 +89,15 @@
           : 'Run it again. If it fails the same way, show this message to whoever runs this site.'}
       </p>
     </Notice>
+    {#if place === 'computer' && session.hasServer && job.error.cause !== 'input'}<SendToServer {job} />{/if}
   {:else}
     <p role="status">This job was cancelled, and has no results.</p>
+  {/if}
+  {#if place === 'computer' && job.summary}
+    <p class="help">
+      This result is in this browser only. Download it to keep it: a private window forgets it on closing, and so does
+      clearing the site's data.
+    </p>
   {/if}
   {#if !readOnly}<div class="row">
       <a class="button" href="#/jobs/{id}/again">Run again with changes</a>

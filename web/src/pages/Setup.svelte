@@ -5,6 +5,7 @@
   import { shelf } from '../anatomy/shelf.svelte.ts';
   import Notice from '../parts/Notice.svelte';
   import Questions from '../parts/Questions.svelte';
+  import Where from '../places/Where.svelte';
   import { session } from '../session.svelte.ts';
   import Anatomy from '../setup/Anatomy.svelte';
   import { Draft, type Earlier } from '../setup/draft.svelte.ts';
@@ -94,7 +95,11 @@
 <svelte:window onbeforeunload={(event) => transfer && event.preventDefault()} />
 
 <h1>{earlier ? 'Run again with changes' : page.heading}</h1>
-<p class="lead">{earlier ? 'The files are on the server already, so nothing is uploaded.' : page.lead}</p>
+<p class="lead">
+  {earlier
+    ? `The files are ${earlier.place === 'server' ? 'on the server' : 'in this browser'} already, so nothing is uploaded.`
+    : page.lead}
+</p>
 
 <fieldset disabled={transfer !== undefined}>
   {#if !earlier}
@@ -113,6 +118,7 @@
         No data at hand? <button onclick={runExample}>Run the example</button>
         <span class="help">{page.example}, in a few seconds.</span>
       </p>
+      <Where />
     {/if}
   {/if}
 
@@ -162,6 +168,7 @@
           {/each}
         </details>
       {/if}
+      {#if !earlier}<Where workload={draft.workload} />{/if}
       <div class="row">
         <label>
           Name this run <input type="text" maxlength="200" placeholder="Optional" bind:value={draft.title} />

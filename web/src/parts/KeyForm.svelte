@@ -25,7 +25,7 @@
       <span role="status">
         {session.refused
           ? 'That key was not accepted. Check it with whoever runs this site.'
-          : 'Whoever runs this site gives one to each lab.'}
+          : "Only the lab's server needs one. Whoever runs this site gives it out."}
       </span>
     </form>
   {/if}

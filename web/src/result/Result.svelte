@@ -1,6 +1,7 @@
 <script lang="ts">
   import type { Summary } from '../../../core/job/summary.ts';
   import type { JobStatus } from '../../../core/api/schemas.ts';
+  import { baseName } from '../../../core/files/names.ts';
   import { answerOf, hasAnswer } from '../../../core/report/answer.ts';
   import { formatBytes } from '../../../core/text.ts';
   import DataTable from '../parts/DataTable.svelte';
@@ -95,7 +96,7 @@
   <summary>Download one file</summary>
   <ul>
     {#each job.files?.filter(({ name }) => name.startsWith(folder)) ?? [] as { name, size, url } (name)}
-      <li><a href={url} download>{name}</a> <span class="help">{formatBytes(size)}</span></li>
+      <li><a href={url} download={baseName(name)}>{name}</a> <span class="help">{formatBytes(size)}</span></li>
     {/each}
   </ul>
 </details>

@@ -7,7 +7,7 @@ export const urlOf = (job: JobStatus, name: string): string | undefined =>
 
 export async function fetchFile(job: JobStatus, name: string): Promise<Uint8Array<ArrayBuffer>> {
   const url = urlOf(job, name);
-  if (!url) throw new Error(`${name} is no longer on the server. Run the job again.`);
+  if (!url) throw new Error(`${name} is no longer stored. Run the job again.`);
   return session.client.download({ url });
 }
 

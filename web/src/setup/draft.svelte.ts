@@ -1,21 +1,26 @@
 import { KINDS, parseRequest, type Kind } from '../../../core/analyses/kinds.ts';
 import { markedCovariates, pair, type SampleOptions } from '../../../core/study/sample.ts';
 import { fieldsOf, type Field } from '../../../core/job/options.ts';
+import { sum } from '../../../core/arrays.ts';
 import { findImages } from '../../../core/cohort/find-images.ts';
 import { withoutForeign } from '../../../core/cohort/match.ts';
 import { Problems } from '../../../core/errors.ts';
 import { isForeignImage, isZip } from '../../../core/files/names.ts';
+import { voxelCount } from '../../../core/image/grid.ts';
 import { inStandardSpace, rolesWithDefaults } from '../../../core/image/templates.ts';
 import { readTable, type Table } from '../../../core/table/table.ts';
 import { shelf, type Shelved } from '../anatomy/shelf.svelte.ts';
-import { session } from '../session.svelte.ts';
+import { computer } from '../places/computer.svelte.ts';
+import type { Workload } from '../places/estimate.ts';
+import { session, type Place } from '../session.svelte.ts';
 import { guessFiles, labelsFor, templateRoleOf } from './guess.ts';
 import { filesOf, sourcesOf, type Dropped, type Source } from './intake.ts';
 import { previewOf, type Preview } from './preview.ts';
 import { upload, type Transfer } from './upload.ts';
 
-/** An earlier job's files, which are on the server already, and its options. */
+/** An earlier job's files, which are stored already, and its options. */
 export interface Earlier {
+  place: Place;
   dataset: string;
   sources: Source[];
   options: Record<string, unknown>;
@@ -50,6 +55,8 @@ export class Draft {
   volumes: number = $state(1);
   /** Whether the images plainly lie in standard space. */
   standard: boolean = $state(false);
+  /** In the first image's grid. */
+  voxels: number = $state(0);
   /** What is wrong with the files themselves. */
   unreadable: string[] = $state([]);
   names: string[] = $derived(this.sources.map(({ name }) => name));
@@ -100,6 +107,20 @@ export class Draft {
       ? 'Choose an atlas, tracts or a table of measures first.'
       : undefined;
   });
+
+  /** What the time of the run depends on. */
+  workload: Workload = $derived.by(() => ({
+    kind: this.kind,
+    options: Object.fromEntries(this.fields.map((field) => [field.name, this.values[field.name] ?? field.fallback])),
+    images: Math.max(this.images?.length ?? 0, this.imageOption && !this.imageless ? this.volumes : 0),
+    voxels: this.voxels,
+    // A raw lesion packs to next to nothing.
+    bytes: sum(
+      this.sources.map(({ name, size }) =>
+        this.imageOption === 'lesions' && /\.nii$/i.test(name) ? size / 200 : size,
+      ),
+    ),
+  }));
 
   private reading = 0;
   /** The options that the user has chosen, even as none, and that no default may fill. */
@@ -213,6 +234,7 @@ export class Draft {
       if (reading !== this.reading) return;
       const volumes = !table || readable.length !== 1 ? 1 : (header?.volumes ?? table.rows.length);
       [this.table, this.volumes, this.unreadable] = [table, volumes, []];
+      this.voxels = header ? voxelCount(header.grid) : 0;
       this.standard = header !== undefined && inStandardSpace(header.grid);
       if (this.asksScore && table && markedCovariates(table).length) this.values.covariates ??= markedCovariates(table);
       if (this.preview?.numeric.length === 1) this.values.score ??= this.preview.numeric;
@@ -245,7 +267,10 @@ export class Draft {
       this.kind === 'group' ? { ...values, images: values.images ?? ['.'] } : values,
     );
     const title = this.title.trim() || undefined;
-    if (this.earlier) return session.client.start(this.earlier.dataset, this.kind, options, title);
+    await session.ready;
+    const place = this.earlier?.place ?? session.place;
+    if (place === 'computer') computer.getReady();
+    if (this.earlier) return session.clientAt(place).start(this.earlier.dataset, this.kind, options, title);
     const given = this.fields.filter(({ file, name }) => file && options[name] !== undefined);
     const wanted = [
       ...given
@@ -253,15 +278,15 @@ export class Draft {
         .flatMap(({ name }) => options[name] as string | string[]),
       ...this.matchedImages(),
     ];
-    const what = JSON.stringify([session.key, wanted]);
+    const what = JSON.stringify([place, session.key, wanted]);
     const called = title ?? (values[this.tableOption ?? 'map'] as string | undefined)?.slice(-200);
     if (this.sent?.what !== what)
-      this.sent = { what, ...(await upload(this.allSources, wanted, called, report, signal)) };
+      this.sent = { what, ...(await upload(place, this.allSources, wanted, called, report, signal)) };
     const { dataset, rename } = this.sent;
     for (const { name } of given) {
       const value = options[name] as string | string[];
       options[name] = Array.isArray(value) ? value.map(rename) : rename(value);
     }
-    return session.client.start(dataset, this.kind, options, title);
+    return session.clientAt(place).start(dataset, this.kind, options, title);
   }
 }

@@ -27,7 +27,8 @@ export async function loadExample(
   const foci = new Draft('foci');
   await loadExample(foci, report, signal);
   foci.set('bootstraps', 0);
-  const job = await session.client.wait(await foci.start(report, signal), {
+  const id = await foci.start(report, signal);
+  const job = await session.clientAt(await session.placeOf(id)).wait(id, {
     signal,
     onStatus: ({ progress }) =>
       report({ label: 'Fitting a model on 90 patients', done: progress.stepNumber, total: progress.steps || 1 }),

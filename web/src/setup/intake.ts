@@ -1,7 +1,6 @@
 import { fileError } from '../../../core/errors.ts';
-import type { Files } from '../../../core/files/files.ts';
+import { piecesOf, type Files } from '../../../core/files/files.ts';
 import { isImage, isLitter, isZip } from '../../../core/files/names.ts';
-import { piecesOf, webGunzip } from '../../../core/files/web-gunzip.ts';
 import { listZip, openZipEntry } from '../../../core/files/zip.ts';
 
 /** A file that the user has given. Nothing of it is read until it is needed. */
@@ -45,7 +44,7 @@ export async function sourcesOf(dropped: Dropped[]): Promise<Source[]> {
         sources.push({
           name: folder + entry.name,
           size: entry.size,
-          open: () => openZipEntry(whole, name, entry, webGunzip),
+          open: () => openZipEntry(whole, name, entry),
         });
     }
   }

@@ -2,7 +2,7 @@ import type { UploadFile } from '../../../core/api/client.ts';
 import { isPassing, pause } from '../../../core/api/transport.ts';
 import { mapConcurrently } from '../../../core/arrays.ts';
 import { isPairHalf, pairOf } from '../../../core/files/names.ts';
-import { session } from '../session.svelte.ts';
+import { session, type Place } from '../session.svelte.ts';
 import type { Source } from './intake.ts';
 
 export interface Transfer {
@@ -37,9 +37,10 @@ async function blobOf(source: Source, gzip: boolean): Promise<Blob> {
 
 /**
  * Sends the named files, and no others. Raw .nii files are gzipped first, which shrinks a lesion some 500 times.
- * It goes on after a lost connection. Gives the dataset, and each file's name in it.
+ * Gives the dataset, and each file's name in it.
  */
 export async function upload(
+  place: Place,
   sources: Source[],
   wanted: string[],
   title: string | undefined,
@@ -56,20 +57,35 @@ export async function upload(
     report({ label: 'Packing the files', done: packed++, total: chosen.length });
     return { name: rename(source.name), data: await blobOf(source, rename(source.name) !== source.name) };
   });
+  return { dataset: await send(place, files, title, report, signal), rename };
+}
 
+/** Makes a dataset of the files. It goes on after a lost connection. */
+export async function send(
+  place: Place,
+  files: UploadFile[],
+  title: string | undefined,
+  report: (transfer: Transfer) => void,
+  signal: AbortSignal,
+): Promise<string> {
   let [dataset, done, total] = [undefined as string | undefined, 0, 1];
   const onProgress = (progress: { dataset: string; sentBytes: number; totalBytes: number }): void => {
     [dataset, done, total] = [progress.dataset, progress.sentBytes, progress.totalBytes];
-    report({ label: 'Uploading', done, total });
+    report({ label: place === 'server' ? 'Uploading' : 'Storing the files in this browser', done, total });
   };
   for (;;) {
     try {
       signal.throwIfAborted();
-      return { dataset: await session.client.upload(files, { dataset, name: title, onProgress, signal }), rename };
+      return await session.clientAt(place).upload(files, { dataset, name: title, onProgress, signal });
     } catch (error) {
+      const final = place === 'computer' || !isPassing(error);
       // What arrived of an upload that was given up is of no use to anyone.
-      if (signal.aborted && dataset) await session.client.deleteDataset(dataset).catch(() => {});
-      if (!isPassing(error)) throw error;
+      if (dataset && (final || signal.aborted))
+        await session
+          .clientAt(place)
+          .deleteDataset(dataset)
+          .catch(() => {});
+      if (final) throw error;
       report({ label: 'The connection is lost. The upload goes on by itself when it is back', done, total });
       await pause(RETRY_MILLISECONDS);
     }

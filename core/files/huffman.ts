@@ -1,0 +1,40 @@
+// The codes of deflate (RFC 1951), for both directions.
+
+export const END_OF_BLOCK = 256;
+export const LONGEST_MATCH = 258;
+export const LONGEST_CODE = 15;
+/** The order in which a block gives the lengths of the code for its code lengths. */
+export const HEADER_ORDER = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
+
+/** For each symbol, the extra bits that follow it and the least value that it stands for. */
+function ranges(symbols: number, perSize: number, first: number): { extra: Uint8Array; base: Uint16Array } {
+  const extra = new Uint8Array(symbols).map((_, symbol) => Math.max(0, Math.floor(symbol / perSize) - 1));
+  const base = new Uint16Array(symbols);
+  for (let symbol = 0, value = first; symbol < symbols; value += 1 << extra[symbol++]) base[symbol] = value;
+  return { extra, base };
+}
+
+export const DISTANCES = ranges(30, 2, 1);
+/** From symbol 257 on. The longest match has a symbol to itself. */
+export const LENGTHS = ranges(29, 4, 3);
+[LENGTHS.extra[28], LENGTHS.base[28]] = [0, LONGEST_MATCH];
+
+/** The code lengths of a block that gives none of its own. */
+export const FIXED_LENGTHS = new Uint8Array(288).fill(8).fill(9, 144, 256).fill(7, 256, 280);
+export const FIXED_DISTANCE_BITS = 5;
+
+/** Each symbol's code, first bit lowest. Undefined if there is no room for codes of these lengths. */
+export function codesOf(lengths: Uint8Array): Uint16Array | undefined {
+  const next = new Int32Array(LONGEST_CODE + 2);
+  for (let symbol = 0; symbol < lengths.length; symbol++) if (lengths[symbol]) next[lengths[symbol] + 1]++;
+  for (let length = 1; length <= LONGEST_CODE; length++) next[length + 1] = 2 * (next[length] + next[length + 1]);
+  if (next[LONGEST_CODE + 1] > 2 << LONGEST_CODE) return undefined;
+  const codes = new Uint16Array(lengths.length);
+  for (let symbol = 0; symbol < lengths.length; symbol++) {
+    let reversed = 0;
+    for (let left = lengths[symbol], code = next[left]++; left; left--, code >>= 1)
+      reversed = (reversed << 1) | (code & 1);
+    codes[symbol] = reversed;
+  }
+  return codes;
+}

@@ -1,0 +1,247 @@
+// The blocks of deflate (RFC 1951), read so that a long run costs next to nothing. A lesion's file is mostly one run of
+// zeros after another: zlib writes each out and sums it, and a browser's streams take ten times as long again.
+import { viewOf } from './files.ts';
+import {
+  codesOf,
+  DISTANCES,
+  END_OF_BLOCK,
+  FIXED_DISTANCE_BITS,
+  FIXED_LENGTHS,
+  HEADER_ORDER,
+  LENGTHS,
+  LONGEST_CODE,
+} from './huffman.ts';
+
+const WINDOW_BYTES = 1 << 15;
+const PIECE_BYTES = 1 << 17;
+/** Every piece but the last is a multiple of this, so that none ends within a voxel. */
+const ALIGNMENT = 8;
+const INPUT_BYTES = 1 << 16;
+/** No header of a block, and no token, is longer. */
+const MARGIN_BYTES = 1024;
+/** What one read of the input holds for certain. */
+const READ_BITS = 25;
+
+/** A long run of zeros is given as a part of this, which nobody writes to, so a reader need not look at it. */
+export const BLANK = new Uint8Array(1 << 22);
+
+export const damage = (message: string): Error => Object.assign(new Error(message), { code: 'Z_DATA_ERROR' });
+
+/** The packed bytes at hand, and a place among their bits. Past the end of the stream they are zeros. */
+export class Bits {
+  readonly bytes = new Uint8Array(INPUT_BYTES + MARGIN_BYTES);
+  readonly view = viewOf(this.bytes);
+  at = 0;
+  /** Reading is safe while `at` is below this. */
+  limit = 0;
+  private filled = 0;
+
+  /** `read` gives as many bytes as it is asked for, unless the stream ends. */
+  constructor(private readonly read: (bytes: number) => Promise<Uint8Array>) {}
+
+  /** Whether there is a byte left. If so, there is also the margin. */
+  async more(): Promise<boolean> {
+    if (this.at < this.limit) return true;
+    if (this.at > 8 * this.filled) throw damage('unexpected end of file');
+    const kept = this.filled - (this.at >> 3);
+    this.bytes.copyWithin(0, this.at >> 3, this.filled);
+    const fresh = await this.read(INPUT_BYTES - kept);
+    this.bytes.set(fresh, kept);
+    this.filled = kept + fresh.length;
+    this.bytes.fill(0, this.filled);
+    this.at &= 7;
+    this.limit = 8 * (this.filled < INPUT_BYTES ? this.filled : this.filled - MARGIN_BYTES);
+    return this.at < this.limit;
+  }
+
+  async need(): Promise<void> {
+    if (!(await this.more())) throw damage('unexpected end of file');
+  }
+
+  /** At most 16. */
+  take(count: number): number {
+    const bits = (this.view.getUint32(this.at >> 3, true) >>> (this.at & 7)) & ((1 << count) - 1);
+    if ((this.at += count) > 8 * this.filled) throw damage('unexpected end of file');
+    return bits;
+  }
+
+  toWholeByte(): void {
+    this.take(-this.at & 7);
+  }
+}
+
+/** By the next bits: a symbol, and in the lowest four bits the length of its code; 0 where there is no such code. */
+function tableOf(lengths: Uint8Array): Uint16Array {
+  const codes = codesOf(lengths);
+  if (!codes) throw damage('invalid code lengths');
+  const table = new Uint16Array(1 << Math.min(LONGEST_CODE, Math.max(...lengths)));
+  lengths.forEach((length, symbol) => {
+    if (length) for (let at = codes[symbol]; at < table.length; at += 1 << length) table[at] = (symbol << 4) | length;
+  });
+  return table;
+}
+
+interface Tables {
+  symbols: Uint16Array;
+  distances: Uint16Array;
+}
+
+const FIXED: Tables = {
+  symbols: tableOf(FIXED_LENGTHS),
+  distances: tableOf(new Uint8Array(32).fill(FIXED_DISTANCE_BITS)),
+};
+
+function readTables(bits: Bits): Tables {
+  const [symbols, distances, given] = [257 + bits.take(5), 1 + bits.take(5), 4 + bits.take(4)];
+  const headerLengths = new Uint8Array(HEADER_ORDER.length);
+  for (let i = 0; i < given; i++) headerLengths[HEADER_ORDER[i]] = bits.take(3);
+  const header = tableOf(headerLengths);
+  const lengths = new Uint8Array(symbols + distances);
+  for (let i = 0; i < lengths.length;) {
+    const entry = header[(bits.view.getUint32(bits.at >> 3, true) >>> (bits.at & 7)) & (header.length - 1)];
+    const symbol = entry >> 4;
+    bits.take(entry & 15);
+    const copies = symbol < 16 ? 1 : symbol < 18 ? 3 + bits.take(symbol - 14) : 11 + bits.take(7);
+    if (!entry || (symbol === 16 && i === 0) || i + copies > lengths.length) throw damage('invalid code lengths');
+    lengths.fill(symbol < 16 ? symbol : symbol === 16 ? lengths[i - 1] : 0, i, (i += copies));
+  }
+  return { symbols: tableOf(lengths.subarray(0, symbols)), distances: tableOf(lengths.subarray(symbols)) };
+}
+
+/** The content so far: a window to refer back to, then the piece that is being filled. */
+export class Inflater {
+  private readonly output = new Uint8Array(WINDOW_BYTES + PIECE_BYTES);
+  private end = WINDOW_BYTES;
+  /** Where the stream's own content begins, until that has left the window. */
+  private start = WINDOW_BYTES;
+  /** Matches of one distance that follow one another, and have yet to be written. */
+  private run = 0;
+  private distance = 1;
+
+  constructor(private readonly bits: Bits) {}
+
+  /** One stream, up to the end of its last block. Each piece is overwritten by the next. */
+  async *pieces(): AsyncGenerator<Uint8Array> {
+    const { bits } = this;
+    this.start = this.end = WINDOW_BYTES;
+    for (let last = 0; !last;) {
+      await bits.need();
+      last = bits.take(1);
+      const kind = bits.take(2);
+      if (kind === 3) throw damage('invalid block type');
+      const tables = kind === 0 ? undefined : kind === 1 ? FIXED : readTables(bits);
+      for (let left = tables ? 1 : this.storedLength(); left || this.run;) {
+        if (this.end === this.output.length) yield* this.handOver();
+        else if (this.isBlank()) yield* this.skipRun();
+        else if (this.run) this.writeRun();
+        else if (bits.at >= bits.limit) await bits.need();
+        else left = tables ? this.decode(tables) : this.copyStored(left);
+      }
+    }
+    if (this.end > WINDOW_BYTES) yield this.output.subarray(WINDOW_BYTES, this.end);
+  }
+
+  private *handOver(): Generator<Uint8Array> {
+    yield this.output.subarray(WINDOW_BYTES);
+    this.output.copyWithin(0, PIECE_BYTES);
+    [this.start, this.end] = [0, WINDOW_BYTES];
+  }
+
+  /** Whether the run is of zeros, and fills the window. */
+  private isBlank(): boolean {
+    const { output, end, distance, run } = this;
+    return run >= WINDOW_BYTES + 2 * ALIGNMENT && !output.subarray(end - distance, end).some(Boolean);
+  }
+
+  private *skipRun(): Generator<Uint8Array> {
+    const { output, end } = this;
+    const padding = -end & (ALIGNMENT - 1);
+    if (end > WINDOW_BYTES) yield output.fill(0, end, end + padding).subarray(WINDOW_BYTES, end + padding);
+    output.fill(0, 0, WINDOW_BYTES);
+    [this.start, this.end, this.run] = [0, WINDOW_BYTES, this.run - padding];
+    for (let size; (size = Math.min(BLANK.length, this.run - (this.run % ALIGNMENT))); this.run -= size)
+      yield BLANK.subarray(0, size);
+  }
+
+  private writeRun(): void {
+    const { output, distance, end } = this;
+    const stop = Math.min(output.length, end + this.run);
+    if (distance === 1) output.fill(output[end - 1], end, stop);
+    else
+      for (let at = end, from = end - distance; at < stop; at += at - from)
+        output.copyWithin(at, from, Math.min(at, from + stop - at));
+    this.run -= stop - end;
+    this.end = stop;
+  }
+
+  private storedLength(): number {
+    this.bits.toWholeByte();
+    const length = this.bits.take(16);
+    if ((length ^ this.bits.take(16)) !== 0xffff) throw damage('invalid stored block lengths');
+    return length;
+  }
+
+  private copyStored(left: number): number {
+    const { bits, output } = this;
+    const size = Math.min(left, output.length - this.end, (bits.limit - bits.at) >> 3);
+    output.set(bits.bytes.subarray(bits.at >> 3, (bits.at >> 3) + size), this.end);
+    bits.at += 8 * size;
+    this.end += size;
+    return left - size;
+  }
+
+  /** Goes on until the input or the piece is used up, or a long run is found. Gives 0 at the end of the block. */
+  private decode({ symbols, distances }: Tables): number {
+    const { output, bits, start } = this;
+    const { view, limit } = bits;
+    let { at } = bits;
+    let { end } = this;
+    let open = 1;
+    while (at < limit && end < output.length) {
+      const first = at;
+      const read = view.getUint32(at >> 3, true) >>> (at & 7);
+      const entry = symbols[read & (symbols.length - 1)];
+      const symbol = entry >> 4;
+      if (entry === 0 || symbol > 285) throw damage('invalid literal or length code');
+      at += entry & 15;
+      if (symbol < END_OF_BLOCK) {
+        output[end++] = symbol;
+        continue;
+      }
+      if (symbol === END_OF_BLOCK) {
+        open = 0;
+        break;
+      }
+      const extra = LENGTHS.extra[symbol - 257];
+      const length = LENGTHS.base[symbol - 257] + ((read >>> (entry & 15)) & ((1 << extra) - 1));
+      at += extra;
+      const far = distances[(view.getUint32(at >> 3, true) >>> (at & 7)) & (distances.length - 1)];
+      if (far === 0 || far >> 4 > 29) throw damage('invalid distance code');
+      at += far & 15;
+      const reach = DISTANCES.extra[far >> 4];
+      const distance = DISTANCES.base[far >> 4] + ((view.getUint32(at >> 3, true) >>> (at & 7)) & ((1 << reach) - 1));
+      at += reach;
+      if (distance > end - start) throw damage('invalid distance too far back');
+      if (length < 32 && end + length <= output.length) {
+        for (const stop = end + length; end < stop; end++) output[end] = output[end - distance];
+        continue;
+      }
+      // The same bits again are the same match again.
+      const size = at - first;
+      const mask = (1 << size) - 1;
+      let run = length;
+      for (
+        ;
+        size <= READ_BITS && at < limit && (((view.getUint32(at >> 3, true) >>> (at & 7)) ^ read) & mask) === 0;
+        at += size
+      )
+        run += length;
+      this.run = run;
+      this.distance = distance;
+      break;
+    }
+    bits.at = at;
+    this.end = end;
+    return open;
+  }
+}

@@ -1,0 +1,34 @@
+import { fork } from 'node:child_process';
+import type { EventEmitter } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { kindOf } from '../trouble.ts';
+import { isAddressSpaceShort, NO_GUARD_PAGES } from './address-space.ts';
+import { WorkThread } from './work-thread.ts';
+
+// The flags of a program that uses the library, such as --input-type, may not suit a thread, so none is passed on.
+function start(entry: URL): { events: EventEmitter; post(message: object): void; kill(): void } {
+  if (!isAddressSpaceShort()) {
+    const thread = new Worker(entry, { execArgv: [] });
+    return { events: thread, post: (message) => thread.postMessage(message), kill: () => void thread.terminate() };
+  }
+  // A thread cannot have the flag alone, and shares the limit. A process has its own of both.
+  const child = fork(entry, { execArgv: [NO_GUARD_PAGES], stdio: 'ignore', detached: true });
+  return { events: child, post: (message) => child.send(message, () => {}), kill: () => child.kill('SIGKILL') };
+}
+
+/** `entry` is a bundle that calls `serveWork`, which gets `setUp`. */
+export const nodeThread = (entry: URL, setUp: object = {}): WorkThread =>
+  new WorkThread(({ reply, fault, exit }) => {
+    const channel = start(entry);
+    channel.post(setUp);
+    channel.events
+      .on('message', reply)
+      .on('error', (error: NodeJS.ErrnoException) => {
+        const exhausted = error.code === 'ERR_WORKER_OUT_OF_MEMORY';
+        fault({ type: 'failed', message: error.message, error: kindOf(error), exhausted });
+        // A process that could not be started never exits.
+        if (error.syscall?.startsWith('spawn')) exit();
+      })
+      .on('exit', exit);
+    return channel;
+  });

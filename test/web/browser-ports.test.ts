@@ -1,0 +1,133 @@
+import { cpSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { crc32, gunzipSync } from 'node:zlib';
+import { build } from 'esbuild';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { serveFolder } from '../../bench/file-server.ts';
+import { sha256 } from '../../core/files/digests.ts';
+import { gunzipContract } from '../core/files/gunzip-contract.ts';
+import { invokerContract, storeContract } from '../functions/port-contracts.ts';
+import { openPage, startBrowser } from '../support/browser.ts';
+import { scratch } from '../support/cli.ts';
+import { generator, smallStudy } from '../support/cohort.ts';
+import { has, ROOT } from '../support/needs.ts';
+
+const IN_PAGE = `
+export { BrowserStore } from './functions/browser/store.ts';
+export { WorkerInvoker } from './functions/browser/invoker.ts';
+export { collect } from './core/files/files.ts';
+export { gzip } from './core/files/deflate.ts';
+export { unpacked } from './core/files/gzip.ts';
+export * as platform from './core/files/platform.ts';`;
+
+const forBrowser = {
+  name: 'platform',
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /\/platform\.ts$/ }, () => ({ path: join(ROOT, 'core/files/platform.browser.ts') })),
+};
+
+// The contracts run here, and each call that they make is carried out in Chromium.
+describe.runIf(has('chromium'))('in Chromium', () => {
+  let browser, server, page;
+  beforeAll(async () => {
+    const folder = scratch();
+    cpSync(join(ROOT, 'dist/site/assets'), join(folder, 'assets'), { recursive: true });
+    writeFileSync(join(folder, 'index.html'), '<script src="parts.js"></script>');
+    await build({
+      stdin: { contents: IN_PAGE, resolveDir: ROOT },
+      bundle: true,
+      globalName: 'parts',
+      plugins: [forBrowser],
+      outfile: join(folder, 'parts.js'),
+    });
+    [browser, server] = await Promise.all([startBrowser(), serveFolder(folder)]);
+    page = await openPage(browser, server.url);
+    await page.evaluate(
+      (entry) => {
+        window.store = new window.parts.BrowserStore();
+        window.invoker = new window.parts.WorkerInvoker(window.store, 2, () => {}, `assets/${entry}`);
+      },
+      readdirSync(join(folder, 'assets')).find((name) => name.startsWith('entry-')),
+    );
+  });
+  afterAll(() => Promise.all([browser?.close(), server?.close()]));
+
+  const plain = (value) => (value instanceof Uint8Array ? new Uint8Array(value) : value);
+  const store = {
+    ...Object.fromEntries(
+      ['get', 'has', 'put', 'create', 'list', 'folders', 'delete'].map((method) => [
+        method,
+        (...args) => page.evaluate(([name, given]) => window.store[name](...given), [method, args.map(plain)]),
+      ]),
+    ),
+    async *stream(...args) {
+      yield await page.evaluate((given) => window.parts.collect(window.store.stream(...given)), args);
+    },
+  };
+  const invoker = {
+    call: (event, signal) =>
+      page.evaluate(
+        ([own, aborted]) => window.invoker.call(own, aborted ? AbortSignal.abort() : undefined),
+        [event, signal?.aborted],
+      ),
+  };
+
+  describe('the store', () => storeContract(() => store));
+  describe('the invoker', () => invokerContract(() => ({ store, invoker }), smallStudy()));
+
+  describe('unpacking', () =>
+    gunzipContract(async (bytes, pieceBytes) => {
+      const answer = await page.evaluate(
+        async ([all, size]) => {
+          async function* pieces() {
+            for (let at = 0; at < all.length; at += size) yield all.subarray(at, at + size);
+          }
+          const { collect, unpacked } = window.parts;
+          return collect(unpacked('a', pieces())).catch(({ message }) => message);
+        },
+        [plain(bytes), pieceBytes],
+      );
+      if (typeof answer === 'string') throw new Error(answer);
+      return Buffer.from(answer);
+    }));
+
+  it("has Node's checksums, hashes, base64, byte order and gzip", async () => {
+    const random = generator(4);
+    const bytes = new Uint8Array(8008).map(() => random.below(256));
+    const got = await page.evaluate(async (given) => {
+      const { crc32, startSha256, toBase64, swapped } = window.parts.platform;
+      const hash = startSha256();
+      for (const part of [given.subarray(0, 77), given.subarray(77)]) hash.update(part);
+      const scratch = new Uint8Array(1001);
+      function* reused() {
+        for (let at = 0; at < given.length; at += 1001) yield (scratch.set(given.subarray(at, at + 1001)), scratch);
+      }
+      const words = new Uint32Array(given.buffer, 4, 100);
+      return [crc32(words), hash.hex(), toBase64(given), swapped(given, 8), window.parts.gzip(reused())];
+    }, bytes);
+    expect([...got.slice(0, 4), new Uint8Array(gunzipSync(got[4]))]).toEqual([
+      crc32(bytes.subarray(4, 404)),
+      sha256(bytes),
+      Buffer.from(bytes).toString('base64'),
+      new Uint8Array(Buffer.from(bytes).swap64()),
+      bytes,
+    ]);
+  });
+
+  it('misses no byte in a stretch that is nearly blank, however it is aligned', async () => {
+    const wrong = await page.evaluate(() => {
+      const cases = [];
+      for (let offset = 0; offset < 4; offset++)
+        for (let from = 0; from < 5; from++)
+          for (let to = from; to < 45; to++)
+            for (let at = 0; at < 46; at++) {
+              const bytes = new Uint8Array(50).subarray(offset);
+              bytes[at] = 128;
+              if (window.parts.platform.isBlank(bytes, from, to) !== (at < from || at >= to))
+                cases.push([from, to, at]);
+            }
+      return cases;
+    });
+    expect(wrong).toEqual([]);
+  });
+});

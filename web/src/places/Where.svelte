@@ -1,0 +1,56 @@
+<script lang="ts">
+  import Notice from '../parts/Notice.svelte';
+  import { PLACES, session, type Place } from '../session.svelte.ts';
+  import { computer } from './computer.svelte.ts';
+  import { roughly, secondsOnComputer, secondsOnServer, type Workload } from './estimate.ts';
+
+  const { workload }: { workload?: Workload } = $props();
+  const NEARBY = /^(localhost|127\.0\.0\.1|\[::1\])$/.test(location.hostname);
+  const PRIVATE =
+    'This looks like a private window, which forgets its jobs when it closes. Download the results before then, or use an ordinary window.';
+
+  function timeAt(place: Place): string {
+    if (!workload) return '';
+    const seconds =
+      place === 'computer'
+        ? secondsOnComputer(workload, computer.threads)
+        : secondsOnServer(workload, session.serverWorkers, NEARBY);
+    return `, ${roughly(seconds)}`;
+  }
+  const about = (place: Place): string =>
+    place === 'computer'
+      ? 'Your files stay in this browser.'
+      : `Your files are uploaded${session.needsKey ? ", with your lab's key" : ''}. You can close the page.`;
+</script>
+
+{#await session.ready then}
+  {#if session.hasServer}
+    <fieldset>
+      <legend>Where to run</legend>
+      {#each ['computer', 'server'] as const as place (place)}
+        <label>
+          <input type="radio" name="place" checked={session.place === place} onchange={() => session.choose(place)} />
+          {PLACES[place]}{timeAt(place)}. <span class="help">{about(place)}</span>
+        </label>
+      {/each}
+    </fieldset>
+  {:else}
+    <p class="help">It runs on this computer{timeAt('computer').replace(',', ', in')}. {about('computer')}</p>
+  {/if}
+  {#if session.place === 'computer'}
+    <Notice title="Nothing can run in this browser" messages={computer.obstacles}>
+      <p>Or {session.hasServer ? "choose the lab's server" : 'use the voxelburst command'}.</p>
+    </Notice>
+    <Notice title="Results will not be kept" tone="warning" messages={computer.forgetful ? [PRIVATE] : []} />
+  {/if}
+{/await}
+
+<style>
+  fieldset {
+    margin: 1rem 0;
+  }
+  label {
+    display: block;
+    padding: 0.15rem 0;
+  }
+</style>
