@@ -38,7 +38,7 @@ export async function kernels(): Promise<void> {
     Welch: { test: 'welch' },
     Liebermeister: {
       test: 'liebermeister',
-      model: { ...t.model, scores: twoValued, basis: basisOf(twoValued.length, []) },
+      model: { ...t.model, constants: undefined, scores: twoValued, basis: basisOf(twoValued.length, []) },
     },
     'Brunner–Munzel': { test: 'brunner-munzel' },
     't with clusters at p = 0.001, 0.0001': { clusterP: [0.001, 0.0001] },

@@ -37,7 +37,12 @@ export const brunnerMunzel: Test = {
       kernel.reserve(8 * BLOCK),
       perBlock((n) => Math.sqrt(Math.max(n, subjects - n))),
       perBlock((n) => tieLoss(n) + tieLoss(subjects - n) + SINGLE_PRECISION),
+      kernel.copy(new Uint16Array(lesioned)),
+      kernel.copy(Float64Array.from(range(subjects + 1).flatMap((n) => termsOfSize(n, subjects - n, mostTied)))),
+      kernel.reserveTable(),
+      kernel.reserveTable(),
     );
+    const [plain, squared] = [kernel.array(Float64Array, subjects), kernel.array(Float64Array, subjects)];
     const screen = new Screen(
       kernel,
       lesioned.map((n) => 1 / (2 * n * (subjects - n))),
@@ -54,14 +59,27 @@ export const brunnerMunzel: Test = {
       rank(lane, keep) {
         orders[lane].forEach((from, s) => {
           const { place, below, ties } = ranks[from];
-          inOrder.fill(2 * below + ties, 8 * place, 8 * place + 4)[8 * place + 4] = 2 * s;
-          ranked.set([2 * below + ties, ties, tallies + 2 * below], 4 * s);
+          const rank = 2 * below + ties;
+          for (let at = 8 * place; at < 8 * place + 4; at++) inOrder[at] = rank;
+          inOrder[8 * place + 4] = 2 * s;
+          ranked[4 * s] = plain[s] = rank;
+          ranked[4 * s + 1] = ties;
+          ranked[4 * s + 2] = tallies + 2 * below;
+          squared[s] = rank * rank;
         });
-        return kernel.run.rankBrunnerMunzel(screen.row(lane), screen.unit(lane), keep);
+        return kernel.run.rankBrunnerMunzel(screen.row(lane), screen.unit(lane), keep, plain.byteOffset, squared.byteOffset);
       },
     };
   },
 };
+
+/** What `mayReachFloor`, in the kernel, needs to know of groups of these sizes. Ties can only lower Σh² over the lesioned. */
+function termsOfSize(n: number, rest: number, mostTied: number): number[] {
+  const mostSquares = (4 * n ** 3 - n) / 3;
+  const mostForTies = n * mostTied * Math.min(n, mostTied);
+  const withoutCross = 4 * (n + rest) * n * n - mostForTies - mostSquares;
+  return [1 / n, Math.sqrt(mostSquares - n ** 3), n / (n - 1), rest / (rest - 1), 1 / rest, withoutCross];
+}
 
 /** For each score: its place in ascending order, how many lie below it, and how many equal it. */
 function ranksOf(scores: Float64Array): { place: number; below: number; ties: number }[] {

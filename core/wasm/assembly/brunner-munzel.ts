@@ -1,9 +1,9 @@
 // Brunner and Munzel (2000), with mid-ranks. Let R be twice a subject's mid-rank, less one, and h twice the number of
 // lesioned subjects below it, ties counting half. The statistic needs Σ(R − h)² over the lesioned and Σh² over the
 // spared. Both follow from sums that the walk can carry, and from one that it cannot: Σ R·h over the lesioned.
-import { freedom, offer } from './candidates';
+import { floor, freedom, offer, twoTails } from './candidates';
 import { loadBounds, search, STATISTIC_UNIT, storeRatios } from './search';
-import { BLOCK, blocks, startOf, steps, stepsTo, subjects } from './walk';
+import { BLOCK, blocks, startOf, steps, stepsTo, subjects, sumAt, sumBlock, tabulate } from './walk';
 import { satterthwaite } from './welch';
 
 /** What one pair of tied scores at the border of two otherwise separate groups gives; complete separation gets it too. */
@@ -21,6 +21,13 @@ let products: usize = 0;
 /** For each block (f32): the root of its largest group, and the most variance that ties can take away. */
 let rootSizes: usize = 0;
 let tieLosses: usize = 0;
+/** Lesioned subjects in each patch (u16). */
+let sizes: usize = 0;
+/** For each number of lesioned subjects, the six f64 that `mayReachFloor` names. */
+let bySize: usize = 0;
+/** R and R² of each subject (f64), as `tabulate` has readied them. */
+let rankTable: usize = 0;
+let squareTable: usize = 0;
 
 export function attachBrunnerMunzel(
   columnsAt: usize,
@@ -30,6 +37,10 @@ export function attachBrunnerMunzel(
   productsAt: usize,
   rootSizesAt: usize,
   tieLossesAt: usize,
+  sizesAt: usize,
+  bySizeAt: usize,
+  rankTableAt: usize,
+  squareTableAt: usize,
 ): void {
   columns = columnsAt;
   order = orderAt;
@@ -38,6 +49,10 @@ export function attachBrunnerMunzel(
   products = productsAt;
   rootSizes = rootSizesAt;
   tieLosses = tieLossesAt;
+  sizes = sizesAt;
+  bySize = bySizeAt;
+  rankTable = rankTableAt;
+  squareTable = squareTableAt;
 }
 
 /**
@@ -45,7 +60,9 @@ export function attachBrunnerMunzel(
  * ROC curve, and the two placement variances add up to least when it is a triangle: with q = ½ − d, to at least
  * ⅔(2q)^1.5 − 2q². So W is at most d·√(the larger group / that).
  */
-export function rankBrunnerMunzel(row: usize, unit: f64, keep: f64): i32 {
+export function rankBrunnerMunzel(row: usize, unit: f64, keep: f64, ranksAt: usize, squaresAt: usize): i32 {
+  tabulate(ranksAt, rankTable);
+  tabulate(squaresAt, squareTable);
   for (let at: usize = 0, stop = blocks << 1; at < stop; at += 8) {
     const d = inline.always(loadBounds(row + at, unit));
     const twiceQ = f32x4.pmax(f32x4.splat(0), f32x4.sub(f32x4.splat(1), f32x4.add(d, d)));
@@ -86,7 +103,42 @@ function take(step: usize): void {
   tiedCubes += sign * (3 * before * after + 1);
 }
 
+/**
+ * A second bound, from the sums of R and R² alone. Both variances fall as Σ R·h rises, and Cauchy and Schwarz bound that
+ * closely, since R and h rise together. It spares most blocks the pass in rank order.
+ */
+function mayReachFloor(block: usize): bool {
+  const first = block * BLOCK;
+  let walked = inline.always(sumBlock(block, rankTable));
+  for (let i: usize = 0; i < BLOCK; i++) store<f64>(products + (i << 3), inline.always(sumAt(walked, first + i)));
+  walked = inline.always(sumBlock(block, squareTable));
+  const total = <f64>subjects;
+  const needed = floor * floor * (1 - 1e-6);
+  for (let i: usize = 0; i < BLOCK; i++) {
+    const size = <usize>load<u16>(sizes + ((first + i) << 1));
+    const own = bySize + 48 * size;
+    const inverse = load<f64>(own);
+    const rootSquaresOfH = load<f64>(own, 8);
+    const forLesioned = load<f64>(own, 16);
+    const forSpared = load<f64>(own, 24);
+    const inverseOfRest = load<f64>(own, 32);
+    const leastWithoutCross = load<f64>(own, 40);
+    const n = <f64>size;
+    const sum = load<f64>(products + (i << 3));
+    const root = sqrt(abs(inline.always(sumAt(walked, first + i)) - sum * sum * inverse));
+    const lead = sum - n * total;
+    const others = n * (total - n) - lead;
+    const gap = root - rootSquaresOfH;
+    const spared = leastWithoutCross - 2 * (sum * n + root * rootSquaresOfH) - others * others * inverseOfRest;
+    // Four times the variance; x + |x| is twice what x has above zero.
+    const variance = 0.5 * ((gap + abs(gap)) * gap * forLesioned + (spared + abs(spared)) * forSpared);
+    if (lead * (twoTails ? lead : abs(lead)) >= needed * variance) return true;
+  }
+  return false;
+}
+
 function visit(block: usize): void {
+  if (floor > 0 && !inline.always(mayReachFloor(block))) return;
   sumProducts(columns + 2 * block * subjects);
   memory.fill(tallies, 0, 2 * subjects);
   count = ranks = squaredRanks = tiedSquares = tiedCubes = 0;
