@@ -1,53 +1,83 @@
 import { sum } from '../core/arrays.ts';
+import { flagOf } from '../core/errors.ts';
 import { count, fixed, significant } from '../core/text.ts';
 import type { JobRequest } from '../functions/records.ts';
-import { MOSS, printTable } from './harness.ts';
-import { profileJob } from './profiled-job.ts';
-import { manyPermutations } from './scale.ts';
+import { groupStudy } from './group.ts';
+import { MOSS, printTable, voxelburst } from './harness.ts';
+import { profileJob, type Profile } from './profiled-job.ts';
 import { simulate, type Costs } from './simulation.ts';
+import { FREE, type Cost } from './traffic.ts';
 
 const WORKERS = [10, 100, 1000];
+const MOST_WORKERS = 1000;
+const REAL_CHUNKS = 4;
+
+/** A task costs what its like did. A chunk goes by its length, and a worker's first also pays for loading. */
+function costsOf({ steps }: Profile): Costs {
+  const mean = (costs: Cost[]): Cost =>
+    Object.fromEntries(
+      Object.keys(FREE).map((name) => [name, sum(costs.map((cost) => cost[name as keyof Cost])) / costs.length]),
+    ) as Cost;
+  return (event, warm) => {
+    if (event.type === 'merge') return steps.merge.costs.at(event.share?.from ?? -1) as Cost;
+    const { costs, items } = steps[event.stage];
+    const later = costs.length > 1 ? 1 : 0;
+    const [usual, base] = [mean(costs.slice(later)), warm ? mean(costs.slice(later)) : costs[0]];
+    if (event.stage !== 'permute') return base;
+    const size = sum(items.slice(later)) / (items.length - later);
+    const more = (event.task.to - event.task.from - (warm ? size : items[0])) / size;
+    return { ...base, seconds: base.seconds + more * usual.seconds, bytes: base.bytes + more * usual.bytes };
+  };
+}
+
+async function burst(profile: Profile, workers: number): Promise<{ seconds: number; cell: string }> {
+  const request = (await profile.folder.request()) as JobRequest;
+  const { seconds, state, usage } = await simulate(request, profile.objects, costsOf(profile), workers);
+  if (state !== 'done' || !usage) return { seconds: NaN, cell: String(state) };
+  return {
+    seconds,
+    cell: `${fixed(seconds, 1)} s, $${significant(usage.estimatedCostUsd, 2)} (${count(usage.workers)})`,
+  };
+}
 
 export async function cloud(): Promise<void> {
-  const { steps, objects, folder } = await profileJob({
-    ...MOSS,
-    score: ['ba45_damage'],
-    deficit: 'high',
-    permutations: 60_000,
-    chunkSize: 10_000,
-  });
-  const perItem = (step: string, from = 0): number =>
-    sum(steps[step].seconds.slice(from)) / sum(steps[step].items.slice(from));
-  const permutation = perItem('permute', 1);
-  const loading = Math.max(0, steps.permute.seconds[0] - permutation * steps.permute.items[0]);
-  const merging = (await manyPermutations(1e6)).steps.merge.seconds[0] / 1e6;
-  const request = (await folder.request()) as JobRequest;
   const rows = [];
   for (const permutations of [1e4, 1e5, 1e6, 1e7]) {
-    const costs: Costs = (event, warm) => {
-      if (event.type === 'merge') return perItem('merge') + merging * permutations;
-      const items = event.task.to - event.task.from;
-      return event.stage === 'permute' ? permutation * items + (warm ? 0 : loading) : perItem(event.stage) * items;
-    };
+    const options = { ...MOSS, score: ['ba45_damage'], deficit: 'high', permutations };
+    const profile = await profileJob(options, MOST_WORKERS, 'lesion', REAL_CHUNKS);
     const cells = [];
-    for (const workers of WORKERS) {
-      const { seconds, state, usage } = await simulate(
-        { ...request, options: { ...request.options, permutations } },
-        objects,
-        costs,
-        workers,
-      );
-      cells.push(
-        state === 'done' && usage
-          ? `${fixed(seconds, 0)} s, $${significant(usage.estimatedCostUsd, 2)} (${count(usage.workers)})`
-          : String(state),
-      );
-    }
-    rows.push([count(permutations), ...cells]);
+    for (const workers of WORKERS) cells.push((await burst(profile, workers)).cell);
+    const { seconds, megabytes } = profile.steps.merge;
+    rows.push([count(permutations), ...cells, `${fixed(Math.max(...seconds), 1)} s, ${count(megabytes)} MB`]);
   }
   printTable(
-    `SIMULATED time and cost of the moss job on AWS, with the workers in use; measured here: ${significant(1000 * permutation, 2)} ms a permutation`,
-    ['Permutations', ...WORKERS.map((workers) => `${count(workers)} workers`)],
+    'SIMULATED time and cost of the moss job on AWS, with the workers in use',
+    [
+      'Permutations',
+      ...WORKERS.map((workers) => `${count(workers)} workers`),
+      'Longest share of the merge, measured here',
+    ],
     rows,
+  );
+}
+
+export async function groupCloud(): Promise<void> {
+  const study = groupStudy(100);
+  const profile = await profileJob({ ...study, tfce: true }, MOST_WORKERS, 'group', REAL_CHUNKS);
+  const { seconds, cell } = await burst(profile, MOST_WORKERS);
+  const flags = Object.entries(study).flatMap(([name, value]) => [flagOf(name), String(value)]);
+  const here = voxelburst('group', ...flags, '--tfce', '--threads', '2').seconds;
+  printTable(
+    'group with TFCE and 10,000 shuffles, on 100 images of a 2 mm brain',
+    ['Two threads, s', 'SIMULATED on up to 1,000 workers', 'Times sooner'],
+    [[fixed(here, 1), cell, fixed(here / seconds, 1)]],
+  );
+  printTable(
+    "Each step's longest task, measured here",
+    ['Step', 'Seconds', 'MB to or from the store', 'Requests in a row'],
+    Object.entries(profile.steps).map(([step, { costs }]) => {
+      const longest = costs.reduce((a, b) => (b.seconds > a.seconds ? b : a));
+      return [step, fixed(longest.seconds), fixed(longest.bytes / 1e6, 0), longest.rounds];
+    }),
   );
 }

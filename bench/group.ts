@@ -5,7 +5,7 @@ import { fitSlab } from '../core/analyses/group/fit.ts';
 import { groupOptions, type GroupOptions } from '../core/analyses/group/options.ts';
 import { correctionsFor } from '../core/analyses/group/permute.ts';
 import { studyOfSample } from '../core/analyses/group/table-design.ts';
-import { mapConcurrently, range } from '../core/arrays.ts';
+import { joinInto, range } from '../core/arrays.ts';
 import { positionOf, voxelCount } from '../core/image/grid.ts';
 import { writeMap, type Region } from '../core/image/write.ts';
 import { parseOptions } from '../core/job/options.ts';
@@ -68,34 +68,29 @@ export function groupKernels(): void {
   );
 }
 
-export async function groupScale(): Promise<void> {
+/** The files and options of a study of two groups. */
+export function groupStudy(subjects: number): Record<string, string | string[]> {
   const random = new Random(1);
   const { region, images } = brainImages(random);
   const folder = scratch();
-  const names = range(10 * SUBJECTS).map((s) => join(folder, `s${s}.nii.gz`));
-  await mapConcurrently([...names.keys()], 4, async (s) => {
+  for (const s of range(subjects)) {
     // Past the first hundred, each is one of them moved along.
     const [image, by] = [images[s % SUBJECTS], 7919 * Math.floor(s / SUBJECTS)];
-    const moved = new Float32Array(image.length);
-    moved.set(image.subarray(by));
-    moved.set(image.subarray(0, by), image.length - by);
-    writeFileSync(names[s], writeMap(region, moved, { description: '' }));
-  });
-  const profiles: Profile[] = [];
-  for (const subjects of [SUBJECTS, 10 * SUBJECTS]) {
-    const table = join(folder, `${subjects}.tsv`);
-    const rows = range(subjects).map((s) => [`s${s}`, s % 2 ? 'patient' : 'control', random.normal(), random.normal()]);
-    writeFileSync(table, writeTsv(['image', QUESTION.effect, ...QUESTION.covariates], rows));
-    profiles.push(
-      await profileJob(
-        { images: names.slice(0, subjects), table, ...QUESTION, clusterP: [0.001], permutations: 1000 },
-        2,
-        'group',
-      ),
-    );
+    const moved = joinInto(new Float32Array(image.length), [image.subarray(by), image.subarray(0, by)]);
+    writeFileSync(join(folder, `s${s}.nii.gz`), writeMap(region, moved, { description: '' }));
   }
+  const rows = range(subjects).map((s) => [`s${s}`, s % 2 ? 'patient' : 'control', random.normal(), random.normal()]);
+  const table = join(scratch(), 'subjects.tsv');
+  writeFileSync(table, writeTsv(['image', QUESTION.effect, ...QUESTION.covariates], rows));
+  return { images: [folder], table, ...QUESTION };
+}
+
+export async function groupScale(): Promise<void> {
+  const profiles: Profile[] = [];
+  for (const subjects of [SUBJECTS, 10 * SUBJECTS])
+    profiles.push(await profileJob({ ...groupStudy(subjects), clusterP: [0.001], permutations: 1000 }, 2, 'group'));
   printGrowth(
-    `group on ${count(region.voxels.length)} voxels, with clusters and 1,000 shuffles: ${SUBJECTS} subjects against ${count(10 * SUBJECTS)}`,
+    `group on a 2 mm brain, with clusters and 1,000 shuffles: ${SUBJECTS} subjects against ${count(10 * SUBJECTS)}`,
     profiles,
   );
 }

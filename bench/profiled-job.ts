@@ -1,9 +1,13 @@
-import { fork } from 'node:child_process';
+import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { gatherInputs } from '../cli/inputs.ts';
 import { storeInPlace } from '../cli/run-local.ts';
 import { parseRequest, type Kind } from '../core/analyses/kinds.ts';
+import { pack, unpack } from '../core/files/stored.ts';
+import { SEGMENT_ROWS, type TablePiece } from '../core/inference/null-files.ts';
+import { packsItsPiece, pieceOf, type Chunk } from '../core/inference/permute.ts';
+import type { Task } from '../core/job/analysis.ts';
 import type { Summary } from '../core/job/summary.ts';
 import { CLOUD_PACE } from '../functions/aws/deployment.ts';
 import { SUMMARY, WORK, type JobFolder } from '../functions/job-folder.ts';
@@ -11,12 +15,15 @@ import { takeTurn } from '../functions/orchestrator.ts';
 import { realClock, type Reply, type WorkEvent } from '../functions/ports.ts';
 import { readRecord } from '../functions/records.ts';
 import { LOCAL_SETTINGS } from '../functions/settings.ts';
+import { outputOf } from '../functions/worker.ts';
 import { bundle } from '../scripts/bundle.ts';
 import { scratch } from './harness.ts';
+import type { Cost } from './traffic.ts';
 
 export interface StepProfile {
   /** Of each task, in the order in which they ran. */
   seconds: number[];
+  costs: Cost[];
   items: number[];
   /** The function's peak so far. */
   megabytes: number;
@@ -30,11 +37,27 @@ export interface Profile {
   folder: JobFolder;
 }
 
-/** Runs a job at the cloud's pace on one warm worker and one merge function, and measures every task. */
+/** The first chunk's values in the place of another's, by the suffix of each object. The merge has as much to do as with the real ones. */
+function standIn(first: Chunk, piece: TablePiece, task: Task): [string, object][] {
+  const chunk = { ...first, ...task, rows: first.rows.slice(0, (task.to - task.from) * first.columns.length) };
+  if (!packsItsPiece(task)) return [['', chunk]];
+  const segments = piece.segments.map(([index, segment]) => [index + task.from / SEGMENT_ROWS, segment]);
+  const isLike = task.to - task.from === first.to && task.from % SEGMENT_ROWS === 0 && piece.loose.length === 0;
+  return [
+    ['.piece', { ...task, ...(isLike ? { ...piece, segments } : pieceOf(chunk)) }],
+    ['', chunk],
+  ];
+}
+
+/**
+ * Runs a job at the cloud's pace on one warm worker, and measures every task. Each share of the merge gets a function
+ * of its own. Past `realChunks`, permutations are not worked out.
+ */
 export async function profileJob(
   given: Record<string, unknown>,
   workers = 10,
   kind: Kind = 'lesion',
+  realChunks = Infinity,
 ): Promise<Profile> {
   const { options: checked, split } = parseRequest(kind, given);
   const { files, options } = await gatherInputs(kind, checked);
@@ -49,20 +72,42 @@ export async function profileJob(
     outdir: join(work, 'code'),
     outExtension: { '.js': '.mjs' },
   });
-  const [task, merge] = [0, 1].map(() => fork(join(work, 'code/profiled-worker.mjs'), { execArgv: [] }));
+  const start = (): ChildProcess => fork(join(work, 'code/profiled-worker.mjs'), { execArgv: [] });
+  const worker = start();
+  let merge: ChildProcess | undefined;
+  let firstChunk: Chunk | undefined;
+  let firstPiece: TablePiece | undefined;
   const steps: Profile['steps'] = {};
   const objects: Profile['objects'] = new Map();
   const call = async (event: WorkEvent): Promise<Reply> => {
-    for (const { name } of event.type === 'merge' ? await folder.list(WORK) : []) {
-      if (!name.startsWith('permute')) objects.set(name, (await store.get(folder.prefix + WORK + name)) as Uint8Array);
+    const key = folder.prefix + outputOf(event);
+    if (event.type === 'task' && event.stage === 'permute' && firstChunk && steps.permute.items.length >= realChunks) {
+      for (const [suffix, value] of standIn(firstChunk, (firstPiece ??= pieceOf(firstChunk)), event.task))
+        await store.put(key + suffix, pack(value));
+      return { type: 'done' };
     }
-    const child = event.type === 'task' ? task : merge;
+    for (const { name, size } of event.type === 'merge' && !merge ? await folder.list(WORK) : []) {
+      if (!name.startsWith('permute') && (size < 1e6 || name.startsWith('prepare')))
+        objects.set(name, (await store.get(folder.prefix + WORK + name)) as Uint8Array);
+    }
+    if (event.type === 'merge' && (event.share || !merge)) {
+      merge?.kill();
+      merge = start();
+    }
+    const child = event.type === 'task' ? worker : (merge as ChildProcess);
     child.send({ root: store.root, elsewhere: store.elsewhere, event });
-    const [{ reply, megabytes }] = await once(child, 'message');
-    const step = (steps[event.type === 'task' ? event.stage : 'merge'] ??= { seconds: [], items: [], megabytes });
+    const [{ reply, cost, megabytes }] = await once(child, 'message');
+    const step = (steps[event.type === 'task' ? event.stage : 'merge'] ??= {
+      seconds: [],
+      costs: [],
+      items: [],
+      megabytes,
+    });
     step.seconds.push(reply.seconds);
     step.items.push(event.type === 'task' ? event.task.to - event.task.from : 1);
-    step.megabytes = megabytes;
+    step.costs.push({ ...cost, seconds: reply.seconds });
+    step.megabytes = Math.max(step.megabytes, megabytes);
+    if (step === steps.permute) firstChunk ??= unpack<Chunk>(key, await store.get(key));
     return reply;
   };
   await takeTurn(
@@ -71,7 +116,7 @@ export async function profileJob(
     1,
     { width: 1 },
   );
-  for (const child of [task, merge]) child.kill();
+  for (const child of [worker, merge]) child?.kill();
   const summary = await readRecord<Summary>(store, folder.prefix + SUMMARY);
   if (!summary) throw new Error((await folder.end())?.error?.message);
   return { steps, summary, objects, folder };

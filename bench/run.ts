@@ -1,13 +1,13 @@
 import { cpus } from 'node:os';
 import { browser, CHROMIUM } from './browser.ts';
-import { cloud } from './cloud.ts';
+import { cloud, groupCloud } from './cloud.ts';
 import { fmri } from './fmri.ts';
 import { groupKernels, groupScale } from './group.ts';
 import { runSections, SHARED } from './harness.ts';
 import { kernels } from './kernels.ts';
 import { MRCLUSTERSTATS, mrtrix } from './mrtrix.ts';
 import { PYTHON } from './race.ts';
-import { merge, scale } from './scale.ts';
+import { scale } from './scale.ts';
 import { manyPatients, threads, wholeJob } from './whole-job.ts';
 import { workerMemory } from './worker-memory.ts';
 
@@ -24,7 +24,7 @@ await runSections({
   scale: { run: scale },
   'foci-scale': { run: manyPatients },
   'group-scale': { run: groupScale },
-  merge: { run: merge },
   cloud: { needs: [SHARED], run: cloud },
+  'group-cloud': { run: groupCloud },
   mrtrix: { needs: [SHARED, MRCLUSTERSTATS], run: mrtrix },
 });

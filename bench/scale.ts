@@ -70,16 +70,3 @@ export function printGrowth(title: string, [small, large]: Profile[]): void {
     }),
   );
 }
-
-/** The memory of a merge follows the permutations and not the cohort, so a small one serves. */
-export const manyPermutations = async (permutations: number): Promise<Profile> =>
-  profileJob({ ...syntheticCohort(12, 16), minLesions: 2, v: [1, 2, 5, 10], permutations }, 1);
-
-export async function merge(): Promise<void> {
-  const { seconds, megabytes } = (await manyPermutations(10_000_000)).steps.merge;
-  printTable(
-    'Merging 10,000,000 permutations at four values of v',
-    ['Seconds', 'Peak MB', "The function's limits"],
-    [[fixed(seconds[0], 1), count(megabytes), limitsOf('merge')]],
-  );
-}

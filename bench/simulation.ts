@@ -1,26 +1,36 @@
 import { setImmediate } from 'node:timers/promises';
-import { taskName } from '../core/job/analysis.ts';
 import { loadAnalysis } from '../core/analyses/registry.ts';
 import type { Usage } from '../core/api/schemas.ts';
 import { countBelow } from '../core/arrays.ts';
 import { CLOUD_PACE, CLOUD_SETTINGS, FUNCTIONS } from '../functions/aws/deployment.ts';
-import { JobFolder, SUMMARY, WORK } from '../functions/job-folder.ts';
+import { JobFolder, WORK } from '../functions/job-folder.ts';
 import { takeTurn, type Services } from '../functions/orchestrator.ts';
-import type { Clock, Invoker, Store, WorkEvent } from '../functions/ports.ts';
+import type { Clock, Invoker, Reply, Store, WorkEvent } from '../functions/ports.ts';
 import type { JobRequest } from '../functions/records.ts';
+import { outputOf } from '../functions/worker.ts';
 import { MemoryStore } from './memory-store.ts';
+import type { Cost } from './traffic.ts';
 
 /** Lambda's documented defaults: 1,000 calls at once in an account, and 1,000 new environments a function every 10 s. */
 const ACCOUNT_CONCURRENCY = 1000;
 const NEW_ENVIRONMENTS_A_SECOND = 100;
 
-/** What cannot be measured without an account. In seconds, but for the last. */
-export const ASSUMED = { coldStart: 0.5, invoke: 0.03, s3: 0.03, slowdown: 2 };
-/** A task's S3 requests that follow one another. */
-const REQUESTS_IN_A_ROW = 5;
+/** S3's requests a second to one prefix. All of a job's count as one prefix, and those over the rate wait their turn. */
+const S3_RATES = { reads: 5500, writes: 3500 };
+/** A function's file descriptors, less those of Node and of the S3 client. Each call in flight holds one. */
+const FREE_DESCRIPTORS = 1024 - 22 - 50;
+
+/** What cannot be measured without an account: three times in seconds, a factor, and a function's bytes a second to or from S3. */
+export const ASSUMED = { coldStart: 0.5, invoke: 0.03, s3: 0.03, slowdown: 2, bandwidth: 80e6 };
 
 /** What a task takes on this machine; `warm` says that its environment has run a task of this stage before. */
-export type Costs = (event: WorkEvent, warm: boolean) => number;
+export type Costs = (event: WorkEvent, warm: boolean) => Cost;
+
+/** Gives the seconds for which so many more requests must wait. */
+function turnstile(clock: Clock, rate: number): (requests: number) => number {
+  let free = 0;
+  return (requests) => (free = Math.max(free, clock.now()) + requests / rate) - clock.now();
+}
 
 class VirtualClock implements Clock {
   private time = 0;
@@ -68,36 +78,43 @@ export async function simulate(
   objects: Map<string, Uint8Array>,
   costs: Costs,
   workers: number,
+  settings = CLOUD_SETTINGS,
 ): Promise<{ seconds: number; state?: string; usage?: Usage }> {
   await loadAnalysis(request.kind);
   const [clock, memory] = [new VirtualClock(), new MemoryStore()];
   const folder = new JobFolder(memory, { lab: 'lab', id: 'job' });
   await folder.open({ ...request, pace: { ...CLOUD_PACE, workers } });
   const idle: Record<WorkEvent['type'], string[]> = { task: [], merge: [] };
-  let [running, started, ended] = [0, 0, 0];
+  const [reading, writing] = [turnstile(clock, S3_RATES.reads), turnstile(clock, S3_RATES.writes)];
+  let [running, started, ended, sockets] = [0, 0, 0, 0];
+
+  async function invoke(event: WorkEvent): Promise<Reply> {
+    await clock.pass(ASSUMED.invoke);
+    const cold = idle[event.type].length === 0;
+    if (
+      running >= ACCOUNT_CONCURRENCY ||
+      (cold && started >= ACCOUNT_CONCURRENCY + NEW_ENVIRONMENTS_A_SECOND * clock.now())
+    )
+      return { type: 'throttled' };
+    const [stage, began] = [event.type === 'task' ? event.stage : 'merge', clock.now()];
+    const { seconds, reads, writes, rounds, bytes } = costs(event, idle[event.type].pop() === stage);
+    started += Number(cold);
+    running++;
+    await clock.pass(cold ? ASSUMED.coldStart : 0);
+    await clock.pass(reading(reads) + rounds * ASSUMED.s3 + bytes / ASSUMED.bandwidth + ASSUMED.slowdown * seconds);
+    await clock.pass(writing(writes));
+    running--;
+    idle[event.type].push(stage);
+    const name = outputOf(event);
+    await memory.put(folder.prefix + name, objects.get(name.slice(WORK.length)) ?? new Uint8Array(1));
+    return { type: 'done', seconds: clock.now() - began };
+  }
 
   const invoker: Invoker = {
     async call(event) {
-      await clock.pass(ASSUMED.invoke);
-      const cold = idle[event.type].length === 0;
-      if (
-        running >= ACCOUNT_CONCURRENCY ||
-        (cold && started >= ACCOUNT_CONCURRENCY + NEW_ENVIRONMENTS_A_SECOND * clock.now())
-      )
-        return { type: 'throttled' };
-      const stage = event.type === 'task' ? event.stage : 'merge';
-      const seconds =
-        (cold ? ASSUMED.coldStart : 0) +
-        REQUESTS_IN_A_ROW * ASSUMED.s3 +
-        ASSUMED.slowdown * costs(event, idle[event.type].pop() === stage);
-      started += Number(cold);
-      running++;
-      await clock.pass(seconds);
-      running--;
-      idle[event.type].push(stage);
-      const name = event.type === 'task' ? `${stage}/${taskName(event.task)}` : '';
-      await memory.put(folder.prefix + (name ? WORK + name : SUMMARY), objects.get(name) ?? new Uint8Array(1));
-      return { type: 'done', seconds };
+      if (sockets >= FREE_DESCRIPTORS) return { type: 'failed', message: 'EMFILE', lasting: true };
+      sockets++;
+      return invoke(event).finally(() => sockets--);
     },
     async send(event) {
       if (event.type !== 'turn') return;
@@ -109,7 +126,7 @@ export async function simulate(
       });
     },
   };
-  const services: Services = { store: delayed(memory, clock), invoker, clock, settings: CLOUD_SETTINGS, log: () => {} };
+  const services: Services = { store: delayed(memory, clock), invoker, clock, settings, log: () => {} };
   await invoker.send({ type: 'turn', job: folder.ref, turn: 1 });
   await clock.run();
   return { seconds: ended, ...(await folder.end()) };

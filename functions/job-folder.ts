@@ -104,12 +104,16 @@ export class JobFolder {
     await this.undoIfDeleted(name);
   }
 
-  /** A slow worker may finish after the job has ended and its work was cleared. */
-  async putWork(name: string, bytes: Uint8Array): Promise<void> {
-    await this.store.put(this.prefix + name, bytes);
-    if (await this.wanted()) return;
-    await this.store.delete([this.prefix + name]);
-    throw new StoppedError();
+  /** Stores a task's objects in order. A slow worker may finish after the job has ended and its work was cleared. */
+  async putWork(objects: [name: string, make: () => Uint8Array][]): Promise<void> {
+    let wanted: boolean;
+    try {
+      for (const [name, make] of objects) await this.store.put(this.prefix + name, make());
+    } finally {
+      wanted = await this.wanted();
+      if (!wanted) await this.store.delete(objects.map(([name]) => this.prefix + name));
+    }
+    if (!wanted) throw new StoppedError();
   }
 
   private async create(name: string, record: object): Promise<boolean> {

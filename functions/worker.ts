@@ -41,18 +41,22 @@ async function perform(folder: JobFolder, event: WorkEvent): Promise<void> {
       put: (name, bytes) => folder.put(RESULTS + name, bytes),
       putUnderlay: request.viewer ? (bytes) => folder.put(UNDERLAY, bytes) : undefined,
     };
-    return event.share
-      ? folder.putWork(output, pack(await analysis.shares?.write(job, event.share, destination)))
-      : folder.put(output, summaryBytes(await analysis.merge(job, new Results(destination))));
+    if (!event.share) return folder.put(output, summaryBytes(await analysis.merge(job, new Results(destination))));
+    const summary = await analysis.shares?.write(job, event.share, destination);
+    return folder.putWork([[output, () => pack(summary)]]);
   }
 
   const stage = analysis.stages.find(({ name }) => name === event.stage);
   if (!stage) throw new Error(`A ${request.kind} job has no stage "${event.stage}".`);
   const { result, attachments = {} } = await stage.run(job, event.task);
-  for (const [name, value] of Object.entries(attachments))
-    await folder.putWork(`${output}.${name}`, pack(typeof value === 'function' ? value() : value));
   // The result comes last, since it is what marks the task as done.
-  await folder.putWork(output, pack(result));
+  const values = [
+    ...Object.entries(attachments).map(([name, value]) => [`${output}.${name}`, value] as const),
+    [output, result] as const,
+  ];
+  await folder.putWork(
+    values.map(([name, value]) => [name, () => pack(typeof value === 'function' ? value() : value)]),
+  );
 }
 
 export function outcomeOf(error: unknown): Exclude<Outcome, { type: 'done' }> {

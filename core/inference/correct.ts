@@ -18,7 +18,7 @@ import {
 import { addThresholdedMaps, type ThresholdedMap } from './maps.ts';
 import type { InferenceOptions } from './options.ts';
 import { Parametric, thresholdOf, type VoxelTests } from './parametric.ts';
-import type { Nulls } from './permute.ts';
+import type { Nulls } from './nulls.ts';
 import { realRates, type RealRates } from './real-rates.ts';
 import type { CorrectionFields } from './summary.ts';
 

@@ -1,3 +1,4 @@
+import { groupBy, joinInto, sum } from '../arrays.ts';
 import { deflate, gzip, type Segment } from '../files/deflate.ts';
 import { concatBytes } from '../files/files.ts';
 import { nullValue } from '../stats/fwer.ts';
@@ -14,33 +15,50 @@ function lines(from: number, to: number, line: (row: number) => string): Uint8Ar
   return new TextEncoder().encode(text);
 }
 
-/** `at` gives the value of a column in a row. */
-function segmentOf(index: number, rows: number, width: number, at: (row: number, column: number) => number): Segment {
+function segmentOf(values: Float32Array, width: number): Segment {
   const line = (row: number): string => {
-    let text = `${nullValue(at(row, 0))}`;
-    for (let column = 1; column < width; column++) text += `\t${nullValue(at(row, column))}`;
+    let text = `${nullValue(values[row * width])}`;
+    for (let column = 1; column < width; column++) text += `\t${nullValue(values[row * width + column])}`;
     return text;
   };
-  return deflate([lines(index * SEGMENT_ROWS, Math.min(rows, (index + 1) * SEGMENT_ROWS), line)]);
+  return deflate([lines(0, values.length / width, line)]);
 }
 
-/** The segments that lie wholly within rows `from` to `to`, each with its index. The first `unlisted` columns are left out. */
-export function segmentsWithin(from: number, to: number, values: Float32Array, unlisted: number): [number, Segment][] {
-  const width = values.length / (to - from);
-  const at = (row: number, column: number): number => values[(row - from) * width + unlisted + column];
-  const segments: [number, Segment][] = [];
-  for (let index = Math.ceil(from / SEGMENT_ROWS); (index + 1) * SEGMENT_ROWS <= to; index++)
-    segments.push([index, segmentOf(index, to, width - unlisted, at)]);
-  return segments;
+/** What one chunk gives the table. */
+export interface TablePiece {
+  names: string[];
+  /** Each by its index. */
+  segments: [number, Segment][];
+  /** The rows that fill no segment, each lot by its first. */
+  loose: [number, Float32Array][];
 }
 
-export function nullTable(names: string[], columns: Float32Array[], packed: Map<number, Segment>): Uint8Array {
-  const rows = columns[0].length;
-  const segments = Array.from(
-    { length: Math.ceil(rows / SEGMENT_ROWS) },
-    (_, index) => packed.get(index) ?? segmentOf(index, rows, columns.length, (row, column) => columns[column][row]),
-  );
-  return gzip([], [deflate([lines(0, 1, () => names.join('\t'))]), ...segments]);
+/** `values` are rows from `from` on. The first `unlisted` columns are left out. */
+export function tablePiece(from: number, values: Float32Array, columns: string[], unlisted: number): TablePiece {
+  const piece: TablePiece = { names: columns.slice(unlisted), segments: [], loose: [] };
+  const listed = unlisted ? values.filter((_, i) => i % columns.length >= unlisted) : values;
+  const width = piece.names.length;
+  for (let row = from, to = from + listed.length / width, end; row < to; row = end) {
+    end = Math.min(to, row - (row % SEGMENT_ROWS) + SEGMENT_ROWS);
+    const rows = listed.subarray((row - from) * width, (end - from) * width);
+    if (end - row < SEGMENT_ROWS) piece.loose.push([row, rows]);
+    else piece.segments.push([row / SEGMENT_ROWS, segmentOf(rows, width)]);
+  }
+  return piece;
+}
+
+/** The pieces must be in order. */
+export function nullTable(pieces: TablePiece[]): Uint8Array {
+  const [{ names }] = pieces;
+  const segments = pieces.flatMap((piece) => piece.segments);
+  const loose = pieces.flatMap((piece) => piece.loose);
+  for (const [index, lots] of groupBy(loose, ([row]) => Math.floor(row / SEGMENT_ROWS))) {
+    const parts = lots.map(([, values]) => values);
+    const values = joinInto(new Float32Array(sum(parts.map(({ length }) => length))), parts);
+    segments.push([index, segmentOf(values, names.length)]);
+  }
+  const inOrder = segments.sort(([a], [b]) => a - b).map(([, segment]) => segment);
+  return gzip([], [deflate([lines(0, 1, () => names.join('\t'))]), ...inOrder]);
 }
 
 /** One row a permutation, without a header. It is made in parts, since it may not fit in one string. */

@@ -1,21 +1,26 @@
-import { mapConcurrently, range, sum } from '../arrays.ts';
+import { sum } from '../arrays.ts';
 import { optionError } from '../errors.ts';
-import type { Segment } from '../files/deflate.ts';
-import { DamagedObjectError } from '../files/stored.ts';
-import { longestTask, splitTasks, taskName, type Job, type Pace, type Stage, type Task } from '../job/analysis.ts';
-import type { Results } from '../job/results.ts';
+import { longestTask, splitTasks, type Job, type Pace, type Stage, type Task } from '../job/analysis.ts';
 import type { FalseAlarms } from '../permute/audit.ts';
 import { Engine } from '../permute/engine.ts';
 import { LANES } from '../permute/lanes.ts';
 import { count } from '../text.ts';
-import { nullTable, SEGMENT_ROWS, segmentsWithin } from './null-files.ts';
+import { SEGMENT_ROWS, tablePiece, type TablePiece } from './null-files.ts';
 
 interface Permuted {
   rows: Float32Array;
   alarms: FalseAlarms;
 }
 
-type Chunk = Task & Permuted & { segments: [number, Segment][] };
+export interface Chunk extends Task, Permuted {
+  columns: string[];
+  unlisted: number;
+}
+
+/** A chunk that may hold a whole segment of the null table stores its piece of that too. */
+export const packsItsPiece = ({ from, to }: Task): boolean => to - from >= SEGMENT_ROWS;
+export const pieceOf = ({ from, rows, columns, unlisted }: Chunk): TablePiece =>
+  tablePiece(from, rows, columns, unlisted);
 
 const MOST_CHUNKS = 50_000;
 
@@ -55,7 +60,7 @@ export interface NullMaker extends Pick<Engine, 'columns' | 'run'> {
   unlisted?: number;
 }
 
-function chunksOf(pace: Pace, loads: Load[], part: number): Task[] {
+export function chunksOf(pace: Pace, loads: Load[], part: number): Task[] {
   const { permutations, cost } = loads[part];
   const { workers, shortest, longest, chunkSize } = pace;
   const total = sum(loads.map((load) => load.permutations));
@@ -78,9 +83,9 @@ export const permuteStageOf = <Options>({ loads, engine }: Permuting<Options>): 
       const [own, all] = await Promise.all([engine(job, task.part), loads(job)]);
       return { engine: own, cost: all[task.part].cost };
     });
-    const { rows, alarms } = await runInterruptibly(job, kept.engine, kept.cost, task);
-    const segments = segmentsWithin(task.from, task.to, rows, kept.engine.unlisted ?? 0);
-    return { result: { ...task, rows, alarms, segments } satisfies Chunk };
+    const { columns, unlisted = 0 } = kept.engine;
+    const chunk: Chunk = { ...task, columns, unlisted, ...(await runInterruptibly(job, kept.engine, kept.cost, task)) };
+    return { result: chunk, attachments: packsItsPiece(task) ? { piece: { ...task, ...pieceOf(chunk) } } : {} };
   },
 });
 
@@ -98,47 +103,4 @@ export async function runInterruptibly(
     rows.set(engine.run(from + slice.from, from + slice.to, alarms), slice.from * engine.columns.length);
   }
   return { rows, alarms };
-}
-
-/** Each null column by its name, in the order of the permutations. */
-export interface Nulls {
-  columns: Map<string, Float32Array>;
-  alarms: FalseAlarms;
-}
-
-/** Gathers the chunks, and writes null.tsv.gz. Each permutation must be there exactly once. */
-export async function mergeNull(
-  job: Job<unknown>,
-  results: Results,
-  loads: Load[],
-  part: number,
-  names: string[],
-  unlisted = 0,
-): Promise<Nulls> {
-  const width = names.length;
-  const packed = new Map<number, Segment>();
-  const alarms = { bonferroni: 0, fdr: 0 };
-  const columns = range(width).map(() => new Float32Array(loads[part].permutations));
-  const damaged: string[] = [];
-  await mapConcurrently(chunksOf(job.pace, loads, part), 32, async (task) => {
-    const name = `permute/${taskName(task)}`;
-    const chunk = await job
-      .load<Chunk>(name)
-      .catch((error) => (error instanceof DamagedObjectError ? undefined : Promise.reject(error)));
-    if (!chunk || taskName(chunk) !== taskName(task) || chunk.rows.length !== (task.to - task.from) * width)
-      return void damaged.push(name);
-    alarms.bonferroni += chunk.alarms.bonferroni;
-    alarms.fdr += chunk.alarms.fdr;
-    // A copy, or it would keep the whole chunk in memory.
-    for (const [index, segment] of results.makes('maps') ? chunk.segments : [])
-      packed.set(index, { ...segment, bytes: new Uint8Array(segment.bytes) });
-    columns.forEach((column, c) => copyColumn(chunk.rows, width, c, column.subarray(task.from, task.to)));
-  });
-  if (damaged.length) throw new DamagedObjectError(damaged);
-  results.add('null.tsv.gz', () => nullTable(names.slice(unlisted), columns.slice(unlisted), packed));
-  return { columns: new Map(names.map((name, c) => [name, columns[c]])), alarms };
-}
-
-function copyColumn(rows: Float32Array, width: number, column: number, to: Float32Array): void {
-  for (let i = 0; i < to.length; i++) to[i] = rows[i * width + column];
 }

@@ -59,10 +59,10 @@ export interface Stage<Options> {
   run(job: Job<Options>, task: Task): Promise<{ result: unknown; attachments?: Record<string, unknown> }>;
 }
 
-/** Parts of the merge that can run at once. Each writes result files; its summary is kept as `merge/<task>`. */
+/** Parts of the merge that can run at once. Each writes result files; what it gives is kept as `merge/<task>`. */
 export interface Shares<Options> {
   tasks(job: Job<Options>): Promise<Task[]>;
-  write(job: Job<Options>, task: Task, destination: Destination): Promise<Summary>;
+  write(job: Job<Options>, task: Task, destination: Destination): Promise<Pick<Summary, 'files'>>;
 }
 
 export interface Analysis<Options> {

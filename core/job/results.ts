@@ -19,8 +19,7 @@ export const within = (destination: Destination, folder: string): Destination =>
 });
 
 /** A result's files, in two lots of about equal work: the maps and tables, and the report with its figures. */
-export const SHARES = ['maps', 'report'] as const;
-export type Share = (typeof SHARES)[number];
+type Share = 'maps' | 'report';
 
 /** A function is called only where its file is wanted. */
 type Lazy<T> = T | (() => T);
@@ -92,16 +91,21 @@ export class Results {
     return summary;
   }
 
+  /** Waits for every file. */
+  async written(): Promise<Digest[]> {
+    for (const write of await Promise.allSettled(this.writes)) if (write.status === 'rejected') throw write.reason;
+    return byName(this.files);
+  }
+
   /** Waits for every file, and completes the summary. */
   async finish<S extends Omit<Summary, Filled>>(summary: S): Promise<S & Pick<Summary, Filled>> {
-    for (const write of await Promise.allSettled(this.writes)) if (write.status === 'rejected') throw write.reason;
     return {
       format: SUMMARY_FORMAT,
       version: VERSION,
       ...summary,
       inputs: byName(summary.inputs),
       warnings: [...new Set(summary.warnings)],
-      files: byName(this.files),
+      files: await this.written(),
     };
   }
 

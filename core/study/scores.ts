@@ -4,7 +4,7 @@ import { readDisplay, type Display } from '../job/display.ts';
 import type { DisplayOptions } from '../job/options.ts';
 import type { Whole } from '../job/parts.ts';
 import type { Results } from '../job/results.ts';
-import { mergeInShares } from '../job/shares.ts';
+import { mergeInShares, type PartWriter } from '../job/shares.ts';
 import type { Summary } from '../job/summary.ts';
 import { codingOf, type Coding } from './coding.ts';
 import type { CohortOptions, Settled, WithSettled } from './options.ts';
@@ -17,6 +17,7 @@ type About = Pick<Whole, 'kind' | 'title'>;
 /** One result for each score: in the folder itself if there is one, else each in a subfolder. */
 export const mergeScores = <Given, Options extends Studied>(
   about: About,
+  table: PartWriter<Given>['table'],
   mergeScore: (job: Job<Given>, score: Score<Options>, results: Results) => Promise<Summary>,
 ): Omit<Analysis<Given>, 'stages'> =>
   mergeInShares<Given>(
@@ -24,12 +25,15 @@ export const mergeScores = <Given, Options extends Studied>(
       const { samples, options } = await loadPlan(job);
       return samples.length === 1 ? undefined : { ...about, options, names: options.score, heading: 'Score' };
     },
-    async (job, part, results) => {
-      const plan = await loadPlan<Options>(job);
-      const display = await readDisplay(await job.files(), plan.options);
-      const sample = plan.samples[part];
-      const options = { ...plan.options, score: [sample.score.name] };
-      return mergeScore(job, { plan, part, sample, options, display }, results);
+    {
+      table,
+      async rest(job, part, results) {
+        const plan = await loadPlan<Options>(job);
+        const display = await readDisplay(await job.files(), plan.options);
+        const sample = plan.samples[part];
+        const options = { ...plan.options, score: [sample.score.name] };
+        return mergeScore(job, { plan, part, sample, options, display }, results);
+      },
     },
   );
 

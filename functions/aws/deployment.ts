@@ -8,7 +8,7 @@ export const FUNCTIONS = {
   merge: { megabytes: 3008, seconds: 900 },
 } as const;
 
-export const CLOUD_PACE = { shortest: 1, longest: 30, timeOut: FUNCTIONS.worker.seconds };
+export const CLOUD_PACE = { shortest: 0.4, longest: 30, timeOut: FUNCTIONS.worker.seconds };
 
 /** A function has 1,024 file descriptors. Node holds about 22, and the S3 client up to 50. */
 export const MOST_CALLS = 900;

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { simulate } from '../../bench/simulation.ts';
+import { FREE } from '../../bench/traffic.ts';
 import { pack } from '../../core/files/stored.ts';
 import { CLOUD_PACE } from '../../functions/aws/deployment.ts';
 import { WORK } from '../../functions/job-folder.ts';
@@ -52,6 +53,11 @@ it.each([
 it('does not pay turn after turn for a merge that outlasts the orchestrator', async () => {
   const { folder } = await storedJob('threshold', {}, { map: 'z.nii' });
   let merges = 0;
-  const { state, error } = await simulate(await folder.request(), new Map(), () => (merges++, 1e5), 1);
+  const { state, error } = await simulate(
+    await folder.request(),
+    new Map(),
+    () => (merges++, { ...FREE, seconds: 1e5 }),
+    1,
+  );
   expect([state, error.message, merges]).toEqual(['failed', expect.stringMatching(/did not finish in 870 seconds/), 2]);
 });

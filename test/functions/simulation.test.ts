@@ -1,14 +1,16 @@
 import { expect, it } from 'vitest';
 import { ASSUMED, simulate } from '../../bench/simulation.ts';
+import { FREE } from '../../bench/traffic.ts';
 import { pack } from '../../core/files/stored.ts';
 import { smallStudy } from '../support/cohort.ts';
 import { storedJob } from '../support/memory.ts';
+import { CLOUD_SETTINGS } from '../../functions/aws/deployment.ts';
 import { WORK } from '../../functions/job-folder.ts';
 
 const study = smallStudy();
 
 /** A million permutations, at `cost` seconds each on this machine. */
-async function simulated(cost, workers) {
+async function simulated(cost, workers, { traffic, settings } = {}) {
   const { folder, services } = await storedJob('lesion', study.files, { ...study.options, permutations: 1e6 });
   await services.invoker.call({ type: 'task', job: folder.ref, stage: 'plan', task: { part: 0, from: 0, to: 1 } });
   const objects = new Map([
@@ -18,8 +20,9 @@ async function simulated(cost, workers) {
   return simulate(
     await folder.request(),
     objects,
-    ({ stage, task }) => (stage === 'permute' ? cost * (task.to - task.from) : 0),
+    ({ stage, task }) => (stage === 'permute' ? { ...FREE, ...traffic, seconds: cost * (task.to - task.from) } : FREE),
     workers,
+    settings,
   );
 }
 
@@ -36,4 +39,17 @@ it('fails a job that cannot finish within its hand-overs', async () => {
     state: 'failed',
     error: { message: expect.stringContaining('did not finish in 12 runs') },
   });
+});
+
+it('runs out of descriptors unless the calls in flight are bounded', async () => {
+  const unbounded = await simulated(0.01, 1000, { settings: { ...CLOUD_SETTINGS, calls: Infinity } });
+  expect([unbounded.error.message, (await simulated(0.01, 1000)).state]).toEqual([
+    expect.stringMatching(/EMFILE/),
+    'done',
+  ]);
+});
+
+it("holds the tasks to S3's 5,500 reads a second", async () => {
+  const { seconds, usage } = await simulated(0.001, 1000, { traffic: { reads: 550 } });
+  expect(seconds / (usage.invocations / 10)).toBeCloseTo(1, 1);
 });

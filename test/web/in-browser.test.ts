@@ -27,7 +27,7 @@ describe.runIf(has('chromium'))('a job on this computer', () => {
 
   const finished = (own = page) => own.getByRole('link', { name: 'Open the report' }).waitFor();
   const alert = () => page.getByRole('alert').innerText();
-  const chunks = async () => (await storedKeys(page)).filter((key) => key.includes('/permute/'));
+  const chunks = async () => (await storedKeys(page)).filter((key) => /permute\/[\d-]+$/.test(key));
   const longResult = async () =>
     (expected ??= unpackedNumbers((await analyse('lesion', study.files, { ...study.options, ...LONG })).files));
 

@@ -3,7 +3,7 @@ import { intervalFrom, modelBytes } from '../../foci/model.ts';
 import { millilitres } from '../../image/grid.ts';
 import { byVoxel } from '../../inference/corrections.ts';
 import { surviving, type ThresholdedMap } from '../../inference/maps.ts';
-import { mergeNull } from '../../inference/permute.ts';
+import { loadNull } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
 import { statisticOfTest } from '../../permute/lesion-engine.ts';
@@ -39,7 +39,7 @@ export async function outcomeFor(
   tested: NonNullable<Surveyed['tested']>,
   results: Results,
 ): Promise<Outcome> {
-  const { columns } = await mergeNull(job, results, await fociLoads(job), part, NULL_COLUMNS);
+  const { columns } = await loadNull(job, await fociLoads(job), part, NULL_COLUMNS);
   const [gate, largestT] = NULL_COLUMNS.map(
     (name) => new NullDistribution(columns.get(name) as Float32Array, options.alpha),
   );

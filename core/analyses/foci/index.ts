@@ -1,12 +1,13 @@
+import { nullTableOf } from '../../inference/nulls.ts';
 import type { Analysis } from '../../job/analysis.ts';
 import { readStage } from '../../study/read.ts';
 import { mergeScores } from '../../study/scores.ts';
 import { mergeFoci } from './merge.ts';
 import type { FociOptions } from './options.ts';
 import { fociPrepareStage } from './prepare.ts';
-import { fociPermuteStage, fociPlanStage, refitStage } from './stages.ts';
+import { fociLoads, fociPermuteStage, fociPlanStage, refitStage } from './stages.ts';
 
 export const analysis: Analysis<FociOptions> = {
   stages: [fociPlanStage, readStage, fociPrepareStage, fociPermuteStage, refitStage],
-  ...mergeScores({ kind: 'foci', title: 'Foci' }, mergeFoci),
+  ...mergeScores({ kind: 'foci', title: 'Foci' }, nullTableOf(fociLoads), mergeFoci),
 };

@@ -8,7 +8,7 @@ import { voxelTestsOf, type Evidence } from '../../inference/corrections.ts';
 import type { ThresholdedMap } from '../../inference/maps.ts';
 import { shuffleTable } from '../../inference/null-files.ts';
 import { Parametric } from '../../inference/parametric.ts';
-import { mergeNull, type Nulls } from '../../inference/permute.ts';
+import { loadNull, nullTableOf, type Nulls } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
 import { readDisplay, type Display } from '../../job/display.ts';
 import { Results } from '../../job/results.ts';
@@ -42,7 +42,10 @@ export const groupMerge = mergeInShares<GroupOptions>(
     const names = contrasts.map(({ name }) => name);
     return options.design ? { kind: 'group', title: 'Group maps', heading: 'Contrast', options, names } : undefined;
   },
-  async (job, part, results) => mergeContrast(job, await loadCommon(job), part, results),
+  {
+    table: nullTableOf(groupLoads),
+    rest: async (job, part, results) => mergeContrast(job, await loadCommon(job), part, results),
+  },
 );
 
 async function loadCommon(job: Job<GroupOptions>): Promise<Common> {
@@ -79,7 +82,7 @@ async function mergeContrast(
   const { scheme, shuffles, df, isF } = contrast;
   const { region } = layout;
   const wanted = correctionsFor(layout, options);
-  const nulls = await mergeNull(job, results, await groupLoads(job), part, nullColumns(wanted));
+  const nulls = await loadNull(job, await groupLoads(job), part, nullColumns(wanted));
   if (options.savePermutations) {
     const rearrange = rearrangerOf(scheme);
     const flips = scheme.shuffle === 'flip';

@@ -1,3 +1,4 @@
+import { nullTableOf } from '../../inference/nulls.ts';
 import { permuteStageOf } from '../../inference/permute.ts';
 import type { Analysis } from '../../job/analysis.ts';
 import { lesionEngine } from '../../permute/lesion-engine.ts';
@@ -19,5 +20,5 @@ const permuteStage = permuteStageOf<LesionOptions>({
 
 export const analysis: Analysis<LesionOptions> = {
   stages: [planStage, readStage, prepareStage, permuteStage],
-  ...mergeScores({ kind: 'lesion', title: 'Lesion-symptom maps' }, mergeLesion),
+  ...mergeScores({ kind: 'lesion', title: 'Lesion-symptom maps' }, nullTableOf(lesionLoads), mergeLesion),
 };

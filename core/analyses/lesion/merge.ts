@@ -1,7 +1,7 @@
 import { underlayOf } from '../../image/underlay.ts';
 import { addCorrectedMaps, correct, correctionTable } from '../../inference/correct.ts';
 import { shuffleTable } from '../../inference/null-files.ts';
-import { mergeNull } from '../../inference/permute.ts';
+import { loadNull } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
 import { COLUMN, nullColumns } from '../../permute/engine.ts';
@@ -27,9 +27,8 @@ export async function mergeLesion(
 ): Promise<LesionSummary> {
   const prepared = await loadPrepared(job, part);
   const { region, overlap, v, groups } = prepared;
-  const ranks = ranksToRun({ ...options, v });
-  const names = nullColumns({ ...options, v: ranks });
-  const nulls = await mergeNull(job, results, await lesionLoads(job), part, names, ranks.length - v.length);
+  const names = nullColumns({ ...options, v: ranksToRun({ ...options, v }) });
+  const nulls = await loadNull(job, await lesionLoads(job), part, names);
   const largest = nulls.columns.get(COLUMN.voxels(1));
   if (options.savePermutations)
     results.add('permutations.tsv', () =>

@@ -1,11 +1,12 @@
+import { nullTableOf } from '../../inference/nulls.ts';
 import type { Analysis } from '../../job/analysis.ts';
 import { readStage } from '../../study/read.ts';
 import { mergeScores } from '../../study/scores.ts';
 import { mergeRegions } from './merge.ts';
 import type { RegionsOptions } from './options.ts';
-import { regionsPermuteStage, regionsPlanStage, regionsPrepareStage, tractStage } from './stages.ts';
+import { regionLoads, regionsPermuteStage, regionsPlanStage, regionsPrepareStage, tractStage } from './stages.ts';
 
 export const analysis: Analysis<RegionsOptions> = {
   stages: [regionsPlanStage, readStage, tractStage, regionsPrepareStage, regionsPermuteStage],
-  ...mergeScores({ kind: 'regions', title: 'Regions' }, mergeRegions),
+  ...mergeScores({ kind: 'regions', title: 'Regions' }, nullTableOf(regionLoads), mergeRegions),
 };

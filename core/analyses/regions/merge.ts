@@ -7,7 +7,7 @@ import { underlayOf } from '../../image/underlay.ts';
 import type { Region } from '../../image/write.ts';
 import { addThresholdedMaps, rounded, surviving, type ThresholdedMap } from '../../inference/maps.ts';
 import { shuffleTable } from '../../inference/null-files.ts';
-import { mergeNull } from '../../inference/permute.ts';
+import { loadNull } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
 import { shufflerOf } from '../../permute/shuffle.ts';
@@ -36,7 +36,7 @@ export async function mergeRegions(
 ): Promise<RegionsSummary> {
   const measured = await loadMeasured(job, part);
   const { sample, measures, overlap, groups, df } = measured;
-  const { columns } = await mergeNull(job, results, await regionLoads(job), part, REGION_COLUMNS);
+  const { columns } = await loadNull(job, await regionLoads(job), part, REGION_COLUMNS);
   if (options.savePermutations)
     results.add('permutations.tsv', () =>
       shuffleTable(options.permutations, shufflerOf(sample.subjects.length, options.seed, groups)),

@@ -67,7 +67,13 @@ export const brunnerMunzel: Test = {
           ranked[4 * s + 2] = tallies + 2 * below;
           squared[s] = rank * rank;
         });
-        return kernel.run.rankBrunnerMunzel(screen.row(lane), screen.unit(lane), keep, plain.byteOffset, squared.byteOffset);
+        return kernel.run.rankBrunnerMunzel(
+          screen.row(lane),
+          screen.unit(lane),
+          keep,
+          plain.byteOffset,
+          squared.byteOffset,
+        );
       },
     };
   },
