@@ -1,12 +1,28 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+/** `npm test` leaves these out, and `npm test -- --mode all` does not. */
+const SLOW = [
+  'web/*',
+  'infra/*',
+  'cli/{command,hostile-files,package,real-data,real-groups,reported,templates}',
+  'functions/{cloud,local,one-machine,openapi}',
+  'core/analyses/{against-scipy,honesty,svr-and-power}',
+  'core/permute/{calibration,group-nulls,screen}',
+  'core/stats/fields',
+];
+
+export default defineConfig(({ mode }) => ({
   test: {
     include: ['test/**/*.test.ts'],
+    exclude: [
+      '**/node_modules/**',
+      '**/.sst/**',
+      ...(mode === 'all' ? [] : SLOW.map((name) => `test/${name}.test.ts`)),
+    ],
     globalSetup: 'test/support/global-setup.ts',
     testTimeout: 180_000,
     hookTimeout: 300_000,
     maxWorkers: 2,
     expect: { requireAssertions: true },
   },
-});
+}));

@@ -32,8 +32,8 @@ function costsOf({ steps }: Profile): Costs {
 
 async function burst(profile: Profile, workers: number): Promise<{ seconds: number; cell: string }> {
   const request = (await profile.folder.request()) as JobRequest;
-  const { seconds, state, usage } = await simulate(request, profile.objects, costsOf(profile), workers);
-  if (state !== 'done' || !usage) return { seconds: NaN, cell: String(state) };
+  const { seconds, state, usage, error } = await simulate(request, profile.objects, costsOf(profile), workers);
+  if (state !== 'done' || !usage) return { seconds: NaN, cell: error?.message ?? String(state) };
   return {
     seconds,
     cell: `${fixed(seconds, 1)} s, $${significant(usage.estimatedCostUsd, 2)} (${count(usage.workers)})`,

@@ -54,7 +54,7 @@ export function groupKernels(): void {
       new DenseSource(shapeOf(contrast, voxels), statisticOfContrast(contrast, 1), options.v, rowMakerOf(contrast)).add(
         values,
       ),
-      correctionsFor({ region, v: options.v, warnings: [] }, { ...options, ...changes }),
+      correctionsFor({ region, v: options.v }, { ...options, ...changes }),
     );
   race(
     `One shuffle of ${count(voxels)} voxels × ${SUBJECTS} subjects, with a group and two covariates, on one core, v up to 1,000`,

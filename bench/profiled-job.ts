@@ -87,7 +87,7 @@ export async function profileJob(
       return { type: 'done' };
     }
     for (const { name, size } of event.type === 'merge' && !merge ? await folder.list(WORK) : []) {
-      if (!name.startsWith('permute') && (size < 1e6 || name.startsWith('prepare')))
+      if (!name.startsWith('permute') && (size < 1e6 || /^(plan|prepare)/.test(name)))
         objects.set(name, (await store.get(folder.prefix + WORK + name)) as Uint8Array);
     }
     if (event.type === 'merge' && (event.share || !merge)) {

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { loadAnalysis } from '../core/analyses/registry.ts';
-import type { Usage } from '../core/api/schemas.ts';
+import type { JobError, Usage } from '../core/api/schemas.ts';
 import { countBelow } from '../core/arrays.ts';
 import { CLOUD_PACE, CLOUD_SETTINGS, FUNCTIONS } from '../functions/aws/deployment.ts';
 import { JobFolder, WORK } from '../functions/job-folder.ts';
@@ -79,11 +79,13 @@ export async function simulate(
   costs: Costs,
   workers: number,
   settings = CLOUD_SETTINGS,
-): Promise<{ seconds: number; state?: string; usage?: Usage }> {
+): Promise<{ seconds: number; state?: string; usage?: Usage; error?: JobError }> {
   await loadAnalysis(request.kind);
   const [clock, memory] = [new VirtualClock(), new MemoryStore()];
   const folder = new JobFolder(memory, { lab: 'lab', id: 'job' });
   await folder.open({ ...request, pace: { ...CLOUD_PACE, workers } });
+  // Attachments mark no task as done, so they can be there from the start.
+  for (const [name, bytes] of objects) if (name.includes('.')) await memory.put(folder.prefix + WORK + name, bytes);
   const idle: Record<WorkEvent['type'], string[]> = { task: [], merge: [] };
   const [reading, writing] = [turnstile(clock, S3_RATES.reads), turnstile(clock, S3_RATES.writes)];
   let [running, started, ended, sockets] = [0, 0, 0, 0];

@@ -1,3 +1,4 @@
+import { mapConcurrently } from '../core/arrays.ts';
 import { SUMMARY_FILE } from '../core/job/summary.ts';
 import { VERSION } from '../core/version.ts';
 import { newId } from './ids.ts';
@@ -26,10 +27,15 @@ const WORK_LAYOUT = 3;
 /** Intermediate objects belong to one release, so that a job under way during an upgrade starts afresh. */
 export const WORK = `work/${VERSION}-${WORK_LAYOUT}/`;
 
+const PUTS_AT_ONCE = 12;
+
 const REQUEST = 'request.json';
 const HEARTBEAT = 'heartbeat.json';
 export const END = 'end.json';
 const TURNS = 'turns/';
+
+/** Objects that may be stored at the same time. Each is made only when its turn comes. */
+export type Lot = [name: string, make: () => Uint8Array][];
 
 interface Turn {
   at: number;
@@ -104,14 +110,15 @@ export class JobFolder {
     await this.undoIfDeleted(name);
   }
 
-  /** Stores a task's objects in order. A slow worker may finish after the job has ended and its work was cleared. */
-  async putWork(objects: [name: string, make: () => Uint8Array][]): Promise<void> {
+  /** Stores a task's objects, lot after lot. A slow worker may finish after the job has ended and its work was cleared. */
+  async putWork(...lots: Lot[]): Promise<void> {
     let wanted: boolean;
     try {
-      for (const [name, make] of objects) await this.store.put(this.prefix + name, make());
+      for (const lot of lots)
+        await mapConcurrently(lot, PUTS_AT_ONCE, ([name, make]) => this.store.put(this.prefix + name, make()));
     } finally {
       wanted = await this.wanted();
-      if (!wanted) await this.store.delete(objects.map(([name]) => this.prefix + name));
+      if (!wanted) await this.store.delete(lots.flat().map(([name]) => this.prefix + name));
     }
     if (!wanted) throw new StoppedError();
   }

@@ -4,7 +4,7 @@ import { Results, summaryBytes, type Destination } from '../core/job/results.ts'
 import { InputError } from '../core/errors.ts';
 import { DamagedObjectError, pack } from '../core/files/stored.ts';
 import { jobContext } from './job-context.ts';
-import { JobFolder, RESULTS, StoppedError, SUMMARY, UNDERLAY, WORK } from './job-folder.ts';
+import { JobFolder, RESULTS, StoppedError, SUMMARY, UNDERLAY, WORK, type Lot } from './job-folder.ts';
 import type { Outcome, Reply, Store, WorkEvent } from './ports.ts';
 import { DamagedRecordError } from './records.ts';
 import { kindOf, lastingTrouble } from './trouble.ts';
@@ -49,13 +49,12 @@ async function perform(folder: JobFolder, event: WorkEvent): Promise<void> {
   const stage = analysis.stages.find(({ name }) => name === event.stage);
   if (!stage) throw new Error(`A ${request.kind} job has no stage "${event.stage}".`);
   const { result, attachments = {} } = await stage.run(job, event.task);
-  // The result comes last, since it is what marks the task as done.
-  const values = [
-    ...Object.entries(attachments).map(([name, value]) => [`${output}.${name}`, value] as const),
-    [output, result] as const,
-  ];
+  const entries = Object.entries(attachments).map(([name, value]) => [`${output}.${name}`, value] as const);
   await folder.putWork(
-    values.map(([name, value]) => [name, () => pack(typeof value === 'function' ? value() : value)]),
+    entries.flatMap(([name, value]) => (typeof value === 'function' ? [] : [[name, () => pack(value)]])),
+    ...entries.flatMap(([name, value]): Lot[] => (typeof value === 'function' ? [[[name, () => pack(value())]]] : [])),
+    // The result comes last, since it is what marks the task as done.
+    [[output, () => pack(result)]],
   );
 }
 

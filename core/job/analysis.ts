@@ -55,7 +55,7 @@ export interface Stage<Options> {
   label: string;
   /** Called by the orchestrator once the stages before are done, so it reads only small objects. */
   tasks(job: Job<Options>): Promise<Task[]>;
-  /** Attachments are stored in order. One that is a function is made only then. */
+  /** Attachments that are functions are made and stored one at a time, in order. */
   run(job: Job<Options>, task: Task): Promise<{ result: unknown; attachments?: Record<string, unknown> }>;
 }
 

@@ -58,7 +58,6 @@ export class DenseSource implements Source {
   private readonly coarse: Int16Array;
   private readonly leastLeft: Float32Array;
   private readonly staged: Int32Array;
-  private added = 0;
 
   constructor(
     private readonly shape: DenseShape,
@@ -104,14 +103,13 @@ export class DenseSource implements Source {
     this.weights = new Uint32Array(voxels).fill(1);
   }
 
-  /** Takes the next voxels, from `quantise`, one after another. */
-  add(values: Int32Array): this {
+  /** Takes voxels from `quantise`, one after another, from voxel `first` on. */
+  add(values: Int32Array, first = 0): this {
     const { staged, shape } = this;
     for (let at = 0; at < values.length; at += staged.length) {
       const piece = values.subarray(at, at + staged.length);
       staged.set(piece);
-      this.wasm.run.addVoxels(staged.byteOffset, this.added, piece.length / shape.subjects);
-      this.added += piece.length / shape.subjects;
+      this.wasm.run.addVoxels(staged.byteOffset, first + at / shape.subjects, piece.length / shape.subjects);
     }
     return this;
   }

@@ -48,7 +48,7 @@ export async function loadImages(
   job: Job<unknown>,
   plan: Pick<Plan<unknown>, 'images' | 'problems' | 'inputs'>,
 ): Promise<{ images: Map<string, LesionImage>; problems: Problems; inputs: Digest[] }> {
-  const batches = await mapConcurrently(batchesOf(job, plan), 16, (task) => job.load<Batch>(`read/${taskName(task)}`));
+  const batches = await mapConcurrently(batchesOf(job, plan), 48, (task) => job.load<Batch>(`read/${taskName(task)}`));
   const problems = new Problems();
   problems.list.push(...plan.problems, ...batches.flatMap((batch) => batch.problems));
   return {

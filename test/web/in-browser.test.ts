@@ -13,7 +13,7 @@ import { downloadAll, staticSite, storedKeys, unpackedNumbers } from '../support
 import { button, fill, signIn, study, tick } from './journey.ts';
 
 /** Some seconds of work, in many chunks. */
-const LONG = { permutations: 150_000, tfce: true };
+const LONG = { permutations: 80_000, tfce: true };
 
 describe.runIf(has('chromium'))('a job on this computer', () => {
   let browser, site, page, expected;

@@ -40,7 +40,7 @@ export const fitStage: Stage<GroupOptions> = {
   async run(job, slab) {
     const [plan, extent] = await job.keep('plan', () => Promise.all([loadGroupPlan(job), loadExtent(job)]));
     const batches = imageBatches(extent, job.pace);
-    const pieces = await mapConcurrently(batches, 16, (batch) =>
+    const pieces = await mapConcurrently(batches, 32, (batch) =>
       job.load<SlabPiece>(`read/${taskName(batch)}.${taskName(slab)}`),
     );
     const n = extent.images;

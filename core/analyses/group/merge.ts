@@ -10,6 +10,7 @@ import { shuffleTable } from '../../inference/null-files.ts';
 import { Parametric } from '../../inference/parametric.ts';
 import { loadNull, nullTableOf, type Nulls } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
+import type { Load } from '../../inference/permute.ts';
 import { readDisplay, type Display } from '../../job/display.ts';
 import { Results } from '../../job/results.ts';
 import { mergeInShares } from '../../job/shares.ts';
@@ -23,7 +24,7 @@ import { slabObject, type SlabFit } from './fit.ts';
 import { noiseWarning } from './noise.ts';
 import type { GroupOptions } from './options.ts';
 import { correctionsFor, groupLoads, loadLayout, type GroupLayout } from './permute.ts';
-import { loadExtent, loadGroupPlan, type GroupPlan } from './plan.ts';
+import { loadExtent, loadGroupPlan, type Extent, type GroupPlan } from './plan.ts';
 import { loadBatches, slabsOf } from './read.ts';
 import { groupReport } from './report.ts';
 import type { GroupSummary } from './summary.ts';
@@ -31,6 +32,8 @@ import type { GroupSummary } from './summary.ts';
 interface Common {
   plan: GroupPlan;
   layout: GroupLayout;
+  extent: Extent;
+  loads: Load[];
   display: Display;
   inputs: Digest[];
   warnings: string[];
@@ -49,9 +52,15 @@ export const groupMerge = mergeInShares<GroupOptions>(
 );
 
 async function loadCommon(job: Job<GroupOptions>): Promise<Common> {
-  const [plan, layout, extent] = await Promise.all([loadGroupPlan(job), loadLayout(job), loadExtent(job)]);
+  const [plan, layout, extent, loads, files] = await Promise.all([
+    loadGroupPlan(job),
+    loadLayout(job),
+    loadExtent(job),
+    groupLoads(job),
+    job.files(),
+  ]);
   const { options } = plan;
-  const [batches, display] = await Promise.all([loadBatches(job, extent), readDisplay(await job.files(), options)]);
+  const [batches, display] = await Promise.all([loadBatches(job, extent), readDisplay(files, options)]);
   const marks = batches.flatMap((batch) => batch.marks);
   const twins = [...groupBy(plan.subjects.keys(), (s) => marks[s]).values()].filter((same) => same.length > 1);
   const warnings = [
@@ -68,12 +77,20 @@ async function loadCommon(job: Job<GroupOptions>): Promise<Common> {
     ...layout.warnings,
     ...display.warnings,
   ];
-  return { plan, layout, display, warnings, inputs: [...plan.inputs, ...batches.flatMap((batch) => batch.inputs)] };
+  return {
+    plan,
+    layout,
+    extent,
+    loads,
+    display,
+    warnings,
+    inputs: [...plan.inputs, ...batches.flatMap((batch) => batch.inputs)],
+  };
 }
 
 async function mergeContrast(
   job: Job<GroupOptions>,
-  { plan, layout, display, inputs, warnings }: Common,
+  { plan, layout, extent, loads, display, inputs, warnings }: Common,
   part: number,
   results: Results,
 ): Promise<GroupSummary> {
@@ -82,7 +99,10 @@ async function mergeContrast(
   const { scheme, shuffles, df, isF } = contrast;
   const { region } = layout;
   const wanted = correctionsFor(layout, options);
-  const nulls = await loadNull(job, await groupLoads(job), part, nullColumns(wanted));
+  const [nulls, fits] = await Promise.all([
+    loadNull(job, loads, part, nullColumns(wanted)),
+    mapConcurrently(slabsOf(extent), 16, (slab) => job.load<SlabFit>(slabObject(slab, `fit-${part}`))),
+  ]);
   if (options.savePermutations) {
     const rearrange = rearrangerOf(scheme);
     const flips = scheme.shuffle === 'flip';
@@ -90,9 +110,6 @@ async function mergeContrast(
       shuffleTable(shuffles, (index) => rearrange(index)[flips ? 'signs' : 'order']),
     );
   }
-  const fits = await mapConcurrently(slabsOf(await loadExtent(job)), 16, (slab) =>
-    job.load<SlabFit>(slabObject(slab, `fit-${part}`)),
-  );
   const map = joinInto(
     new Float64Array(region.voxels.length),
     fits.map((fit) => fit.statistic),

@@ -12,15 +12,19 @@ import { rowMakerOf, shapeOf, statisticOfContrast } from './contrast.ts';
 import { slabObject, type SlabCount } from './fit.ts';
 import type { GroupOptions } from './options.ts';
 import { loadExtent, loadGroupPlan } from './plan.ts';
-import { slabsOf } from './read.ts';
+import { slabsOf, slabValues } from './read.ts';
 
 /** Tested voxels × subjects: four bytes each must fit a worker's memory. The kernel also needs 200 bytes a voxel. */
 const MOST_VALUES = 250e6;
 const MOST_VOXELS = 2.5e6;
+/** What a worker fetches at once, beside what the kernel holds. */
+const VALUES_IN_FLIGHT = 30e6;
 
 /** The tested voxels, and the shuffles to be run on them. */
 export interface GroupLayout {
   region: Region;
+  /** How many of its voxels each slab holds. */
+  bySlab: number[];
   v: number[];
   warnings: string[];
 }
@@ -60,7 +64,10 @@ export const layoutStage: Stage<GroupOptions> = {
       const enhanced = options.tfce ? options.tails * (2 * dense + 5e-8 * voxels) : 0;
       return { cost: dense * (1 + 100 * (options.clusterP[0] ?? 0)) + enhanced, permutations: contrast.shuffles };
     });
-    return { result: loads, attachments: { layout: { region, v, warnings } satisfies GroupLayout } };
+    return {
+      result: loads,
+      attachments: { layout: { region, bySlab: slabs.map(([own]) => own.voxels), v, warnings } satisfies GroupLayout },
+    };
   },
 };
 
@@ -81,7 +88,7 @@ function maskWarnings(voxels: number, dropped: number, mask?: string): string[] 
 
 /** Which null distributions are made, and where. Each voxel is a patch of its own. */
 export function correctionsFor(
-  { region, v }: GroupLayout,
+  { region, v }: Pick<GroupLayout, 'region' | 'v'>,
   options: GroupOptions,
 ): Required<Pick<Corrections, 'space'>> & Corrections {
   const promises = { alpha: options.alpha, fdrQ: options.fdrQ, voxels: region.voxels.length };
@@ -99,7 +106,9 @@ export const groupPermuteStage = permuteStageOf<GroupOptions>({
     const contrast = contrasts[part];
     const shape = shapeOf(contrast, layout.region.voxels.length);
     const source = new DenseSource(shape, statisticOfContrast(contrast, options.tails), layout.v, rowMakerOf(contrast));
-    for (const slab of slabsOf(extent)) source.add(await job.load<Int32Array>(slabObject(slab, `values-${part}`)));
+    await mapConcurrently(slabsOf(extent), Math.floor(VALUES_IN_FLIGHT / slabValues(extent)), async (slab, k) =>
+      source.add(await job.load<Int32Array>(slabObject(slab, `values-${part}`)), sum(layout.bySlab.slice(0, k))),
+    );
     return new Engine(source, correctionsFor(layout, options));
   },
 });

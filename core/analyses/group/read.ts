@@ -27,16 +27,20 @@ export interface GroupBatch {
   marks: number[];
 }
 
-const SLAB_VALUES = 12e6;
+/** Values in a slab. Small ones spread a small study over the workers, but every batch stores a piece of each. */
+const SLAB = { least: 2e6, most: 12e6, wanted: 12 };
 /** Every batch of a 4D image must unpack what comes before it, so there they are as large as the memory allows. */
 const BATCH_BYTES = { stacked: 500e6, files: 200e6 };
 
-export const slabsOf = ({ images, candidates }: Extent): Task[] =>
-  splitTasks(0, candidates, Math.ceil(SLAB_VALUES / images));
+export const slabValues = ({ images, candidates }: Extent): number =>
+  Math.min(SLAB.most, Math.max(SLAB.least, (images * candidates) / SLAB.wanted));
+
+export const slabsOf = (extent: Extent): Task[] =>
+  splitTasks(0, extent.candidates, Math.ceil(slabValues(extent) / extent.images));
 
 export function imageBatches({ images, stacked, candidates, bytes }: Extent, { workers }: Pace): Task[] {
   const most = Math.max(1, Math.floor(BATCH_BYTES[stacked ? 'stacked' : 'files'] / (candidates * bytes)));
-  return splitTasks(0, images, stacked ? most : Math.min(most, 32, Math.max(8, Math.ceil(images / (4 * workers)))));
+  return splitTasks(0, images, stacked ? most : Math.min(most, 32, Math.max(4, Math.ceil(images / (4 * workers)))));
 }
 
 class EnoughRead extends Error {}
@@ -108,7 +112,7 @@ function pieceOf(images: (Float32Array | Float64Array)[], { from, to }: Task, ze
 
 /** Throws every fault that the batches found, together. */
 export async function loadBatches(job: Job<GroupOptions>, extent: Extent): Promise<GroupBatch[]> {
-  const batches = await mapConcurrently(imageBatches(extent, job.pace), 16, (task) =>
+  const batches = await mapConcurrently(imageBatches(extent, job.pace), 32, (task) =>
     job.load<GroupBatch>(`read/${taskName(task)}`),
   );
   const problems = new Problems();
