@@ -68,7 +68,7 @@ export function leftShare(runs: Runs, grid: Grid): number {
   const [nx, ny] = grid.shape;
   let left = 0;
   for (let r = 0; r < runs.length; r += 2) {
-    for (let voxel = runs[r], length = 0; voxel < runs[r + 1]; voxel += length) {
+    for (let voxel = runs[r], length; voxel < runs[r + 1]; voxel += length) {
       const row = Math.floor(voxel / nx);
       const column = voxel - row * nx;
       length = Math.min(runs[r + 1] - voxel, nx - column);
