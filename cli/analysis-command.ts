@@ -15,13 +15,17 @@ function placeholderOf({ file, list, choices, type }: Field): string {
   return choices?.join('|') ?? (list ? 'list' : type === 'number' ? 'n' : 'text');
 }
 
+/** As in `--tails <1|2>`. */
+export const usageOf = (field: Field): string =>
+  field.type === 'boolean' ? flagOf(field.name) : `${flagOf(field.name)} <${placeholderOf(field)}>`;
+
+export const fallbackOf = (field: Field): string =>
+  field.type === 'boolean' ? '' : [field.fallback ?? []].flat().join(',');
+
 function optionOf(field: Field): Option {
-  const fallback = [field.fallback ?? []].flat().join(',');
-  const note = field.required ? ' (required)' : fallback && field.type !== 'boolean' ? ` (default: ${fallback})` : '';
-  const option = new Option(
-    field.type === 'boolean' ? flagOf(field.name) : `${flagOf(field.name)} <${placeholderOf(field)}>`,
-    field.help + note,
-  );
+  const fallback = fallbackOf(field);
+  const note = field.required ? ' (required)' : fallback ? ` (default: ${fallback})` : '';
+  const option = new Option(usageOf(field), field.help + note);
   if (field.file || field.type === 'boolean') return option;
   // A list may also be given by repeating its flag.
   return option.argParser<unknown>((text, earlier = []) =>

@@ -24,6 +24,10 @@ export function listSome(items: readonly string[], most = 8): string {
   return items.length > most ? `${shown} and ${count(items.length - most)} more` : shown;
 }
 
+/** As in "age, sex and site". */
+export const listAll = (items: readonly string[]): string =>
+  items.length > 1 ? `${items.slice(0, -1).join(', ')} and ${items[items.length - 1]}` : items.join();
+
 export function formatBytes(bytes: number): string {
   const power = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
   return `${significant(bytes / 1000 ** power)} ${['bytes', 'kB', 'MB', 'GB', 'TB'][power]}`;

@@ -2,6 +2,7 @@ import { TESTS } from '../permute/tests/index.ts';
 import type { Cite, Sentences } from '../report/page.ts';
 import { describeCoding, type Coding } from '../study/coding.ts';
 import type { ResolvedOptions } from './options.ts';
+import { listAll } from '../text.ts';
 
 /** How each voxel was tested. */
 export function testSentences(
@@ -34,8 +35,8 @@ export function testSentences(
     volumeControl === 'none' && 'The statistic was not adjusted for lesion volume.',
     adjusted.length > 0 &&
       (test === 't'
-        ? `The model adjusted for ${adjusted.join(', ')}, and its residuals were permuted (${cite('Freedman and Lane, 1983')}).`
-        : `The score was first adjusted for ${adjusted.join(', ')} by linear regression.`),
+        ? `The model adjusted for ${listAll(adjusted)}, and its residuals were permuted (${cite('Freedman and Lane, 1983')}).`
+        : `The score was first adjusted for ${listAll(adjusted)} by linear regression.`),
     ...covariates.map((covariate) => `The covariate ${covariate.name} was ${describeCoding(covariate)}.`),
   ];
 }

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { KIND_NAMES } from '../../core/analyses/kinds.ts';
+import { withFlagTables } from '../../scripts/flag-tables.ts';
 import { voxelburst } from '../support/cli.ts';
 import { ROOT } from '../support/needs.ts';
 
@@ -19,6 +20,28 @@ it('docs/commands.md has every flag of --help, and no other', async () => {
     [...KIND_NAMES, 'serve', 'example', 'view'].map(async (command) => (await voxelburst([command, '--help'])).stdout),
   );
   expect(flagsIn(read('docs/commands.md'))).toEqual(flagsIn(help.join()));
+});
+
+it('has the flag tables that npm run docs would write', () => {
+  const page = read('docs/commands.md');
+  expect(withFlagTables(page.replaceAll('`10000`', '`7`'))).toBe(page);
+});
+
+it('links only to headings that exist', () => {
+  const anchorsOf = (page) =>
+    [...read(page).matchAll(/^#+ (.*)/gm)].map(([, text]) =>
+      text
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const links = pages.flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!http)([^)#]*)#([^)]+)/g)].map(([, target, anchor]) => [
+      target ? join(dirname(page), target) : page,
+      anchor,
+    ]),
+  );
+  expect([links.length > 10, links.filter(([page, anchor]) => !anchorsOf(page).includes(anchor))]).toEqual([true, []]);
 });
 
 it('links only to pages that exist', () => {

@@ -4,15 +4,30 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { launch, scratch, serve } from '../support/cli.ts';
 import { ROOT } from '../support/needs.ts';
 
+async function succeedIn(cwd, command, args, env) {
+  const { status, stdout, stderr } = await launch(command, args, { cwd, env });
+  if (status !== 0) throw new Error(stdout + stderr);
+  return stdout;
+}
+
+function runsExamples(home) {
+  it.each([
+    ['lesion', 'results', 'Continuous FWER, v = 1,000'],
+    ['foci', 'results-foci', 'Location matters'],
+    ['group', 'results-group', 'Continuous FWER, v = 1,000'],
+  ])('writes the example of %s, and analyses it', async (kind, out, printed) => {
+    const bin = join(home, 'node_modules/.bin/voxelburst');
+    const command = await succeedIn(home, bin, ['example', 'demo', '--kind', kind]);
+    expect(await succeedIn(home, bin, command.trim().split(' ').slice(1))).toContain(printed);
+    expect(existsSync(join(home, 'demo', out, 'report.html'))).toBe(true);
+  });
+}
+
 describe("the package, installed from npm pack's tarball", () => {
   const home = scratch({ 'package.json': '{"private": true, "type": "module"}' });
   const bin = join(home, 'node_modules/.bin/voxelburst');
   const [, example] = /```js\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/library.md'), 'utf8'));
-  async function succeed(command, args, env) {
-    const { status, stdout, stderr } = await launch(command, args, { cwd: home, env });
-    if (status !== 0) throw new Error(stdout + stderr);
-    return stdout;
-  }
+  const succeed = (...given) => succeedIn(home, ...given);
 
   beforeAll(async () => {
     // Its one dependency is packed from this checkout too, so that the test needs no network.
@@ -33,11 +48,7 @@ describe("the package, installed from npm pack's tarball", () => {
     ]);
   });
 
-  it('writes the example, and analyses it', async () => {
-    const command = await succeed(bin, ['example', 'demo']);
-    expect(await succeed(bin, command.trim().split(' ').slice(1))).toContain('Continuous FWER, v = 1,000');
-    expect(existsSync(join(home, 'demo/results/report.html'))).toBe(true);
-  });
+  runsExamples(home);
 
   it("serves the site, and runs the library's example of docs/library.md against it", async () => {
     const server = await serve({ bin });

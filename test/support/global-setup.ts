@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { has, NEEDS } from './needs.ts';
 
-export default function setup({ config }) {
-  const all = config.mode === 'all';
+export default function setup({ vite }) {
+  const all = vite.config.mode === 'all';
   const unmet = Object.values(NEEDS).filter(({ met }) => !met());
   const notice = [
     ...(all

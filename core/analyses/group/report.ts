@@ -9,7 +9,7 @@ import { figure, Html, markup, section } from '../../report/html.ts';
 import { methodsSections, page, type Cite, type Sentences } from '../../report/page.ts';
 import { describeCoding } from '../../study/coding.ts';
 import { sampleSections, sampleSentences } from '../../study/sentences.ts';
-import { plural, significant } from '../../text.ts';
+import { listAll, plural, significant } from '../../text.ts';
 import { VERSION } from '../../version.ts';
 import type { Contrast, DesignColumn } from './contrast.ts';
 import { groupOptions } from './options.ts';
@@ -111,7 +111,7 @@ function groupMethods(
   return [
     `A general linear model was fitted to ${plural(subjects.used.length, 'image')} with Voxelburst ${VERSION}, at the ${plural(summary.voxels, 'voxel')} ${options.mask ? `of ${options.mask} that were finite` : 'that were finite and non-zero'} in all.`,
     ...sampleSentences(options, summary),
-    `It tested ${tested} by ${isF ? `an F-test (${numeratorDf} and ${df}` : `a ${options.tails === 1 ? 'one' : 'two'}-tailed t-test (${df}`} degrees of freedom)${adjusted.length ? `, adjusted for ${adjusted.join(', ')}` : options.design ? `, in the design ${options.design}` : ''}.`,
+    `It tested ${tested} by ${isF ? `an F-test (${numeratorDf} and ${df}` : `a ${options.tails === 1 ? 'one' : 'two'}-tailed t-test (${df}`} degrees of freedom)${adjusted.length ? `, adjusted for ${listAll(adjusted)}` : options.design ? `, in the design ${options.design}` : ''}.`,
     ...covariates.map((covariate) => `The covariate ${covariate.name} was ${describeCoding(covariate)}.`),
     ...correctionSentences(
       corrected,

@@ -10,7 +10,7 @@ import { scaleOf } from '../../report/plot.ts';
 import { describeCoding } from '../../study/coding.ts';
 import { exchangeabilitySentences } from '../../study/exchangeability.ts';
 import { sampleSections, sampleSentences } from '../../study/sentences.ts';
-import { count, listSome, plural, significant } from '../../text.ts';
+import { count, listAll, listSome, plural, significant } from '../../text.ts';
 import { VERSION } from '../../version.ts';
 import { regionsOptions } from './options.ts';
 import { regionTable, testedAmong, type RegionsSummary, type TestedRow } from './summary.ts';
@@ -104,7 +104,7 @@ function regionMethods(summary: RegionFindings, least: number, cite: Cite): Sent
       : `The load of each of ${options.atlas ? `the ${plural(regions.length, 'region')} of ${options.atlas} was the share of its voxels` : `${plural(regions.length, 'tract')} was the share of its summed probability`} that was lesioned${options.mask ? `, within ${options.mask}` : ''}, after sampling on the lesions' grid by nearest neighbour.`,
     `The ${count(tested.length)} that were damaged in at least ${plural(least, 'participant')} were each tested by a t-test on the load in a linear model (${options.tails === 1 ? 'one' : 'two'}-tailed, ${df} degrees of freedom), with ${options.deficit === 'low' ? 'lower' : 'higher'} scores taken as greater deficit.`,
     adjusted.length > 0 &&
-      `The ${options.volumeControl === 'score' ? 'score was first' : 'model was'} adjusted for ${adjusted.join(', ')}, and the residuals were permuted (${cite('Freedman and Lane, 1983')}).`,
+      `The ${options.volumeControl === 'score' ? 'score was first' : 'model was'} adjusted for ${listAll(adjusted)}, and the residuals were permuted (${cite('Freedman and Lane, 1983')}).`,
     ...covariates.map((covariate) => `The covariate ${covariate.name} was ${describeCoding(covariate)}.`),
     `Family-wise p-values came from the largest t in each of ${count(options.permutations)} permutations (seed ${options.seed}); ${count(tested.filter(({ pFwer }) => pFwer <= options.alpha).length)} survived at ${options.alpha}.`,
     ...exchangeabilitySentences(options, summary.strata ?? undefined),

@@ -66,7 +66,8 @@ class Computer {
     const unfinished = await this.client
       .hasUnfinishedJobs()
       .catch((error) => void this.obstacles.push(error.name === 'VersionError' ? LATER_FORMAT : NO_STORAGE));
-    this.paused = Boolean(unfinished) && crashed;
+    // A duplicated tab has the note too, but then the job is still running in the first.
+    this.paused = Boolean(unfinished) && crashed && !(await navigator.locks?.query())?.held?.length;
     // A job that cannot run in this browser as it is now must wait, and not fail.
     const paused = this.paused || this.obstacles.length > 0;
     if (unfinished) this.client.restart({ threads: THREADS, paused });

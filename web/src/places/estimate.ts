@@ -15,8 +15,8 @@ export interface Workload {
 
 const MEASURED = { images: 131, voxels: 7.1e6 };
 /** Milliseconds a permutation of that cohort. */
-const TESTS: Record<string, number> = { t: 0.07, liebermeister: 0.09, welch: 0.3, svr: 0.6, 'brunner-munzel': 0.9 };
-const TFCE = 9;
+const TESTS: Record<string, number> = { t: 0.07, liebermeister: 0.09, welch: 0.3, svr: 0.2, 'brunner-munzel': 0.7 };
+const TFCE = 17;
 /** 20 Mbit/s. */
 const UPLOAD_BYTES_A_SECOND = 2.5e6;
 /** More workers than any one machine has. */
@@ -27,18 +27,22 @@ function workOf({ kind, options, images, voxels, bytes }: Workload): [number, nu
   const number = (name: string): number => Number(options[name] ?? 0);
   const many = (name: string, usual: number): number => (options[name] as unknown[] | undefined)?.length ?? usual;
   const [grid, size] = [voxels / MEASURED.voxels, images / MEASURED.images];
-  const [reading, parts] = [images ? 2.5 * size * grid : bytes / 2e7, many('score', 1)];
+  const [reading, parts] = [images ? 0.7 * size * grid : bytes / 2e7, many('score', 1)];
   const each = ((TESTS[String(options.test)] ?? 0) * size + number('tfce') * number('tails') * TFCE) * grid * 1e-3;
   const permutations = number('permutations');
   switch (kind) {
     case 'lesion':
-      return [reading, parts * 2 * grid, parts * permutations * each];
+      return [reading, parts * 1.6 * grid, parts * permutations * each];
     case 'subsample':
       return [reading, 0, parts * many('sizes', 2) * number('repeats') * (0.4 * grid + (permutations * each) / 3)];
     case 'foci':
       return [reading, parts * 4 * size, parts * size * (1 + 0.06 * number('bootstraps') + 1e-4 * permutations)];
     case 'group':
-      return [8 * reading, 4 * grid, permutations * voxels * (1.5e-11 * images + number('tfce') * 2e-8)];
+      return [
+        30 * reading,
+        4 * grid,
+        permutations * voxels * (1.5e-11 * images + number('tfce') * number('tails') * 3e-8),
+      ];
     default:
       return [reading, grid, 0];
   }
@@ -46,7 +50,7 @@ function workOf({ kind, options, images, voxels, bytes }: Workload): [number, nu
 
 export function secondsOnComputer(workload: Workload, threads: number): number {
   const [reading, whole, divided] = workOf(workload);
-  return 2 + 2 * whole + (3 * reading + divided) / threads;
+  return 2 + 2 * whole + (6 * reading + 1.3 * divided) / threads;
 }
 
 export function secondsOnServer(workload: Workload, workers: number, nearby: boolean): number {

@@ -1,4 +1,5 @@
 <script lang="ts">
+  import { session } from '../session.svelte.ts';
   import { chosenFiles, droppedFiles, type Dropped } from './intake.ts';
 
   const {
@@ -34,7 +35,7 @@
     <label class="button">Choose files <input class="hidden" type="file" multiple onchange={choose} /></label>
     <label class="button">Choose a folder <input class="hidden" type="file" webkitdirectory onchange={choose} /></label>
   </div>
-  <p class="help">Nothing leaves this computer until you press Run.</p>
+  <p class="help">Nothing leaves this computer{session.place === 'server' ? ' until you press Run' : ''}.</p>
 </div>
 
 <style>

@@ -1,0 +1,34 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { resultIn, scratch, voxelburst } from '../support/cli.ts';
+import { ROOT } from '../support/needs.ts';
+import { parseNifti } from '../support/nifti.ts';
+
+const page = readFileSync(join(ROOT, 'docs/study.md'), 'utf8');
+const spaced = (text) => text.replace(/\s+/g, ' ').trim();
+
+it('runs the commands of docs/study.md, and gets what the page shows', async () => {
+  const folder = scratch();
+  const steps = [...page.matchAll(/```sh\nvoxelburst ([^]*?)```\n(?:\n```text\n([^]*?)```)?/g)];
+  expect(steps).toHaveLength(5);
+  for (const [, command, shown = ''] of steps) {
+    const { status, stdout, stderr } = await voxelburst(spaced(command.replaceAll('\\', '')), folder);
+    expect(status, stderr).toBe(0);
+    for (const line of shown.split('\n')) expect(spaced(stdout + stderr)).toContain(spaced(line));
+  }
+
+  const [map, foci] = ['map', 'foci'].map((name) => resultIn(join(folder, name)));
+  const quoted = page.match(/^> .*/gm).map((line) => line.slice(2));
+  expect(spaced(map.words())).toContain(quoted.join(' '));
+  expect(map.words()).toContain('The model adjusted for age and lesion volume, and its residuals');
+  expect(foci.text('figures/foci.svg')).toBe(readFileSync(join(ROOT, 'docs/study-foci.svg'), 'utf8'));
+  const truth = parseNifti(readFileSync(join(folder, 'demo/truth.nii.gz'))).values;
+  const found = foci.map('foci').filter((weight, voxel) => weight && truth[voxel]).length;
+  const claims = [
+    `one region of ${truth.filter(Boolean).length.toLocaleString('en')} voxels`,
+    `holds ${found.toLocaleString('en')} of the true voxels`,
+    `an effect of ${map.summary.detectable.median.toFixed(1)} standard`,
+  ];
+  expect(claims.filter((claim) => !spaced(page).includes(claim))).toEqual([]);
+});
