@@ -1,20 +1,24 @@
 import erfc from '@stdlib/math-base-special-erfc';
 import erfcinv from '@stdlib/math-base-special-erfcinv';
+import exp from '@stdlib/math-base-special-exp';
 import gammaln from '@stdlib/math-base-special-gammaln';
+import ln from '@stdlib/math-base-special-ln';
+import log1p from '@stdlib/math-base-special-log1p';
 
 // Tails are worked with as logarithms, since real maps hold statistics whose p-values underflow.
 // Infinite degrees of freedom mean the normal distribution throughout.
+// Math.exp and Math.log round differently from one JavaScript engine to the next, which a float64 map of p would show.
 
-const LOG_ROOT_2PI = 0.5 * Math.log(2 * Math.PI);
+const LOG_ROOT_2PI = 0.5 * ln(2 * Math.PI);
 
 /** P(Z > z). */
 export const normalTail = (z: number): number => 0.5 * erfc(z / Math.SQRT2);
 
 function logNormalTail(z: number): number {
-  if (z < 0) return Math.log1p(-normalTail(-z));
-  if (z < 37) return Math.log(normalTail(z));
+  if (z < 0) return log1p(-normalTail(-z));
+  if (z < 37) return ln(normalTail(z));
   const w = 1 / (z * z);
-  return -0.5 * z * z - LOG_ROOT_2PI - Math.log(z) + Math.log1p(w * (-1 + w * (3 + w * (-15 + w * 105))));
+  return -0.5 * z * z - LOG_ROOT_2PI - ln(z) + log1p(w * (-1 + w * (3 + w * (-15 + w * 105))));
 }
 
 /** The continued fraction of the incomplete beta function (DLMF 8.17.22), by its forward recurrence. */
@@ -48,13 +52,13 @@ export function logTailOf(df: number): (t: number) => number {
     if (ratio === Infinity) return t > 0 ? -Infinity : 0;
     // P(|T| > |t|) is the incomplete beta function of x with parameters df/2 and 1/2.
     const x = 1 / (1 + ratio);
-    const logFront = -a * Math.log1p(ratio) + 0.5 * Math.log(ratio * x) - logBeta;
+    const logFront = -a * log1p(ratio) + 0.5 * ln(ratio * x) - logBeta;
     if (x >= (a + 1) / (a + 2.5)) {
-      const central = Math.exp(logFront) * betaFraction(0.5, a, ratio * x);
-      return Math.log(0.5 - Math.sign(t) * central);
+      const central = exp(logFront) * betaFraction(0.5, a, ratio * x);
+      return ln(0.5 - Math.sign(t) * central);
     }
-    const beyond = logFront + Math.log(betaFraction(a, 0.5, x) / df);
-    return t > 0 ? beyond : Math.log1p(-Math.exp(beyond));
+    const beyond = logFront + ln(betaFraction(a, 0.5, x) / df);
+    return t > 0 ? beyond : log1p(-exp(beyond));
   };
 }
 
@@ -66,10 +70,10 @@ export function logTailOfF(k: number, df: number): (f: number) => number {
     if (!(f > 0)) return 0;
     const ratio = (k * f) / df;
     const x = 1 / (1 + ratio);
-    const logFront = b * Math.log(ratio) - (a + b) * Math.log1p(ratio) - logBeta;
+    const logFront = b * ln(ratio) - (a + b) * log1p(ratio) - logBeta;
     return x < (a + 1) / (a + b + 2)
-      ? logFront + Math.log(betaFraction(a, b, x) / a)
-      : Math.log1p((-Math.exp(logFront) * betaFraction(b, a, ratio * x)) / b);
+      ? logFront + ln(betaFraction(a, b, x) / a)
+      : log1p((-exp(logFront) * betaFraction(b, a, ratio * x)) / b);
   };
 }
 
@@ -80,15 +84,15 @@ export function logTailOfChiSquare(df: number): (x: number) => number {
   return (statistic) => {
     if (!(statistic > 0)) return 0;
     const x = statistic / 2;
-    const logFront = a * Math.log(x) - x - logGamma;
+    const logFront = a * ln(x) - x - logGamma;
     if (x < a + 1) {
       let series = 0;
       for (let n = 0, term = 1 / a; term > 1e-17 * series; term *= x / (a + ++n)) series += term;
-      return Math.log1p(-Math.exp(logFront) * series);
+      return log1p(-exp(logFront) * series);
     }
     let tail = 0;
     for (let n = 100 + Math.ceil(10 * Math.sqrt(a)); n > 0; n--) tail = (n * (a - n)) / (x + 2 * n + 1 - a + tail);
-    return logFront - Math.log(x + 1 - a + tail);
+    return logFront - ln(x + 1 - a + tail);
   };
 }
 
@@ -114,9 +118,8 @@ export function crossing(falling: (x: number) => number, level: number, from = -
 /** The statistic whose upper tail has this logarithm. */
 export function quantileOfLogTail(logP: number, df: number): number {
   if (df !== Infinity || logP < -700) return crossing(logTailOf(df), logP);
-  return logP < -Math.LN2 ? Math.SQRT2 * erfcinv(2 * Math.exp(logP)) : -Math.SQRT2 * erfcinv(-2 * Math.expm1(logP));
+  return logP < -Math.LN2 ? Math.SQRT2 * erfcinv(2 * exp(logP)) : -Math.SQRT2 * erfcinv(-2 * Math.expm1(logP));
 }
 
 /** The statistic that has p-value p. */
-export const criticalValue = (p: number, df: number, tails: number): number =>
-  quantileOfLogTail(Math.log(p / tails), df);
+export const criticalValue = (p: number, df: number, tails: number): number => quantileOfLogTail(ln(p / tails), df);

@@ -1,3 +1,4 @@
+import exp from '@stdlib/math-base-special-exp';
 import { flagOf, InputError, optionError } from '../../errors.ts';
 import { hashing } from '../../files/digests.ts';
 import type { Files } from '../../files/files.ts';
@@ -34,7 +35,7 @@ export const analysis: Analysis<LayersOptions> = {
 
     const statistic = effect.map((value, place) => value / se[place]);
     const logP = statistic.map(logTailOf(df));
-    const p0 = logP.map(Math.exp);
+    const p0 = logP.map(exp);
     const p1 = effect.map((value, place) => alternativeP(value, se[place], options));
     const models = [{ p0, effect, se }, ...(linear ? [addSecondOpinion(results, region, linear)] : [])];
     const layers = new Uint8Array(p0.length).map((_, place) => layerBy(models, place, options));
@@ -101,7 +102,7 @@ export const analysis: Analysis<LayersOptions> = {
 /** Its maps are written too, so that the viewer can apply the same rule as its sliders move. */
 function addSecondOpinion(results: Results, region: Region, { effect, se, df }: SecondOpinion): Fit {
   const logTail = logTailOf(df);
-  const p0 = effect.map((value, place) => Math.exp(logTail(se[place] ? value / se[place] : Infinity)));
+  const p0 = effect.map((value, place) => exp(logTail(se[place] ? value / se[place] : Infinity)));
   results.addMap('linear-p0', region, p0, { intent: INTENT.p, description: 'Linear model: p against no activation' });
   results.addMap('linear-effect', region, new Float32Array(effect), {
     intent: INTENT.estimate,
