@@ -96,7 +96,7 @@ describe.runIf(has('chromium'))('each kind, run in the browser from a plain file
       );
     page = await openPage(browser, `${server.url}#/group`);
     await drop(page, { ...Object.fromEntries(times(12, (s) => [`s${s + 10}.nii`, image(s)])), ...design });
-    if (design['people.csv']) await page.getByLabel('Effect', { exact: true }).selectOption('arm');
+    if (design['people.csv']) await page.getByRole('combobox', { name: 'Effect', exact: true }).selectOption('arm');
     await page.getByRole('cell', { name: 's21.nii' }).waitFor();
     expect(await seriousViolations(page)).toEqual([]);
     await button(page, 'Run').click();

@@ -20,7 +20,7 @@
   const about = (place: Place): string =>
     place === 'computer'
       ? 'Your files stay in this browser.'
-      : `Your files are uploaded${session.needsKey ? ", with your lab's key" : ''}. You can close the page.`;
+      : `Your files are uploaded${session.needsKey ? ', which takes a key' : ''}. You can close the page.`;
 </script>
 
 {#await session.ready then}
