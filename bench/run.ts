@@ -5,10 +5,11 @@ import { fmri } from './fmri.ts';
 import { groupKernels, groupScale } from './group.ts';
 import { runSections, SHARED } from './harness.ts';
 import { kernels } from './kernels.ts';
+import { kindsAtScale } from './kinds.ts';
 import { MRCLUSTERSTATS, mrtrix } from './mrtrix.ts';
 import { PYTHON } from './race.ts';
 import { scale } from './scale.ts';
-import { manyPatients, threads, wholeJob } from './whole-job.ts';
+import { threads, wholeJob } from './whole-job.ts';
 import { workerMemory } from './worker-memory.ts';
 
 console.log(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.version}`);
@@ -22,7 +23,7 @@ await runSections({
   fmri: { run: fmri },
   threads: { needs: [SHARED], run: threads },
   scale: { run: scale },
-  'foci-scale': { run: manyPatients },
+  kinds: { run: kindsAtScale },
   'group-scale': { run: groupScale },
   cloud: { needs: [SHARED], run: cloud },
   'group-cloud': { run: groupCloud },

@@ -1,17 +1,15 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { FociSummary } from '../core/analyses/foci/summary.ts';
 import { addEffectMaps } from '../core/analyses/lesion/power.ts';
 import { unpack } from '../core/files/stored.ts';
 import { Results } from '../core/job/results.ts';
 import type { Design } from '../core/permute/lesion-engine.ts';
 import { patchConstants } from '../core/permute/tests/t.ts';
-import { count, fixed } from '../core/text.ts';
+import { fixed } from '../core/text.ts';
 import { detectableShift } from '../core/voxelwise/power.ts';
 import type { Prepared } from '../core/voxelwise/prepare.ts';
 import { fastest, MOSS, MOSS_FLAGS, printTable, run, voxelburst } from './harness.ts';
 import { profileJob } from './profiled-job.ts';
-import { syntheticCohort } from './scale.ts';
 
 type Run = ReturnType<typeof voxelburst>;
 
@@ -53,28 +51,6 @@ async function effectMapSeconds(): Promise<number> {
   addEffectMaps(results, prepared, patchConstants(walk, model), detectableShift(4.5, 128, 1));
   await results.finish({ kind: 'lesion', options: {}, inputs: [], warnings: [], table: [], maps: [] });
   return (performance.now() - started) / 1000;
-}
-
-export function manyPatients(): void {
-  const { lesions, scores } = syntheticCohort(1, 1000) as { lesions: string[]; scores: string };
-  const flags = [
-    '--lesions',
-    ...lesions,
-    '--scores',
-    scores,
-    '--score',
-    'naming',
-    '--covariates',
-    'age',
-    '--min-lesions',
-    '5%',
-  ];
-  const { seconds, megabytes, summary } = voxelburst('foci', ...flags, '--threads', '2');
-  printTable(
-    'foci on 1,000 synthetic patients at 1 mm, on two threads',
-    ['Tested voxels', 'Seconds', 'Peak MB'],
-    [[count((summary as FociSummary).testedVoxels), fixed(seconds, 0), fixed(megabytes, 0)]],
-  );
 }
 
 export function threads(): void {

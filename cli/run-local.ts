@@ -94,7 +94,7 @@ export async function runLocally({ kind, options, files, split, work, signal, on
   });
   const invoker = (await isBrief({ kind, files })) ? inThisThread(store) : new ThreadInvoker(store, workers, () => {});
   // Many files will be read on many threads.
-  if (invoker instanceof ThreadInvoker) invoker.warmUp(Math.ceil(files.length / BRIEF_FILES));
+  if (invoker instanceof ThreadInvoker) invoker.warmUp(Math.ceil(files.length / BRIEF_FILES), kind);
   const stop = (): void => void invoker.close();
   signal?.addEventListener('abort', stop);
   try {

@@ -7,7 +7,6 @@ import { Components } from '../stats/components.ts';
 import { NullDistribution } from '../stats/fwer.ts';
 import { count, fixed, significant } from '../text.ts';
 import {
-  byVoxel,
   clusterCorrections,
   continuousFwer,
   strengthsOf,
@@ -81,8 +80,8 @@ export function addCorrectedMaps(
 ): MapSummary[] {
   const { evidence, tests, options, maps, distributions } = corrected;
   const { region, patchOf, observed } = evidence;
-  const addLogP = (name: string, logP: () => Float64Array, description: string): void =>
-    results.addMap(name, region, () => minusLog10(logP()), {
+  const addLogP = (name: string, values: () => Float32Array, description: string): void =>
+    results.addMap(name, region, values, {
       intent: INTENT.log10p,
       description: `-log10 p, ${description}`,
     });
@@ -91,7 +90,7 @@ export function addCorrectedMaps(
     ...tests.meaning,
     description: `${tests.symbol}; ${positive}`,
   });
-  addLogP('logp', () => tests.logP, 'uncorrected');
+  addLogP('logp', () => minusLog10(tests.logP), 'uncorrected');
   if (observed.tfce)
     results.addMap('tfce', region, new Float32Array(observed.tfce), {
       description: `TFCE, E = ${options.tfceExtent ?? 0.5}, H = 2`,
@@ -100,16 +99,17 @@ export function addCorrectedMaps(
   options.v.forEach((rank, k) => {
     addLogP(
       `logp-fwer-v${rank}`,
-      () => byVoxel(patchOf, distributions[k].logP(strengths)),
+      () => minusLog10(distributions[k].logP(strengths), patchOf),
       `continuous FWER, v = ${rank}`,
     );
   });
   return addThresholdedMaps(results, region, maps, new Components(region, options.connectivity), atlas);
 }
 
-function minusLog10(logP: Float64Array): Float32Array {
-  const values = new Float32Array(logP.length);
-  for (let i = 0; i < values.length; i++) values[i] = 0 - logP[i] / Math.LN10;
+/** By voxel. With `patchOf`, the logarithms are by patch. */
+function minusLog10(logP: Float64Array, patchOf?: Uint32Array): Float32Array {
+  const values = new Float32Array((patchOf ?? logP).length);
+  for (let i = 0; i < values.length; i++) values[i] = 0 - logP[patchOf ? patchOf[i] : i] / Math.LN10;
   return values;
 }
 

@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import type { Kind } from '../../core/analyses/kinds.ts';
 import { newId } from '../ids.ts';
 import type { OrchestratorEvent } from '../ports.ts';
 import { nodeThread } from '../threads/node-thread.ts';
@@ -20,8 +21,8 @@ export class ThreadInvoker extends ThreadPool {
     orchestrate: (event: OrchestratorEvent) => void,
     entry = new URL('./thread.js', import.meta.url),
   ) {
-    const hire = (): Hand => {
-      const setUp: ThreadSetUp = { root: store.root, elsewhere: store.elsewhere, writer: newId() };
+    const hire = (kind?: Kind): Hand => {
+      const setUp: ThreadSetUp = { root: store.root, elsewhere: store.elsewhere, writer: newId(), kind };
       return { thread: nodeThread(entry, setUp), clear: () => store.clearScratch(setUp.writer) };
     };
     super(store, { size, kept: size, spareSeconds: SPARE_SECONDS, hire }, orchestrate);

@@ -1,3 +1,4 @@
+import type { Kind } from '../../core/analyses/kinds.ts';
 import { FairQueue } from '../fair-queue.ts';
 import { JobFolder } from '../job-folder.ts';
 import type { Invoker, OrchestratorEvent, Reply, Store, WorkEvent } from '../ports.ts';
@@ -28,7 +29,8 @@ export interface Staffing {
   /** How many threads stay when they are idle. Any other is ended after `spareSeconds`. */
   kept: number;
   spareSeconds: number;
-  hire(): Hand;
+  /** `kind` is the analysis that it will be asked for, where that is known. */
+  hire(kind?: Kind): Hand;
 }
 
 /** Runs workers on threads, which are started as they are needed, and the orchestrator in this one. */
@@ -47,8 +49,8 @@ export class ThreadPool implements Invoker {
   }
 
   /** Starts threads now, so that they load while something else is done. */
-  warmUp(threads: number): void {
-    while (this.living().length < Math.min(threads, this.staffing.size)) this.hire();
+  warmUp(threads: number, kind: Kind): void {
+    while (this.living().length < Math.min(threads, this.staffing.size)) this.hire(kind);
   }
 
   call(event: WorkEvent, signal?: AbortSignal): Promise<Reply> {
@@ -115,8 +117,8 @@ export class ThreadPool implements Invoker {
     return idle.find((seat) => seat.job === job) ?? idle[0] ?? this.hire();
   }
 
-  private hire(): Seat {
-    const seat = { ...this.staffing.hire(), busy: false };
+  private hire(kind?: Kind): Seat {
+    const seat = { ...this.staffing.hire(kind), busy: false };
     this.seats.push(seat);
     return seat;
   }
