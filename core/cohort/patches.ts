@@ -1,4 +1,3 @@
-import { extent } from '../arrays.ts';
 import { InputError } from '../errors.ts';
 import { voxelCount, type Grid } from '../image/grid.ts';
 import type { Region } from '../image/write.ts';
@@ -23,36 +22,39 @@ export interface Overlap extends Region {
   counts: Uint16Array;
 }
 
+/** Stretches of 2⁶ voxels in which no run starts or ends are passed over, unless they lie within one. */
+const STRETCH_BITS = 6;
+
 /** Every voxel that is lesioned in anyone. */
 export function overlapOf(grid: Grid, lesions: Runs[]): Overlap {
   // Each run adds one at its start and takes it back at its end; the running sum is the overlap.
-  const changes = new Int16Array(voxelCount(grid) + 1);
-  for (const runs of lesions) markChanges(changes, runs);
-  const [first, end] = extent(lesions.flatMap((runs) => [runs[0], runs[runs.length - 1]]));
-  const size = listCovered(changes, first, end, new Uint32Array(0), new Uint16Array(0));
+  const changing = new Uint8Array((voxelCount(grid) >>> STRETCH_BITS) + 1);
+  const changes = new Int16Array(changing.length << STRETCH_BITS);
+  for (const runs of lesions) markChanges(changes, changing, runs);
+  const size = listCovered(changes, changing, new Uint32Array(0), new Uint16Array(0));
   checkAnalysedVoxels(size, 'The lesions cover');
   const overlap = { grid, voxels: new Uint32Array(size), counts: new Uint16Array(size) };
-  listCovered(changes, first, end, overlap.voxels, overlap.counts);
+  listCovered(changes, changing, overlap.voxels, overlap.counts);
   return overlap;
 }
 
-function markChanges(changes: Int16Array, runs: Runs): void {
-  for (let r = 0; r < runs.length; r++) changes[runs[r]] += r & 1 ? -1 : 1;
+function markChanges(changes: Int16Array, changing: Uint8Array, runs: Runs): void {
+  for (let r = 0; r < runs.length; r++) {
+    changes[runs[r]] += r & 1 ? -1 : 1;
+    changing[runs[r] >>> STRETCH_BITS] = 1;
+  }
 }
 
 /** Counts the voxels that lie in some run, and lists as many as there is room for. */
-function listCovered(
-  changes: Int16Array,
-  first: number,
-  end: number,
-  voxels: Uint32Array,
-  counts: Uint16Array,
-): number {
+function listCovered(changes: Int16Array, changing: Uint8Array, voxels: Uint32Array, counts: Uint16Array): number {
   let size = 0;
-  for (let voxel = first, depth = 0; voxel < end; voxel++) {
-    if ((depth += changes[voxel]) === 0 || size++ >= voxels.length) continue;
-    voxels[size - 1] = voxel;
-    counts[size - 1] = depth;
+  for (let stretch = 0, depth = 0; stretch < changing.length; stretch++) {
+    if (depth === 0 && changing[stretch] === 0) continue;
+    for (let voxel = stretch << STRETCH_BITS; voxel < (stretch + 1) << STRETCH_BITS; voxel++) {
+      if ((depth += changes[voxel]) === 0 || size++ >= voxels.length) continue;
+      voxels[size - 1] = voxel;
+      counts[size - 1] = depth;
+    }
   }
   return size;
 }

@@ -130,15 +130,24 @@ export class Inflater {
       const kind = bits.take(2);
       if (kind === 3) throw damage('invalid block type');
       const tables = kind === 0 ? undefined : kind === 1 ? FIXED : readTables(bits);
-      for (let left = tables ? 1 : this.storedLength(); left || this.run;) {
+      for (let left = tables ? 1 : this.storedLength(); (left = this.advance(tables, left)) || this.run;) {
         if (this.end === this.output.length) yield* this.handOver();
-        else if (this.isBlank()) yield* this.skipRun();
-        else if (this.run) this.writeRun();
-        else if (bits.at >= bits.limit) await bits.need();
-        else left = tables ? this.decode(tables) : this.copyStored(left);
+        else if (this.run) yield* this.skipRun();
+        else await bits.need();
       }
     }
     if (this.end > WINDOW_BYTES) yield this.output.subarray(WINDOW_BYTES, this.end);
+  }
+
+  /** Goes on with a block until it ends, which gives 0, or the piece is full, or a run is blank, or input is needed. */
+  private advance(tables: Tables | undefined, from: number): number {
+    let left = from;
+    while ((left || this.run) && this.end < this.output.length && !this.isBlank()) {
+      if (this.run) this.writeRun();
+      else if (this.bits.at >= this.bits.limit) break;
+      else left = tables ? this.decode(tables) : this.copyStored(left);
+    }
+    return left;
   }
 
   private *handOver(): Generator<Uint8Array> {

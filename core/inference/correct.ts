@@ -45,7 +45,7 @@ export function correct(evidence: Evidence, { columns, alarms }: Nulls, options:
   const nullOf = (name: string): NullDistribution =>
     new NullDistribution(columns.get(name) as Float32Array, alpha, options.exhaustive);
   const tests = voxelTestsOf(evidence);
-  const parametric = new Parametric(tests, 1);
+  const parametric = new Parametric(tests, fdrQ);
   const distributions = v.map((rank) => nullOf(COLUMN.voxels(rank)));
   const fwer = v.map((rank, k) => continuousFwer(tests, parametric, rank, distributions[k]));
   const clusters = clusterCorrections(
@@ -99,17 +99,22 @@ export function addCorrectedMaps(
   options.v.forEach((rank, k) => {
     addLogP(
       `logp-fwer-v${rank}`,
-      () => minusLog10(distributions[k].logP(strengths), patchOf),
+      () => gathered(distributions[k].minusLog10P(strengths), patchOf),
       `continuous FWER, v = ${rank}`,
     );
   });
   return addThresholdedMaps(results, region, maps, new Components(region, options.connectivity), atlas);
 }
 
-/** By voxel. With `patchOf`, the logarithms are by patch. */
-function minusLog10(logP: Float64Array, patchOf?: Uint32Array): Float32Array {
-  const values = new Float32Array((patchOf ?? logP).length);
-  for (let i = 0; i < values.length; i++) values[i] = 0 - logP[patchOf ? patchOf[i] : i] / Math.LN10;
+function minusLog10(logP: Float64Array): Float32Array {
+  const values = new Float32Array(logP.length);
+  for (let i = 0; i < values.length; i++) values[i] = 0 - logP[i] / Math.LN10;
+  return values;
+}
+
+function gathered(byPatch: Float32Array, patchOf: Uint32Array): Float32Array {
+  const values = new Float32Array(patchOf.length);
+  for (let i = 0; i < values.length; i++) values[i] = byPatch[patchOf[i]];
   return values;
 }
 

@@ -15,20 +15,25 @@ export interface VoxelTests {
   critical?(p: number): number;
 }
 
+function sortedUpTo(logP: Float64Array, q: number): Float64Array {
+  const bound = Math.log(q) + ROUNDING;
+  const small = new Float64Array(logP.length);
+  let size = 0;
+  for (let i = 0; i < small.length; i++) if (logP[i] <= bound) small[size++] = logP[i];
+  return small.subarray(0, size).sort();
+}
+
 /** The corrections that need only the p-values. They count voxels, not patches. */
 export class Parametric {
-  /** The logarithms of the p-values up to the largest q in use, ascending. */
-  readonly sorted: Float64Array;
+  /** The logarithms of the p-values up to `largestQ`, ascending. */
+  sorted: Float64Array;
 
+  /** A q above `largestQ` costs a second sort. */
   constructor(
     private readonly tests: VoxelTests,
-    largestQ: number,
+    private largestQ: number,
   ) {
-    const bound = Math.log(largestQ) + ROUNDING;
-    const small = new Float64Array(tests.logP.length);
-    let size = 0;
-    for (let i = 0; i < small.length; i++) if (tests.logP[i] <= bound) small[size++] = tests.logP[i];
-    this.sorted = small.slice(0, size).sort();
+    this.sorted = sortedUpTo(tests.logP, largestQ);
   }
 
   /** The threshold is the statistic of the weakest voxel that survives. */
@@ -53,6 +58,7 @@ export class Parametric {
   }
 
   private fdrCutoff(q: number, method: 'bh' | 'by'): number {
+    if (q > this.largestQ) this.sorted = sortedUpTo(this.tests.logP, (this.largestQ = 1));
     const { logCutoff, survivors } = stepUp(this.sorted, this.tests.logP.length, q, method);
     return survivors ? logCutoff : NaN;
   }

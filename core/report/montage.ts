@@ -1,10 +1,10 @@
-import { countBelow, range } from '../arrays.ts';
+import { range } from '../arrays.ts';
 import type { Region } from '../image/write.ts';
 import { significant } from '../text.ts';
 import { along, css, placeOn, TINT, type Rgb, type Scale } from './colours.ts';
 import { markup, type Html } from './html.ts';
 import { pngUrl } from './png.ts';
-import type { Slice } from './slices.ts';
+import { placesIn, type Slice } from './slices.ts';
 
 const WIDTH = 1000;
 const GREYS = 128;
@@ -36,6 +36,7 @@ export function montage(
   const zoom = Math.min((WIDTH - GAP * (IN_A_ROW + 1)) / Math.max(...rows.map(widthOf)), TALLEST_PANEL / tallest);
   const step = Math.round(tallest * zoom) + 46;
   const bottom = rows.length * step - 24;
+  const paint = paintOf(colouring);
   const panels = rows.map((row, r) => {
     let left = (WIDTH - widthOf(row) * zoom - GAP * (row.length - 1)) / 2;
     const top = r * step;
@@ -44,7 +45,7 @@ export function montage(
         Number(length.toFixed(1)),
       );
       left += slice.width * zoom + GAP;
-      return markup`<image x="${x}" y="${(top + (step - 2 - height) / 2).toFixed(1)}" width="${width}" height="${height}" preserveAspectRatio="none" href="${picture(slice, region, values, colouring)}"/>
+      return markup`<image x="${x}" y="${(top + (step - 2 - height) / 2).toFixed(1)}" width="${width}" height="${height}" preserveAspectRatio="none" href="${picture(slice, region, values, paint)}"/>
 <text x="${Math.round(x + width / 8)}" y="${top + 18}">${slice.sides[0]}</text><text x="${Math.round(x + (7 * width) / 8)}" y="${top + 18}" text-anchor="end">${slice.sides[1]}</text>
 <text x="${Math.round(x + width / 2)}" y="${top + step - 8}" text-anchor="middle">${slice.label}</text>`;
     });
@@ -66,70 +67,69 @@ function colourBar({ stops, from, to }: Scale, symbol: string, x: number, y: num
 
 const greyOf = (share: number): Rgb => range(3).map(() => Math.round(222 * share)) as Rgb;
 
-/** The palette's entries after the greys, and the entry for a value over a grey. */
-function paintOf(colouring: Colouring): { colours: Rgb[]; entry(value: number, grey: number): number } {
+const GREY_PALETTE = range(GREYS).map((level) => greyOf(level / (GREYS - 1)));
+
+interface Paint {
+  /** The greys, the colours, and last the outline's colour if there is one. */
+  palette: Rgb[];
+  /** Which of the colours a value has, over a grey. */
+  entry(value: number, grey: number): number;
+  outline?: ArrayLike<number>;
+}
+
+function paintOf(colouring: Colouring): Paint {
   if ('categories' in colouring) {
     const shadesOf = ({ colour, tint }: { colour: Rgb; tint?: boolean }): Rgb[] =>
       range(TINTS).map((i) => along([greyOf(i / (TINTS - 1)), colour], tint ? TINT : 1));
     return {
-      colours: colouring.categories.flatMap(shadesOf),
+      palette: [...GREY_PALETTE, ...colouring.categories.flatMap(shadesOf)],
       entry: (value, grey) => (value - 1) * TINTS + Math.floor((grey * TINTS) / 256),
     };
   }
-  const { scales } = colouring;
+  const { scales, outline } = colouring;
+  const colours = scales.flatMap(({ stops }) => range(SHADES).map((i) => along(stops, i / (SHADES - 1))));
   return {
-    colours: scales.flatMap(({ stops }) => range(SHADES).map((i) => along(stops, i / (SHADES - 1)))),
+    palette: [...GREY_PALETTE, ...colours, ...(outline ? [OUTLINE] : [])],
     entry(value) {
       const { index, share } = placeOn(scales, value);
       return index * SHADES + Math.round(share * (SHADES - 1));
     },
+    outline,
   };
 }
 
 /** A report draws most of its maps on the same slices, and in the same region. */
 const knownPlaces = new WeakMap<Int32Array, { inRegion: Uint32Array; places: Int32Array }>();
 
-/** For each pixel's voxel, its place in the region, or −1. */
 function placesUnder(voxels: Int32Array, inRegion: Uint32Array): Int32Array {
-  const known = knownPlaces.get(voxels);
-  if (known?.inRegion === inRegion) return known.places;
-  const places = new Int32Array(voxels.length).fill(-1);
-  for (let pixel = 0, place = 0; pixel < voxels.length; pixel++) {
-    const voxel = voxels[pixel];
-    if (voxel < inRegion[0] || voxel > inRegion[inRegion.length - 1]) continue;
-    // Pixels mostly follow the voxels in order, which saves the search.
-    if (inRegion[place] < voxel) place++;
-    if (inRegion[place] < voxel || (place > 0 && inRegion[place - 1] >= voxel)) place = countBelow(inRegion, voxel);
-    if (inRegion[place] === voxel) places[pixel] = place;
+  if (knownPlaces.get(voxels)?.inRegion !== inRegion)
+    knownPlaces.set(voxels, { inRegion, places: placesIn(inRegion, voxels) });
+  return knownPlaces.get(voxels)?.places as Int32Array;
+}
+
+function painted(greys: Uint8Array, places: Int32Array, values: ArrayLike<number>, { entry }: Paint): Uint8Array {
+  const data = new Uint8Array(greys.length);
+  for (let pixel = 0; pixel < data.length; pixel++) {
+    const value = places[pixel] < 0 ? 0 : values[places[pixel]];
+    data[pixel] = value ? GREYS + entry(value, greys[pixel]) : greys[pixel] >> 1;
   }
-  knownPlaces.set(voxels, { inRegion, places });
-  return places;
+  return data;
 }
 
 function picture(
   { width, height, greys, voxels }: Slice,
   region: Region,
   values: ArrayLike<number>,
-  colouring: Colouring,
+  paint: Paint,
 ): string {
-  const { colours, entry } = paintOf(colouring);
-  const data = new Uint8Array(greys.length);
+  const { palette, outline } = paint;
   const places = placesUnder(voxels, region.voxels);
-  for (let pixel = 0; pixel < data.length; pixel++) {
-    const value = places[pixel] < 0 ? 0 : values[places[pixel]];
-    data[pixel] = value ? GREYS + entry(value, greys[pixel]) : greys[pixel] >> 1;
-  }
-  const outline = 'outline' in colouring && colouring.outline;
+  const data = painted(greys, places, values, paint);
   if (outline) {
     const inside = places.map((place) => Number(place >= 0 && outline[place] !== 0));
     inside.forEach((is, pixel) => {
-      if (is && [-1, 1, -width, width].some((step) => !inside[pixel + step])) data[pixel] = GREYS + colours.length;
+      if (is && [-1, 1, -width, width].some((step) => !inside[pixel + step])) data[pixel] = palette.length - 1;
     });
   }
-  const palette = [
-    ...range(GREYS).map((level) => greyOf(level / (GREYS - 1))),
-    ...colours,
-    ...(outline ? [OUTLINE] : []),
-  ];
   return pngUrl(width, height, data, palette);
 }

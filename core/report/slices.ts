@@ -8,6 +8,8 @@ const MOST_PIXELS = 256;
 const ACROSS = 7;
 /** Pixels left around the brain. */
 const MARGIN = 3;
+/** Past every voxel of any grid. */
+const LAST_VOXEL = 2 ** 31 - 1;
 
 /** One slice, drawn as neurologists do: the patient's left on the left, front and top uppermost, nose to the left. */
 export interface Slice {
@@ -80,6 +82,30 @@ export function chooseSlices(
   return [...cropped(axial, voxels), ...cropped(sagittal, voxels)];
 }
 
+/** The place of each pixel's voxel among some that ascend, or −1. */
+export function placesIn(ascending: Uint32Array, voxels: Int32Array): Int32Array {
+  const places = new Int32Array(voxels.length).fill(-1);
+  // The voxels from `low` up to `high` all have `place` as the first that is not below them, which saves most searches.
+  for (let pixel = 0, place = 0, low = 0, high = -1; pixel < voxels.length; pixel++) {
+    const voxel = voxels[pixel];
+    if (voxel < low || voxel > high) {
+      const next = voxel > high && place + 1 < ascending.length && ascending[place + 1] === voxel;
+      place = next ? place + 1 : countBelow(ascending, voxel);
+      low = place > 0 ? ascending[place - 1] + 1 : -1;
+      high = place < ascending.length ? ascending[place] : LAST_VOXEL;
+    }
+    if (voxel === high) places[pixel] = place;
+  }
+  return places;
+}
+
+/** Marks the columns and the rows of a slice that hold anatomy or a place. */
+function markFilled(greys: Uint8Array, places: Int32Array, columns: Uint8Array, rows: Uint8Array): void {
+  for (let row = 0, pixel = 0; row < rows.length; row++)
+    for (let column = 0; column < columns.length; column++, pixel++)
+      if (greys[pixel] !== 0 || places[pixel] >= 0) columns[column] = rows[row] = 1;
+}
+
 /**
  * Slices of one direction, cut down to the one box that holds their anatomy and the voxels in `kept`, which ascend.
  * Between left and right the box stays centred, so that one hemisphere alone does not look like a whole brain.
@@ -87,21 +113,10 @@ export function chooseSlices(
 export function cropped(slices: Slice[], kept: Uint32Array): Slice[] {
   if (slices.length === 0) return slices;
   const [{ width, height, sides }] = slices;
-  let [left, right, top, bottom] = [width, -1, height, -1];
-  for (const { greys, voxels } of slices) {
-    for (let pixel = 0; pixel < greys.length; pixel++) {
-      const column = pixel % width;
-      const row = (pixel - column) / width;
-      if (column >= left && column <= right && row >= top && row <= bottom) continue;
-      if (greys[pixel] === 0 && kept[countBelow(kept, voxels[pixel])] !== voxels[pixel]) continue;
-      [left, right, top, bottom] = [
-        Math.min(left, column),
-        Math.max(right, column),
-        Math.min(top, row),
-        Math.max(bottom, row),
-      ];
-    }
-  }
+  const [columns, rows] = [new Uint8Array(width), new Uint8Array(height)];
+  for (const { greys, voxels } of slices) markFilled(greys, placesIn(kept, voxels), columns, rows);
+  let [left, right, top] = [columns.indexOf(1), columns.lastIndexOf(1), rows.indexOf(1)];
+  const bottom = rows.lastIndexOf(1);
   if (right < 0) return slices;
   if (sides[0] !== 'A') [left, right] = [Math.min(left, width - 1 - right), Math.max(right, width - 1 - left)];
   [left, top] = [Math.max(0, left - MARGIN), Math.max(0, top - MARGIN)];
@@ -131,15 +146,21 @@ export function cut(grid: Grid, underlay: Underlay, normal: number, through: Vec
   const [ownVoxel, underlayVoxel] = [nearestVoxel(grid, grid), nearestVoxel(underlay.grid, grid)];
   const greys = new Uint8Array(width * height);
   const voxels = new Int32Array(width * height);
-  const at: Vector = [...through];
+  const columns = new Float64Array(width).map((_, column) =>
+    index(across.axis, (column + 0.5) / width, across.reversed),
+  );
+  const at = Float64Array.from(through);
+  const fillRow = (first: number): void => {
+    for (let column = 0; column < columns.length; column++) {
+      at[across.axis] = columns[column];
+      voxels[first + column] = ownVoxel(at[0], at[1], at[2]);
+      const under = underlayVoxel(at[0], at[1], at[2]);
+      if (under >= 0) greys[first + column] = underlay.greys[under];
+    }
+  };
   for (let row = 0; row < height; row++) {
     at[up.axis] = index(up.axis, (row + 0.5) / height, !up.reversed);
-    for (let column = 0; column < width; column++) {
-      at[across.axis] = index(across.axis, (column + 0.5) / width, across.reversed);
-      voxels[row * width + column] = ownVoxel(at[0], at[1], at[2]);
-      const under = underlayVoxel(at[0], at[1], at[2]);
-      if (under >= 0) greys[row * width + column] = underlay.greys[under];
-    }
+    fillRow(row * width);
   }
   const centre = vector((axis) => (axis === axes[normal].axis ? through[axis] : (grid.shape[axis] - 1) / 2));
   const label = `${'xyz'[normal]} = ${Math.round(transform(grid.affine, centre)[normal]) + 0}`;

@@ -49,10 +49,12 @@ export class NullDistribution {
     return (1 + length - countBelow(this.values, reach(statistic))) / (length + 1);
   }
 
-  logP(statistics: Float64Array): Float64Array {
-    const logs = new Float64Array(statistics.length);
+  minusLog10P(statistics: Float64Array): Float32Array {
+    const logs = new Float32Array(statistics.length);
+    const least = this.values[0];
     // Much of a map lies below the whole null, where p is 1.
-    for (let i = 0; i < logs.length; i++) if (statistics[i] > this.values[0]) logs[i] = Math.log(this.p(statistics[i]));
+    for (let i = 0; i < logs.length; i++)
+      if (statistics[i] > least) logs[i] = 0 - Math.log(this.p(statistics[i])) / Math.LN10;
     return logs;
   }
 

@@ -1,3 +1,4 @@
+import { workerData } from 'node:worker_threads';
 import type { Kind } from '../../core/analyses/kinds.ts';
 import { loadAnalysis } from '../../core/analyses/registry.ts';
 import { serveWork } from '../threads/serve-work.ts';
@@ -5,8 +6,11 @@ import { FolderStore } from './folder-store.ts';
 
 export type ThreadSetUp = Pick<FolderStore, 'root' | 'elsewhere' | 'writer'> & { kind?: Kind };
 
+// If the analysis cannot be loaded, the first task says so.
+const preload = (kind?: Kind): unknown => kind && loadAnalysis(kind).catch(() => {});
+
+preload(workerData);
 serveWork(({ root, elsewhere, writer, kind }: ThreadSetUp) => {
-  // If it cannot be loaded, the first task says so.
-  if (kind) loadAnalysis(kind).catch(() => {});
+  preload(kind);
   return new FolderStore(root, elsewhere, writer);
 });

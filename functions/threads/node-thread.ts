@@ -5,10 +5,24 @@ import { kindOf } from '../trouble.ts';
 import { isAddressSpaceShort, NO_GUARD_PAGES } from './address-space.ts';
 import { WorkThread } from './work-thread.ts';
 
+let ahead: { entry: string; thread: Worker } | undefined;
+
 // The flags of a program that uses the library, such as --input-type, may not suit a thread, so none is passed on.
+const newThread = (entry: URL, workerData?: string): Worker => new Worker(entry, { execArgv: [], workerData });
+
+/** Starts the next thread of `entry` before it is asked for. If it never is, it does not hold the process up. */
+export function startAhead(entry: URL, workerData: string): void {
+  if (isAddressSpaceShort()) return;
+  const forget = (): void => (ahead = undefined);
+  ahead = { entry: entry.href, thread: newThread(entry, workerData).on('error', forget).on('exit', forget) };
+  ahead.thread.unref();
+}
+
 function start(entry: URL): { events: EventEmitter; post(message: object): void; kill(): void } {
   if (!isAddressSpaceShort()) {
-    const thread = new Worker(entry, { execArgv: [] });
+    const thread = ahead?.entry === entry.href ? ahead.thread : newThread(entry);
+    ahead = undefined;
+    thread.ref();
     return { events: thread, post: (message) => thread.postMessage(message), kill: () => void thread.terminate() };
   }
   // A thread cannot have the flag alone, and shares the limit. A process has its own of both.
