@@ -12,7 +12,12 @@ const WORKERS = [10, 100, 1000];
 const MOST_WORKERS = 1000;
 const REAL_CHUNKS = 4;
 
-/** A task costs what its like did. A chunk goes by its length, and a worker's first also pays for loading. */
+const longestOf = (costs: Cost[]): Cost => costs.reduce((a, b) => (b.seconds > a.seconds ? b : a));
+
+/**
+ * A worker's first task of a stage costs what the longest did, and a later one the mean. A chunk goes by its length, and
+ * a worker's first also pays for loading.
+ */
 function costsOf({ steps }: Profile): Costs {
   const mean = (costs: Cost[]): Cost =>
     Object.fromEntries(
@@ -22,8 +27,9 @@ function costsOf({ steps }: Profile): Costs {
     if (event.type === 'merge') return steps.merge.costs.at(event.share?.from ?? -1) as Cost;
     const { costs, items } = steps[event.stage];
     const later = costs.length > 1 ? 1 : 0;
-    const [usual, base] = [mean(costs.slice(later)), warm ? mean(costs.slice(later)) : costs[0]];
-    if (event.stage !== 'permute') return base;
+    const usual = mean(costs.slice(later));
+    if (event.stage !== 'permute') return warm ? usual : longestOf(costs);
+    const base = warm ? usual : costs[0];
     const size = sum(items.slice(later)) / (items.length - later);
     const more = (event.task.to - event.task.from - (warm ? size : items[0])) / size;
     return { ...base, seconds: base.seconds + more * usual.seconds, bytes: base.bytes + more * usual.bytes };
@@ -76,7 +82,7 @@ export async function groupCloud(): Promise<void> {
     "Each step's longest task, measured here",
     ['Step', 'Seconds', 'MB to or from the store', 'Requests in a row'],
     Object.entries(profile.steps).map(([step, { costs }]) => {
-      const longest = costs.reduce((a, b) => (b.seconds > a.seconds ? b : a));
+      const longest = longestOf(costs);
       return [step, fixed(longest.seconds), fixed(longest.bytes / 1e6, 0), longest.rounds];
     }),
   );
