@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { addEffectMaps } from '../core/analyses/lesion/power.ts';
 import { unpack } from '../core/files/stored.ts';
+import { byVoxel } from '../core/inference/corrections.ts';
 import { Results } from '../core/job/results.ts';
 import type { Design } from '../core/permute/lesion-engine.ts';
 import { patchConstants } from '../core/permute/tests/t.ts';
@@ -41,12 +42,15 @@ export async function wholeJob(): Promise<void> {
   );
 }
 
-/** Everything that effect.nii.gz and detectable.nii.gz need, from the constants to the packed files, in one cold run. */
+/** Everything that effect.nii.gz and detectable.nii.gz need, from the constants to the packed files, once, after the t map. */
 async function effectMapSeconds(): Promise<number> {
   const { objects } = await profileJob({ ...MOSS, score: ['behavior'], permutations: 19 });
   const { walk, model } = unpack<Design>('design', objects.get('prepare/0-0-1.design'));
   const prepared = unpack<Prepared>('observed', objects.get('prepare/0-0-1.observed'));
   const results = new Results({ put: async () => {} });
+  const { region, patchOf, observed } = prepared;
+  results.addMap('stat', region, new Float32Array(byVoxel(patchOf, observed.statistic)), { description: '' });
+  await results.written();
   const started = performance.now();
   addEffectMaps(results, prepared, patchConstants(walk, model), detectableShift(4.5, 128, 1));
   await results.finish({ kind: 'lesion', options: {}, inputs: [], warnings: [], table: [], maps: [] });
