@@ -27,11 +27,13 @@ interface Rule {
   thresholds: ClusterForming;
   /** For each rank, the place of the deepest v that is no deeper; −1 if there is none. */
   nearest: number[];
+  /** Whether the v-th values decide it: each rank is a v, and every patch has the same thresholds. */
+  decided: boolean;
 }
 
 /** Applies Bonferroni's and the Benjamini–Hochberg rule to permuted data, to see whether they keep their promises. */
 export class Audit {
-  /** No statistic below this matters to either rule. */
+  /** No patch below this needs to be listed for either rule. */
   readonly lowest: number;
   private readonly rules: Record<keyof FalseAlarms, Rule>;
 
@@ -43,18 +45,24 @@ export class Audit {
     const rule = (level: number, ranks: number[]): Rule => ({
       ranks,
       nearest: ranks.map((rank) => v.findLastIndex((own) => own <= rank)),
+      decided: source.statistic.critical !== undefined && ranks.every((rank) => v.includes(rank)),
       thresholds: source.statistic.thresholds(ranks.map((rank) => (rank * level) / voxels)),
     });
     const depths = FDR_RANKS.filter((rank) => rank <= voxels);
     this.rules = { bonferroni: rule(alpha, [1]), fdr: rule(fdrQ, depths) };
-    this.lowest = Math.min(...Object.values(this.rules).map(({ thresholds }) => thresholds.lowest));
+    this.lowest = Math.min(
+      ...Object.values(this.rules).map(({ decided, thresholds }) => (decided ? Infinity : thresholds.lowest)),
+    );
   }
 
   /** `vth` is one permutation's statistic at each v. `levels` lists its patches by how many of the thresholds they pass. */
   count(alarms: FalseAlarms, vth: ArrayLike<number>, levels: (thresholds: ClusterForming) => PatchList): void {
-    const { bonferroni, fdr } = this.rules;
-    if (this.mayFind(bonferroni, vth) && this.finds(bonferroni, levels(bonferroni.thresholds))) alarms.bonferroni++;
-    if (this.mayFind(fdr, vth) && this.finds(fdr, levels(fdr.thresholds))) alarms.fdr++;
+    const alarmed = (rule: Rule): boolean =>
+      rule.decided
+        ? rule.nearest.some((place, k) => vth[place] > rule.thresholds.lenient[k])
+        : this.mayFind(rule, vth) && this.finds(rule, levels(rule.thresholds));
+    if (alarmed(this.rules.bonferroni)) alarms.bonferroni++;
+    if (alarmed(this.rules.fdr)) alarms.fdr++;
   }
 
   /** The v-th values clear most permutations, without a look at their patches. */

@@ -114,6 +114,7 @@ export class Engine {
     const { v, tfce } = this.wanted;
     const width = this.columns.length;
     const rows = new Float32Array((to - from) * width);
+    const vth = new Float64Array(v.length);
     const lowest = Math.min(tfce ? this.tfceFloor : Infinity, this.forming.lowest, audit?.lowest ?? Infinity);
     const keep = lowest * (1 - 1e-9 * Math.sign(lowest));
     for (let first = from; first < to; first += LANES) {
@@ -122,9 +123,10 @@ export class Engine {
       for (let lane = 0; lane < lanes; lane++) {
         const candidates = source.rank(lane, keep);
         const row = (first + lane - from) * width;
-        for (let k = 0; k < v.length; k++) rows[row + k] = source.statisticOf(source.candidates.results[k]) + 0;
+        for (let k = 0; k < v.length; k++)
+          rows[row + k] = vth[k] = source.statisticOf(source.candidates.results[k]) + 0;
         if (this.spatial) rows.set(this.spatialColumns(this.spatial, candidates), row + v.length);
-        audit?.count(alarms, rows.subarray(row), (thresholds) => this.listOf(candidates, undefined, thresholds));
+        audit?.count(alarms, vth, (thresholds) => this.listOf(candidates, undefined, thresholds));
       }
     }
     return rows;

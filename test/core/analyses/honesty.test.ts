@@ -82,7 +82,10 @@ it('takes volume and the covariates out of the score together', async () => {
 describe('the real error rates of Bonferroni and FDR', () => {
   it.runIf(has('python')).each([
     ['t', 1, [1, 100]],
+    ['t', 1, [1, 10, 100, 1000]],
+    ['t', 2, [1, 5, 10, 100, 1000]],
     ['t', 2, [50]],
+    ['welch', 1, [1, 10, 100, 1000]],
     ['welch', 2, [1]],
   ])("are SciPy's on the same permutations: %s, %i tails, v = %j", async (test, tails, v) => {
     const options = { score: ['spread'], volumeControl: 'none', strata: 6, alpha: 0.4, fdrQ: 0.25, permutations: 60 };
