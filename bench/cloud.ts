@@ -6,7 +6,7 @@ import { groupStudy } from './group.ts';
 import { MOSS, printTable, voxelburst } from './harness.ts';
 import { profileJob, type Profile } from './profiled-job.ts';
 import { simulate, type Costs } from './simulation.ts';
-import { FREE, type Cost } from './traffic.ts';
+import type { Cost } from './traffic.ts';
 
 const WORKERS = [10, 100, 1000];
 const MOST_WORKERS = 1000;
@@ -18,12 +18,13 @@ const longestOf = (costs: Cost[]): Cost => costs.reduce((a, b) => (b.seconds > a
  * A worker's first task of a stage costs what the longest did, and a later one the mean. A chunk goes by its length, and
  * a worker's first also pays for loading.
  */
-function costsOf({ steps }: Profile): Costs {
-  const mean = (costs: Cost[]): Cost =>
-    Object.fromEntries(
-      Object.keys(FREE).map((name) => [name, sum(costs.map((cost) => cost[name as keyof Cost])) / costs.length]),
-    ) as Cost;
+function costsOf({ steps, warmUps }: Profile): Costs {
+  const mean = (costs: Cost[]): Cost => ({
+    seconds: sum(costs.map(({ seconds }) => seconds)) / costs.length,
+    rounds: longestOf(costs).rounds,
+  });
   return (event, warm) => {
+    if (event.type === 'warm-up') return warmUps[event.role];
     if (event.type === 'merge') return steps.merge.costs.at(event.share?.from ?? -1) as Cost;
     const { costs, items } = steps[event.stage];
     const later = costs.length > 1 ? 1 : 0;
@@ -32,7 +33,8 @@ function costsOf({ steps }: Profile): Costs {
     const base = warm ? usual : costs[0];
     const size = sum(items.slice(later)) / (items.length - later);
     const more = (event.task.to - event.task.from - (warm ? size : items[0])) / size;
-    return { ...base, seconds: base.seconds + more * usual.seconds, bytes: base.bytes + more * usual.bytes };
+    const rounds = base.rounds.map((round) => (round.writes ? { ...round, bytes: (1 + more) * round.bytes } : round));
+    return { seconds: base.seconds + more * usual.seconds, rounds };
   };
 }
 
@@ -82,8 +84,8 @@ export async function groupCloud(): Promise<void> {
     "Each step's longest task, measured here",
     ['Step', 'Seconds', 'MB to or from the store', 'Requests in a row'],
     Object.entries(profile.steps).map(([step, { costs }]) => {
-      const longest = longestOf(costs);
-      return [step, fixed(longest.seconds), fixed(longest.bytes / 1e6, 0), longest.rounds];
+      const { seconds, rounds } = longestOf(costs);
+      return [step, fixed(seconds), fixed(sum(rounds.map(({ bytes }) => bytes)) / 1e6, 0), rounds.length];
     }),
   );
 }

@@ -12,13 +12,13 @@ import type { Summary } from '../core/job/summary.ts';
 import { CLOUD_PACE } from '../functions/aws/deployment.ts';
 import { SUMMARY, WORK, type JobFolder } from '../functions/job-folder.ts';
 import { takeTurn } from '../functions/orchestrator.ts';
-import { realClock, type Reply, type WorkEvent } from '../functions/ports.ts';
+import { realClock, type Reply, type WarmUp, type WorkEvent } from '../functions/ports.ts';
 import { readRecord } from '../functions/records.ts';
 import { LOCAL_SETTINGS } from '../functions/settings.ts';
 import { outputOf } from '../functions/worker.ts';
 import { bundle } from '../scripts/bundle.ts';
 import { scratch } from './harness.ts';
-import type { Cost } from './traffic.ts';
+import { FREE, type Cost } from './traffic.ts';
 
 export interface StepProfile {
   /** Of each task, in the order in which they ran. */
@@ -29,8 +29,16 @@ export interface StepProfile {
   megabytes: number;
 }
 
+interface Measured {
+  reply: Reply;
+  cost: Cost;
+  megabytes: number;
+}
+
 export interface Profile {
   steps: Record<string, StepProfile>;
+  /** What each sort of function does before its first task. */
+  warmUps: Record<WarmUp['role'], Cost>;
   summary: Summary;
   /** The intermediate objects before the permutations, by name. */
   objects: Map<string, Uint8Array>;
@@ -51,7 +59,7 @@ function standIn(first: Chunk, piece: TablePiece, task: Task): [string, object][
 
 /**
  * Runs a job at the cloud's pace on one warm worker, and measures every task. Each share of the merge gets a function
- * of its own. Past `realChunks`, permutations are not worked out.
+ * of its own. `realChunks` is for the simulation: past it, permutations are not worked out, and warm-ups are measured apart.
  */
 export async function profileJob(
   given: Record<string, unknown>,
@@ -65,7 +73,7 @@ export async function profileJob(
   const { folder, store } = await storeInPlace(work, files, {
     kind,
     options,
-    pace: { ...CLOUD_PACE, workers, chunkSize: split.chunkSize },
+    pace: { ...CLOUD_PACE, workers, chunkSize: split.chunkSize, files: files.length },
   });
   await bundle({
     entryPoints: ['bench/profiled-worker.ts'],
@@ -79,6 +87,13 @@ export async function profileJob(
   let firstPiece: TablePiece | undefined;
   const steps: Profile['steps'] = {};
   const objects: Profile['objects'] = new Map();
+  const warmUps = { task: FREE, merge: FREE };
+  const warmed = new Set<ChildProcess>();
+  const ask = async (child: ChildProcess, event: WorkEvent | WarmUp): Promise<Measured> => {
+    child.send({ root: store.root, elsewhere: store.elsewhere, event });
+    const [{ reply, rounds, megabytes }] = await once(child, 'message');
+    return { reply, cost: { rounds, seconds: reply.seconds }, megabytes };
+  };
   const call = async (event: WorkEvent): Promise<Reply> => {
     const key = folder.prefix + outputOf(event);
     if (event.type === 'task' && event.stage === 'permute' && firstChunk && steps.permute.items.length >= realChunks) {
@@ -95,17 +110,19 @@ export async function profileJob(
       merge = start();
     }
     const child = event.type === 'task' ? worker : (merge as ChildProcess);
-    child.send({ root: store.root, elsewhere: store.elsewhere, event });
-    const [{ reply, cost, megabytes }] = await once(child, 'message');
+    if (realChunks < Infinity && !warmed.has(child))
+      warmUps[event.type] = (await ask(child, { type: 'warm-up', job: event.job, role: event.type, kind })).cost;
+    warmed.add(child);
+    const { reply, cost, megabytes } = await ask(child, event);
     const step = (steps[event.type === 'task' ? event.stage : 'merge'] ??= {
       seconds: [],
       costs: [],
       items: [],
       megabytes,
     });
-    step.seconds.push(reply.seconds);
+    step.seconds.push(cost.seconds);
     step.items.push(event.type === 'task' ? event.task.to - event.task.from : 1);
-    step.costs.push({ ...cost, seconds: reply.seconds });
+    step.costs.push(cost);
     step.megabytes = Math.max(step.megabytes, megabytes);
     if (step === steps.permute) firstChunk ??= unpack<Chunk>(key, await store.get(key));
     return reply;
@@ -119,5 +136,5 @@ export async function profileJob(
   for (const child of [worker, merge]) child?.kill();
   const summary = await readRecord<Summary>(store, folder.prefix + SUMMARY);
   if (!summary) throw new Error((await folder.end())?.error?.message);
-  return { steps, summary, objects, folder };
+  return { steps, warmUps, summary, objects, folder };
 }

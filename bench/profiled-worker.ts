@@ -1,5 +1,5 @@
 import { FolderStore } from '../functions/local/folder-store.ts';
-import type { WorkEvent } from '../functions/ports.ts';
+import type { WarmUp, WorkEvent } from '../functions/ports.ts';
 import { work } from '../functions/worker.ts';
 import { peakMegabytes } from './peak-memory.ts';
 import { CountingStore } from './traffic.ts';
@@ -7,9 +7,17 @@ import { CountingStore } from './traffic.ts';
 // A warm function in a process of its own, which reports its peak memory, and its use of the store, with each reply.
 process.on(
   'message',
-  async ({ root, elsewhere, event }: { root: string; elsewhere: Record<string, string>; event: WorkEvent }) => {
+  async ({
+    root,
+    elsewhere,
+    event,
+  }: {
+    root: string;
+    elsewhere: Record<string, string>;
+    event: WorkEvent | WarmUp;
+  }) => {
     const store = new CountingStore(new FolderStore(root, elsewhere));
     const reply = await work(store, event);
-    process.send?.({ reply, cost: store.cost, megabytes: peakMegabytes() });
+    process.send?.({ reply, rounds: store.rounds, megabytes: peakMegabytes() });
   },
 );

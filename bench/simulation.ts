@@ -2,10 +2,10 @@ import { setImmediate } from 'node:timers/promises';
 import { loadAnalysis } from '../core/analyses/registry.ts';
 import type { JobError, Usage } from '../core/api/schemas.ts';
 import { countBelow } from '../core/arrays.ts';
-import { CLOUD_PACE, CLOUD_SETTINGS, FUNCTIONS } from '../functions/aws/deployment.ts';
-import { JobFolder, WORK } from '../functions/job-folder.ts';
+import { CLOUD_PACE, CLOUD_SETTINGS, FUNCTIONS, WARM_UP_SECONDS } from '../functions/aws/deployment.ts';
+import { END, JobFolder, WORK } from '../functions/job-folder.ts';
 import { takeTurn, type Services } from '../functions/orchestrator.ts';
-import type { Clock, Invoker, Reply, Store, WorkEvent } from '../functions/ports.ts';
+import type { Clock, Invoker, Reply, Store, WarmUp, WorkEvent } from '../functions/ports.ts';
 import type { JobRequest } from '../functions/records.ts';
 import { outputOf } from '../functions/worker.ts';
 import { MemoryStore } from './memory-store.ts';
@@ -24,7 +24,7 @@ const FREE_DESCRIPTORS = 1024 - 22 - 50;
 export const ASSUMED = { coldStart: 0.5, invoke: 0.03, s3: 0.03, slowdown: 2, bandwidth: 80e6 };
 
 /** What a task takes on this machine; `warm` says that its environment has run a task of this stage before. */
-export type Costs = (event: WorkEvent, warm: boolean) => Cost;
+export type Costs = (event: WorkEvent | WarmUp, warm: boolean) => Cost;
 
 /** Gives the seconds for which so many more requests must wait. */
 function turnstile(clock: Clock, rate: number): (requests: number) => number {
@@ -61,12 +61,12 @@ class VirtualClock implements Clock {
   }
 }
 
-const delayed = (store: MemoryStore, clock: VirtualClock): Store =>
+const delayed = (store: MemoryStore, clock: VirtualClock, onCreate: (key: string) => unknown): Store =>
   new Proxy(store, {
     get:
-      (target, method: 'has') =>
+      (target, method: 'has' | 'create') =>
       (...args: [string]) =>
-        clock.pass(ASSUMED.s3).then(() => target[method](...args)),
+        clock.pass(ASSUMED.s3).then(() => (method === 'create' && onCreate(args[0]), target[method as 'has'](...args))),
   });
 
 /**
@@ -83,52 +83,77 @@ export async function simulate(
   await loadAnalysis(request.kind);
   const [clock, memory] = [new VirtualClock(), new MemoryStore()];
   const folder = new JobFolder(memory, { lab: 'lab', id: 'job' });
-  await folder.open({ ...request, pace: { ...CLOUD_PACE, workers } });
+  await folder.open({ ...request, pace: { ...CLOUD_PACE, workers, files: request.pace.files } });
   // Attachments mark no task as done, so they can be there from the start.
   for (const [name, bytes] of objects) if (name.includes('.')) await memory.put(folder.prefix + WORK + name, bytes);
   const idle: Record<WorkEvent['type'], string[]> = { task: [], merge: [] };
   const [reading, writing] = [turnstile(clock, S3_RATES.reads), turnstile(clock, S3_RATES.writes)];
   let [running, started, ended, sockets] = [0, 0, 0, 0];
 
-  async function invoke(event: WorkEvent): Promise<Reply> {
+  /** It computes before it first writes, and overlaps that with nothing. */
+  async function spend({ seconds, rounds }: Cost): Promise<void> {
+    let computing = ASSUMED.slowdown * seconds;
+    for (const { reads, writes, bytes } of rounds) {
+      if (writes) await clock.pass(computing).then(() => (computing = 0));
+      const waiting = Math.max(reads && reading(reads), writes && writing(writes));
+      await clock.pass(waiting + ASSUMED.s3 + bytes / ASSUMED.bandwidth);
+    }
+    await clock.pass(computing);
+  }
+
+  async function invoke(event: WorkEvent | WarmUp): Promise<Reply> {
     await clock.pass(ASSUMED.invoke);
-    const cold = idle[event.type].length === 0;
+    const role = event.type === 'warm-up' ? event.role : event.type;
+    const cold = idle[role].length === 0;
     if (
       running >= ACCOUNT_CONCURRENCY ||
       (cold && started >= ACCOUNT_CONCURRENCY + NEW_ENVIRONMENTS_A_SECOND * clock.now())
     )
       return { type: 'throttled' };
-    const [stage, began] = [event.type === 'task' ? event.stage : 'merge', clock.now()];
-    const { seconds, reads, writes, rounds, bytes } = costs(event, idle[event.type].pop() === stage);
+    const [stage, before, began] = [event.type === 'task' ? event.stage : event.type, idle[role].pop(), clock.now()];
     started += Number(cold);
     running++;
     await clock.pass(cold ? ASSUMED.coldStart : 0);
-    await clock.pass(reading(reads) + rounds * ASSUMED.s3 + bytes / ASSUMED.bandwidth + ASSUMED.slowdown * seconds);
-    await clock.pass(writing(writes));
+    // A function that was not started ahead does the same things first.
+    await Promise.all([
+      cold && spend(costs({ type: 'warm-up', job: event.job, role, kind: request.kind }, false)),
+      event.type === 'warm-up' && clock.pass(WARM_UP_SECONDS),
+    ]);
+    if (event.type !== 'warm-up') {
+      await spend(costs(event, before === stage));
+      const name = outputOf(event);
+      await memory.put(folder.prefix + name, objects.get(name.slice(WORK.length)) ?? new Uint8Array(1));
+    }
     running--;
-    idle[event.type].push(stage);
-    const name = outputOf(event);
-    await memory.put(folder.prefix + name, objects.get(name.slice(WORK.length)) ?? new Uint8Array(1));
+    idle[role].push(stage);
     return { type: 'done', seconds: clock.now() - began };
   }
 
+  /** A call that is given up frees its socket, but its function runs on. */
+  async function call(event: WorkEvent | WarmUp, signal?: AbortSignal): Promise<Reply> {
+    if (sockets >= FREE_DESCRIPTORS) return { type: 'failed', message: 'EMFILE', lasting: true };
+    let held = 1;
+    const free = (): void => void ([sockets, held] = [sockets - held, 0]);
+    sockets++;
+    signal?.addEventListener('abort', free);
+    return invoke(event).finally(free);
+  }
+
   const invoker: Invoker = {
-    async call(event) {
-      if (sockets >= FREE_DESCRIPTORS) return { type: 'failed', message: 'EMFILE', lasting: true };
-      sockets++;
-      return invoke(event).finally(() => sockets--);
-    },
+    call,
+    warm: call,
     async send(event) {
       if (event.type !== 'turn') return;
       clock.after(ASSUMED.invoke + ASSUMED.coldStart, async () => {
         running++;
         await takeTurn(services, event.job, event.turn, { deadline: clock.now() + FUNCTIONS.orchestrator.seconds });
         running--;
-        ended = clock.now();
       });
     },
   };
-  const services: Services = { store: delayed(memory, clock), invoker, clock, settings, log: () => {} };
+  // The job is over once its end is recorded. The orchestrator then goes on to clear its work.
+  const store = delayed(memory, clock, (key) => key === folder.prefix + END && (ended ||= clock.now()));
+  const services: Services = { store, invoker, clock, settings, log: () => {} };
   await invoker.send({ type: 'turn', job: folder.ref, turn: 1 });
   await clock.run();
   return { seconds: ended, ...(await folder.end()) };

@@ -1,19 +1,26 @@
 import type { ByteRange } from '../core/files/files.ts';
 import type { Store, StoredObject } from '../functions/ports.ts';
 
-/** What a task takes: seconds of this machine, and of its store. `rounds` is the longest chain of requests that wait for one another. */
-export type Cost = Record<'seconds' | 'reads' | 'writes' | 'rounds' | 'bytes', number>;
+/** Requests that are under way together, and the bytes that they carry. */
+export type Round = Record<'reads' | 'writes' | 'bytes', number>;
 
-export const FREE: Cost = { seconds: 0, reads: 0, writes: 0, rounds: 0, bytes: 0 };
+/** What a task takes: seconds of this machine, and rounds of requests to its store, each of which waits for the one before. */
+export interface Cost {
+  seconds: number;
+  rounds: Round[];
+}
+
+export const FREE: Cost = { seconds: 0, rounds: [] };
 
 /** A store that counts what passes through it. */
 export class CountingStore implements Store {
-  readonly cost = { ...FREE };
+  readonly rounds: Round[] = [];
+  /** The rounds of which some request has been answered. */
+  private answered = 0;
 
   constructor(private readonly store: Store) {}
 
-  get = (key: string): Promise<Uint8Array | undefined> =>
-    this.count('reads', this.store.get(key)).then((bytes) => ((this.cost.bytes += bytes?.length ?? 0), bytes));
+  get = (key: string): Promise<Uint8Array | undefined> => this.count('reads', this.store.get(key));
   has = (key: string): Promise<boolean> => this.count('reads', this.store.has(key));
   put = (key: string, bytes: Uint8Array): Promise<void> => this.count('writes', this.store.put(key, bytes), bytes);
   create = (key: string, bytes: Uint8Array): Promise<boolean> =>
@@ -23,19 +30,24 @@ export class CountingStore implements Store {
   delete = (keys: string[]): Promise<void> => this.count('writes', this.store.delete(keys));
 
   async *stream(key: string, range?: ByteRange): AsyncGenerator<Uint8Array> {
+    const round = this.current();
     await this.count('reads', this.store.has(key));
     for await (const piece of this.store.stream(key, range)) {
-      this.cost.bytes += piece.length;
+      round.bytes += piece.length;
       yield piece;
     }
   }
 
+  private current(): Round {
+    return (this.rounds[this.answered] ??= { reads: 0, writes: 0, bytes: 0 });
+  }
+
   private async count<T>(kind: 'reads' | 'writes', request: Promise<T>, sent?: Uint8Array): Promise<T> {
-    const round = this.cost.rounds + 1;
-    this.cost[kind]++;
-    this.cost.bytes += sent?.length ?? 0;
+    const [round, number] = [this.current(), this.answered + 1];
+    round[kind]++;
     const answer = await request;
-    this.cost.rounds = Math.max(this.cost.rounds, round);
+    round.bytes += (answer instanceof Uint8Array ? answer : sent)?.length ?? 0;
+    this.answered = Math.max(this.answered, number);
     return answer;
   }
 }

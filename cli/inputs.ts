@@ -2,6 +2,7 @@ import { constants, existsSync } from 'node:fs';
 import { access, readdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { KINDS, type Kind } from '../core/analyses/kinds.ts';
+import { mapConcurrently } from '../core/arrays.ts';
 import { fieldsOf, type Field } from '../core/job/options.ts';
 import { optionError, Problems } from '../core/errors.ts';
 import {
@@ -145,16 +146,16 @@ async function imagesUnder(folder: string, name: string, seen: Set<string>, top 
   const holds = (file: string): boolean => entries.some((entry) => entry.name === file);
   if (!top && (holds(WORK_FOLDER) || (holds('summary.json') && holds('report.html')))) return [];
   const found: InputFile[][] = [];
+  const images: [string, string][] = [];
   for (const entry of entries) {
     const [path, inner] = [join(folder, entry.name), `${name}/${entry.name}`];
     if (isLitter(entry.name) || entry.name === '__MACOSX') continue;
     const isFolder =
       entry.isDirectory() || (entry.isSymbolicLink() && (await stat(path).catch(() => undefined))?.isDirectory());
     if (isFolder) found.push(await imagesUnder(path, inner, seen, false));
-    else if (isImage(entry.name) || isForeignImage(entry.name))
-      found.push([await describeFile('lesions', path, inner)]);
+    else if (isImage(entry.name) || isForeignImage(entry.name)) images.push([path, inner]);
   }
-  return found.flat();
+  return [...found.flat(), ...(await mapConcurrently(images, 16, (image) => describeFile('lesions', ...image)))];
 }
 
 async function describeFile(field: string, path: string, name: string): Promise<InputFile> {

@@ -73,8 +73,8 @@ export class OutputFolder {
     const holds = ({ name, sha256: digest }: Digest): boolean =>
       statSync(join(this.path, name), { throwIfNoEntry: false })?.isFile() === true &&
       sha256(readFileSync(join(this.path, name))) === digest;
-    const inputPaths = new Set(inputs.map((path) => realpathSync(path)));
-    const isInput = (name: string): boolean => inputPaths.has(realpathSync(join(this.path, name)));
+    const inputPaths = new Set(inputs.map((path) => realpathSync.native(path)));
+    const isInput = (name: string): boolean => inputPaths.has(realpathSync.native(join(this.path, name)));
     const incoming = [
       ...summary.files,
       { name: SUMMARY_FILE, sha256: sha256(readFileSync(join(this.work, from, SUMMARY_FILE))) },

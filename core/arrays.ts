@@ -37,6 +37,18 @@ export function countBelow(ascending: ArrayLike<number>, x: number): number {
   return low;
 }
 
+/** The places of the values that are above `floor`, ascending; with `absolute`, whatever their sign. */
+export function placesAbove(values: ArrayLike<number>, floor: number, absolute = false): Uint32Array {
+  const places = new Uint32Array(values.length);
+  const ceiling = absolute ? -floor : -Infinity;
+  let size = 0;
+  for (let place = 0; place < places.length; place++)
+    if (values[place] > floor || values[place] < ceiling) places[size++] = place;
+  return places.subarray(0, size);
+}
+
+export const nonZeroPlaces = (values: ArrayLike<number>): Uint32Array => placesAbove(values, 0, true);
+
 export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
   const groups = new Map<K, T[]>();
   for (const item of items) {

@@ -22,3 +22,15 @@ function sortByDigit(from: Int32Array, to: Int32Array, shift: number): void {
   for (let digit = 1; digit < places.length; digit++) places[digit] += places[digit - 1];
   for (let i = 0; i < from.length; i++) to[places[digitOf(from[i])]++] = from[i];
 }
+
+/** The value that sorting would put at `index`, of values that are not negative. Their bits are in their order. */
+export function nthSmallest(values: Float32Array, index: number): number {
+  const bits = new Int32Array(values.buffer, values.byteOffset, values.length);
+  const counts = new Int32Array(1 << 16);
+  for (let i = 0; i < bits.length; i++) counts[bits[i] >>> 15]++;
+  let [digit, left] = [0, index];
+  while (left >= counts[digit]) left -= counts[digit++];
+  const alike = new Float32Array(counts[digit]);
+  for (let i = 0, size = 0; i < bits.length; i++) if (bits[i] >>> 15 === digit) alike[size++] = values[i];
+  return sortFloats(alike)[left];
+}

@@ -49,8 +49,8 @@ export class Meter {
     this.progress = { ...this.progress, done, running, secondsLeft };
   }
 
-  async count(event: WorkEvent, pending: Promise<Reply>): Promise<Reply> {
-    const call = { started: this.clock.now(), gigabytes: this.settings.gigabytes[event.type] };
+  async count(role: WorkEvent['type'], pending: Promise<Reply>): Promise<Reply> {
+    const call = { started: this.clock.now(), gigabytes: this.settings.gigabytes[role] };
     this.underWay.add(call);
     const reply = await pending;
     // Counted as calls come back, by when those that were throttled have gone.

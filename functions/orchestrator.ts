@@ -11,6 +11,7 @@ import type { JobRequest } from './records.ts';
 import type { Settings } from './settings.ts';
 import { Throttle } from './throttle.ts';
 import { kindOf } from './trouble.ts';
+import { Warmer } from './warmer.ts';
 import { outcomeOf } from './worker.ts';
 
 export interface Services {
@@ -45,17 +46,10 @@ export async function takeTurn(
   const { store, clock, settings, log } = services;
   const folder = new JobFolder(store, job);
   try {
-    const [request, wanted] = await Promise.all([folder.request(), folder.wanted()]);
+    const [request, wanted, earlier] = await Promise.all([folder.request(), folder.wanted(), folder.heartbeat()]);
     if (!request || !wanted || !(await folder.claimTurn(turn, clock.now()))) return;
     log({ event: 'turn', job: job.id, turn });
-    await new Turn(
-      services,
-      folder,
-      request,
-      turn,
-      new Meter(clock, settings, await folder.heartbeat()),
-      options,
-    ).run();
+    await new Turn(services, folder, request, turn, new Meter(clock, settings, earlier), options).run();
   } catch (error) {
     if (error instanceof StoppedError) return;
     log({ event: 'turn-failed', job: job.id, turn, error: kindOf(error) });
@@ -70,6 +64,7 @@ class Turn {
   private readonly stop = new AbortController();
   private readonly throttle: Throttle;
   private readonly account: Account;
+  private readonly warmer?: Warmer;
   /** Set once the lab has used up its month. */
   private capped?: Ending;
 
@@ -81,11 +76,21 @@ class Turn {
     private readonly meter: Meter,
     private readonly options: TurnOptions,
   ) {
-    const { store, clock, settings } = services;
+    const { store, invoker, clock, settings } = services;
     this.throttle = new Throttle(
       Math.min(options.width ?? request.pace.workers, Math.floor(settings.calls * (1 - FOR_COPIES))),
     );
     this.account = new Account(store, folder.ref.lab, clock.now());
+    const warm = settings.warmUps && invoker.warm?.bind(invoker);
+    if (warm)
+      this.warmer = new Warmer({
+        call: (role, signal) =>
+          meter.count(role, warm({ type: 'warm-up', job: folder.ref, role, kind: request.kind }, signal)),
+        clock,
+        throttle: this.throttle,
+        sockets: settings.calls * (1 - FOR_COPIES),
+      });
+    this.stop.signal.addEventListener('abort', () => this.warmer?.stop());
     options.signal?.addEventListener('abort', () => this.stop.abort(), { signal: this.stop.signal });
     if (options.signal?.aborted) this.stop.abort();
   }
@@ -145,26 +150,30 @@ class Turn {
     ]);
     const steps = stages.length + 1;
     const context = jobContext(folder, this.request);
-    for (const [index, { name, label, tasks }] of merged ? [] : stages.entries()) {
+    for (const [index, { name, label, tasks, workersAhead }] of merged ? [] : stages.entries()) {
       const step = { step: name, label, stepNumber: index + 1, steps };
-      const ending = await this.runTasks(step, tasks(context), (task) => ({ type: 'task', job, stage: name, task }));
+      const missing = await this.missingOf(step, tasks(context));
+      if (missing.length && workersAhead) this.warmer?.prepare('task', () => workersAhead(context));
+      if (missing.length && index === stages.length - 1)
+        this.warmer?.prepare('merge', async () => (await shares?.tasks(context))?.length ?? 1);
+      const ending = await this.fanOut(missing.map((task) => ({ type: 'task', job, stage: name, task })));
       if (ending.type !== 'done') return ending;
     }
     const step = { step: 'merge', label: 'Writing the results', stepNumber: steps, steps };
     if (shares && !merged) {
-      const ending = await this.runTasks(step, shares.tasks(context), (share) => ({ type: 'merge', job, share }));
+      const missing = await this.missingOf(step, shares.tasks(context));
+      const ending = await this.fanOut(missing.map((share) => ({ type: 'merge', job, share })));
       if (ending.type !== 'done') return ending;
     }
     meter.beginStep({ ...step, done: Number(merged), total: 1 });
     return this.fanOut(merged ? [] : [{ type: 'merge', job }]);
   }
 
-  /** Runs those of a step's tasks that have no result yet. */
-  private async runTasks(
+  /** Begins a step, and gives those of its tasks that have no result yet. */
+  private async missingOf(
     step: Pick<Progress, 'step' | 'label' | 'stepNumber' | 'steps'>,
     planned: Promise<Task[]>,
-    eventOf: (task: Task) => WorkEvent,
-  ): Promise<Ending> {
+  ): Promise<Task[]> {
     const { folder, meter } = this;
     const prefix = `${WORK}${step.step}/`;
     meter.beginStep({ ...step, done: 0, total: 0 });
@@ -176,7 +185,7 @@ class Turn {
     for (const name of empty) done.delete(name);
     const missing = tasks.filter((task) => !done.has(taskName(task)));
     meter.beginStep({ ...step, done: tasks.length - missing.length, total: tasks.length });
-    return this.fanOut(missing.map(eventOf));
+    return missing;
   }
 
   private async fanOut(events: WorkEvent[]): Promise<Ending> {
@@ -187,7 +196,8 @@ class Turn {
       options.onProgress?.(meter.progress);
     };
     const call = (event: WorkEvent, signal: AbortSignal): ReturnType<Invoker['call']> =>
-      meter.count(event, invoker.call(event, signal));
+      meter.count(event.type, invoker.call(event, signal));
+    this.warmer?.makeRoom(events.length);
     const ending = await new FanOut(events, {
       call,
       clock,

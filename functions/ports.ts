@@ -1,3 +1,4 @@
+import type { Kind } from '../core/analyses/kinds.ts';
 import type { Task } from '../core/job/analysis.ts';
 import type { Problem } from '../core/errors.ts';
 import type { ByteRange } from '../core/files/files.ts';
@@ -32,6 +33,14 @@ export interface JobRef {
 export type WorkEvent =
   { type: 'task'; job: JobRef; stage: string; task: Task } | { type: 'merge'; job: JobRef; share?: Task };
 
+/** Starts a function ahead of the work that it will get, to load its code and what else it can. No result depends on it. */
+export interface WarmUp {
+  type: 'warm-up';
+  job: JobRef;
+  role: WorkEvent['type'];
+  kind: Kind;
+}
+
 /** A turn is one invocation's spell in charge of a job. A sweep restarts the jobs whose turn has gone quiet. */
 export type OrchestratorEvent = { type: 'turn'; job: JobRef; turn: number } | { type: 'sweep' };
 
@@ -57,6 +66,8 @@ export type Reply = (Outcome & { seconds?: number }) | { type: 'throttled' };
 export interface Invoker {
   /** Runs a worker, or merge, and waits for it. It never rejects: a failure is a reply. `signal` gives the call up. */
   call(event: WorkEvent, signal?: AbortSignal): Promise<Reply>;
+  /** Where functions are slow to start. It never rejects. */
+  warm?(event: WarmUp, signal: AbortSignal): Promise<Reply>;
   /** Starts the orchestrator, and does not wait. The event may arrive twice, or never. */
   send(event: OrchestratorEvent): Promise<void>;
 }

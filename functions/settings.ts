@@ -22,6 +22,8 @@ export interface Settings {
   handOver: number;
   /** Lambda stops a chain of about 16 invocations as a loop: the API, the turns, and a worker must fit. */
   turns: number;
+  /** Whether it starts the functions of later steps ahead. */
+  warmUps: boolean;
   /** What one lab's jobs may use in a calendar month… */
   monthlyGbSeconds: number;
   /** …and how often a running job books its use, and is held to that. */
@@ -43,10 +45,11 @@ export const LOCAL_SETTINGS: Settings = {
   drain: 0,
   handOver: 0,
   turns: Infinity,
+  warmUps: false,
   monthlyGbSeconds: Infinity,
   booking: Infinity,
   gigabytes: { orchestrator: 0, task: 0, merge: 0 },
   prices: { gbSecond: 0, invocation: 0 },
 };
 
-export const LOCAL_PACE = { shortest: 0.1, longest: 1 };
+export const LOCAL_PACE = { shortest: 0.05, longest: 1 };

@@ -5,7 +5,7 @@ import { InputError } from '../core/errors.ts';
 import { DamagedObjectError, pack } from '../core/files/stored.ts';
 import { jobContext } from './job-context.ts';
 import { JobFolder, RESULTS, StoppedError, SUMMARY, UNDERLAY, WORK, type Lot } from './job-folder.ts';
-import type { Outcome, Reply, Store, WorkEvent } from './ports.ts';
+import type { Outcome, Reply, Store, WarmUp, WorkEvent } from './ports.ts';
 import { DamagedRecordError } from './records.ts';
 import { kindOf, lastingTrouble } from './trouble.ts';
 
@@ -16,13 +16,20 @@ export function outputOf(event: WorkEvent): string {
 }
 
 /** Runs one task of a stage, or of the merge. Running either twice is harmless. */
-export async function work(store: Store, event: WorkEvent): Promise<Reply> {
+export async function work(store: Store, event: WorkEvent | WarmUp): Promise<Reply> {
   const started = performance.now();
-  const outcome = await perform(new JobFolder(store, event.job), event).then(
+  const folder = new JobFolder(store, event.job);
+  const outcome = await (event.type === 'warm-up' ? warmUp(folder, event) : perform(folder, event)).then(
     (): Outcome => ({ type: 'done' }),
     outcomeOf,
   );
   return { ...outcome, seconds: (performance.now() - started) / 1000 };
+}
+
+async function warmUp(folder: JobFolder, { kind, role }: WarmUp): Promise<void> {
+  const ready = (await loadAnalysis(kind)).shares?.ready;
+  const request = role === 'merge' && ready && (await folder.request());
+  if (request) await ready(jobContext(folder, request));
 }
 
 async function perform(folder: JobFolder, event: WorkEvent): Promise<void> {

@@ -12,6 +12,12 @@ export async function buildKernel(): Promise<void> {
     '--runtime',
     'stub',
     '--importMemory',
+    '--zeroFilledMemory',
+    // Its own arrays must fit the one page that core/wasm/wasm.ts leaves it.
+    '--initialMemory',
+    '1',
+    '--uncheckedBehavior',
+    'always',
     '--enable',
     'simd',
     '-o',

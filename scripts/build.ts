@@ -29,9 +29,11 @@ await Promise.all([
   runTool('vite/bin/vite.js', 'build', 'web', '--logLevel', 'warn').then(writeExampleZips),
 ]);
 await writeServiceWorker('dist/site');
+// In one file it loads a third sooner than in the fifty that the kinds would split it into, and every thread loads it.
+await bundle({ entryPoints: ['functions/local/thread.ts'], outdir: 'dist', splitting: false });
 // The command comes last: the set-up takes it as the mark of a finished build.
 const { metafile } = await bundle({
-  entryPoints: { voxelburst: 'cli/main.ts', library: 'cli/library.ts', thread: 'functions/local/thread.ts' },
+  entryPoints: { voxelburst: 'cli/main.ts', library: 'cli/library.ts' },
   outdir: 'dist',
   metafile: true,
 });

@@ -6,7 +6,8 @@ import ts from 'typescript';
 /** The folders of core, from the bottom up. Each may import only those in earlier rows; '' is core's own files. */
 const LAYERS = [
   [''],
-  ['wasm', 'files'],
+  ['wasm'],
+  ['files'],
   ['image', 'table'],
   ['stats', 'cohort'],
   ['report', 'permute', 'example'],

@@ -1,12 +1,12 @@
 import { extent, grown } from '../arrays.ts';
-import { BLANK } from '../files/inflate.ts';
 import { isBlank } from '../files/platform.ts';
+import { spansOf, type Spans } from '../files/spans.ts';
 import { fileError } from '../errors.ts';
 import { millilitres, voxelCount } from '../image/grid.ts';
 import type { Header } from '../image/header.ts';
 import type { Piece } from '../image/read.ts';
 import { significant } from '../text.ts';
-import { appendRun, type Runs } from './runs.ts';
+import type { Runs } from './runs.ts';
 
 export type Role = 'lesion' | 'mask';
 
@@ -32,20 +32,23 @@ export class Levels {
   ) {}
 
   add({ start, bytes, values }: Piece): void {
-    const { slope, intercept } = this.header;
-    if (intercept === 0 && bytes.buffer === BLANK.buffer) return;
+    // Most of a lesion image is zeros.
+    const spans = this.header.intercept === 0 ? (spansOf(bytes) ?? filledBlocks(bytes)) : [0, bytes.length];
     const width = bytes.length / values.length;
-    for (let from = 0; from < bytes.length; from += BLOCK_BYTES) {
-      const to = Math.min(bytes.length, from + BLOCK_BYTES);
-      // Most of a lesion image is zeros.
-      if (intercept === 0 && isBlank(bytes, from, to)) continue;
-      for (let i = from / width, end = to / width; i < end;) {
-        const stored = values[i];
-        const first = i++;
-        while (i < end && values[i] === stored) i++;
-        const value = stored * slope + intercept;
-        if (value > 0 || value < 0) this.push(start + first, start + i, value);
-      }
+    for (let s = 0, done = 0; s < spans.length; s += 2) {
+      const from = Math.max(done, Math.floor(spans[s] / width));
+      this.addVoxels(start, values, from, (done = Math.ceil(spans[s + 1] / width)));
+    }
+  }
+
+  private addVoxels(start: number, values: ArrayLike<number>, from: number, to: number): void {
+    const { slope, intercept } = this.header;
+    for (let i = from; i < to;) {
+      const stored = values[i];
+      const first = i++;
+      while (i < to && values[i] === stored) i++;
+      const value = stored * slope + intercept;
+      if (value > 0 || value < 0) this.push(start + first, start + i, value);
     }
   }
 
@@ -131,12 +134,31 @@ export class Levels {
           warn('The image holds several labels, and every positive one is counted.');
       }
     }
-    const runs: number[] = [];
-    for (let r = 0; r < values.length; r++)
-      if (values[r] >= cut) appendRun(runs, this.bounds[2 * r], this.bounds[2 * r + 1]);
-    this.length = 0;
-    return Uint32Array.from(runs);
+    return this.takeRuns(cut);
   }
+
+  /** Joins, in place, the runs that reach `cut`. */
+  private takeRuns(cut: number): Runs {
+    const { bounds, values, length } = this;
+    let size = 0;
+    for (let r = 0; r < length; r++) {
+      if (values[r] < cut) continue;
+      if (size > 0 && bounds[size - 1] === bounds[2 * r]) size--;
+      else bounds[size++] = bounds[2 * r];
+      bounds[size++] = bounds[2 * r + 1];
+    }
+    this.length = 0;
+    return bounds.slice(0, size);
+  }
+}
+
+function filledBlocks(bytes: Uint8Array): Spans {
+  const spans: Spans = [];
+  for (let from = 0; from < bytes.length; from += BLOCK_BYTES) {
+    const to = Math.min(bytes.length, from + BLOCK_BYTES);
+    if (!isBlank(bytes, from, to)) spans.push(from, to);
+  }
+  return spans;
 }
 
 /** What the inside of a mask held before it was resampled. Splines overshoot that, both ways, and a small lesion never reaches it. */

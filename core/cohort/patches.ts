@@ -1,9 +1,10 @@
+import { countBelow, grown } from '../arrays.ts';
 import { InputError } from '../errors.ts';
 import { voxelCount, type Grid } from '../image/grid.ts';
 import type { Region } from '../image/write.ts';
 import { checkAnalysedVoxels, LIMITS } from '../limits.ts';
 import { count } from '../text.ts';
-import type { Runs } from './runs.ts';
+import { RunSweep, type Runs } from './runs.ts';
 
 /** Voxels lesioned in exactly the same subjects form a patch, and share one statistic (Kimberg et al. 2007). */
 export interface Patches {
@@ -22,40 +23,47 @@ export interface Overlap extends Region {
   counts: Uint16Array;
 }
 
-/** Stretches of 2⁶ voxels in which no run starts or ends are passed over, unless they lie within one. */
-const STRETCH_BITS = 6;
+/** The grid is taken in windows of this many voxels, with every subject's runs in each, so that the work stays in the cache. */
+const WINDOW = 1 << 15;
+/** A hemisphere at 1 mm, and some. */
+const USUAL_VOXELS = 1e6;
 
 /** Every voxel that is lesioned in anyone. */
 export function overlapOf(grid: Grid, lesions: Runs[]): Overlap {
   // Each run adds one at its start and takes it back at its end; the running sum is the overlap.
-  const changing = new Uint8Array((voxelCount(grid) >>> STRETCH_BITS) + 1);
-  const changes = new Int16Array(changing.length << STRETCH_BITS);
-  for (const runs of lesions) markChanges(changes, changing, runs);
-  const size = listCovered(changes, changing, new Uint32Array(0), new Uint16Array(0));
-  checkAnalysedVoxels(size, 'The lesions cover');
-  const overlap = { grid, voxels: new Uint32Array(size), counts: new Uint16Array(size) };
-  listCovered(changes, changing, overlap.voxels, overlap.counts);
-  return overlap;
-}
-
-function markChanges(changes: Int16Array, changing: Uint8Array, runs: Runs): void {
-  for (let r = 0; r < runs.length; r++) {
-    changes[runs[r]] += r & 1 ? -1 : 1;
-    changing[runs[r] >>> STRETCH_BITS] = 1;
-  }
-}
-
-/** Counts the voxels that lie in some run, and lists as many as there is room for. */
-function listCovered(changes: Int16Array, changing: Uint8Array, voxels: Uint32Array, counts: Uint16Array): number {
+  const changes = new Int16Array(WINDOW);
+  const sweep = new RunSweep(lesions);
+  const room = Math.min(voxelCount(grid), USUAL_VOXELS) + WINDOW;
+  const overlap = { grid, voxels: new Uint32Array(room), counts: new Uint16Array(room) };
   let size = 0;
-  for (let stretch = 0, depth = 0; stretch < changing.length; stretch++) {
-    if (depth === 0 && changing[stretch] === 0) continue;
-    for (let voxel = stretch << STRETCH_BITS; voxel < (stretch + 1) << STRETCH_BITS; voxel++) {
-      if ((depth += changes[voxel]) === 0 || size++ >= voxels.length) continue;
-      voxels[size - 1] = voxel;
-      counts[size - 1] = depth;
-    }
+  for (let first = sweep.nextBound(), depth = 0; first < Infinity; first = depth ? first + WINDOW : sweep.nextBound()) {
+    changes.fill(0)[0] = depth;
+    sweep.advance(first + WINDOW, (runs, from, to) => markChanges(changes, first, runs, from, to));
+    // Past the limit they are only counted.
+    const at = Math.min(size, LIMITS.analysedVoxels);
+    if (at + WINDOW > overlap.voxels.length)
+      [overlap.voxels, overlap.counts] = [grown(overlap.voxels), grown(overlap.counts)];
+    size += listCovered(changes, first, overlap.voxels.subarray(at), overlap.counts.subarray(at));
+    depth = changes[WINDOW - 1];
   }
+  checkAnalysedVoxels(size, 'The lesions cover');
+  return { grid, voxels: overlap.voxels.subarray(0, size), counts: overlap.counts.subarray(0, size) };
+}
+
+function markChanges(changes: Int16Array, first: number, runs: Runs, from: number, to: number): void {
+  for (let r = from; r < to; r++) changes[runs[r] - first] += 1 - 2 * (r & 1);
+}
+
+/** Lists and counts the voxels of a window that lie in some run. The last change becomes the overlap there. */
+function listCovered(changes: Int16Array, first: number, voxels: Uint32Array, counts: Uint16Array): number {
+  let size = 0;
+  let depth = 0;
+  for (let i = 0; i < changes.length; i++) {
+    if ((depth += changes[i]) === 0) continue;
+    voxels[size] = first + i;
+    counts[size++] = depth;
+  }
+  changes[changes.length - 1] = depth;
   return size;
 }
 
@@ -73,7 +81,7 @@ export function testedVoxels(overlap: Overlap, subjects: number, least: number, 
     voxels[size] = overlap.voxels[i];
     counts[size++] = overlap.counts[i];
   }
-  return { grid: overlap.grid, voxels: voxels.slice(0, size), counts: counts.slice(0, size) };
+  return { grid: overlap.grid, voxels: voxels.subarray(0, size), counts: counts.subarray(0, size) };
 }
 
 export function findPatches(voxels: Uint32Array, lesions: Runs[]): Patches {
@@ -85,58 +93,83 @@ export function findPatches(voxels: Uint32Array, lesions: Runs[]): Patches {
     );
   }
   const words = Math.ceil(subjects / 32);
-  // A row first holds the subjects that differ from the voxel before it. Distinct patterns then overwrite spent rows.
-  const rows = new Uint32Array((voxels.length + 1) * words);
-  const index = coarseIndex(voxels);
-  lesions.forEach((runs, subject) =>
-    markBounds(rows.subarray(subject >>> 5), words, 1 << (subject & 31), runs, voxels, index),
-  );
-  const slots = new Int32Array(2 ** Math.ceil(Math.log2(2 * voxels.length + 2))).fill(-1);
-  const pattern = new Uint32Array(words);
+  const patterns = new Patterns(words, voxels.length);
   const patchOf = new Uint32Array(voxels.length);
-  const matches = (patch: number): boolean => {
-    for (let w = 0; w < words; w++) if (rows[patch * words + w] !== pattern[w]) return false;
-    return true;
-  };
-  let found = 0;
-  for (let voxel = 0; voxel < voxels.length; voxel++) {
+  // For each tested voxel of a window, the subjects that differ from the one before it.
+  const changes = new Int32Array(Math.min(WINDOW, voxels.length) * words);
+  const rowOf = new Int32Array(WINDOW);
+  const sweep = new RunSweep(lesions);
+  for (let first = 0, end; first < voxels.length; first = end) {
+    end = countBelow(voxels, voxels[first] + WINDOW);
+    findRows(rowOf, voxels.subarray(first, end), words);
+    sweep.advance(voxels[end - 1] + 1, (runs, from, to, subject) =>
+      markBounds(changes, rowOf, voxels[first], subject, runs, from, to),
+    );
+    for (let place = first; place < end; place++) patchOf[place] = patterns.next(changes, (place - first) * words);
+    changes.fill(0, 0, (end - first) * words);
+  }
+  return { subjects, count: patterns.count, words, patterns: patterns.found(), patchOf };
+}
+
+/** For each voxel from the first of these to the last, where the row begins of the first of them that is not below it. */
+function findRows(rowOf: Int32Array, voxels: Uint32Array, words: number): void {
+  for (let place = 0, at = 0; place < voxels.length; place++)
+    for (const last = voxels[place] - voxels[0]; at <= last; at++) rowOf[at] = place * words;
+}
+
+function markBounds(
+  changes: Int32Array,
+  rowOf: Int32Array,
+  first: number,
+  subject: number,
+  runs: Runs,
+  from: number,
+  to: number,
+): void {
+  for (let r = from; r < to; r++) changes[rowOf[Math.max(0, runs[r] - first)] + (subject >> 5)] ^= 1 << (subject & 31);
+}
+
+/** Numbers the distinct patterns of a series, each of which is given by how it differs from the one before. */
+class Patterns {
+  count = 0;
+  /** The distinct ones, and after them the latest. */
+  private readonly all: Int32Array;
+  /** A hash table of their numbers, from 1. */
+  private readonly slots: Int32Array;
+  private latest = -1;
+
+  constructor(
+    private readonly words: number,
+    most: number,
+  ) {
+    this.all = new Int32Array((most + 1) * words);
+    this.slots = new Int32Array(2 ** Math.ceil(Math.log2(1.5 * most + 2)));
+  }
+
+  next(changes: Int32Array, row: number): number {
+    const { all, slots, words } = this;
+    const own = this.count * words;
     let hash = 0;
+    let changed = 0;
     for (let w = 0; w < words; w++) {
-      hash = Math.imul(hash ^ (pattern[w] ^= rows[voxel * words + w]), 0x9e3779b1);
+      changed |= changes[row + w];
+      hash = Math.imul(hash ^ (all[own + w] ^= changes[row + w]), 0x9e3779b1);
       hash ^= hash >>> 15;
     }
+    if (changed === 0 && this.latest >= 0) return this.latest;
     let slot = (Math.imul(hash, 0x85ebca6b) >>> 4) & (slots.length - 1);
-    while (slots[slot] >= 0 && !matches(slots[slot])) slot = (slot + 1) & (slots.length - 1);
-    if (slots[slot] < 0) rows.set(pattern, (slots[slot] = found++) * words);
-    patchOf[voxel] = slots[slot];
+    for (; slots[slot] > 0; slot = (slot + 1) & (slots.length - 1)) {
+      let w = 0;
+      for (const other = (slots[slot] - 1) * words; w < words && all[other + w] === all[own + w];) w++;
+      if (w === words) return (this.latest = slots[slot] - 1);
+    }
+    for (let w = 0; w < words; w++) all[own + words + w] = all[own + w];
+    slots[slot] = ++this.count;
+    return (this.latest = this.count - 1);
   }
-  return { subjects, count: found, words, patterns: rows.subarray(0, found * words), patchOf };
-}
 
-const INDEX_BITS = 4;
-
-/** For every sixteenth voxel of the grid, up to the first that lies past all of `voxels`: how many of them lie below it. */
-function coarseIndex(voxels: Uint32Array): Int32Array {
-  const index = new Int32Array(((voxels.at(-1) ?? 0) >>> INDEX_BITS) + 2);
-  for (let i = 0; i < voxels.length; i++) index[(voxels[i] >>> INDEX_BITS) + 1]++;
-  for (let k = 1; k < index.length; k++) index[k] += index[k - 1];
-  return index;
-}
-
-/** Turns a bit in the row of the first voxel from each bound on. */
-function markBounds(
-  rows: Uint32Array,
-  words: number,
-  bit: number,
-  runs: Runs,
-  voxels: Uint32Array,
-  index: Int32Array,
-): void {
-  for (let r = 0; r < runs.length; r++) {
-    const bound = runs[r];
-    let place = index[Math.min(bound >>> INDEX_BITS, index.length - 1)];
-    while (place < voxels.length && voxels[place] < bound) place++;
-    rows[place * words] ^= bit;
+  found(): Uint32Array {
+    return new Uint32Array(this.all.buffer, 0, this.count * this.words);
   }
 }
 
@@ -146,12 +179,13 @@ function bitCount(word: number): number {
   return Math.imul((x + (x >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
-/** In how many subjects two patches differ. */
-export function distance({ patterns, words }: Patches, a: number, b: number): number {
+/** In how many subjects two patches differ; or any number from `enough` up, if it is that many. */
+export function distance({ patterns, words }: Patches, a: number, b: number, enough = 1 << 20): number {
   let differing = 0;
-  for (let w = 0; w < words; w++) {
+  for (let w = 0; w < words && differing < enough; w++) {
     const word = patterns[a * words + w] ^ patterns[b * words + w];
-    if (word) differing += bitCount(word);
+    // In a long pattern nearly every word is the same; in a short one, guessing which costs more than counting.
+    if (words <= 8 || word) differing += bitCount(word);
   }
   return differing;
 }

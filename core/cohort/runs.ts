@@ -1,3 +1,4 @@
+import { countBelow } from '../arrays.ts';
 import { voxelMap, type Alignment } from '../image/align.ts';
 import { indicesOf, type Grid, type Vector } from '../image/grid.ts';
 
@@ -26,6 +27,27 @@ export function runsOf(ascendingVoxels: Iterable<number>): Runs {
   const runs: number[] = [];
   for (const voxel of ascendingVoxels) appendRun(runs, voxel, voxel + 1);
   return Uint32Array.from(runs);
+}
+
+/** Goes through the bounds of many images' runs together, from the first voxel to the last. */
+export class RunSweep {
+  private readonly passed: Int32Array;
+
+  constructor(private readonly images: Runs[]) {
+    this.passed = new Int32Array(images.length);
+  }
+
+  /** The lowest that is left; Infinity after the last. */
+  nextBound(): number {
+    return this.images.reduce((least, runs, image) => Math.min(least, runs.at(this.passed[image]) ?? least), Infinity);
+  }
+
+  /** Visits, image by image, the bounds that are left below `end`. */
+  advance(end: number, visit: (runs: Runs, from: number, to: number, image: number) => void): void {
+    this.images.forEach((runs, image) =>
+      visit(runs, this.passed[image], (this.passed[image] = countBelow(runs, end)), image),
+    );
+  }
 }
 
 /** The runs on another grid, less what lies outside its box. */
@@ -66,13 +88,14 @@ export function forEachRow(runs: Runs, grid: Grid, visit: (first: Vector, length
 export function leftShare(runs: Runs, grid: Grid): number {
   const [step, perRow, perSlice, origin] = grid.affine[0];
   const [nx, ny] = grid.shape;
+  const tilted = perRow !== 0 || perSlice !== 0;
   let left = 0;
   for (let r = 0; r < runs.length; r += 2) {
     for (let voxel = runs[r], length; voxel < runs[r + 1]; voxel += length) {
-      const row = Math.floor(voxel / nx);
+      const row = (voxel / nx) | 0;
       const column = voxel - row * nx;
       length = Math.min(runs[r + 1] - voxel, nx - column);
-      const first = step * column + perRow * (row % ny) + perSlice * Math.floor(row / ny) + origin;
+      const first = step * column + (tilted ? perRow * (row % ny) + perSlice * Math.floor(row / ny) : 0) + origin;
       const last = first + (length - 1) * step;
       if (Math.max(first, last) < -1e-3) left += length;
       else if (Math.min(first, last) <= 1e-3)

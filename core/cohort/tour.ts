@@ -1,4 +1,3 @@
-import { indicesOf } from '../image/grid.ts';
 import type { Region } from '../image/write.ts';
 import { distance, type Patches } from './patches.ts';
 
@@ -17,28 +16,33 @@ export function tourOf(region: Region, patches: Patches): Uint32Array {
 }
 
 /** Pairs of patches that share a face, flat. */
-function touchingPairs({ grid: { shape }, voxels }: Region, { patchOf }: Patches): Uint32Array {
-  const pairs = new Uint32Array(6 * voxels.length);
+function touchingPairs({ grid: { shape }, voxels }: Region, { patchOf }: Patches): Int32Array {
+  const pairs = new Int32Array(6 * voxels.length);
   let size = 0;
-  for (const stride of [1, shape[0], shape[0] * shape[1]]) {
-    for (let i = 0, j = 0; i < voxels.length; i++) {
-      while (j < voxels.length && voxels[j] < voxels[i] + stride) j++;
-      if (j === voxels.length || voxels[j] !== voxels[i] + stride || patchOf[i] === patchOf[j]) continue;
-      pairs[size++] = patchOf[i];
-      pairs[size++] = patchOf[j];
-    }
-  }
+  for (const stride of [1, shape[0], shape[0] * shape[1]]) size = addPairs(pairs, size, voxels, patchOf, stride);
   return pairs.subarray(0, size);
+}
+
+function addPairs(pairs: Int32Array, from: number, voxels: Uint32Array, patchOf: Uint32Array, stride: number): number {
+  let size = from;
+  for (let i = 0, j = 0; i < voxels.length; i++) {
+    const wanted = voxels[i] + stride;
+    while (j < voxels.length - 1 && voxels[j] < wanted) j++;
+    pairs[size] = patchOf[i];
+    pairs[size + 1] = patchOf[j];
+    size += 2 * (Number(voxels[j] === wanted) & Number(patchOf[i] !== patchOf[j]));
+  }
+  return size;
 }
 
 interface Links {
   /** Two entries a patch: its neighbours on its path. */
   beside: Int32Array;
-  /** For a patch at the end of a path, the other end. */
+  /** For a patch at the end of a path, the other end; none for one that is alone. */
   farEnd: Int32Array;
 }
 
-function linkIntoPaths(patches: Patches, pairs: Uint32Array): Links {
+function linkIntoPaths(patches: Patches, pairs: Int32Array): Links {
   // One linked list of pairs for each distance.
   const first = new Int32Array(patches.subjects + 1).fill(NONE);
   const next = new Int32Array(pairs.length / 2);
@@ -47,36 +51,45 @@ function linkIntoPaths(patches: Patches, pairs: Uint32Array): Links {
     next[pair] = first[d];
     first[d] = pair;
   }
-  const beside = new Int32Array(2 * patches.count).fill(NONE);
-  const farEnd = new Int32Array(patches.count).map((_, patch) => patch);
-  for (const head of first) {
-    for (let pair = head; pair !== NONE; pair = next[pair]) {
-      const a = pairs[2 * pair];
-      const b = pairs[2 * pair + 1];
-      if (beside[2 * a + 1] !== NONE || beside[2 * b + 1] !== NONE || farEnd[a] === b) continue;
-      beside[beside[2 * a] === NONE ? 2 * a : 2 * a + 1] = b;
-      beside[beside[2 * b] === NONE ? 2 * b : 2 * b + 1] = a;
-      const endOfA = farEnd[a];
-      const endOfB = farEnd[b];
-      farEnd[endOfA] = endOfB;
-      farEnd[endOfB] = endOfA;
-    }
-  }
-  return { beside, farEnd };
+  const links = {
+    beside: new Int32Array(2 * patches.count).fill(NONE),
+    farEnd: new Int32Array(patches.count).fill(NONE),
+  };
+  for (const head of first) linkPairs(links, pairs, next, head);
+  return links;
 }
+
+function linkPairs({ beside, farEnd }: Links, pairs: Int32Array, next: Int32Array, head: number): void {
+  for (let pair = head; pair !== NONE; pair = next[pair]) {
+    const a = pairs[2 * pair];
+    const b = pairs[2 * pair + 1];
+    if ((beside[2 * a + 1] & beside[2 * b + 1]) !== NONE || farEnd[a] === b) continue;
+    beside[beside[2 * a] === NONE ? 2 * a : 2 * a + 1] = b;
+    beside[beside[2 * b] === NONE ? 2 * b : 2 * b + 1] = a;
+    const endOfA = farEnd[a] === NONE ? a : farEnd[a];
+    const endOfB = farEnd[b] === NONE ? b : farEnd[b];
+    farEnd[endOfA] = endOfB;
+    farEnd[endOfB] = endOfA;
+  }
+}
+
+/** A byte with two zeros after each of its bits. */
+const SPREAD = new Int32Array(256).map((_, byte) => parseInt(byte.toString(2), 8));
 
 /** Both ends of every path, along a Morton curve, so that ends near in the list are near in the brain. */
 function pathEnds({ grid, voxels }: Region, { patchOf, count }: Patches, { beside }: Links): Uint32Array {
-  const keys = new Float64Array(count).fill(NONE);
+  const [nx, ny] = grid.shape;
+  const [keys, seen] = [new Float64Array(count), new Uint8Array(count)];
+  let size = 0;
   for (let i = 0; i < voxels.length; i++) {
     const patch = patchOf[i];
-    if (beside[2 * patch + 1] !== NONE || keys[patch] !== NONE) continue;
-    const at = indicesOf(grid, voxels[i]);
-    let code = 0;
-    for (let bit = 7; bit >= 0; bit--) for (const index of at) code = 2 * code + ((index >> bit) & 1);
-    keys[patch] = code * count + patch;
+    if (beside[2 * patch + 1] !== NONE || seen[patch]) continue;
+    seen[patch] = 1;
+    const row = Math.floor(voxels[i] / nx);
+    const code = 4 * SPREAD[(voxels[i] % nx) & 255] + 2 * SPREAD[(row % ny) & 255] + SPREAD[Math.floor(row / ny) & 255];
+    keys[size++] = code * count + patch;
   }
-  return Uint32Array.from(keys.filter((key) => key !== NONE).sort(), (key) => key % count);
+  return Uint32Array.from(keys.subarray(0, size).sort(), (key) => key % count);
 }
 
 function chainPaths(patches: Patches, { beside }: Links, ends: Uint32Array): Uint32Array {
@@ -100,10 +113,10 @@ function chainPaths(patches: Patches, { beside }: Links, ends: Uint32Array): Uin
     const last = tour[size - 1];
     takeOut(place[start]);
     if (last !== start) takeOut(place[last]);
-    let nearest = Infinity;
+    let nearest = patches.subjects + 1;
     for (const ring of [after, before]) {
-      for (let tried = 0, i = ring[place[last]]; tried < LOOK_AHEAD; tried++, i = ring[i]) {
-        const d = distance(patches, last, ends[i]);
+      for (let tried = 0, i = ring[place[last]]; tried < LOOK_AHEAD && nearest > 1; tried++, i = ring[i]) {
+        const d = distance(patches, last, ends[i], nearest);
         if (d >= nearest) continue;
         nearest = d;
         start = ends[i];

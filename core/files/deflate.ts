@@ -1,10 +1,10 @@
 // Run-length deflate, with the very bytes that zlib's Z_RLE gives, so that a map keeps its checksum in Node, in any
 // browser, and from release to release. A map is some 28 MB, nearly all zeros, and a job writes twenty: zlib reads every
 // byte of them, which takes longer than the permutations, and this is told where the zeros are.
+import { Wasm } from '../wasm/wasm.ts';
 import { crcOfBoth, crcWithZeros } from './crc.ts';
-import { BLOCK_TOKENS, BlockWriter, MATCH } from './deflate-blocks.ts';
 import { concatBytes, viewOf } from './files.ts';
-import { LONGEST_MATCH } from './huffman.ts';
+import { FIXED_LENGTHS, HEADER_ORDER, LENGTHS } from './huffman.ts';
 import { crc32 } from './platform.ts';
 
 /** Bytes, or a number of zeros. Each is finished with before the next is asked for, so its memory can be used again. */
@@ -18,110 +18,89 @@ export interface Segment {
   length: number;
 }
 
-const SHORTEST_MATCH = 3;
 /** It names the fastest method, and no operating system. */
 const HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 4, 255);
 
-/** A run of one byte is that byte, and then matches for as long as three are left. */
-class Tokens {
-  readonly blocks = new BlockWriter();
-  private readonly tokens = new Uint16Array(BLOCK_TOKENS);
-  private held = 0;
-  /** The run that is open: its byte, and how many follow the first. */
-  private byte = -1;
-  private repeats = 0;
+/** What one call takes. Either makes at most some 280,000 tokens of 18 bits, which the output's second half can hold. */
+const MOST_BYTES = 1 << 18;
+const MOST_ZEROS = 1 << 24;
+const OUTPUT_BYTES = 1 << 21;
 
-  addZeros(zeros: number): void {
-    if (zeros === 0) return;
-    if (this.byte === 0) this.repeats++;
-    else this.open(0);
-    this.repeats += zeros - 1;
+type Packed = Omit<Segment, 'bytes'> & { parts: Uint8Array[] };
+
+class Packer extends Wasm {
+  private readonly input = this.array(Uint8Array, MOST_BYTES + 32);
+  private readonly output = this.array(Uint8Array, OUTPUT_BYTES);
+
+  constructor() {
+    super(MOST_BYTES + OUTPUT_BYTES);
+    const tables = [LENGTHS.base, LENGTHS.extra, Uint8Array.from(HEADER_ORDER), FIXED_LENGTHS];
+    this.run.attachBlocks(this.output.byteOffset, ...tables.map((table) => this.copy(table)));
   }
 
-  addBytes(bytes: Uint8Array): void {
-    const view = viewOf(bytes);
-    for (let at = 0; at < bytes.length;) {
-      const end = endOfRun(bytes, view, at, this.byte);
-      this.repeats += end - at;
-      if (end === bytes.length) return;
-      this.open(bytes[end]);
-      at = this.addLiterals(bytes, end + 1);
+  /** The last of the parts is overwritten by the next call. */
+  pack(stretches: Iterable<Stretch>, last: boolean): Packed {
+    const { run, input, output } = this;
+    const written: Uint8Array[] = [];
+    let [crc, length] = [0, 0];
+    run.beginDeflate();
+    for (const stretch of stretches) {
+      const blank = typeof stretch === 'number';
+      const size = blank ? stretch : stretch.length;
+      for (let at = 0, taken; at < size; at += taken) {
+        taken = Math.min(size - at, blank ? MOST_ZEROS : MOST_BYTES);
+        if (blank) run.deflateZeros(taken);
+        else {
+          input.set(stretch.subarray(at, at + taken));
+          run.deflateBytes(input.byteOffset, taken);
+        }
+        if (run.bitsWritten() >> 3 < OUTPUT_BYTES / 2) continue;
+        written.push(output.slice(0, run.bitsWritten() >> 3));
+        run.rewind();
+      }
+      if (size) [crc, length] = [blank ? crcWithZeros(crc, size) : crc32(stretch, crc), length + size];
     }
-  }
-
-  finish(last: boolean): void {
-    this.close();
-    if (last || this.held) this.blocks.add(this.tokens.subarray(0, this.held), last);
-  }
-
-  /** Takes bytes until a match may begin, and gives where that is. It leaves the filling of the block to `add`. */
-  private addLiterals(bytes: Uint8Array, from: number): number {
-    const { tokens } = this;
-    let { held, byte } = this;
-    let at = from;
-    for (const stop = Math.min(bytes.length - SHORTEST_MATCH, from + BLOCK_TOKENS - 1 - held); at < stop; at++) {
-      if (bytes[at] === byte && bytes[at + 1] === byte && bytes[at + 2] === byte) break;
-      tokens[held++] = byte = bytes[at];
-    }
-    this.held = held;
-    this.byte = byte;
-    return at;
-  }
-
-  private open(byte: number): void {
-    this.close();
-    this.add((this.byte = byte));
-  }
-
-  private close(): void {
-    let left = this.repeats;
-    for (; left >= SHORTEST_MATCH; left -= Math.min(left, LONGEST_MATCH))
-      this.add(MATCH + Math.min(left, LONGEST_MATCH));
-    for (; left; left--) this.add(this.byte);
-    this.repeats = 0;
-  }
-
-  private add(token: number): void {
-    this.tokens[this.held++] = token;
-    if (this.held < BLOCK_TOKENS) return;
-    this.blocks.add(this.tokens, false);
-    this.held = 0;
+    run.finishDeflate(Number(last));
+    return { parts: [...written, output.subarray(0, (run.bitsWritten() + 7) >> 3)], crc, length };
   }
 }
 
-function endOfRun(bytes: Uint8Array, view: DataView, from: number, byte: number): number {
-  let at = from;
-  if (byte >= 0)
-    for (const word = Math.imul(byte, 0x01010101); at + 4 <= bytes.length && view.getInt32(at) === word;) at += 4;
-  while (at < bytes.length && bytes[at] === byte) at++;
-  return at;
-}
+let packer: Packer | undefined;
 
-function pack(stretches: Iterable<Stretch>, last: boolean): Segment {
-  const tokens = new Tokens();
-  let [crc, length] = [0, 0];
-  for (const stretch of stretches) {
-    if (typeof stretch === 'number') {
-      tokens.addZeros(stretch);
-      [crc, length] = [crcWithZeros(crc, stretch), length + stretch];
-    } else if (stretch.length) {
-      tokens.addBytes(stretch);
-      [crc, length] = [crc32(stretch, crc), length + stretch.length];
-    }
-  }
-  tokens.finish(last);
-  if (!last) tokens.blocks.align();
-  return { bytes: tokens.blocks.bytes(), crc, length };
-}
+const pack = (stretches: Iterable<Stretch>, last: boolean): Packed => (packer ??= new Packer()).pack(stretches, last);
 
-export const deflate = (stretches: Iterable<Stretch>): Segment => pack(stretches, false);
+export function deflate(stretches: Iterable<Stretch>): Segment {
+  const { parts, crc, length } = pack(stretches, false);
+  return { bytes: concatBytes(parts), crc, length };
+}
 
 /** A gzip file of one member, which holds the content of the segments `before`, and then the stretches. */
 export function gzip(stretches: Iterable<Stretch>, before: Segment[] = []): Uint8Array {
-  const segments = [...before, pack(stretches, true)];
+  const last = pack(stretches, true);
   let [crc, length] = [0, 0];
-  for (const segment of segments)
+  for (const segment of [...before, last])
     [crc, length] = [crcOfBoth(crc, segment.crc, segment.length), length + segment.length];
   const trailer = new Uint8Array(Uint32Array.of(crc, length % 2 ** 32).buffer);
-  return concatBytes([HEADER, ...segments.map(({ bytes }) => bytes), trailer]);
+  return concatBytes([HEADER, ...before.map(({ bytes }) => bytes), ...last.parts, trailer]);
+}
+
+const ZLIB_HEADER = Uint8Array.of(0x78, 1);
+const EMPTY_LAST_BLOCK = Uint8Array.of(1, 0, 0, 255, 255);
+const ADLER_PRIME = 65521;
+
+function adler32(bytes: Uint8Array): number {
+  let low = 1;
+  let high = 0;
+  for (let i = 0; i < bytes.length; i++) {
+    if ((low += bytes[i]) >= ADLER_PRIME) low -= ADLER_PRIME;
+    if ((high += low) >= ADLER_PRIME) high -= ADLER_PRIME;
+  }
+  return (high << 16) | low;
+}
+
+/** A zlib stream (RFC 1950). */
+export function zlib(content: Uint8Array): Uint8Array {
+  const check = new Uint8Array(4);
+  viewOf(check).setUint32(0, adler32(content));
+  return concatBytes([ZLIB_HEADER, deflate([content]).bytes, EMPTY_LAST_BLOCK, check]);
 }

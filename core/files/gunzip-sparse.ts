@@ -1,6 +1,6 @@
 import { ByteReader } from './byte-reader.ts';
-import { crcWithZeros } from './crc.ts';
-import { Bits, BLANK, damage, Inflater } from './inflate.ts';
+import { Bits, damage, Inflater } from './inflate.ts';
+import { crcOfSpans, type Crc32 } from './spans.ts';
 
 const FLAGS = { check: 2, extra: 4, name: 8, comment: 16, unknown: 224 };
 
@@ -21,10 +21,7 @@ async function skipHeader(bits: Bits): Promise<void> {
  * Unpacks gzip (RFC 1952) as Node does: one member after another, up to the end or to a zero in the place of the next.
  * Each piece is overwritten by the next.
  */
-export async function* gunzipSparse(
-  stream: AsyncIterable<Uint8Array>,
-  crc32: (bytes: Uint8Array, before: number) => number,
-): AsyncGenerator<Uint8Array> {
+export async function* gunzipSparse(stream: AsyncIterable<Uint8Array>, crc32: Crc32): AsyncGenerator<Uint8Array> {
   const reader = new ByteReader(stream);
   const bits = new Bits((bytes) => reader.read(bytes));
   const inflater = new Inflater(bits);
@@ -34,7 +31,7 @@ export async function* gunzipSparse(
       await skipHeader(bits);
       let [crc, length] = [0, 0];
       for await (const piece of inflater.pieces()) {
-        crc = piece.buffer === BLANK.buffer ? crcWithZeros(crc, piece.length) : crc32(piece, crc);
+        crc = crcOfSpans(piece, crc, crc32);
         length += piece.length;
         yield piece;
       }
@@ -43,6 +40,7 @@ export async function* gunzipSparse(
       if (word() !== crc) throw damage('incorrect data check');
       if (word() !== length % 2 ** 32) throw damage('incorrect length check');
     }
+    inflater.retire();
     // To the end, so that whoever hashes the file sees all of it.
     await reader.skip(Infinity);
   } finally {

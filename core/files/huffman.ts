@@ -1,7 +1,7 @@
 // The codes of deflate (RFC 1951), for both directions.
 
 export const END_OF_BLOCK = 256;
-export const LONGEST_MATCH = 258;
+const LONGEST_MATCH = 258;
 export const LONGEST_CODE = 15;
 /** The order in which a block gives the lengths of the code for its code lengths. */
 export const HEADER_ORDER = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];

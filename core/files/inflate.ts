@@ -11,19 +11,16 @@ import {
   LENGTHS,
   LONGEST_CODE,
 } from './huffman.ts';
+import { knownSpans, withWideGapsOnly, type Spans } from './spans.ts';
 
 const WINDOW_BYTES = 1 << 15;
-const PIECE_BYTES = 1 << 17;
-/** Every piece but the last is a multiple of this, so that none ends within a voxel. */
-const ALIGNMENT = 8;
+/** Zeros are never written, so a large piece costs little, and few trips through the readers cost less than many. */
+const PIECE_BYTES = 1 << 21;
 const INPUT_BYTES = 1 << 16;
 /** No header of a block, and no token, is longer. */
 const MARGIN_BYTES = 1024;
 /** What one read of the input holds for certain. */
 const READ_BITS = 25;
-
-/** A long run of zeros is given as a part of this, which nobody writes to, so a reader need not look at it. */
-export const BLANK = new Uint8Array(1 << 22);
 
 export const damage = (message: string): Error => Object.assign(new Error(message), { code: 'Z_DATA_ERROR' });
 
@@ -108,22 +105,28 @@ function readTables(bits: Bits): Tables {
   return { symbols: tableOf(lengths.subarray(0, symbols)), distances: tableOf(lengths.subarray(symbols)) };
 }
 
-/** The content so far: a window to refer back to, then the piece that is being filled. */
+/** Memory that an inflater has finished with, all zeros again. Fresh pages cost more than a file does. */
+const spare: Uint8Array[] = [];
+const MOST_SPARE = 2;
+
+/** The content so far: a window to refer back to, then the piece that is being filled, which starts as zeros. */
 export class Inflater {
-  private readonly output = new Uint8Array(WINDOW_BYTES + PIECE_BYTES);
+  private readonly output = spare.pop() ?? new Uint8Array(WINDOW_BYTES + PIECE_BYTES);
   private end = WINDOW_BYTES;
   /** Where the stream's own content begins, until that has left the window. */
   private start = WINDOW_BYTES;
+  /** What has been written to the piece. The last span is open, and ends at `end`. */
+  private spans: Spans = [WINDOW_BYTES];
   /** Matches of one distance that follow one another, and have yet to be written. */
   private run = 0;
   private distance = 1;
 
   constructor(private readonly bits: Bits) {}
 
-  /** One stream, up to the end of its last block. Each piece is overwritten by the next. */
+  /** One stream, up to the end of its last block. Each piece is overwritten by the next, and `spansOf` knows it. */
   async *pieces(): AsyncGenerator<Uint8Array> {
-    const { bits } = this;
-    this.start = this.end = WINDOW_BYTES;
+    const { bits, output } = this;
+    this.start = WINDOW_BYTES;
     for (let last = 0; !last;) {
       await bits.need();
       last = bits.take(1);
@@ -131,18 +134,28 @@ export class Inflater {
       if (kind === 3) throw damage('invalid block type');
       const tables = kind === 0 ? undefined : kind === 1 ? FIXED : readTables(bits);
       for (let left = tables ? 1 : this.storedLength(); (left = this.advance(tables, left)) || this.run;) {
-        if (this.end === this.output.length) yield* this.handOver();
-        else if (this.run) yield* this.skipRun();
-        else await bits.need();
+        if (this.end < output.length) await bits.need();
+        else {
+          yield this.piece();
+          output.copyWithin(0, PIECE_BYTES);
+          this.start = 0;
+          this.clear();
+        }
       }
     }
-    if (this.end > WINDOW_BYTES) yield this.output.subarray(WINDOW_BYTES, this.end);
+    if (this.end > WINDOW_BYTES) yield this.piece();
+    this.clear();
   }
 
-  /** Goes on with a block until it ends, which gives 0, or the piece is full, or a run is blank, or input is needed. */
+  /** Gives its memory to the next inflater. Call it only once every stream has been read to its end. */
+  retire(): void {
+    if (spare.length < MOST_SPARE) spare.push(this.output);
+  }
+
+  /** Goes on with a block until it ends, which gives 0, or the piece is full, or input is needed. */
   private advance(tables: Tables | undefined, from: number): number {
     let left = from;
-    while ((left || this.run) && this.end < this.output.length && !this.isBlank()) {
+    while ((left || this.run) && this.end < this.output.length) {
       if (this.run) this.writeRun();
       else if (this.bits.at >= this.bits.limit) break;
       else left = tables ? this.decode(tables) : this.copyStored(left);
@@ -150,35 +163,30 @@ export class Inflater {
     return left;
   }
 
-  private *handOver(): Generator<Uint8Array> {
-    yield this.output.subarray(WINDOW_BYTES);
-    this.output.copyWithin(0, PIECE_BYTES);
-    [this.start, this.end] = [0, WINDOW_BYTES];
+  private piece(): Uint8Array {
+    this.spans.push(this.end);
+    knownSpans.set(this.output.buffer, this.spans);
+    return this.output.subarray(WINDOW_BYTES, this.end);
   }
 
-  /** Whether the run is of zeros, and fills the window. */
-  private isBlank(): boolean {
-    const { output, end, distance, run } = this;
-    return run >= WINDOW_BYTES + 2 * ALIGNMENT && !output.subarray(end - distance, end).some(Boolean);
-  }
-
-  private *skipRun(): Generator<Uint8Array> {
-    const { output, end } = this;
-    const padding = -end & (ALIGNMENT - 1);
-    if (end > WINDOW_BYTES) yield output.fill(0, end, end + padding).subarray(WINDOW_BYTES, end + padding);
-    output.fill(0, 0, WINDOW_BYTES);
-    [this.start, this.end, this.run] = [0, WINDOW_BYTES, this.run - padding];
-    for (let size; (size = Math.min(BLANK.length, this.run - (this.run % ALIGNMENT))); this.run -= size)
-      yield BLANK.subarray(0, size);
+  private clear(): void {
+    const spans = this.end > WINDOW_BYTES ? withWideGapsOnly(this.spans) : [];
+    for (let s = 0; s < spans.length; s += 2) this.output.fill(0, spans[s], spans[s + 1]);
+    this.spans = [(this.end = WINDOW_BYTES)];
   }
 
   private writeRun(): void {
-    const { output, distance, end } = this;
+    const { output, distance, end, spans } = this;
     const stop = Math.min(output.length, end + this.run);
-    if (distance === 1) output.fill(output[end - 1], end, stop);
-    else
-      for (let at = end, from = end - distance; at < stop; at += at - from)
-        output.copyWithin(at, from, Math.min(at, from + stop - at));
+    const from = end - distance;
+    const sourceEnd = Math.min(end, stop - distance);
+    let at = from;
+    while (at < sourceEnd && output[at] === 0) at++;
+    if (at === sourceEnd) {
+      if (spans[spans.length - 1] === end) spans[spans.length - 1] = stop;
+      else spans.push(end, stop);
+    } else if (distance === 1) output.fill(output[from], end, stop);
+    else for (at = end; at < stop; at += at - from) output.copyWithin(at, from, Math.min(at, from + stop - at));
     this.run -= stop - end;
     this.end = stop;
   }

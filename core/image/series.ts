@@ -6,7 +6,7 @@ import type { Header } from './header.ts';
 import { streamImage } from './read.ts';
 import type { Region } from './write.ts';
 
-/** Streams a 4D image, and hands over each volume's values at the voxels of a region. The array is reused. */
+/** Streams a 4D image, and hands over each volume's values at the voxels of a region. `values` is reused for each. */
 export function streamSeries(
   files: Files,
   name: string,
@@ -14,23 +14,32 @@ export function streamSeries(
   whose: string,
   visit: (values: Float64Array, volume: number) => void,
   outside = 0,
+  values = new Float64Array(voxels.length),
 ): Promise<Header> {
   return streamImage(files, name, ({ grid: own, slope, intercept }) => {
     const order = alignmentOf(grid, own);
     if (!order) throw fileError(name, otherGridMessage(own, grid, whose));
-    const stored = order.unchanged ? voxels : voxels.map(voxelMap(grid, own, order));
+    const { stored, places } = order.unchanged
+      ? { stored: voxels, places: undefined }
+      : inStoredOrder(voxels.map(voxelMap(grid, own, order)));
     // Outside the image's box, −1 wraps round to a voxel that is never reached, and the value stays `outside`.
-    const places = voxels.map((_, place) => place);
-    if (!order.unchanged) places.sort((a, b) => stored[a] - stored[b]);
-    const values = new Float64Array(voxels.length).fill(outside);
+    if (places) values.fill(outside);
+    const isCopy = !places && voxels.length === voxelCount(own) && slope === 1 && intercept === 0;
     let next = 0;
     return ({ volume, start, values: piece }) => {
       const end = start + piece.length;
-      for (; next < places.length && stored[places[next]] < end; next++)
-        values[places[next]] = piece[stored[places[next]] - start] * slope + intercept;
+      if (isCopy) values.set(piece, start);
+      else
+        for (; next < stored.length && stored[next] < end; next++)
+          values[places ? places[next] : next] = piece[stored[next] - start] * slope + intercept;
       if (end < voxelCount(own)) return;
       next = 0;
       visit(values, volume);
     };
   });
+}
+
+function inStoredOrder(unsorted: Uint32Array): Record<'stored' | 'places', Uint32Array> {
+  const places = unsorted.map((_, place) => place).sort((a, b) => unsorted[a] - unsorted[b]);
+  return { places, stored: places.map((place) => unsorted[place]) };
 }

@@ -40,12 +40,16 @@ export interface Corrected {
 }
 
 /** Sorts the null columns in place. `options.v` must hold only the values that were run. */
-export function correct(evidence: Evidence, { columns, alarms }: Nulls, options: CorrectionOptions): Corrected {
+export function correct(
+  evidence: Evidence,
+  { columns, alarms }: Nulls,
+  options: CorrectionOptions,
+  parametric = new Parametric(voxelTestsOf(evidence), options.fdrQ),
+): Corrected {
   const { v, alpha, fdrQ, clusterP } = options;
   const nullOf = (name: string): NullDistribution =>
     new NullDistribution(columns.get(name) as Float32Array, alpha, options.exhaustive);
-  const tests = voxelTestsOf(evidence);
-  const parametric = new Parametric(tests, fdrQ);
+  const { tests } = parametric;
   const distributions = v.map((rank) => nullOf(COLUMN.voxels(rank)));
   const fwer = v.map((rank, k) => continuousFwer(tests, parametric, rank, distributions[k]));
   const clusters = clusterCorrections(

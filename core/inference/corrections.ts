@@ -1,3 +1,4 @@
+import { placesAbove } from '../arrays.ts';
 import type { Region } from '../image/write.ts';
 import type { Observed } from '../permute/engine.ts';
 import type { Statistic } from '../permute/statistic.ts';
@@ -25,7 +26,9 @@ export interface Evidence {
 
 export function voxelTestsOf({ observed, patchOf, statistic }: Evidence): VoxelTests {
   const { tails, symbol, meaning, critical, logP } = statistic;
-  const byPatch = observed.statistic.map((value, patch) => logP(value, observed.df?.[patch] ?? NaN));
+  const byPatch = new Float64Array(observed.statistic.length);
+  for (let patch = 0; patch < byPatch.length; patch++)
+    byPatch[patch] = logP(observed.statistic[patch], observed.df ? observed.df[patch] : NaN);
   return {
     statistic: byVoxel(patchOf, observed.statistic),
     logP: byVoxel(patchOf, byPatch),
@@ -118,6 +121,7 @@ export function clusterCorrections(
   const levels = strengthsOf(observed.statistic, tests.tails).map((value, patch) =>
     value > forming.lowest ? forming.level(value, observed.df?.[patch] ?? NaN) : 0,
   );
+  const levelByVoxel = byVoxel(patchOf, levels);
   const components = new Components(region, options.connectivity);
   const byMass = options.clusterStat === 'mass';
   const measureOf = (members: number[]): number =>
@@ -126,7 +130,7 @@ export function clusterCorrections(
     const distribution = distributions[k];
     const { threshold, interval } = distribution;
     const kept = new Uint8Array(patchOf.length);
-    for (const { members } of findClusters(components, tests.statistic, (place) => levels[patchOf[place]] > k)) {
+    for (const { members } of findClusters(components, tests.statistic, placesAbove(levelByVoxel, k))) {
       const survives = byMass
         ? distribution.survives(measureOf(members))
         : distribution.reachable && members.length > threshold;

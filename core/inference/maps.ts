@@ -1,4 +1,4 @@
-import { groupBy } from '../arrays.ts';
+import { extent, groupBy, nonZeroPlaces } from '../arrays.ts';
 import { millilitres, positionOf, type Vector } from '../image/grid.ts';
 import type { Meaning, Region } from '../image/write.ts';
 import type { Atlas } from '../job/display.ts';
@@ -61,13 +61,13 @@ export function addClusters(
 ): MapSummary[] {
   if (atlas) results.addAtlas(atlas.runs);
   const regionAt = atlas?.(region.grid);
-  const clusters = maps.map(({ values, symbol, pOfCluster }) =>
-    findClusters(components, symbol === 'p' ? values.map((p) => 1 / p) : values, (place) => values[place] !== 0).map(
-      (cluster) => ({
-        ...clusterRow(region, values, cluster, regionAt),
-        p: pOfCluster?.(cluster.members),
-      }),
-    ),
+  // The summary that is kept is that of the report's share, so no other needs the clusters.
+  const places = maps.map(({ values }) => nonZeroPlaces(results.makes('report') ? values : []));
+  const clusters = maps.map(({ values, symbol, pOfCluster }, m) =>
+    findClusters(components, symbol === 'p' ? values.map((p) => 1 / p) : values, places[m]).map((cluster) => ({
+      ...clusterRow(region, values, cluster, regionAt),
+      p: pOfCluster?.(cluster.members),
+    })),
   );
   const rows = maps.flatMap(({ name }, m) =>
     clusters[m].map((row, i) => [
@@ -84,6 +84,7 @@ export function addClusters(
   results.add(
     'clusters.tsv',
     writeTsv(['map', 'cluster', 'voxels', 'ml', 'peak', 'x', 'y', 'z', 'p_corrected', 'regions'], rows),
+    'report',
   );
   return maps.map(({ name, label, symbol, threshold, voxels, effectiveQ, caution, values }, m) => ({
     name,
@@ -93,21 +94,17 @@ export function addClusters(
     voxels,
     effectiveQ,
     caution,
-    range: absoluteRange(values),
+    range: absoluteRange(values, places[m]),
     signed: clusters[m].some(({ peak }) => peak < 0),
     clusterCount: clusters[m].length,
     clusters: clusters[m].slice(0, CLUSTERS_IN_SUMMARY),
   }));
 }
 
-function absoluteRange(values: FloatArray): [number, number] | null {
-  let [least, greatest] = [Infinity, 0];
-  for (let i = 0; i < values.length; i++) {
-    if (values[i] === 0) continue;
-    least = Math.min(least, Math.abs(values[i]));
-    greatest = Math.max(greatest, Math.abs(values[i]));
-  }
-  return greatest ? [least, greatest] : null;
+function absoluteRange(values: FloatArray, places: Uint32Array): [number, number] | null {
+  const sizes = new Float64Array(places.length);
+  for (let i = 0; i < places.length; i++) sizes[i] = Math.abs(values[places[i]]);
+  return places.length ? extent(sizes) : null;
 }
 
 export const rounded = (x: number, digits = 7): number => Number(x.toPrecision(digits));

@@ -30,7 +30,7 @@ export class Parametric {
 
   /** A q above `largestQ` costs a second sort. */
   constructor(
-    private readonly tests: VoxelTests,
+    readonly tests: VoxelTests,
     private largestQ: number,
   ) {
     this.sorted = sortedUpTo(tests.logP, largestQ);

@@ -17,8 +17,11 @@ export interface Chunk extends Task, Permuted {
   unlisted: number;
 }
 
-/** A chunk that may hold a whole segment of the null table stores its piece of that too. */
-export const packsItsPiece = ({ from, to }: Task): boolean => to - from >= SEGMENT_ROWS;
+/** Shorter chunks are few, or slow, and the merge soon packs all their rows, beside the maps. */
+const LEAST_PACKED = 2 * SEGMENT_ROWS;
+
+/** A long chunk stores its piece of the null table too. */
+export const packsItsPiece = ({ from, to }: Task): boolean => to - from >= LEAST_PACKED;
 export const pieceOf = ({ from, rows, columns, unlisted }: Chunk): TablePiece =>
   tablePiece(from, rows, columns, unlisted);
 
@@ -70,7 +73,7 @@ export function chunksOf(pace: Pace, loads: Load[], part: number): Task[] {
   // A few chunks a worker, so that the slowest one holds up little.
   const seconds = Math.min(longest, Math.max(shortest, (cost * total) / (4 * workers)));
   const usual = Math.max(least, permutationsIn(seconds, cost));
-  const asked = chunkSize ?? (usual < 0.7 * SEGMENT_ROWS ? usual : SEGMENT_ROWS * Math.ceil(usual / SEGMENT_ROWS));
+  const asked = chunkSize ?? (usual < LEAST_PACKED ? usual : SEGMENT_ROWS * Math.ceil(usual / SEGMENT_ROWS));
   return splitTasks(part, permutations, Math.min(asked, largestChunk(pace, cost, total)));
 }
 

@@ -11,6 +11,8 @@ export interface Pace {
   chunkSize?: number;
   /** The seconds after which a task is cut off, where there is such a limit. */
   timeOut?: number;
+  /** How many files the dataset has. The orchestrator may not look. */
+  files?: number;
 }
 
 /** The seconds that no task should pass, by its estimate, whatever `chunkSize` says. It leaves room for a slow machine. */
@@ -48,6 +50,13 @@ export function splitTasks(part: number, items: number, size: number): Task[] {
   }));
 }
 
+/** No task reads fewer images than this. */
+export const LEAST_BATCH = 4;
+
+/** The `workersAhead` of a first stage, after which the job's images are read. */
+export const readersAhead = async ({ pace }: Job<unknown>): Promise<number> =>
+  Math.ceil((pace.files ?? 0) / LEAST_BATCH);
+
 /** Tasks that can run at once, in any order, any number of times: each result follows from the request alone. */
 export interface Stage<Options> {
   name: string;
@@ -55,6 +64,8 @@ export interface Stage<Options> {
   label: string;
   /** Called by the orchestrator once the stages before are done, so it reads only small objects. */
   tasks(job: Job<Options>): Promise<Task[]>;
+  /** About how many workers a later stage will want, so that they can be started while this one runs. Called like `tasks`. */
+  workersAhead?(job: Job<Options>): Promise<number>;
   /** Attachments that are functions are made and stored one at a time, in order. */
   run(job: Job<Options>, task: Task): Promise<{ result: unknown; attachments?: Record<string, unknown> }>;
 }
@@ -62,6 +73,8 @@ export interface Stage<Options> {
 /** Parts of the merge that can run at once. Each writes result files; what it gives is kept as `merge/<task>`. */
 export interface Shares<Options> {
   tasks(job: Job<Options>): Promise<Task[]>;
+  /** Works out and keeps what does not depend on the last stage. A function that is started ahead calls it. */
+  ready?(job: Job<Options>): Promise<unknown>;
   write(job: Job<Options>, task: Task, destination: Destination): Promise<Pick<Summary, 'files'>>;
 }
 

@@ -18,7 +18,7 @@ export const within = (destination: Destination, folder: string): Destination =>
   put: (name, bytes) => destination.put(`${folder}/${name}`, bytes),
 });
 
-/** A result's files, in two lots of about equal work: the maps and tables, and the report with its figures. */
+/** A result's files, in two lots of about equal work: the maps and tables, and the report with its figures and clusters. */
 type Share = 'maps' | 'report';
 
 /** A function is called only where its file is wanted. */
@@ -48,8 +48,8 @@ export class Results {
     return (this.share ?? share) === share;
   }
 
-  add(name: string, content: Lazy<Uint8Array>): void {
-    if (this.makes('maps')) this.track(this.put(name, made(content)));
+  add(name: string, content: Lazy<Uint8Array>, share: Share = 'maps'): void {
+    if (this.makes(share)) this.track(this.put(name, made(content)));
   }
 
   addMap(name: string, region: Region, values: Lazy<MapValues>, meaning: Meaning): void {
@@ -67,7 +67,7 @@ export class Results {
   }
 
   addAtlas(atlas: () => AtlasRuns): void {
-    this.add(ATLAS_FILE, () => new TextEncoder().encode(JSON.stringify(atlas())));
+    this.add(ATLAS_FILE, () => new TextEncoder().encode(JSON.stringify(atlas())), 'report');
   }
 
   /** The maps are what matters: if the report cannot be drawn, they are delivered with a warning. */

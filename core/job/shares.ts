@@ -1,5 +1,5 @@
 import { range } from '../arrays.ts';
-import { splitTasks, taskName, wholePart, type Analysis, type Job, type Task } from './analysis.ts';
+import { splitTasks, taskName, wholePart, type Analysis, type Job, type Shares, type Task } from './analysis.ts';
 import { foldersOf, mergeParts, type Whole } from './parts.ts';
 import { byName, Results, within } from './results.ts';
 import type { Summary } from './summary.ts';
@@ -8,7 +8,7 @@ import type { Summary } from './summary.ts';
 const SHARES = ['table', 'maps', 'report'] as const;
 
 /** How a kind writes one part's result. */
-export interface PartWriter<Options> {
+export interface PartWriter<Options> extends Pick<Shares<Options>, 'ready'> {
   /** Writes null.tsv.gz, which no other file needs. */
   table(job: Job<Options>, part: number, results: Results): Promise<void>;
   /** Writes the rest. It may be called twice: for the maps, and for the report. */
@@ -21,10 +21,11 @@ export interface PartWriter<Options> {
  */
 export function mergeInShares<Options>(
   wholeOf: (job: Job<Options>) => Promise<Whole | undefined>,
-  { table, rest }: PartWriter<Options>,
+  { table, rest, ready }: PartWriter<Options>,
 ): Required<Omit<Analysis<Options>, 'stages'>> {
   return {
     shares: {
+      ready,
       async tasks(job) {
         const whole = await wholeOf(job);
         return range(whole?.names.length ?? 1).flatMap((part) => sharesOf(job, whole, part));

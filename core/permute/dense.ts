@@ -11,6 +11,8 @@ import type { Statistic } from './statistic.ts';
 
 const UNIT = 32767;
 const STAGED_VALUES = 1 << 16;
+/** A call that is under way is never moved to optimised code, and a worker may screen only once. */
+const TILES_A_CALL = 64;
 /** A perfect fit gives a large, finite statistic, and all perfect fits the same. */
 const LEAST_UNEXPLAINED = 1e-7;
 /** A vector with less than this share of its sum of squares left is rounding. */
@@ -124,7 +126,9 @@ export class DenseSource implements Source {
         for (let s = 0; s < values.length; s++) coarse[at + 8 * (s >> 1) + (s & 1)] = Math.round(UNIT * values[s]);
       }
     }
-    this.wasm.run.screenDense(lanes);
+    this.leastLeft.fill(1);
+    for (let tile = 0, tiles = Math.ceil(this.patches / 8); tile < tiles; tile += TILES_A_CALL)
+      this.wasm.run.screenDense(lanes, tile, Math.min(tiles, tile + TILES_A_CALL));
   }
 
   rank(lane: number, keep: number): number {

@@ -69,13 +69,17 @@ export class Enhancer {
   ) {
     this.components = new Components(region, connectivity);
     this.firstOf = new Uint32Array(patches + 1);
-    for (const patch of patchOf) this.firstOf[patch + 1]++;
-    for (let patch = 0; patch < patches; patch++) this.firstOf[patch + 1] += this.firstOf[patch];
-    const next = this.firstOf.slice();
     this.places = new Uint32Array(patchOf.length);
-    patchOf.forEach((patch, place) => (this.places[next[patch]++] = place));
-    this.cells = new Int32Array(patchOf.length).map((_, i) => this.components.cellOf[this.places[i]]);
+    this.cells = new Int32Array(patchOf.length);
     this.cubes = new Float64Array(patchOf.length + 1);
+    const { firstOf, places, cells, components } = this;
+    for (let place = 0; place < patchOf.length; place++) firstOf[patchOf[place]]++;
+    for (let patch = 0; patch < patches; patch++) firstOf[patch + 1] += firstOf[patch];
+    for (let place = patchOf.length - 1; place >= 0; place--) {
+      const at = --firstOf[patchOf[place]];
+      places[at] = place;
+      cells[at] = components.cellOf[place];
+    }
   }
 
   /** Raises `largest[k]` to the largest cluster among the patches whose height is above k. */

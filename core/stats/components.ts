@@ -1,3 +1,4 @@
+import { countBelow } from '../arrays.ts';
 import { InputError } from '../errors.ts';
 import { vector } from '../image/grid.ts';
 import type { Region } from '../image/write.ts';
@@ -60,22 +61,30 @@ export class Components {
 /** The smallest padded box whose rows are whole bytes of bits. */
 function boxAround({ grid: { shape }, voxels }: Region): { cellOf: Int32Array; nx: number; ny: number; cells: number } {
   const [low, high] = [Int32Array.from(shape), new Int32Array(3)];
-  const indices = [0, 1, 2].map((axis) => {
-    const stride = shape.slice(0, axis).reduce((a, b) => a * b, 1);
-    const along = new Uint16Array(voxels.length);
-    for (let i = 0; i < along.length; i++) {
-      const index = (along[i] = ((voxels[i] / stride) | 0) % shape[axis]);
-      if (index < low[axis]) low[axis] = index;
-      if (index > high[axis]) high[axis] = index;
+  /** Visits the stretches of the region that lie in one row, each with the index of the row's first voxel. */
+  const forEachRow = (visit: (from: number, to: number, start: number, y: number, z: number) => void): void => {
+    for (let from = 0, to; from < voxels.length; from = to) {
+      const row = Math.floor(voxels[from] / shape[0]);
+      to = countBelow(voxels, (row + 1) * shape[0]);
+      visit(from, to, row * shape[0], row % shape[1], Math.floor(row / shape[1]));
     }
-    return along;
+  };
+  const include = (axis: number, least: number, greatest = least): void => {
+    low[axis] = Math.min(low[axis], least);
+    high[axis] = Math.max(high[axis], greatest);
+  };
+  forEachRow((from, to, start, y, z) => {
+    include(0, voxels[from] - start, voxels[to - 1] - start);
+    include(1, y);
+    include(2, z);
   });
   const [width, ny, nz] = vector((axis) => Math.max(0, high[axis] - low[axis] + 3));
   const nx = 8 * Math.ceil(width / 8);
-  const [x, y, z] = indices;
   const cellOf = new Int32Array(voxels.length);
-  for (let i = 0; i < cellOf.length; i++)
-    cellOf[i] = x[i] - low[0] + 1 + nx * (y[i] - low[1] + 1 + ny * (z[i] - low[2] + 1));
+  forEachRow((from, to, start, y, z) => {
+    const shift = 1 - low[0] - start + nx * (y - low[1] + 1 + ny * (z - low[2] + 1));
+    for (let i = from; i < to; i++) cellOf[i] = voxels[i] + shift;
+  });
   return { cellOf, nx, ny, cells: nx * ny * nz };
 }
 
@@ -86,16 +95,12 @@ export interface Cluster {
   peak: number;
 }
 
-/** The clusters of the chosen voxels, largest first. Opposite signs never join. */
-export function findClusters(
-  components: Components,
-  values: ArrayLike<number>,
-  chosen: (place: number) => boolean,
-): Cluster[] {
+/** The clusters of the voxels at these ascending places, largest first. Opposite signs never join. */
+export function findClusters(components: Components, values: ArrayLike<number>, chosen: Uint32Array): Cluster[] {
   const clusters: Cluster[] = [];
-  const places = new Int32Array(values.length);
+  const places = new Int32Array(chosen.length);
   for (const negative of [false, true]) {
-    const size = enqueue(components, places, (place) => values[place] < 0 === negative && chosen(place));
+    const size = enqueue(components, places, values, chosen, negative);
     if (size === 0) continue;
     components.grow(size);
     for (const cluster of gather(components, places.subarray(0, size), values)) clusters.push(cluster);
@@ -103,12 +108,18 @@ export function findClusters(
   return clusters.sort((a, b) => b.members.length - a.members.length || a.peak - b.peak);
 }
 
-function enqueue({ queue, cellOf }: Components, places: Int32Array, wanted: (place: number) => boolean): number {
+function enqueue(
+  { queue, cellOf }: Components,
+  places: Int32Array,
+  values: ArrayLike<number>,
+  chosen: Uint32Array,
+  negative: boolean,
+): number {
   let size = 0;
-  for (let place = 0; place < places.length; place++) {
-    if (!wanted(place)) continue;
-    queue[size] = cellOf[place];
-    places[size++] = place;
+  for (let i = 0; i < chosen.length; i++) {
+    if (values[chosen[i]] < 0 !== negative) continue;
+    queue[size] = cellOf[chosen[i]];
+    places[size++] = chosen[i];
   }
   return size;
 }

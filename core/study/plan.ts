@@ -5,7 +5,7 @@ import { Problems, type Problem } from '../errors.ts';
 import { hashing, type Digest } from '../files/digests.ts';
 import { isImage } from '../files/names.ts';
 import { readHeader } from '../image/read.ts';
-import { taskName, wholePart, type Job, type Stage, type Task } from '../job/analysis.ts';
+import { readersAhead, taskName, wholePart, type Job, type Stage, type Task } from '../job/analysis.ts';
 import { readDisplay } from '../job/display.ts';
 import type { DisplayOptions } from '../job/options.ts';
 import { readTable, type Table } from '../table/table.ts';
@@ -40,6 +40,7 @@ export const planStageOf = <Options extends CohortOptions & DisplayOptions & { t
   name: 'plan',
   label: 'Reading the table',
   tasks: async () => [wholePart(0)],
+  workersAhead: readersAhead,
   async run(job) {
     const { options } = job;
     const all = await job.files();

@@ -2,7 +2,7 @@ import binary from './kernel.generated.ts';
 
 /** What core/wasm/assembly exports. Arrays are passed by address. */
 type Exports = Record<
-  | `attach${'Walk' | 'Candidates' | 'Screen' | 'Search' | 'Welch' | 'BrunnerMunzel' | 'Components' | 'Dense'}`
+  | `attach${'Walk' | 'Candidates' | 'Screen' | 'Search' | 'Welch' | 'BrunnerMunzel' | 'Components' | 'Dense' | 'Blocks'}`
   | `rank${'T' | 'Welch' | 'Liebermeister' | 'BrunnerMunzel' | 'Dense'}`
   | 'screenDense'
   | 'addVoxels'
@@ -10,7 +10,11 @@ type Exports = Record<
   | 'weightedSum'
   | 'screen'
   | 'addCells'
-  | 'rootOf',
+  | 'rootOf'
+  | `${'begin' | 'finish'}Deflate`
+  | `deflate${'Zeros' | 'Bytes'}`
+  | 'bitsWritten'
+  | 'rewind',
   (...numbers: number[]) => number
 >;
 

@@ -27,7 +27,7 @@ export async function createJob(caller: Caller, body: NewJob, key?: string): Pro
   const request = requestOf(caller, body);
   let id = key ? await claimedId(caller, key) : undefined;
   let earlier = id ? await new JobFolder(store, { lab, id }).request() : undefined;
-  if (!earlier) await Promise.all([checkFiles(caller, request), checkCap(caller)]);
+  if (!earlier) [request.pace.files] = await Promise.all([checkFiles(caller, request), checkCap(caller)]);
   id ??= key ? await claimId(caller, key) : newId();
   const folder = new JobFolder(store, { lab, id });
   if (!earlier) {
@@ -90,7 +90,8 @@ async function takePlace({ store, lab, clock, quotas }: Caller, folder: JobFolde
   throw new Refusal(429, `A lab may run ${quotas.runningJobs} jobs at once. Wait for one to end, or cancel one.`);
 }
 
-async function checkFiles(caller: Caller, { dataset, kind, options }: JobRequest): Promise<void> {
+/** Gives their number. */
+async function checkFiles(caller: Caller, { dataset, kind, options }: JobRequest): Promise<number> {
   const { files } = await findDataset(caller, dataset);
   const missing = files.filter(({ uploaded }) => !uploaded).map(({ name }) => name);
   if (missing.length)
@@ -118,4 +119,5 @@ async function checkFiles(caller: Caller, { dataset, kind, options }: JobRequest
     }
   }
   problems.throwIfAny();
+  return files.length;
 }

@@ -13,6 +13,9 @@ export const CLOUD_PACE = { shortest: 0.4, longest: 30, timeOut: FUNCTIONS.worke
 /** A function has 1,024 file descriptors. Node holds about 22, and the S3 client up to 50. */
 export const MOST_CALLS = 900;
 
+/** A warm-up holds its function for at least this long, so that the next one starts another. */
+export const WARM_UP_SECONDS = 0.3;
+
 export const CLOUD_SETTINGS: Settings = {
   beat: 1,
   stale: 45,
@@ -25,6 +28,7 @@ export const CLOUD_SETTINGS: Settings = {
   drain: 2 * CLOUD_PACE.longest,
   handOver: 15,
   turns: 12,
+  warmUps: true,
   // sst.config.ts sets the cap.
   monthlyGbSeconds: Infinity,
   booking: 10,

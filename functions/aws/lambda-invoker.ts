@@ -1,7 +1,7 @@
 import { Agent as HttpAgent } from 'node:http';
 import { Agent as HttpsAgent } from 'node:https';
 import { InvokeCommand, LambdaClient, TooManyRequestsException } from '@aws-sdk/client-lambda';
-import type { Invoker, OrchestratorEvent, Reply, WorkEvent } from '../ports.ts';
+import type { Invoker, OrchestratorEvent, Reply, WarmUp, WorkEvent } from '../ports.ts';
 import { kindOf } from '../trouble.ts';
 import { FUNCTIONS, MOST_CALLS } from './deployment.ts';
 
@@ -33,8 +33,12 @@ export class LambdaInvoker implements Invoker {
 
   constructor(private readonly names: FunctionNames) {}
 
-  async call(event: WorkEvent, signal?: AbortSignal): Promise<Reply> {
-    const role = event.type === 'merge' ? 'merge' : 'worker';
+  warm(event: WarmUp, signal: AbortSignal): Promise<Reply> {
+    return this.call(event, signal);
+  }
+
+  async call(event: WorkEvent | WarmUp, signal?: AbortSignal): Promise<Reply> {
+    const role = (event.type === 'warm-up' ? event.role : event.type) === 'merge' ? 'merge' : 'worker';
     const started = performance.now();
     const giveUp = new AbortController();
     const abort = (): void => giveUp.abort();

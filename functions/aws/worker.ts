@@ -1,7 +1,9 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import { JobFolder } from '../job-folder.ts';
-import type { Reply, WorkEvent } from '../ports.ts';
+import type { Reply, WarmUp, WorkEvent } from '../ports.ts';
 import { nodeThread } from '../threads/node-thread.ts';
 import type { WorkThread } from '../threads/work-thread.ts';
+import { WARM_UP_SECONDS } from './deployment.ts';
 import { log, store } from './environment.ts';
 
 /** Lambda has no way to stop a call, so the work runs on a thread, and this one looks whether it is still wanted. */
@@ -11,7 +13,7 @@ const start = (): WorkThread => nodeThread(new URL('./thread.mjs', import.meta.u
 
 let thread = start();
 
-export async function handler(event: WorkEvent): Promise<Reply> {
+export async function handler(event: WorkEvent | WarmUp): Promise<Reply> {
   const folder = new JobFolder(store, event.job);
   const unwanted = new AbortController();
   // A look that fails is made good by the next.
@@ -22,8 +24,13 @@ export async function handler(event: WorkEvent): Promise<Reply> {
     );
   const watch = setInterval(look, WATCH_MILLISECONDS);
   if (!thread.alive) thread = start();
-  const reply = await thread.run(event, unwanted.signal);
+  const started = performance.now();
+  const [reply] = await Promise.all([
+    thread.run(event, unwanted.signal),
+    event.type === 'warm-up' && pause(1000 * WARM_UP_SECONDS),
+  ]);
   clearInterval(watch);
+  if (event.type === 'warm-up') return { type: 'done', seconds: (performance.now() - started) / 1000 };
   if (!thread.alive) await folder.clearAfter(event);
   const step = event.type === 'task' ? event.stage : 'merge';
   log({

@@ -1,18 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { createReadStream, createWriteStream, type Dirent } from 'node:fs';
-import {
-  access,
-  copyFile,
-  constants,
-  link,
-  readdir,
-  readFile,
-  rename,
-  rm,
-  rmdir,
-  stat,
-  writeFile,
-} from 'node:fs/promises';
+import { copyFile, constants, link, readdir, rm, rmdir, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { mapConcurrently } from '../../core/arrays.ts';
@@ -21,6 +9,7 @@ import { isSafeName } from '../../core/files/names.ts';
 import type { Store, StoredObject } from '../ports.ts';
 import { mustLast } from '../records.ts';
 import { codeOf } from '../trouble.ts';
+import { POOLED, type Disk } from './disk.ts';
 import { makeFolder, sync } from './folders.ts';
 
 /** Files are written here and then renamed, so that an object appears whole. */
@@ -42,6 +31,7 @@ export class FolderStore implements Store {
     readonly elsewhere: Record<string, string> = {},
     /** Names its half-written files, so that they can be removed if it is ended by force. */
     readonly writer = 'main',
+    private readonly disk: Disk = POOLED,
   ) {
     this.root = resolve(root);
   }
@@ -52,11 +42,11 @@ export class FolderStore implements Store {
   }
 
   get(key: string): Promise<Uint8Array | undefined> {
-    return readFile(this.pathOf(key)).catch(ifMissing(undefined));
+    return this.disk.readFile(this.pathOf(key)).catch(ifMissing(undefined));
   }
 
   has(key: string): Promise<boolean> {
-    return access(this.pathOf(key)).then(() => true, ifMissing(false));
+    return this.disk.access(this.pathOf(key)).then(() => true, ifMissing(false));
   }
 
   async *stream(key: string, range?: ByteRange): AsyncGenerator<Uint8Array> {
@@ -68,7 +58,7 @@ export class FolderStore implements Store {
   }
 
   put(key: string, content: Uint8Array | AsyncIterable<Uint8Array>): Promise<void> {
-    return this.write(key, content, rename);
+    return this.write(key, content, this.disk.rename);
   }
 
   async create(key: string, bytes: Uint8Array): Promise<boolean> {
@@ -93,10 +83,11 @@ export class FolderStore implements Store {
     const path = this.pathOf(key);
     const scratch = join(this.root, SCRATCH, `${this.writer}.${randomUUID()}`);
     const made: string[] = [];
-    await makeFolder(dirname(scratch), 0o700);
+    if (!(await this.has(SCRATCH))) await makeFolder(dirname(scratch), 0o700);
+    let gone = false;
     try {
       await (content instanceof Uint8Array
-        ? writeFile(scratch, content)
+        ? this.disk.writeFile(scratch, content)
         : pipeline(content, createWriteStream(scratch)));
       if (mustLast(key)) await sync(scratch, 'r+');
       // The folder may not exist yet, or a deletion may just have pruned it.
@@ -107,9 +98,10 @@ export class FolderStore implements Store {
       ) {
         made.push(...(await makeFolder(dirname(path)).catch(ifMissing([]))));
       }
+      gone = move === this.disk.rename;
       if (mustLast(key)) await Promise.all([...made, path].map((entry) => sync(dirname(entry))));
     } finally {
-      await rm(scratch, { force: true });
+      if (!gone) await rm(scratch, { force: true });
     }
   }
 

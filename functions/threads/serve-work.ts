@@ -1,5 +1,5 @@
 import { parentPort } from 'node:worker_threads';
-import type { Reply, Store, WorkEvent } from '../ports.ts';
+import type { Reply, Store, WarmUp, WorkEvent } from '../ports.ts';
 import { work } from '../worker.ts';
 
 /** The far side of a WorkThread, in a thread or a process. The first message says where the store is. */
@@ -9,7 +9,7 @@ export function serveWork<SetUp>(storeOf: (setUp: SetUp) => Store): void {
   const answer = (reply: Reply): unknown => (parentPort ? parentPort.postMessage(reply) : process.send?.(reply));
   let store: Store | undefined;
   parent.on('message', (message) => {
-    if (store) void work(store, message as WorkEvent).then(answer);
+    if (store) void work(store, message as WorkEvent | WarmUp).then(answer);
     else store = storeOf(message as SetUp);
   });
 }

@@ -1,10 +1,10 @@
-import type { Reply, WorkEvent } from '../ports.ts';
+import type { Reply, WarmUp, WorkEvent } from '../ports.ts';
 
 /** A task that looks at its checkpoints stops by itself in this time, and its thread stays warm. */
 const GRACE_MILLISECONDS = 1500;
 
 export interface Channel {
-  post(event: WorkEvent): void;
+  post(event: WorkEvent | WarmUp): void;
   kill(): void;
 }
 
@@ -38,7 +38,7 @@ export class WorkThread {
   }
 
   /** Never rejects. If `signal` is aborted and the task goes on, the thread is ended. */
-  async run(event: WorkEvent, signal?: AbortSignal): Promise<Reply> {
+  async run(event: WorkEvent | WarmUp, signal?: AbortSignal): Promise<Reply> {
     if (!this.alive) return this.lastWord;
     let timer: NodeJS.Timeout | undefined;
     const giveUp = (): void => void (timer = setTimeout(() => this.end(), GRACE_MILLISECONDS));

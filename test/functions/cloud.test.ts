@@ -4,7 +4,7 @@ import { Client } from '../../core/api/client.ts';
 import { LambdaInvoker } from '../../functions/aws/lambda-invoker.ts';
 import { JobFolder, WORK } from '../../functions/job-folder.ts';
 import { resultIn, scratch, until, voxelburst } from '../support/cli.ts';
-import { KEYS, startCloud } from '../support/cloud/index.ts';
+import { KEYS, SETTINGS, startCloud } from '../support/cloud/index.ts';
 import { generator, smallStudy, times } from '../support/cohort.ts';
 import { fociStudy } from '../support/foci-study.ts';
 import { groupStudy } from '../support/group.ts';
@@ -111,6 +111,24 @@ describe.runIf(has('ceph'))('the deployed bundles, on Ceph', () => {
     ])('for another kind or test: %s', async (kind, files, options) => {
       const id = await client.start(await client.upload(uploadsOf(files)), kind, { ...options, chunkSize: 17 });
       expect((await resultOfJob(client, id)).numbers).toEqual((await analyse(kind, files, options)).numbers);
+    });
+
+    it('with functions started ahead, within their policies', async () => {
+      const restart = (environment) => ((cloud.environment = environment), lambda.kill('orchestrator'));
+      restart({ VOXELBURST_SETTINGS: JSON.stringify({ ...SETTINGS, warmUps: true }) });
+      const answers = new Set();
+      const noted = (role) => async (event, run) => {
+        if (event.type !== 'warm-up') await new Promise((resolve) => setTimeout(resolve, 500));
+        const outcome = await run();
+        if (event.type === 'warm-up') answers.add(`${role} ${outcome.result?.type}`);
+        return outcome;
+      };
+      Object.assign(lambda.faults, { worker: noted('worker'), merge: noted('merge') });
+      const options = { ...group.options, effect: 'dose', tfce: true };
+      const id = await client.start(await client.upload(uploadsOf(group.files)), 'group', options);
+      const { numbers } = await resultOfJob(client, id).finally(() => restart({}));
+      expect(numbers).toEqual((await analyse('group', group.files, options)).numbers);
+      expect([...answers]).toEqual(['worker done', 'merge done']);
     });
 
     it('under a concurrency limit of 10', async () => {

@@ -56,7 +56,7 @@ it('does not pay turn after turn for a merge that outlasts the orchestrator', as
   const { state, error } = await simulate(
     await folder.request(),
     new Map(),
-    () => (merges++, { ...FREE, seconds: 1e5 }),
+    ({ type }) => (type === 'merge' ? (merges++, { ...FREE, seconds: 1e5 }) : FREE),
     1,
   );
   expect([state, error.message, merges]).toEqual(['failed', expect.stringMatching(/did not finish in 870 seconds/), 2]);

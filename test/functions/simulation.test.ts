@@ -50,6 +50,15 @@ it('runs out of descriptors unless the calls in flight are bounded', async () =>
 });
 
 it("holds the tasks to S3's 5,500 reads a second", async () => {
-  const { seconds, usage } = await simulated(0.001, 1000, { traffic: { reads: 550 } });
+  const { seconds, usage } = await simulated(0.001, 1000, {
+    traffic: { rounds: [{ reads: 550, writes: 0, bytes: 0 }] },
+  });
   expect(seconds / (usage.invocations / 10)).toBeCloseTo(1, 1);
+});
+
+it("saves the merge's cold start by starting it ahead", async () => {
+  // A heartbeat that is under way would hold up the end.
+  const run = (warmUps) => simulated(1e-5, 100, { settings: { ...CLOUD_SETTINGS, beat: 100, warmUps } });
+  const [warmed, cold] = [await run(true), await run(false)];
+  expect(cold.seconds - warmed.seconds).toBeCloseTo(ASSUMED.coldStart, 2);
 });

@@ -1,4 +1,5 @@
 import { mapConcurrently } from '../../arrays.ts';
+import type { FloatArray } from '../../inference/maps.ts';
 import { taskName, type Stage, type Task } from '../../job/analysis.ts';
 import { quantise, statisticOfCorrelation } from '../../permute/dense.ts';
 import { inner, projectOut } from '../../stats/regression.ts';
@@ -6,7 +7,7 @@ import { shapeOf, withoutGroupMeans, type Contrast } from './contrast.ts';
 import { addNoise, noNoise, type Noise } from './noise.ts';
 import type { GroupOptions } from './options.ts';
 import { loadExtent, loadGroupPlan } from './plan.ts';
-import { imageBatches, loadBatches, slabsOf, type SlabPiece } from './read.ts';
+import { imageBatches, loadBatches, placesOf, type SlabPiece } from './read.ts';
 
 /** How many of a slab's voxels are tested, and how many more hold data in a fair share of the images. */
 export interface SlabCount {
@@ -35,7 +36,7 @@ export const fitStage: Stage<GroupOptions> = {
   async tasks(job) {
     const extent = await loadExtent(job);
     await loadBatches(job, extent);
-    return slabsOf(extent);
+    return extent.slabs;
   },
   async run(job, slab) {
     const [plan, extent] = await job.keep('plan', () => Promise.all([loadGroupPlan(job), loadExtent(job)]));
@@ -45,10 +46,9 @@ export const fitStage: Stage<GroupOptions> = {
     );
     const n = extent.images;
     const present = new Uint16Array(slab.to - slab.from);
-    for (const piece of pieces) for (let i = 0; i < present.length; i++) present[i] += piece.present[i];
-    const places = new Uint32Array(present.length).map((_, i) => i).filter((i) => present[i] === n);
-    const data = new Float64Array(places.length * n);
-    batches.forEach(({ from, to }, b) => transpose(pieces[b], to - from, present, data.subarray(from), n));
+    for (const piece of pieces) addTo(present, piece.present);
+    const places = placesOf(present, n);
+    const data = byVoxel(pieces, batches, present, places.length);
 
     const attachments: Record<string, unknown> = { places: places.map((i) => slab.from + i) };
     for (const [part, contrast] of plan.contrasts.entries()) {
@@ -67,26 +67,39 @@ export const fitStage: Stage<GroupOptions> = {
   },
 };
 
-/** Puts a batch's values into the rows of the voxels that every image has. */
-function transpose(
-  { present: own, values }: SlabPiece,
-  images: number,
-  present: Uint16Array,
-  data: Float64Array,
-  n: number,
-): void {
-  const stride = values.length / images;
-  for (let i = 0, from = 0, to = 0; i < own.length; i++) {
-    if (present[i] === n) {
-      for (let s = 0; s < images; s++) data[to + s] = values[s * stride + from];
-      to += n;
+function addTo(totals: Uint16Array, counts: Uint16Array): void {
+  for (let i = 0; i < totals.length; i++) totals[i] += counts[i];
+}
+
+/** Voxels whose rows stay in the cache while every batch fills in its part of them. */
+const BLOCK_VOXELS = 256;
+
+/** The batches' values at the voxels that every image has, one voxel after another. */
+function byVoxel(pieces: SlabPiece[], batches: Task[], present: Uint16Array, voxels: number): FloatArray {
+  const n = batches[batches.length - 1].to;
+  const data = new (pieces.every(({ values }) => values instanceof Float32Array) ? Float32Array : Float64Array)(
+    voxels * n,
+  );
+  // For each batch, how many of its own voxels, and of the rows, lie before the block.
+  const [taken, rows] = [new Int32Array(pieces.length), new Int32Array(pieces.length)];
+  const transpose = (b: number, first: number, end: number): void => {
+    const { present: own, values } = pieces[b];
+    const images = batches[b].to - batches[b].from;
+    const stride = values.length / images;
+    for (let i = first; i < end; i++) {
+      if (present[i] === n)
+        for (let s = 0, to = n * rows[b]++ + batches[b].from; s < images; s++)
+          data[to + s] = values[s * stride + taken[b]];
+      if (own[i] === images) taken[b]++;
     }
-    if (own[i] === images) from++;
-  }
+  };
+  for (let first = 0; first < present.length; first += BLOCK_VOXELS)
+    for (let b = 0; b < pieces.length; b++) transpose(b, first, Math.min(present.length, first + BLOCK_VOXELS));
+  return data;
 }
 
 /** Takes the nuisance out of each voxel, and tests it. `data` holds one voxel after another. A constant voxel gets 0. */
-export function fitSlab(data: Float64Array, contrast: Contrast): { values: Int32Array; fit: SlabFit } {
+export function fitSlab(data: FloatArray, contrast: Contrast): { values: Int32Array; fit: SlabFit } {
   const { effect, nuisance, absorbed, isF } = contrast;
   const n = effect[0].length;
   const shape = shapeOf(contrast, data.length / n);

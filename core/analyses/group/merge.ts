@@ -1,43 +1,25 @@
-import { extent, groupBy, joinInto, mapConcurrently } from '../../arrays.ts';
-import { imageWarnings } from '../../cohort/warnings.ts';
-import type { Digest } from '../../files/digests.ts';
+import { extent, joinInto } from '../../arrays.ts';
 import { INTENT } from '../../image/header.ts';
 import { underlayOf } from '../../image/underlay.ts';
 import { addCorrectedMaps, correct, correctionTable, type Corrected } from '../../inference/correct.ts';
-import { voxelTestsOf, type Evidence } from '../../inference/corrections.ts';
 import type { ThresholdedMap } from '../../inference/maps.ts';
 import { shuffleTable } from '../../inference/null-files.ts';
-import { Parametric } from '../../inference/parametric.ts';
+import type { Parametric } from '../../inference/parametric.ts';
 import { loadNull, nullTableOf, type Nulls } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
-import type { Load } from '../../inference/permute.ts';
-import { readDisplay, type Display } from '../../job/display.ts';
-import { Results } from '../../job/results.ts';
+import type { Results } from '../../job/results.ts';
 import { mergeInShares } from '../../job/shares.ts';
-import { Engine, nullColumns } from '../../permute/engine.ts';
+import { nullColumns } from '../../permute/engine.ts';
 import { rearrangerOf } from '../../permute/rearrange.ts';
-import { knownSource } from '../../permute/source.ts';
-import { leftOutWarnings } from '../../study/sentences.ts';
-import { count, fixed, listSome, significant } from '../../text.ts';
-import { statisticOfContrast, type Contrast } from './contrast.ts';
-import { slabObject, type SlabFit } from './fit.ts';
+import { count, fixed, significant } from '../../text.ts';
+import type { Contrast } from './contrast.ts';
 import { noiseWarning } from './noise.ts';
+import { observedOf } from './observed.ts';
 import type { GroupOptions } from './options.ts';
-import { correctionsFor, groupLoads, loadLayout, type GroupLayout } from './permute.ts';
-import { loadExtent, loadGroupPlan, type Extent, type GroupPlan } from './plan.ts';
-import { loadBatches, slabsOf } from './read.ts';
+import { groupLoads } from './permute.ts';
+import { loadGroupPlan } from './plan.ts';
 import { groupReport } from './report.ts';
 import type { GroupSummary } from './summary.ts';
-
-interface Common {
-  plan: GroupPlan;
-  layout: GroupLayout;
-  extent: Extent;
-  loads: Load[];
-  display: Display;
-  inputs: Digest[];
-  warnings: string[];
-}
 
 export const groupMerge = mergeInShares<GroupOptions>(
   async (job) => {
@@ -47,62 +29,18 @@ export const groupMerge = mergeInShares<GroupOptions>(
   },
   {
     table: nullTableOf(groupLoads),
-    rest: async (job, part, results) => mergeContrast(job, await loadCommon(job), part, results),
+    ready: (job) => observedOf(job, 0),
+    rest: mergeContrast,
   },
 );
 
-async function loadCommon(job: Job<GroupOptions>): Promise<Common> {
-  const [plan, layout, extent, loads, files] = await Promise.all([
-    loadGroupPlan(job),
-    loadLayout(job),
-    loadExtent(job),
-    groupLoads(job),
-    job.files(),
-  ]);
-  const { options } = plan;
-  const [batches, display] = await Promise.all([loadBatches(job, extent), readDisplay(files, options)]);
-  const marks = batches.flatMap((batch) => batch.marks);
-  const twins = [...groupBy(plan.subjects.keys(), (s) => marks[s]).values()].filter((same) => same.length > 1);
-  const warnings = [
-    ...plan.warnings,
-    ...leftOutWarnings(plan),
-    ...imageWarnings([
-      ...new Map(batches.flatMap((batch) => batch.warnings).map((image) => [image.name, image])).values(),
-    ]),
-    ...twins
-      .slice(0, 5)
-      .map(
-        (same) => `${listSome(same.map((s) => plan.subjects[s].id))} have identical images. Check for a copied file.`,
-      ),
-    ...layout.warnings,
-    ...display.warnings,
-  ];
-  return {
-    plan,
-    layout,
-    extent,
-    loads,
-    display,
-    warnings,
-    inputs: [...plan.inputs, ...batches.flatMap((batch) => batch.inputs)],
-  };
-}
-
-async function mergeContrast(
-  job: Job<GroupOptions>,
-  { plan, layout, extent, loads, display, inputs, warnings }: Common,
-  part: number,
-  results: Results,
-): Promise<GroupSummary> {
+async function mergeContrast(job: Job<GroupOptions>, part: number, results: Results): Promise<GroupSummary> {
+  const { plan, layout, loads, display, inputs, warnings, fits, evidence, parametric } = await observedOf(job, part);
   const { options, subjects } = plan;
   const contrast = plan.contrasts[part];
   const { scheme, shuffles, df, isF } = contrast;
   const { region } = layout;
-  const wanted = correctionsFor(layout, options);
-  const [nulls, fits] = await Promise.all([
-    loadNull(job, loads, part, nullColumns(wanted)),
-    mapConcurrently(slabsOf(extent), 16, (slab) => job.load<SlabFit>(slabObject(slab, `fit-${part}`))),
-  ]);
+  const nulls = await loadNull(job, loads, part, nullColumns({ ...options, v: layout.v }));
   if (options.savePermutations) {
     const rearrange = rearrangerOf(scheme);
     const flips = scheme.shuffle === 'flip';
@@ -110,18 +48,14 @@ async function mergeContrast(
       shuffleTable(shuffles, (index) => rearrange(index)[flips ? 'signs' : 'order']),
     );
   }
-  const map = joinInto(
-    new Float64Array(region.voxels.length),
-    fits.map((fit) => fit.statistic),
+  const { statistic } = evidence;
+  const map = evidence.observed.statistic;
+  const corrected = correct(
+    evidence,
+    scheme.exhaustive ? withoutUnshuffled(nulls, parametric, options) : nulls,
+    { ...options, v: layout.v, exhaustive: scheme.exhaustive },
+    parametric,
   );
-  const statistic = statisticOfContrast(contrast, options.tails);
-  const observed = options.tfce ? new Engine(knownSource(map, statistic), wanted).observe() : { statistic: map };
-  const evidence = { region, patchOf: wanted.space.patchOf, observed, statistic };
-  const corrected = correct(evidence, scheme.exhaustive ? withoutUnshuffled(nulls, evidence, options) : nulls, {
-    ...options,
-    v: layout.v,
-    exhaustive: scheme.exhaustive,
-  });
   const estimate = { intent: INTENT.estimate };
   if (isF)
     results.addMap('effect', region, new Float32Array(map.map((f) => Math.sqrt((f * contrast.effect.length) / df))), {
@@ -198,8 +132,7 @@ async function mergeContrast(
 }
 
 /** A p-value counts the unshuffled data once already, and what is found in them is no false alarm. */
-function withoutUnshuffled({ columns, alarms }: Nulls, evidence: Evidence, { alpha, fdrQ }: GroupOptions): Nulls {
-  const parametric = new Parametric(voxelTestsOf(evidence), 1);
+function withoutUnshuffled({ columns, alarms }: Nulls, parametric: Parametric, { alpha, fdrQ }: GroupOptions): Nulls {
   const lessOwn = (found: number, { voxels }: ThresholdedMap): number => Math.max(0, found - Number(voxels > 0));
   return {
     columns: new Map([...columns].map(([name, values]) => [name, values.subarray(1)])),

@@ -3,28 +3,30 @@ import { voxelsOf } from '../../cohort/runs.ts';
 import { optionError } from '../../errors.ts';
 import type { Region } from '../../image/write.ts';
 import { usableV } from '../../inference/options.ts';
-import { permuteStageOf, type Load } from '../../inference/permute.ts';
-import { taskName, wholePart, type Job, type Stage } from '../../job/analysis.ts';
+import { chunksOf, permuteStageOf, type Load } from '../../inference/permute.ts';
+import { taskName, wholePart, type Job, type Stage, type Task } from '../../job/analysis.ts';
 import { denseCost, DenseSource } from '../../permute/dense.ts';
 import { Engine, type Corrections } from '../../permute/engine.ts';
 import { count } from '../../text.ts';
 import { rowMakerOf, shapeOf, statisticOfContrast } from './contrast.ts';
 import { slabObject, type SlabCount } from './fit.ts';
 import type { GroupOptions } from './options.ts';
-import { loadExtent, loadGroupPlan } from './plan.ts';
-import { slabsOf, slabValues } from './read.ts';
+import { loadExtent, loadGroupPlan, type GroupPlan } from './plan.ts';
+import { loadBatches } from './read.ts';
 
 /** Tested voxels × subjects: four bytes each must fit a worker's memory. The kernel also needs 200 bytes a voxel. */
 const MOST_VALUES = 250e6;
 const MOST_VOXELS = 2.5e6;
 /** What a worker fetches at once, beside what the kernel holds. */
 const VALUES_IN_FLIGHT = 30e6;
+/** These fill its link, and with more the workers would only queue at S3 together. */
+const SLABS_IN_FLIGHT = 4;
 
 /** The tested voxels, and the shuffles to be run on them. */
 export interface GroupLayout {
   region: Region;
-  /** How many of its voxels each slab holds. */
-  bySlab: number[];
+  /** Each with how many of those voxels it holds. */
+  slabs: (Task & { voxels: number })[];
   v: number[];
   warnings: string[];
 }
@@ -34,13 +36,27 @@ const LAYOUT = `prepare/${taskName(wholePart(0))}`;
 export const groupLoads = (job: Job<GroupOptions>): Promise<Load[]> => job.load(LAYOUT);
 export const loadLayout = (job: Job<GroupOptions>): Promise<GroupLayout> => job.load(`${LAYOUT}.layout`);
 
+const loadsOf = ({ options, contrasts }: Pick<GroupPlan, 'options' | 'contrasts'>, voxels: number): Load[] =>
+  contrasts.map((contrast) => {
+    const dense = denseCost(shapeOf(contrast, voxels));
+    const enhanced = options.tfce ? options.tails * (2 * dense + 5e-8 * voxels) : 0;
+    return { cost: dense * (1 + 100 * (options.clusterP[0] ?? 0)) + enhanced, permutations: contrast.shuffles };
+  });
+
+/** How many chunks there will be, once the images are read: no more voxels are tested than any one batch has. */
+export async function chunksAhead(job: Job<GroupOptions>): Promise<number> {
+  const [plan, batches] = await Promise.all([loadGroupPlan(job), loadExtent(job).then((own) => loadBatches(job, own))]);
+  const loads = loadsOf(plan, Math.min(...batches.map(({ filled }) => filled)));
+  return sum(loads.map((_, part) => chunksOf(job.pace, loads, part).length));
+}
+
 export const layoutStage: Stage<GroupOptions> = {
   name: 'prepare',
   label: 'Finding the mask',
   tasks: async () => [wholePart(0)],
   async run(job) {
     const [{ options, grid, candidates, contrasts }, extent] = await Promise.all([loadGroupPlan(job), loadExtent(job)]);
-    const slabs = await mapConcurrently(slabsOf(extent), 16, (slab) =>
+    const slabs = await mapConcurrently(extent.slabs, 16, (slab) =>
       Promise.all([job.load<SlabCount>(slabObject(slab)), job.load<Uint32Array>(slabObject(slab, 'places'))]),
     );
     const [voxels, dropped] = [sum(slabs.map(([own]) => own.voxels)), sum(slabs.map(([own]) => own.dropped))];
@@ -59,14 +75,16 @@ export const layoutStage: Stage<GroupOptions> = {
       ),
     };
     const v = usableV(options.v, voxels, (warning) => warnings.push(warning));
-    const loads = contrasts.map((contrast): Load => {
-      const dense = denseCost(shapeOf(contrast, voxels));
-      const enhanced = options.tfce ? options.tails * (2 * dense + 5e-8 * voxels) : 0;
-      return { cost: dense * (1 + 100 * (options.clusterP[0] ?? 0)) + enhanced, permutations: contrast.shuffles };
-    });
     return {
-      result: loads,
-      attachments: { layout: { region, bySlab: slabs.map(([own]) => own.voxels), v, warnings } satisfies GroupLayout },
+      result: loadsOf({ options, contrasts }, voxels),
+      attachments: {
+        layout: {
+          region,
+          slabs: extent.slabs.map((slab, k) => ({ ...slab, voxels: slabs[k][0].voxels })),
+          v,
+          warnings,
+        } satisfies GroupLayout,
+      },
     };
   },
 };
@@ -98,16 +116,14 @@ export function correctionsFor(
 export const groupPermuteStage = permuteStageOf<GroupOptions>({
   loads: groupLoads,
   async engine(job, part) {
-    const [{ options, contrasts }, layout, extent] = await Promise.all([
-      loadGroupPlan(job),
-      loadLayout(job),
-      loadExtent(job),
-    ]);
+    const [{ options, contrasts }, layout] = await Promise.all([loadGroupPlan(job), loadLayout(job)]);
     const contrast = contrasts[part];
     const shape = shapeOf(contrast, layout.region.voxels.length);
     const source = new DenseSource(shape, statisticOfContrast(contrast, options.tails), layout.v, rowMakerOf(contrast));
-    await mapConcurrently(slabsOf(extent), Math.floor(VALUES_IN_FLIGHT / slabValues(extent)), async (slab, k) =>
-      source.add(await job.load<Int32Array>(slabObject(slab, `values-${part}`)), sum(layout.bySlab.slice(0, k))),
+    const sizes = layout.slabs.map(({ voxels }) => voxels);
+    const atOnce = Math.min(SLABS_IN_FLIGHT, Math.floor(VALUES_IN_FLIGHT / (shape.subjects * Math.max(...sizes))));
+    await mapConcurrently(layout.slabs, atOnce, async (slab, k) =>
+      source.add(await job.load<Int32Array>(slabObject(slab, `values-${part}`)), sum(sizes.slice(0, k))),
     );
     return new Engine(source, correctionsFor(layout, options));
   },

@@ -9,7 +9,7 @@ import { voxelCount, type Grid } from '../../image/grid.ts';
 import type { Header } from '../../image/header.ts';
 import { readHeader, refuseLargeGrid } from '../../image/read.ts';
 import { checkPermutations, inOrder } from '../../inference/options.ts';
-import { taskName, wholePart, type Job, type Stage } from '../../job/analysis.ts';
+import { readersAhead, taskName, wholePart, type Job, type Stage, type Task } from '../../job/analysis.ts';
 import { readDisplay } from '../../job/display.ts';
 import { checkAnalysedVoxels, LIMITS } from '../../limits.ts';
 import { nullColumns } from '../../permute/engine.ts';
@@ -18,6 +18,7 @@ import { count } from '../../text.ts';
 import { checkDesign, contrastOf, type Contrast } from './contrast.ts';
 import type { GroupOptions } from './options.ts';
 import { studyOfFsl, studyOfMean, subjectsInOrder } from './ordered-design.ts';
+import { divideIntoSlabs, filledIn } from './slabs.ts';
 import { groupSample, studyOfSample, type Study } from './table-design.ts';
 
 export interface GroupPlan extends Study {
@@ -37,6 +38,8 @@ export interface Extent {
   candidates: number;
   /** Of one value, as it is kept between the stages. */
   bytes: number;
+  /** Of the candidates. */
+  slabs: Task[];
 }
 
 const MOST_CONTRASTS = 50;
@@ -49,6 +52,7 @@ export const groupPlanStage: Stage<GroupOptions> = {
   name: 'plan',
   label: 'Reading the design',
   tasks: async () => [wholePart(0)],
+  workersAhead: readersAhead,
   async run(job) {
     const options = inOrder(job.options);
     const all = await job.files();
@@ -86,11 +90,14 @@ export const groupPlanStage: Stage<GroupOptions> = {
     const candidates = mask ? runsOf(mask) : Uint32Array.of(0, voxelCount(grid));
     checkAnalysedVoxels(volumeOf(candidates), 'Without a --mask, the images have');
     const plan: GroupPlan = { ...study, options, contrasts, grid, candidates, inputs: await files.digests(), warnings };
+    // A stack would have to be read to its end.
+    const filled = mask || volumes > 1 ? undefined : await filledIn(all, withoutForeign(images)[0] ?? images[0]);
     const extent: Extent = {
       images: study.subjects.length,
       stacked: volumes > 1,
       candidates: volumeOf(candidates),
       bytes: fitsFloat32(header) ? 4 : 8,
+      slabs: divideIntoSlabs(volumeOf(candidates), study.subjects.length, filled),
     };
     return { result: extent, attachments: { plan } };
   },

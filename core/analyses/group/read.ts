@@ -1,11 +1,12 @@
 import { crc32 } from '../../files/platform.ts';
-import { mapConcurrently } from '../../arrays.ts';
+import { mapConcurrently, sum } from '../../arrays.ts';
 import { voxelsOf } from '../../cohort/runs.ts';
 import { fileError, Problems, type Problem } from '../../errors.ts';
 import { hashing, type Digest } from '../../files/digests.ts';
 import { readHeader } from '../../image/read.ts';
 import { streamSeries } from '../../image/series.ts';
-import { splitTasks, taskName, type Job, type Pace, type Stage, type Task } from '../../job/analysis.ts';
+import type { FloatArray } from '../../inference/maps.ts';
+import { LEAST_BATCH, splitTasks, taskName, type Job, type Pace, type Stage, type Task } from '../../job/analysis.ts';
 import type { GroupOptions } from './options.ts';
 import { fitsFloat32, loadExtent, loadGroupPlan, type Extent } from './plan.ts';
 
@@ -16,7 +17,7 @@ export interface SlabPiece {
   /** For each of the slab's voxels, the images in which it holds data. */
   present: Uint16Array;
   /** At the voxels that hold data in all, one image after another. */
-  values: Float32Array | Float64Array;
+  values: FloatArray;
 }
 
 export interface GroupBatch {
@@ -25,22 +26,20 @@ export interface GroupBatch {
   inputs: Digest[];
   /** Each image's checksum, to find a copied file. */
   marks: number[];
+  /** The voxels that hold data in all of them. */
+  filled: number;
 }
 
-/** Values in a slab. Small ones spread a small study over the workers, but every batch stores a piece of each. */
-const SLAB = { least: 2e6, most: 12e6, wanted: 12 };
 /** Every batch of a 4D image must unpack what comes before it, so there they are as large as the memory allows. */
 const BATCH_BYTES = { stacked: 500e6, files: 200e6 };
 
-export const slabValues = ({ images, candidates }: Extent): number =>
-  Math.min(SLAB.most, Math.max(SLAB.least, (images * candidates) / SLAB.wanted));
-
-export const slabsOf = (extent: Extent): Task[] =>
-  splitTasks(0, extent.candidates, Math.ceil(slabValues(extent) / extent.images));
-
 export function imageBatches({ images, stacked, candidates, bytes }: Extent, { workers }: Pace): Task[] {
   const most = Math.max(1, Math.floor(BATCH_BYTES[stacked ? 'stacked' : 'files'] / (candidates * bytes)));
-  return splitTasks(0, images, stacked ? most : Math.min(most, 32, Math.max(4, Math.ceil(images / (4 * workers)))));
+  return splitTasks(
+    0,
+    images,
+    stacked ? most : Math.min(most, 32, Math.max(LEAST_BATCH, Math.ceil(images / (4 * workers)))),
+  );
 }
 
 class EnoughRead extends Error {}
@@ -57,8 +56,9 @@ export const groupReadStage: Stage<GroupOptions> = {
     const files =
       extent.stacked && to < extent.images ? { ...all, digests: async (): Promise<Digest[]> => [] } : hashing(all);
     const problems = new Problems();
-    const batch: GroupBatch = { problems: problems.list, warnings: [], inputs: [], marks: [] };
-    const images: (Float32Array | Float64Array)[] = [];
+    const batch: GroupBatch = { problems: problems.list, warnings: [], inputs: [], marks: [], filled: 0 };
+    const images: FloatArray[] = [];
+    const scratch = new Float64Array(region.voxels.length);
     const subjects = plan.subjects.slice(from, to);
     for (const name of new Set(subjects.map(({ image }) => image))) {
       const wanted = subjects.filter(({ image }) => image === name).map(({ volume = 0 }) => volume);
@@ -74,20 +74,18 @@ export const groupReadStage: Stage<GroupOptions> = {
           if (wanted.includes(volume)) images.push(fitsFloat32(header) ? new Float32Array(values) : values.slice());
           if (to < extent.images && extent.stacked && volume === wanted.at(-1)) throw new EnoughRead();
         };
-        await streamSeries(files, name, region, 'that of the first image', visit, NaN);
+        await streamSeries(files, name, region, 'that of the first image', visit, NaN, scratch);
       } catch (error) {
         if (!(error instanceof EnoughRead)) problems.add(error);
       }
     }
     if (problems.list.length) return { result: batch };
-    const pieces = slabsOf(extent).map((slab) => [
-      taskName(slab),
-      pieceOf(images, slab, plan.options.mask !== undefined),
-    ]);
+    const pieces = extent.slabs.map((slab) => pieceOf(images, slab, plan.options.mask !== undefined));
+    const filled = sum(pieces.map(({ values }) => values.length / images.length));
     const marks = images.map((values) => crc32(values));
     return {
-      result: { ...batch, marks, inputs: await files.digests() } satisfies GroupBatch,
-      attachments: Object.fromEntries(pieces),
+      result: { ...batch, marks, filled, inputs: await files.digests() } satisfies GroupBatch,
+      attachments: Object.fromEntries(extent.slabs.map((slab, k) => [taskName(slab), pieces[k]])),
     };
   },
 };
@@ -95,19 +93,32 @@ export const groupReadStage: Stage<GroupOptions> = {
 /** Larger than any real measurement; its square is still finite. */
 const LARGEST = 1e100;
 
-function pieceOf(images: (Float32Array | Float64Array)[], { from, to }: Task, zerosAreData: boolean): SlabPiece {
+function pieceOf(images: FloatArray[], { from, to }: Task, zerosAreData: boolean): SlabPiece {
   const present = new Uint16Array(to - from);
-  for (const image of images)
-    for (let i = 0; i < present.length; i++)
-      if (Math.abs(image[from + i]) < LARGEST && (zerosAreData || image[from + i] !== 0)) present[i]++;
-  const whole = present.reduce((total, n) => total + Number(n === images.length), 0);
+  for (const image of images) countPresent(present, image.subarray(from, to), zerosAreData);
+  const whole = placesOf(present, images.length);
   const values = new (images.every((image) => image instanceof Float32Array) ? Float32Array : Float64Array)(
-    whole * images.length,
+    whole.length * images.length,
   );
-  let next = 0;
-  for (const image of images)
-    for (let i = 0; i < present.length; i++) if (present[i] === images.length) values[next++] = image[from + i];
+  images.forEach((image, s) => gather(values.subarray(s * whole.length), image.subarray(from), whole));
   return { present, values };
+}
+
+function countPresent(present: Uint16Array, image: FloatArray, zerosAreData: boolean): void {
+  for (let i = 0; i < present.length; i++)
+    if ((zerosAreData || image[i] !== 0) && Math.abs(image[i]) < LARGEST) present[i]++;
+}
+
+function gather(values: FloatArray, image: FloatArray, places: Uint32Array): void {
+  for (let i = 0; i < places.length; i++) values[i] = image[places[i]];
+}
+
+/** The voxels that are present in this many images. */
+export function placesOf(present: Uint16Array, images: number): Uint32Array {
+  const places = new Uint32Array(present.length);
+  let size = 0;
+  for (let i = 0; i < present.length; i++) if (present[i] === images) places[size++] = i;
+  return places.subarray(0, size);
 }
 
 /** Throws every fault that the batches found, together. */

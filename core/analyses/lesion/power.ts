@@ -1,4 +1,4 @@
-import { countBelow } from '../../arrays.ts';
+import { nonZeroPlaces } from '../../arrays.ts';
 import { INTENT } from '../../image/header.ts';
 import type { Region } from '../../image/write.ts';
 import { rounded } from '../../inference/maps.ts';
@@ -7,7 +7,7 @@ import { OVERLAP } from '../../report/colours.ts';
 import { figure, section, type Content } from '../../report/html.ts';
 import { montage } from '../../report/montage.ts';
 import type { Slice } from '../../report/slices.ts';
-import { sortFloats } from '../../sort.ts';
+import { nthSmallest } from '../../sort.ts';
 import { significant } from '../../text.ts';
 import { POWER } from '../../voxelwise/power.ts';
 import type { Prepared } from '../../voxelwise/prepare.ts';
@@ -48,9 +48,9 @@ export function addEffectMaps(
     description: `The effect that is found with probability ${POWER}`,
   });
   // A voxel that the covariates explain holds 0: nothing can be found there.
-  const all = sortFloats(values.slice());
-  const sorted = all.subarray(countBelow(all, Number.MIN_VALUE));
-  const at = (share: number): number => rounded(sorted[Math.floor(share * (sorted.length - 1))] ?? 0, 4);
+  const found = nonZeroPlaces(values).length;
+  const at = (share: number): number =>
+    found ? rounded(nthSmallest(values, values.length - found + Math.floor(share * (found - 1))), 4) : 0;
   return { values, detectable: { power: POWER, least: at(0), median: at(0.5), greatest: at(1) } };
 }
 

@@ -1,3 +1,4 @@
+import { nonZeroPlaces } from '../../arrays.ts';
 import { optionError } from '../../errors.ts';
 import { findClusters, type Components } from '../../stats/components.ts';
 import { crossing } from '../../stats/distributions.ts';
@@ -23,7 +24,7 @@ const LENIENT = 0.001;
 /** The map without its clusters of fewer than `least` voxels. */
 export function withoutSmallClusters(map: ThresholdedMap, components: Components, least: number): ThresholdedMap {
   const kept = new Uint8Array(map.values.length);
-  for (const { members } of findClusters(components, map.values, (place) => map.values[place] !== 0))
+  for (const { members } of findClusters(components, map.values, nonZeroPlaces(map.values)))
     if (members.length >= least) for (const place of members) kept[place] = 1;
   return { ...map, ...surviving(map.values, (place) => kept[place] === 1, map.symbol === 'p') };
 }

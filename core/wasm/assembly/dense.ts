@@ -17,7 +17,6 @@ import {
   twoTails,
 } from './candidates';
 
-const LANES: usize = 32;
 /** What 1 is in a high half, and in the screen's values. */
 const UNIT: f64 = 32767;
 /** Less than this share of a voxel's sum of squares is rounding: the nuisance explains it all. */
@@ -74,23 +73,36 @@ export function attachDense(
 
 /** Puts `count` voxels (i32, one a subject) into the tiles, from voxel `from` on. */
 export function addVoxels(source: usize, from: usize, count: usize): void {
-  let at = source;
-  for (let voxel = from; voxel < from + count; voxel++) {
-    const own = (voxel >> 3) * tileBytes + ((voxel & 7) << 2);
-    for (let s: usize = 0; s < subjects; s++, at += 4) {
-      const place = own + ((s >> 1) << 5) + ((s & 1) << 1);
-      store<i16>(high + place, <i16>((load<i32>(at) + 32768) >> 16));
-      store<i16>(low + place, <i16>load<i32>(at));
-    }
+  for (let voxel = from, at = source; voxel < from + count; voxel++, at += subjects << 2)
+    addVoxel(at, (voxel >> 3) * tileBytes + ((voxel & 7) << 2));
+}
+
+function addVoxel(source: usize, own: usize): void {
+  const highs = high + own;
+  const lows = low + own;
+  const count = subjects;
+  let s: usize = 0;
+  for (; s + 4 <= count; s += 4) {
+    const values = v128.load(source + (s << 2));
+    const halves = v128.shuffle<i16>(i32x4.add(values, i32x4.splat(32768)), values, 1, 3, 5, 7, 8, 10, 12, 14);
+    v128.store32_lane(highs + (s << 4), halves, 0);
+    v128.store32_lane(highs + (s << 4), halves, 1, 32);
+    v128.store32_lane(lows + (s << 4), halves, 2);
+    v128.store32_lane(lows + (s << 4), halves, 3, 32);
+  }
+  for (; s < count; s++) {
+    const value = load<i32>(source + (s << 2));
+    const place = ((s >> 1) << 5) + ((s & 1) << 1);
+    store<i16>(highs + place, <i16>((value + 32768) >> 16));
+    store<i16>(lows + place, <i16>value);
   }
 }
 
 /** A tile stays in the cache while every row passes over it. */
-export function screenDense(lanes: usize): void {
+export function screenDense(lanes: usize, fromTile: usize, toTile: usize): void {
   const size = tileBytes;
   const rowsEnd = coarseRows + ((lanes * columns + 3) >> 2) * (size >> 1);
-  for (let lane: usize = 0; lane < LANES; lane++) v128.store(leastLeft + (lane << 4), f32x4.splat(1));
-  for (let tile: usize = 0, tiles = (voxels + 7) >> 3; tile < tiles; tile++) {
+  for (let tile = fromTile; tile < toTile; tile++) {
     const data = high + tile * size;
     for (let row = coarseRows, out = scratch; row < rowsEnd; row += size >> 1, out += 128)
       multiply(data, data + size, row, out);

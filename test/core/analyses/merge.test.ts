@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { sha256 } from '../../../core/files/digests.ts';
 import { lesionEngine } from '../../../core/permute/lesion-engine.ts';
-import { sortFloats } from '../../../core/sort.ts';
+import { nthSmallest, sortFloats } from '../../../core/sort.ts';
 import { generator, smallStudy } from '../../support/cohort.ts';
 import { designFor } from '../../support/design.ts';
 import { analyse } from '../../support/memory.ts';
@@ -20,7 +20,7 @@ it('lists each permutation in its row, whoever packs it, and without the v = 1 t
   const options = { permutations: 4100, v: [2, 5] };
   const { design } = designFor(study.shape, study.lesions, study.score, { v: [2, 5] });
   const results = [];
-  for (const chunkSize of [700, 1024, 1500, 4100]) results.push(await run({ ...options, chunkSize }));
+  for (const chunkSize of [700, 1024, 2048, 2500, 4100]) results.push(await run({ ...options, chunkSize }));
   const [header, ...rows] = results[0].rows('null.tsv.gz');
   expect([header, Float32Array.from(rows.flat())]).toEqual([['v2', 'v5'], lesionEngine(design).run(0, 4100)]);
   for (const { numbers } of results.slice(1)) expect(numbers).toEqual(results[0].numbers);
@@ -41,4 +41,12 @@ it('sorts a long null as the engine does', () => {
   const values = new Float32Array(50_000).map(() => random.normal() * 10 ** (random.below(60) - 30));
   values.set([0, -0, Infinity, -Infinity, 1, 1, 1e-44]);
   expect(sortFloats(values.slice().subarray(1))).toEqual(values.slice(1).sort());
+});
+
+it('finds the value of any rank without sorting', () => {
+  const random = generator(2);
+  const values = new Float32Array(3000).map((_, i) => (i % 5 ? 1 + random.uniform() ** 9 : 2 ** random.below(9) - 1));
+  expect(values.map((_, rank) => (rank % 7 ? 0 : nthSmallest(values, rank)))).toEqual(
+    values.toSorted().map((value, rank) => (rank % 7 ? 0 : value)),
+  );
 });

@@ -1,8 +1,9 @@
+import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { readLesions } from '../../../core/cohort/lesion.ts';
 import { voxelsOf } from '../../../core/cohort/runs.ts';
-import { smallStudy, times } from '../../support/cohort.ts';
+import { generator, smallStudy, times } from '../../support/cohort.ts';
 import { analyse, filesOf, refusal } from '../../support/memory.ts';
 import { AFFINE, coordinates, nifti, parseNifti, reboxed, restored } from '../../support/nifti.ts';
 
@@ -15,6 +16,20 @@ const read = async (valueAt, role, options) =>
   );
 
 describe('a mask', () => {
+  // The unpacker does not write zeros, hands over 2 MB at a time, and passes its memory on to the next file.
+  it.each(['uint8', 'int16', 'float32', 'float64'])('of %s is read whole from gzip, after any other', async (type) => {
+    const random = generator(5);
+    for (const level of [1, 9]) {
+      const values = new Array(130 * 130 * 130).fill(0);
+      const seam = (2 ** 21 - 352) / { uint8: 1, int16: 2, float32: 4, float64: 8 }[type];
+      for (const start of [0, seam - 3, values.length - 2, ...times(60, () => random.below(values.length))])
+        values.fill(1, start, start + 4 + random.below(10) ** 4);
+      const files = filesOf({ a: gzipSync(nifti([130, 130, 130], values, { type }), { level }) });
+      const found = voxelsOf((await readLesions(files, 'a')).lesions[0]);
+      expect(found.join()).toBe([...values.keys()].filter((voxel) => values[voxel]).join());
+    }
+  });
+
   it('counts every whole-number label, whatever its size', async () => {
     const labels = fc.uniqueArray(fc.oneof(fc.integer({ min: 1, max: 3000 }), fc.constantFrom(1, 100, 255)), {
       minLength: 2,

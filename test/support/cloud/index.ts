@@ -16,8 +16,17 @@ export const KEYS_SECRET = Object.entries(KEYS)
   .map(([lab, key]) => `${lab}:${key}`)
   .join();
 
-/** The deployment's waits, shortened. */
-const SETTINGS = { beat: 0.3, stale: 6, retryPause: 0.02, straggler: 6, drain: 2, booking: 1, handOver: 0.7 };
+/** The deployment's waits, shortened. Warm-ups would only hold up the few processes that stand for its functions. */
+export const SETTINGS = {
+  beat: 0.3,
+  stale: 6,
+  retryPause: 0.02,
+  straggler: 6,
+  drain: 2,
+  booking: 1,
+  handOver: 0.7,
+  warmUps: false,
+};
 
 /** The whole deployment on loopback: its functions, environments, policies and CORS rule all come from sst.config.ts. */
 export async function startCloud() {

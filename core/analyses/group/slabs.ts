@@ -1,0 +1,30 @@
+import { countBelow, nonZeroPlaces } from '../../arrays.ts';
+import { InputError } from '../../errors.ts';
+import type { Files } from '../../files/files.ts';
+import { readVolume } from '../../image/read.ts';
+import type { Task } from '../../job/analysis.ts';
+
+/** Values in a slab. Small ones spread a small study over the workers, but every batch stores a piece of each. */
+const SLAB = { least: 2e6, most: 12e6, wanted: 12 };
+
+/** The voxels at which an image holds data. One that cannot be read is for the next stage to report, with all the others. */
+export const filledIn = (files: Files, name: string): Promise<Uint32Array | undefined> =>
+  readVolume(files, name).then(
+    ({ values }) => nonZeroPlaces(values),
+    (error) => (error instanceof InputError ? undefined : Promise.reject(error)),
+  );
+
+/**
+ * Divides the candidate voxels into slabs with about as many of the `filled` ones in each, since the fullest holds up
+ * the rest. None is too large even if all its voxels hold data.
+ */
+export function divideIntoSlabs(candidates: number, images: number, filled?: Uint32Array): Task[] {
+  const share = Math.ceil(Math.max(SLAB.least / images, (filled?.length ?? candidates) / SLAB.wanted));
+  const slabs: Task[] = [];
+  for (let from = 0, to; from < candidates; from = to) {
+    const even = filled ? (filled.at(countBelow(filled, from) + share) ?? candidates) : from + share;
+    to = Math.min(candidates, even, from + Math.ceil(SLAB.most / images));
+    slabs.push({ part: 0, from, to });
+  }
+  return slabs;
+}
