@@ -18,7 +18,8 @@ export function findPython() {
   return (python ??= ['/usr/bin/python3', 'python3'].find((command) => spawnSync(command, ['-c', probe]).status === 0));
 }
 
-export const findChromium = () => process.env.CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome');
+/** The shell is the same engine without a window's own pages, which cost three seconds for each context. */
+export const findChromium = () => process.env.CHROMIUM ?? onPath('chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome');
 
 export const NEEDS = {
   shared: { what: 'the real data in ../shared/data', met: () => existsSync(SHARED) },
