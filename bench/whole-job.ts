@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { addEffectMaps } from '../core/analyses/lesion/power.ts';
+import { range } from '../core/arrays.ts';
 import { unpack } from '../core/files/stored.ts';
 import { byVoxel } from '../core/inference/corrections.ts';
 import { Results } from '../core/job/results.ts';
@@ -23,7 +24,7 @@ export async function wholeJob(): Promise<void> {
     () => run('gzip', ['-t', ...readdirSync(MOSS.lesions[0]).map((name) => join(MOSS.lesions[0], name))]).seconds,
   );
   const foci = (): Run => voxelburst('foci', ...MOSS_FLAGS, '--score', 'behavior', '--threads', '2');
-  const [lesions, focis] = [[0, 1, 2].map(() => job('--threads', '2')), [0, 1].map(foci)];
+  const [lesions, focis] = [range(5).map(() => job('--threads', '2')), [0, 1].map(foci)];
   const best = (runs: Run[]): number => Math.min(...runs.map(({ seconds }) => seconds));
   printTable(
     'Whole default moss jobs on two threads: 131 files, 10,000 permutations, all maps and the report',

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { createReadStream, createWriteStream, type Dirent } from 'node:fs';
+import { createWriteStream, type Dirent } from 'node:fs';
 import { copyFile, constants, link, readdir, rm, rmdir, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -50,11 +50,7 @@ export class FolderStore implements Store {
   }
 
   async *stream(key: string, range?: ByteRange): AsyncGenerator<Uint8Array> {
-    yield* createReadStream(this.elsewhere[key] ?? this.pathOf(key), {
-      highWaterMark: 256 * 1024,
-      start: range?.start,
-      end: range && range.end - 1,
-    });
+    yield* this.disk.stream(this.elsewhere[key] ?? this.pathOf(key), range);
   }
 
   put(key: string, content: Uint8Array | AsyncIterable<Uint8Array>): Promise<void> {

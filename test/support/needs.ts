@@ -19,7 +19,8 @@ export function findPython() {
 }
 
 /** The shell is the same engine without a window's own pages, which cost three seconds for each context. */
-export const findChromium = () => process.env.CHROMIUM ?? onPath('chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome');
+export const findChromium = () =>
+  process.env.CHROMIUM ?? onPath('chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome');
 
 export const NEEDS = {
   shared: { what: 'the real data in ../shared/data', met: () => existsSync(SHARED) },
