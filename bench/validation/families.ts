@@ -1,8 +1,8 @@
 // The error rates of questions that are not one score against one set of voxels.
 import { featuresOf } from '../../core/analyses/foci/prepare.ts';
 import { rowMakerOf, shapeOf, statisticOfContrast } from '../../core/analyses/group/contrast.ts';
-import { fitSlab } from '../../core/analyses/group/fit.ts';
 import { contrastsOf } from '../../core/analyses/group/contrasts.ts';
+import { fitSlab } from '../../core/analyses/group/fit.ts';
 import { groupOptions } from '../../core/analyses/group/options.ts';
 import { studyOfSample } from '../../core/analyses/group/table-design.ts';
 import { extent, joinInto, mean, nonZeroPlaces, range, sum } from '../../core/arrays.ts';
@@ -114,6 +114,7 @@ const comparison: Question = (drawn) => {
     const normal = normalsOf(set, name);
     const pair = ['a', 'b'].map((score) => ({
       name: score,
+      deficit: 'high' as const,
       values: standardised(nullDeficits(name, drawn.volumes, normal)).map((value, s) => value + cause[s]),
     }));
     const samples = [pair, pair.toReversed()].map((two) => sampleOf(differenceOf(two).values));

@@ -38,7 +38,7 @@ function fociAt(widths: number[], cohort: Cohort, region: Region): (deficits: nu
   );
   const volumes = cohort.lesions.map(volumeOf);
   return (deficits) => {
-    const { nuisance } = variablesOf(sampleOf(deficits), volumes, cohort.grid, 'high');
+    const { nuisance } = variablesOf(sampleOf(deficits), volumes, cohort.grid);
     const [{ weights }] = fitSingleEffects(matrix, nuisance, deficits, [deficits.map(() => 1)]);
     const maps = gaussians.map((own, w) => own.map(weights.subarray(w * centres.length, (w + 1) * centres.length)));
     const map = maps.reduce((a, b) => a.map((value, place) => value + b[place]));

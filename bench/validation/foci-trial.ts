@@ -83,7 +83,7 @@ export class FociTrials {
   }
 
   training(deficits: number[]): Training {
-    return { ...variablesOf(sampleOf(deficits), this.volumes, this.cohort.grid, 'high'), matrix: this.matrix };
+    return { ...variablesOf(sampleOf(deficits), this.volumes, this.cohort.grid), matrix: this.matrix };
   }
 }
 

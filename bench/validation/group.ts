@@ -41,6 +41,7 @@ function levels(sizes: number[]): Partial<Sample> {
   return {
     score: {
       name: 'x',
+      deficit: 'high',
       values: sizes.flatMap((size, level) => range(size).map(() => level)),
       levels: sizes.map((_, level) => `level ${level}`),
     },
@@ -60,7 +61,7 @@ const DESIGNS: Record<string, (normal: Normal) => Setting> = {
     return {
       options: { effect: 'x' },
       sample: {
-        score: { name: 'x', values: withNoise(covariate, 0.7, normal) },
+        score: { name: 'x', deficit: 'high', values: withNoise(covariate, 0.7, normal) },
         covariates: [{ name: 'z', values: covariate }],
       },
       offsets: covariate.map((value) => 3 * value),
@@ -71,7 +72,7 @@ const DESIGNS: Record<string, (normal: Normal) => Setting> = {
     return {
       options: { effect: 'x', paired: 'subject' },
       sample: {
-        score: { name: 'x', values: range(N).map((s) => s % 2), levels: ['pre', 'post'] },
+        score: { name: 'x', deficit: 'high', values: range(N).map((s) => s % 2), levels: ['pre', 'post'] },
         blocks: { name: 'subject', values: range(N).map((s) => s >> 1) },
       },
       offsets: range(N).map((s) => 5 * own[s >> 1]),

@@ -4,9 +4,9 @@ import { Engine } from '../../core/permute/engine.ts';
 import { LANES } from '../../core/permute/lanes.ts';
 import { lesionEngine, type Design } from '../../core/permute/lesion-engine.ts';
 import { shufflerOf, type Shuffler } from '../../core/permute/shuffle.ts';
-import { NullDistribution } from '../../core/stats/fwer.ts';
 import type { Sample } from '../../core/sample/sample.ts';
 import { leastLesions, territoryOf } from '../../core/sample/territory.ts';
+import { NullDistribution } from '../../core/stats/fwer.ts';
 import { lesionOptions, type ResolvedOptions } from '../../core/voxelwise/options.ts';
 import { withDefaults } from '../../core/voxelwise/plan.ts';
 import { designOf, layoutOf, type Layout } from '../../core/voxelwise/prepare.ts';
@@ -43,7 +43,7 @@ export function verdictsOf(
 export const sampleOf = (values: number[], sites?: number[]): Sample => ({
   subjects: values.map((_, row) => ({ id: String(row), rows: [row], image: '' })),
   excluded: [],
-  score: { name: 'deficit', values },
+  score: { name: 'deficit', deficit: 'high', values },
   covariates: [],
   blocks: sites && { name: 'site', values: sites },
 });

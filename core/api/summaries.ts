@@ -32,6 +32,7 @@ const map = threshold
     caution: z.string().optional(),
     range: interval.nullable(),
     signed: z.boolean(),
+    centred: z.boolean().optional().describe("Each cluster's position is a centre, and not a peak"),
     clusterCount: z.int(),
     clusters: list(cluster).describe('The largest; clusters.tsv has them all'),
   })
@@ -57,6 +58,10 @@ const estimate = z.object({ mean: numberOrNull, interval: interval.nullable() })
 
 const sample = {
   subjects,
+  directions: list(z.object({ score: z.string(), deficit: z.enum(['low', 'high']) })).describe(
+    'Which end of the score was taken as the deficit; in a comparison, of each score',
+  ),
+  longNames: z.record(z.string(), z.string()).describe("The regions' long names, where the label file has them"),
   unit: z.string(),
   covariates,
   strata: z.int().nullable(),
@@ -66,7 +71,12 @@ const sample = {
 };
 const comparison = {
   compared: z
-    .object({ scores: texts, differs: z.boolean(), depends: z.boolean() })
+    .object({
+      scores: texts,
+      differs: z.boolean(),
+      depends: z.boolean(),
+      withheld: z.string().optional().describe('Why nothing is claimed'),
+    })
     .describe('In each direction of a comparison'),
   doubleDissociation: z.boolean().describe('In the index of a comparison'),
 };

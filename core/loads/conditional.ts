@@ -6,6 +6,7 @@ import { slopedScores } from '../permute/shuffled-scores.ts';
 import { fitsSlope } from '../sample/exchangeability.ts';
 import { columnsOf } from '../sample/model.ts';
 import type { Sample } from '../sample/sample.ts';
+import { deficitsOf } from '../sample/variables.ts';
 import { NullDistribution, reach, thresholdRank } from '../stats/fwer.ts';
 import { centred, normalised, residualsOf, spanOf } from '../stats/regression.ts';
 import type { Measure } from './measures.ts';
@@ -37,7 +38,7 @@ const SHUFFLES = 999;
 export function candidatesOf(
   measures: Measure[],
   { sample, volumes, groups }: { sample: Sample; volumes: number[]; groups?: number[] },
-  { deficit, volumeControl, slopeShare, seed, alpha, permutations }: LoadOptions,
+  { volumeControl, slopeShare, seed, alpha, permutations }: LoadOptions,
 ): Candidates {
   const [least] = extent(volumes.filter((volume) => volume > 0));
   // A column of volumes may have been centred, and then has no logarithm.
@@ -46,7 +47,7 @@ export function candidatesOf(
   return {
     names: measures.map(({ name }) => name),
     values: measures.map(({ values }) => Float64Array.from(values)),
-    deficit: sample.score.values.map((value) => (deficit === 'high' ? value : -value)),
+    deficit: deficitsOf(sample.score),
     others: [volumes.map(() => 1), ...sample.covariates.flatMap(columnsOf).map(({ values }) => values)],
     volumeTerms: fitsSlope(volumeControl) ? [volumes, ...logarithm] : [],
     groups,

@@ -1,4 +1,5 @@
 import { templateWith } from '../image/templates.ts';
+import { directionClause } from '../report/direction-words.ts';
 import { figure, folded, Html, paragraph, section, table, type Content } from '../report/html.ts';
 import type { Cite, Sentences } from '../report/page.ts';
 import { describeCoding } from '../sample/coding.ts';
@@ -56,7 +57,7 @@ export function loadSentences(
       : [`lesion volume${options.volumeColumn ? ` (${options.volumeColumn})` : ''}`]),
   ];
   return [
-    `The ${count(tested.length)} that were damaged in at least ${plural(least, 'participant')} were each tested by a t-test on the load in a linear model (${options.tails === 1 ? 'one' : 'two'}-tailed, ${df} degrees of freedom), with ${options.deficit === 'low' ? 'lower' : 'higher'} scores taken as greater deficit.`,
+    `The ${count(tested.length)} that were damaged in at least ${plural(least, 'participant')} were each tested by a t-test on the load in a linear model (${options.tails === 1 ? 'one' : 'two'}-tailed, ${df} degrees of freedom), ${directionClause(summary.directions)}.`,
     adjusted.length > 0 &&
       `The ${options.volumeControl === 'score' ? 'score was first' : 'model was'} adjusted for ${listAll(adjusted)}, and the residuals were permuted (${cite('Freedman and Lane, 1983')}).`,
     ...covariates.map((covariate) => `The covariate ${covariate.name} was ${describeCoding(covariate)}.`),

@@ -2,7 +2,7 @@ import { dot, range } from '../arrays.ts';
 import { optionError } from '../errors.ts';
 import { featureEngine, featureShape, featureValues, type FeatureDesign } from '../permute/features.ts';
 import type { Model } from '../permute/tests/test.ts';
-import { firstAlone } from '../sample/comparison.ts';
+import { eachAlone } from '../sample/comparison.ts';
 import { shuffleGroups } from '../sample/exchangeability.ts';
 import { checkSample, modelOf } from '../sample/model.ts';
 import { modelMaker, openFeatures, type Probe } from '../sample/probe.ts';
@@ -23,8 +23,8 @@ export interface LoadTests {
   tested: number[];
   t: Float64Array;
   effects: { slope: number; se: number }[];
-  /** In a comparison: the t of the first score alone. */
-  alone?: Float64Array;
+  /** In a comparison: the t of each score alone. */
+  alone: Float64Array[];
   df: number;
   /** In how many subjects a tested measure is damaged, at the least. */
   least: number;
@@ -57,7 +57,7 @@ export function testsOf(
   const { df } = featureShape(design);
   const observed = (own: Model): Float64Array => featureEngine({ ...design, model: own }).observe().statistic;
   const t = observed(model);
-  const alone = sample.compared && observed(modelOf(firstAlone(sample), volumes, { ...options, test: 't' }, warn));
+  const alone = eachAlone(sample).map((own) => observed(modelOf(own, volumes, { ...options, test: 't' }, warn)));
   // The model's scores have unit length; their product with the deficit is the length that they had.
   const spread = Math.abs(dot(model.scores, sample.score.values));
   const effects = tested.map((m, k) => {

@@ -1,33 +1,38 @@
 // Two scores, and where damage matters more for one than for the other.
 import { range } from '../arrays.ts';
 import { optionError, Problems } from '../errors.ts';
-import { correlation } from '../stats/regression.ts';
-import { quote } from '../text.ts';
+import { directionSentence } from '../report/direction-words.ts';
+import { plainOrder } from '../text.ts';
+import { directionEvidence, directionsOf, isDoubtful, rankCorrelationT, supportOf } from './direction.ts';
 import type { FamilyOptions } from './options.ts';
 import type { Sample } from './sample.ts';
+import { deficitsOf, type ScoreVariable } from './variables.ts';
 
-/** Damage that goes with a better score by this many standard errors is no accident. */
-const CONTRARY_T = 3;
+/** Two deficits whose rank correlation has a t below this seem to run opposite ways, unless each shows its own direction. */
+const OPPOSED_T = -3;
 
-/** The same subjects, with the first of the compared scores in the place of the difference. */
-export const firstAlone = ({ compared, ...sample }: Sample): Sample => ({
-  ...sample,
-  score: compared?.[0] ?? sample.score,
-});
+/** The same subjects, with each of the compared scores in the place of the difference; none outside a comparison. */
+export const eachAlone = ({ compared = [], ...sample }: Sample): Sample[] =>
+  compared.map((score) => ({ ...sample, score }));
 
 export function checkComparison({ compare, tails }: FamilyOptions & { tails: number }, problems: Problems): void {
   if (compare && tails === 2)
     problems.add(optionError('tails', 'a comparison tests each way already, in a folder of its own. Leave this out.'));
 }
 
-/** One direction serves both scores. If they run opposite ways, their difference is in truth their sum. */
-export const comparedDirectionWarnings = ({ compared = [] }: Sample, volumes: number[], deficit: string): string[] =>
-  compared.flatMap(({ name, values }) => {
-    const r = correlation(values, volumes) * (deficit === 'high' ? 1 : -1);
-    return r * Math.sqrt((values.length - 2) / (1 - r * r)) < -CONTRARY_T
-      ? `Larger lesions go with better scores on ${quote(name)}, if a ${deficit} score is the impairment. Both compared scores must run that way: reverse this one in the table, or change --deficit.`
-      : [];
-  });
+/** Why no claim can be made. If one score runs the other way than was stated, the difference of the two is in truth their sum. */
+function reasonToWithhold(scores: ScoreVariable[], volumes: number[], alone: ArrayLike<number>[]): string | undefined {
+  const evidence = scores.map((score, k) => directionEvidence(score, volumes, alone[k]));
+  const opposed = rankCorrelationT(deficitsOf(scores[0]), deficitsOf(scores[1])) < OPPOSED_T;
+  const doubted = scores.filter((_, k) => isDoubtful(evidence[k]) || (opposed && supportOf(evidence[k]) < 0));
+  if (doubted.length === 0) return undefined;
+  const [a, b] = scores.toSorted((one, other) => plainOrder(one.name, other.name));
+  const finding =
+    doubted.length === 1
+      ? `${a.name} and ${b.name} seem to run opposite ways. ${directionSentence(directionsOf([a, b]))} But damage goes with ${doubted[0].deficit === 'low' ? 'higher' : 'lower'} ${doubted[0].name}.`
+      : `the directions of both ${a.name} and ${b.name} seem to be wrong. Damage goes with better scores on each.`;
+  return `No comparison is claimed, because ${finding} Give each score its own direction, in the order of the scores, such as --deficit low,high.`;
+}
 
 /** What one direction of a comparison found. */
 export interface Compared {
@@ -36,10 +41,12 @@ export interface Compared {
   /** Whether the difference survived anywhere, and whether the first score alone passes the same threshold at such a place. */
   differs: boolean;
   depends: boolean;
+  /** Why nothing is claimed, where the direction of a score is in doubt. */
+  withheld?: string;
 }
 
 export const comparisonSentence = ({ scores: [first, second] }: Compared): string =>
-  `The score tested was ${first} less ${second}, each standardised over the participants who had both. A less reliable score looks less dependent on every place.`;
+  `The score tested was the deficit in ${first} less that in ${second}, each standardised over the participants who had both. A less reliable score looks less dependent on every place.`;
 
 /**
  * A difference each way is not enough. With volume held fixed, damage here means less damage there, so one score's
@@ -47,6 +54,8 @@ export const comparisonSentence = ({ scores: [first, second] }: Compared): strin
  */
 export function dissociationOf([one, other]: Compared[]): { doubleDissociation: boolean; verdict: string } {
   const [a, b] = one.scores;
+  const withheld = one.withheld ?? other.withheld;
+  if (withheld) return { doubleDissociation: false, verdict: withheld };
   const shown = [one, other].filter(({ depends }) => depends);
   if (shown.length === 2)
     return {
@@ -63,19 +72,24 @@ export function dissociationOf([one, other]: Compared[]): { doubleDissociation: 
   return { doubleDissociation: false, verdict: `No double dissociation was shown. ${findings.join(' ')}` };
 }
 
-/** `survives` judges a statistic, and at least `least` places must pass. */
+/** `alone` holds the statistics of each score by itself. `survives` judges a statistic, and at least `least` must pass. */
 export function comparedOf(
   { compared }: Sample,
+  volumes: number[],
   difference: ArrayLike<number>,
-  alone: ArrayLike<number> | undefined,
+  alone: ArrayLike<number>[],
   survives: (statistic: number) => boolean,
   least = 1,
 ): Compared | undefined {
-  if (!compared || !alone) return undefined;
-  const places = range(difference.length).filter((place) => survives(difference[place]));
+  if (!compared) return undefined;
+  const withheld = reasonToWithhold(compared, volumes, alone);
+  const passing = withheld ? [] : range(difference.length).filter((index) => survives(difference[index]));
   return {
     scores: [compared[0].name, compared[1].name],
-    differs: places.length >= least,
-    depends: places.filter((place) => survives(alone[place])).length >= least,
+    differs: passing.length >= least,
+    depends: passing.filter((index) => survives(alone[0][index])).length >= least,
+    withheld,
   };
 }
+
+export const comparisonWarnings = (compared?: Compared): string[] => (compared?.withheld ? [compared.withheld] : []);

@@ -8,6 +8,7 @@ import { LIMITS } from '../limits.ts';
 import { VERSION } from '../version.ts';
 import { columnsOf } from './model.ts';
 import type { Sample } from './sample.ts';
+import { deficitsOf } from './variables.ts';
 
 /** Sums and products of these stay finite. */
 export const bounded = z.number().gt(-1e100).lt(1e100);
@@ -125,7 +126,7 @@ export interface Variables {
   blocks?: number[];
 }
 
-export function variablesOf(sample: Sample, volumes: number[], grid: Grid, deficit: 'low' | 'high'): Variables {
+export function variablesOf(sample: Sample, volumes: number[], grid: Grid): Variables {
   const terms = volumes.map((voxels) => volumeTerms(millilitres(grid, voxels), grid));
   return {
     nuisance: [
@@ -133,7 +134,7 @@ export function variablesOf(sample: Sample, volumes: number[], grid: Grid, defic
       ...sample.covariates.flatMap(columnsOf).map(({ values }) => values),
       ...[0, 1].map((k) => terms.map((own) => own[k])),
     ],
-    deficit: sample.score.values.map((value) => (deficit === 'high' ? value : -value)),
+    deficit: deficitsOf(sample.score),
     volumes,
     blocks: sample.blocks?.values,
   };
@@ -144,9 +145,6 @@ export const fewestPatients = ({ covariates }: Sample): number =>
   Math.max(20, 13 + covariates.flatMap(columnsOf).length);
 
 export const hasEnough = (sample: Sample): boolean => sample.subjects.length >= fewestPatients(sample);
-
-export const inScoreUnits = (deficits: number[], deficit: 'low' | 'high'): number[] =>
-  deficits.map((value) => (deficit === 'high' ? value : -value) + 0);
 
 export const covariatesOfModel = ({ covariates }: Sample): Fitted['covariates'] =>
   covariates.map(({ name, unit, values, levels }) => ({

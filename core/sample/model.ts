@@ -5,17 +5,15 @@ import { slopedScores } from '../permute/shuffled-scores.ts';
 import type { Model } from '../permute/tests/test.ts';
 import { basisOf, centred, collinearColumns, isConstant, normalised, residualsOf } from '../stats/regression.ts';
 import { count, listSome, plural, quote } from '../text.ts';
-import { comparedDirectionWarnings } from './comparison.ts';
-import type { CohortOptions } from './options.ts';
 import type { Sample } from './sample.ts';
-import type { Variable } from './variables.ts';
+import { deficitsOf, type Variable } from './variables.ts';
 
 const VOLUME = 'lesion volume';
 const FEWEST_SUBJECTS = 4;
 
 type Column = Pick<Variable, 'name' | 'values'>;
 
-export interface ModelOptions extends Pick<CohortOptions, 'deficit'> {
+export interface ModelOptions {
   test: string;
   volumeControl: 'covariate' | 'score' | 'dtlvc' | 'none';
   slopeShare: number;
@@ -94,12 +92,12 @@ function refuseCollinear(sample: Sample, columns: Column[]): void {
 export function modelOf(
   sample: Sample,
   volumes: number[],
-  { test, deficit, volumeControl, slopeShare }: ModelOptions,
+  { test, volumeControl, slopeShare }: ModelOptions,
   warn: (message: string) => void,
 ): Model {
   const n = volumes.length;
   const columns = sample.covariates.flatMap(columnsOf);
-  const scores = centred(sample.score.values.map((value) => (deficit === 'high' ? value : -value)));
+  const scores = centred(deficitsOf(sample.score));
   const nuisance = [...columns];
   if (volumeControl === 'covariate' || volumeControl === 'score') {
     if (isConstant(volumes)) warn('Every lesion has the same volume, so there is no volume to control for.');
@@ -126,6 +124,5 @@ export function modelOf(
   );
   const volumeTerms = nuisance.length > columns.length ? [volumes] : [];
   const sloped = slopedScores(scores, basisFor(columns), volumeTerms, slopeShare);
-  comparedDirectionWarnings(sample, volumes, deficit).forEach(warn);
   return { scores: normalised(residuals), sloped, basis, lesionValues };
 }

@@ -3,6 +3,7 @@ import { imageFile, imageFiles, tableFile } from '../job/options.ts';
 
 export const column = z.string().min(1).max(200);
 const MIN_LESIONS_FORM = 'give a percentage such as 10%, or a number of subjects';
+const direction = z.enum(['low', 'high']);
 const STRATA_FORM = 'give a number of subjects from 2 up, or none';
 
 /** Who is analysed, and with what: the options of every analysis of a cohort. */
@@ -18,7 +19,10 @@ export const cohortOptions = z.strictObject({
     .optional()
     .describe('The column to analyse; several give one result each (default: the only numeric column)'),
   idColumn: column.optional().describe('The column that names the images (default: detected)'),
-  deficit: z.enum(['low', 'high']).default('low').describe('Which end of the score is the impairment'),
+  deficit: z
+    .union([direction, z.array(direction).min(1).max(52)], 'give low or high; or one for each score, as low,high')
+    .default('low')
+    .describe('Which end of the score is the impairment; or one for each score, in their order, as low,high'),
   covariates: z.array(column).max(100).optional().describe('Columns to adjust for, numeric or categorical'),
   categorical: z
     .array(column)

@@ -5,8 +5,9 @@ import { plot, type Point } from '../report/plot.ts';
 import { foldsOf, type Accuracy } from '../stats/accuracy.ts';
 import { writeTsv } from '../table/write.ts';
 import { fixed, significant } from '../text.ts';
-import { inScoreUnits, RESEARCH_ONLY } from './fitted.ts';
+import { RESEARCH_ONLY } from './fitted.ts';
 import type { Sample } from './sample.ts';
+import { oriented, type Direction } from './variables.ts';
 
 // How the kinds that predict scores show their accuracy.
 
@@ -23,10 +24,10 @@ export interface CrossValidated {
   baseline: number[];
 }
 
-export function crossValidated(heldOut: HeldOut[], deficit: 'low' | 'high'): CrossValidated {
+export function crossValidated(heldOut: HeldOut[], deficit: Direction): CrossValidated {
   const inOrder = heldOut.toSorted((a, b) => a.subject - b.subject);
   const [predicted, baseline] = (['predicted', 'baseline'] as const).map((key) =>
-    inScoreUnits(
+    oriented(
       inOrder.map((one) => one[key]),
       deficit,
     ),

@@ -15,16 +15,16 @@ import { listSome, plural, quote } from '../text.ts';
 import { differenceOf } from './difference.ts';
 import type { CohortOptions } from './options.ts';
 import { groupCodes, strayLevels, strayValues } from './suspects.ts';
-import { categoricalVariable, numericVariable, withoutCodes, type Variable } from './variables.ts';
+import { categoricalVariable, numericVariable, withoutCodes, type ScoreVariable, type Variable } from './variables.ts';
 import { conditionsOf, refuseSeveralRows, rowsWhere, rowWithValue } from './visits.ts';
 
 /** Who is analysed for one score, and with what values. */
 export interface Sample {
   subjects: Subject[];
   excluded: Exclusion[];
-  score: Variable;
+  score: ScoreVariable;
   /** The two scores of a comparison, whose difference `score` is. */
-  compared?: Variable[];
+  compared?: ScoreVariable[];
   covariates: Variable[];
   /** The covariates that `--categorical` alone names. */
   onlyCategorical?: string[];
@@ -34,7 +34,8 @@ export interface Sample {
 export type SampleOptions = Pick<
   CohortOptions,
   'score' | 'covariates' | 'categorical' | 'blocks' | 'idColumn' | 'missing' | 'where'
-> & { volumeColumn?: string; compare?: string[] };
+> &
+  Partial<Pick<CohortOptions, 'deficit'>> & { volumeColumn?: string; compare?: string[] };
 
 type Warn = (message: string) => void;
 
@@ -113,10 +114,23 @@ export function samplesOf(
     const [field] = Object.entries(roles).find(([, columns]) => columns.includes(column)) ?? [];
     if (field) problems.add(optionError(field, `${quote(table.columns[column])} is the score itself. Remove it here.`));
   }
+  const allScores = [...new Set([...scoreColumns, ...comparedColumns])];
+  const deficits = [options.deficit ?? 'low'].flat();
+  if (deficits.length > 1 && deficits.length !== allScores.length && problems.list.length === 0)
+    problems.add(
+      optionError(
+        'deficit',
+        `there are ${deficits.length} directions for ${plural(allScores.length, 'score')} (${listSome(allScores.map((column) => quote(table.columns[column])))}). Give one for all, or one for each in that order.`,
+      ),
+    );
+  const scoreAt = (column: number): ScoreVariable => ({
+    ...numericVariable(visits, column, warn),
+    deficit: deficits[allScores.indexOf(column)] ?? deficits[0],
+  });
   const [scores, compared] = [scoreColumns, comparedColumns].map((columns) =>
-    columns.flatMap((column) => problems.attempt(() => numericVariable(visits, column, warn)) ?? []),
+    columns.flatMap((column) => problems.attempt(() => scoreAt(column)) ?? []),
   );
-  if (outcomeOf) problems.attempt(() => scores.push(outcomeOf(visits)));
+  if (outcomeOf) problems.attempt(() => scores.push({ ...outcomeOf(visits), deficit: 'high' }));
   const covariates = covariateColumns.flatMap((column) =>
     categorical.includes(column) || !isMeasureColumn(table, column)
       ? categoricalVariable(table, column)
@@ -189,7 +203,7 @@ function completeCases(table: Table, byRow: Sample, warn: Warn): Sample {
     const borrowed = rows.filter((row, s) => row !== visitOf(subjects[s])).length;
     const doubts = [
       ...(own.levels ? strayLevels(own, lines) : strayValues(own, lines)),
-      ...(own.levels || scores.includes(variable) ? [] : groupCodes(own)),
+      ...(own.levels || scores.some((score) => score === variable) ? [] : groupCodes(own)),
       ...(borrowed ? [`${quote(own.name)} is taken from another visit's row for ${plural(borrowed, 'subject')}.`] : []),
     ];
     for (const doubt of doubts) warn(`${table.name}: ${doubt}`);
@@ -204,7 +218,7 @@ export const subsetOf = (sample: Sample, places: number[]): Sample => ({
 });
 
 function mapVariables(sample: Sample, pick: (variable: Variable) => number[]): Sample {
-  const mapped = (variable: Variable): Variable => ({ ...variable, values: pick(variable) });
+  const mapped = <V extends Variable>(variable: V): V => ({ ...variable, values: pick(variable) });
   const compared = sample.compared?.map(mapped);
   return {
     ...sample,

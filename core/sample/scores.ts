@@ -7,9 +7,11 @@ import { aloneNote, jointNote, type Whole } from '../job/parts.ts';
 import type { Results } from '../job/results.ts';
 import { mergeInShares, type Outputs } from '../job/shares.ts';
 import type { Summary } from '../job/summary.ts';
+import { directionSentence, type ScoreDirection } from '../report/direction-words.ts';
 import type { Content } from '../report/html.ts';
 import { codingOf, type Coding } from './coding.ts';
 import { comparisonSentence, dissociationOf, type Compared } from './comparison.ts';
+import { deficitOption, directionsOf } from './direction.ts';
 import type { CohortOptions, FamilyOptions, Settled, WithSettled } from './options.ts';
 import { loadPlan, optionsOf, type Plan } from './plan.ts';
 import type { Sample } from './sample.ts';
@@ -74,11 +76,12 @@ export function wholeOfScores<Given>(
   const overview: Whole<Given>['overview'] = async (merging, summaries) => {
     const own = parts.map((part) => summaries[part] as Summary & Required<SampleFields>);
     const { verdict, doubleDissociation } = dissociationOf(own.map(({ compared }) => compared));
+    const withheld = own.some(({ compared }) => compared.withheld);
     return {
-      answer: verdict,
+      answer: withheld ? verdict : `${verdict} ${directionSentence(own[0].directions)}`,
       notes: [comparisonSentence(own[0].compared)],
       fields: { doubleDissociation },
-      figure: await drawComparison?.(merging, parts, own),
+      figure: !withheld && (await drawComparison?.(merging, parts, own)),
     };
   };
   return {
@@ -96,8 +99,14 @@ export function wholeOfScores<Given>(
 export function scoreOf<Options extends Studied>(plan: Plan<Options>, part: number): Omit<Score<Options>, 'display'> {
   const sample = plan.samples[part];
   const own = optionsOf(plan, part);
-  const options = { ...own, score: [sample.score.name], compare: sample.compared && own.compare };
-  const command = own.joint ? own : sample.compared ? { ...own, score: [] } : options;
+  const { name, deficit } = sample.score;
+  const options = { ...own, score: [name], deficit, compare: sample.compared && own.compare };
+  const comparison = (): Options => ({
+    ...own,
+    score: [],
+    deficit: deficitOption(plan.samples[comparedParts(plan.samples)[0]].compared ?? []),
+  });
+  const command = own.joint ? own : sample.compared ? comparison() : options;
   return { plan, part, sample, options, command, family: familyNotes(plan, part) };
 }
 
@@ -129,6 +138,8 @@ export interface Score<Options> {
 /** What a summary says of who was analysed. */
 export interface SampleFields {
   subjects: { used: string[]; excluded: Exclusion[]; mirrored?: string[] };
+  /** Which end of the score was taken as the deficit; in a comparison, of each score. */
+  directions: ScoreDirection[];
   /** The unit that the score was read in, where its cells name one. */
   unit?: string;
   covariates: Coding[];
@@ -140,11 +151,12 @@ export interface SampleFields {
 }
 
 export const sampleFields = (
-  { subjects, excluded, score, covariates }: Sample,
+  { subjects, excluded, score, compared, covariates }: Sample,
   { strata }: Pick<Settled, 'strata'>,
   { groups, mirrored, lowerMinLesions }: { groups?: number[]; mirrored?: string[]; lowerMinLesions?: number },
 ): SampleFields => ({
   subjects: { used: subjects.map(({ id }) => id), excluded, mirrored },
+  directions: directionsOf(compared ?? [score]),
   unit: score.unit,
   covariates: covariates.map(codingOf),
   strata: strata === 'none' ? null : new Set(groups).size,

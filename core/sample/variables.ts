@@ -1,4 +1,4 @@
-import { isMissing, looksNumeric, bareNumber, nameKey } from '../table/cells.ts';
+import { bareNumber, isMissing, looksNumeric, nameKey } from '../table/cells.ts';
 import { numbersOf, unitOfColumn } from '../table/numbers.ts';
 import { cellsOf, type Table } from '../table/table.ts';
 
@@ -10,6 +10,19 @@ export interface Variable {
   levels?: string[];
   unit?: string;
 }
+
+/** Which end of a score is the impairment. */
+export type Direction = 'low' | 'high';
+
+export interface ScoreVariable extends Variable {
+  deficit: Direction;
+}
+
+/** Scores as deficits, so that higher is worse; and deficits as scores again. */
+export const oriented = (values: number[], deficit: Direction): number[] =>
+  values.map((value) => (deficit === 'high' ? value : -value) + 0);
+
+export const deficitsOf = ({ values, deficit }: ScoreVariable): number[] => oriented(values, deficit);
 
 /** The same for cells that mean the same, such as `-99` and `-99.0`. */
 export function valueKey(cell: string): string {

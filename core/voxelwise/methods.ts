@@ -1,13 +1,15 @@
 import { TESTS } from '../permute/tests/index.ts';
+import { directionClause } from '../report/direction-words.ts';
 import type { Cite, Sentences } from '../report/page.ts';
-import { describeCoding, type Coding } from '../sample/coding.ts';
-import type { ResolvedOptions } from './options.ts';
+import { describeCoding } from '../sample/coding.ts';
+import type { SampleFields } from '../sample/scores.ts';
 import { listAll } from '../text.ts';
+import type { ResolvedOptions } from './options.ts';
 
 /** How each voxel was tested. */
 export function testSentences(
-  { test, tails, deficit, volumeControl, svrCost, svrGamma, svrEpsilon }: ResolvedOptions,
-  covariates: Coding[],
+  { test, tails, volumeControl, svrCost, svrGamma, svrEpsilon }: ResolvedOptions,
+  { covariates, directions }: Pick<SampleFields, 'covariates' | 'directions'>,
   df: number | null,
   cite: Cite,
 ): Sentences {
@@ -24,7 +26,7 @@ export function testSentences(
     ...(volumeControl === 'covariate' || (volumeControl === 'score' && test !== 't') ? ['lesion volume'] : []),
   ];
   return [
-    `Each voxel was tested with ${TESTS[test].title}${source} (${tails === 1 ? 'one' : 'two'}-tailed${df === null ? '' : `, ${df} degrees of freedom`}), with ${deficit === 'low' ? 'lower' : 'higher'} scores taken as greater deficit.`,
+    `Each voxel was tested with ${TESTS[test].title}${source} (${tails === 1 ? 'one' : 'two'}-tailed${df === null ? '' : `, ${df} degrees of freedom`}), ${directionClause(directions)}.`,
     test === 'svr' &&
       `Each lesion map was divided by the square root of its volume, and all voxels were fitted at once with a radial kernel (C = ${svrCost}, γ = ${svrGamma}, ε = ${svrEpsilon}); each voxel's β was standardised by its mean and deviation in 1,000 further permutations.`,
     volumeControl === 'score' &&

@@ -11,7 +11,7 @@ import type { Observed } from '../permute/engine.ts';
 import { lesionEngine, statisticOfTest, type Design } from '../permute/lesion-engine.ts';
 import { TESTS } from '../permute/tests/index.ts';
 import { patchConstants } from '../permute/tests/t.ts';
-import { firstAlone } from '../sample/comparison.ts';
+import { eachAlone } from '../sample/comparison.ts';
 import { loadPlan, optionsOf, tasksByScore } from '../sample/plan.ts';
 import { loadCohort } from '../sample/read.ts';
 import type { Sample } from '../sample/sample.ts';
@@ -33,8 +33,8 @@ export interface Prepared extends Search, Pick<Design, 'v'> {
   /** For t: one over the length of each patch's lesion column, once the covariates are out. */
   constants?: Float64Array;
   svr?: SvrOutcome;
-  /** In a comparison: by patch, the statistic of the first score alone. */
-  alone?: Float64Array;
+  /** In a comparison: by patch, the statistic of each score alone. */
+  alone?: Float64Array[];
 }
 
 export const layoutOf = ({ lesions }: Cohort, territory: Territory): Layout => ({
@@ -125,11 +125,11 @@ export const prepareStage: Stage<LesionOptions> = {
     const [sample, options] = [plan.samples[part], optionsOf(plan, part)];
     const cohort = await loadCohort(job, plan, sample);
     const { design, prepared } = prepare(cohort, sample, options);
-    if (design.test === 'svr') prepared.svr = svrOutcomeOf(design, sample, options);
-    if (sample.compared) {
-      const layout = { ...prepared, walk: design.walk, svrKernel: design.model.svr?.kernel };
-      prepared.alone = lesionEngine(designOf(cohort, firstAlone(sample), options, layout).design).observe().statistic;
-    }
+    if (design.test === 'svr') prepared.svr = svrOutcomeOf(design, sample);
+    const layout = { ...prepared, walk: design.walk, svrKernel: design.model.svr?.kernel };
+    prepared.alone = eachAlone(sample).map(
+      (own) => lesionEngine(designOf(cohort, own, options, layout).design).observe().statistic,
+    );
     design.model = { ...design.model, constants: prepared.constants };
     return {
       result: costOf(design, prepared.region.voxels.length),

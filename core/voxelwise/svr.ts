@@ -91,11 +91,7 @@ export interface SvrOutcome {
   baseline: number[];
 }
 
-export function svrOutcomeOf(
-  { model, walk, seed }: Design,
-  sample: Sample,
-  { deficit }: Pick<ResolvedOptions, 'deficit'>,
-): SvrOutcome {
+export function svrOutcomeOf({ model, walk, seed }: Design, sample: Sample): SvrOutcome {
   const svr = model.svr as SvrModel;
   const everyone = range(walk.subjects);
   const alpha = svrFitter(model, svr)(everyone);
@@ -107,7 +103,7 @@ export function svrOutcomeOf(
     predicted: [],
     baseline: [],
   };
-  const sign = deficit === 'high' ? 1 : -1;
+  const sign = sample.score.deficit === 'high' ? 1 : -1;
   const folds = foldsOf(everyone.length, seed);
   for (const fold of new Set(folds)) {
     const training = everyone.filter((s) => folds[s] !== fold);

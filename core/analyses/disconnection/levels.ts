@@ -15,7 +15,7 @@ import { featureShape, type FeatureDesign } from '../../permute/features.ts';
 import { lesionEngine, type Design } from '../../permute/lesion-engine.ts';
 import { patchConstants } from '../../permute/tests/t.ts';
 import type { Model } from '../../permute/tests/test.ts';
-import { firstAlone } from '../../sample/comparison.ts';
+import { eachAlone } from '../../sample/comparison.ts';
 import { shuffleGroups } from '../../sample/exchangeability.ts';
 import { modelOf } from '../../sample/model.ts';
 import type { Sample } from '../../sample/sample.ts';
@@ -39,8 +39,8 @@ export interface StreamlineTests extends Pick<Design, 'v'> {
   tested: Uint32Array;
   patchOf: Uint32Array;
   t: Float64Array;
-  /** In a comparison: that of the first score alone. */
-  alone?: Float64Array;
+  /** In a comparison: that of each score alone. */
+  alone: Float64Array[];
 }
 
 export interface Levels {
@@ -112,7 +112,7 @@ function streamlineTests(
     connectivity: 26,
   };
   const observed = (own: Model): Float64Array => lesionEngine({ ...design, model: own }).observe().statistic;
-  const alone = sample.compared && observed(modelFor(firstAlone(sample)));
+  const alone = eachAlone(sample).map((own) => observed(modelFor(own)));
   return { design, tests: { v, tested: region.voxels, patchOf, t: observed(design.model), alone } };
 }
 

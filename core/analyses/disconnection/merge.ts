@@ -16,7 +16,7 @@ import { COLUMN } from '../../permute/engine.ts';
 import { shufflerOf } from '../../permute/shuffle.ts';
 import { EARLIER, STRONGER, type Outranks } from '../../report/glass-brain.ts';
 import { unitNotes } from '../../sample/coding.ts';
-import { comparedOf, comparisonSentence } from '../../sample/comparison.ts';
+import { comparedOf, comparisonSentence, comparisonWarnings } from '../../sample/comparison.ts';
 import { directionWarnings } from '../../sample/direction.ts';
 import { accuracyInWords, predictionsTsv } from '../../sample/prediction.ts';
 import { sampleFields, type Score } from '../../sample/scores.ts';
@@ -82,10 +82,13 @@ export async function mergeDisconnection(
     cut.network &&
     pairFindings(cut.network, surveyed.pairs, nullOf, counts.reached?.subarray(tests?.tested.length ?? 0), options);
   if (pairs) results.add('pairs.tsv', pairsTsv(pairs.rows, pairs.findings));
+  const primary = (tests ?? single) as Pick<LoadTests, 't' | 'alone'>;
+  const guard = largest ?? nullOf(COLUMN.voxels(survivors[0].entry.v));
+  const compared = comparedOf(sample, surveyed.volumes, primary.t, primary.alone, (t) => guard.survives(t));
   // Where regions compete, their own first test guards the sets, since no bundle need survive.
   const found =
     surveyed.places.length > 0 || testedAmong(bundles).some(({ t, pFwer }) => t > 0 && pFwer <= options.alpha);
-  const explained = await loadExplained(job, part, found);
+  const explained = await loadExplained(job, part, found && !compared?.withheld);
   if (explained) results.add('explanation.tsv', explanationTsv(explained.explanation));
 
   const names = tractogramsOf(files, options);
@@ -127,9 +130,6 @@ export async function mergeDisconnection(
     ? accuracyOf(sample.score.values, predicted.predicted, predicted.baseline, options.seed)
     : null;
 
-  const primary = (tests ?? single) as Pick<LoadTests, 't' | 'alone'>;
-  const guard = largest ?? nullOf(COLUMN.voxels(fwer[0].v));
-  const compared = comparedOf(sample, primary.t, primary.alone, (t) => guard.survives(t));
   const overview = largest && overviewOf('bundle', bundles, surveyed.least, largest.threshold, options.alpha);
   const streamlines = { tested: single?.tested.length ?? 0, largestT: single ? extent(single.t)[1] : null, fwer };
   const summary: Findings = {
@@ -184,7 +184,8 @@ export async function mergeDisconnection(
     warnings: [
       ...cut.swapped,
       ...display.warnings,
-      ...(compared ? [] : directionWarnings(primary.t, options, 't', guard.threshold)),
+      ...comparisonWarnings(compared),
+      ...directionWarnings(sample, surveyed.volumes, primary.t),
       ...plan.warnings,
       ...surveyed.warnings,
     ],

@@ -3,9 +3,11 @@ import { splitTasks, taskName, type Job, type JobView, type Stage, type Task } f
 import { fitBundles, predictBundleFold, type BundleFit } from '../../loads/bundle-fit.ts';
 import { bundleModelBytes, type BundleModel } from '../../loads/bundle-model.ts';
 import { damagedIn } from '../../loads/measures.ts';
-import { covariatesOfModel, fewestPatients, hasEnough, inScoreUnits } from '../../sample/fitted.ts';
+import { covariatesOfModel, fewestPatients, hasEnough } from '../../sample/fitted.ts';
+import { loadPlan } from '../../sample/plan.ts';
 import { crossValidated, type CrossValidated, type HeldOut } from '../../sample/prediction.ts';
 import type { Sample } from '../../sample/sample.ts';
+import { oriented } from '../../sample/variables.ts';
 import { FOLDS } from '../../stats/accuracy.ts';
 import { boundedIntervals } from '../../stats/intervals.ts';
 import { count } from '../../text.ts';
@@ -51,7 +53,7 @@ export async function loadPredicted(job: Job<DisconnectionOptions>, part: number
     whole && {
       ...crossValidated(
         fits.flatMap(({ heldOut }) => heldOut),
-        job.options.deficit,
+        (await loadPlan(job)).samples[part].score.deficit,
       ),
       whole,
     }
@@ -63,16 +65,16 @@ export function modelFile(
   sample: Sample,
   { grid, searched, shares, least }: Surveyed,
   tractogram: BundleModel['tractogram'],
-  { deficit, mirror }: DisconnectionOptions,
+  { mirror }: DisconnectionOptions,
 ): Uint8Array {
-  const { name, unit, values: observed } = sample.score;
+  const { name, unit, deficit, values: observed } = sample.score;
   return bundleModelBytes({
     score: { name, unit, deficit },
     subjects: observed.length,
     mirror,
     covariates: covariatesOfModel(sample),
-    line: inScoreUnits(whole.line, deficit),
-    baseline: inScoreUnits(whole.baseline, deficit),
+    line: oriented(whole.line, deficit),
+    baseline: oriented(whole.baseline, deficit),
     interval: boundedIntervals(observed, predicted),
     grid,
     mask: searched && [...searched],

@@ -119,7 +119,7 @@ export const disconnectionPrepareStage: Stage<DisconnectionOptions> = {
             }
           : null,
         training: {
-          ...variablesOf(sample, volumes, grid, options.deficit),
+          ...variablesOf(sample, volumes, grid),
           shares: shares.map(({ values }) => values as Float64Array),
         } satisfies BundleTraining,
         surveyed: {

@@ -7,6 +7,7 @@ import type { Explained } from '../../loads/explanation-stages.ts';
 import { loadTable, testedAmong } from '../../loads/rows.ts';
 import { cuttingSentence, effectSection, loadSentences, untestedSection } from '../../loads/sections.ts';
 import { scalesOf } from '../../report/colours.ts';
+import { directionClause } from '../../report/direction-words.ts';
 import type { GlassLayer } from '../../report/glass-brain.ts';
 import { figure, folded, paragraph, section, table, type Content, type Html } from '../../report/html.ts';
 import { methodsSections, page, type Cite, type Sentences } from '../../report/page.ts';
@@ -143,7 +144,7 @@ function disconnectionMethods({ summary, least, explained }: Material, cite: Cit
     `${cuttingSentence(tractogram, cite).slice(0, -1)}${options.mask ? `, within ${options.mask}` : ''}.`,
     ...(summary.threshold === null
       ? [
-          `The model adjusted for ${listAll([...summary.covariates.map(({ name }) => name), ...(options.volumeControl === 'none' ? [] : ['lesion volume'])]) || 'nothing'}, with ${options.deficit === 'low' ? 'lower' : 'higher'} scores taken as greater deficit, and ${count(options.permutations)} permutations (seed ${options.seed}).`,
+          `The model adjusted for ${listAll([...summary.covariates.map(({ name }) => name), ...(options.volumeControl === 'none' ? [] : ['lesion volume'])]) || 'nothing'}, ${directionClause(summary.directions)}, and ${count(options.permutations)} permutations (seed ${options.seed}).`,
           ...exchangeabilitySentences(options, summary.strata ?? undefined),
         ]
       : [

@@ -7,9 +7,10 @@ import { loadNull } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
 import { statisticOfTest } from '../../permute/lesion-engine.ts';
-import { covariatesOfModel, inScoreUnits } from '../../sample/fitted.ts';
+import { covariatesOfModel } from '../../sample/fitted.ts';
 import { crossValidated, type CrossValidated } from '../../sample/prediction.ts';
 import type { Score } from '../../sample/scores.ts';
+import { oriented } from '../../sample/variables.ts';
 import { accuracyOf, type Accuracy } from '../../stats/accuracy.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
 import { boundedIntervals, symmetricIntervals } from '../../stats/intervals.ts';
@@ -51,19 +52,19 @@ export async function outcomeFor(
     loadStability(job, part, region.voxels.length),
   ]);
 
-  const { predicted, baseline } = crossValidated(heldOut, options.deficit);
-  const { name, unit, values: observed } = sample.score;
+  const { name, unit, deficit, values: observed } = sample.score;
+  const { predicted, baseline } = crossValidated(heldOut, deficit);
   const used = [...trained.weights.keys()].filter((centre) => trained.weights[centre] !== 0);
   results.add(
     'model.json',
     fociModelBytes({
-      score: { name, unit, deficit: options.deficit },
+      score: { name, unit, deficit },
       subjects: observed.length,
       p,
       mirror: options.mirror,
       covariates: covariatesOfModel(sample),
-      line: inScoreUnits(trained.line, options.deficit),
-      baseline: inScoreUnits(trained.baseline, options.deficit),
+      line: oriented(trained.line, deficit),
+      baseline: oriented(trained.baseline, deficit),
       interval:
         options.intervals === 'bounded'
           ? boundedIntervals(observed, predicted)

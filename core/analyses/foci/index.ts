@@ -2,12 +2,12 @@ import { countBelow, range } from '../../arrays.ts';
 import { centresIn } from '../../foci/centres.ts';
 import { loadNull, nullTableOf } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
-import { inScoreUnits } from '../../sample/fitted.ts';
 import { loadPlan, optionsOf } from '../../sample/plan.ts';
 import { crossValidated } from '../../sample/prediction.ts';
 import { openFeatures, type Probe, type Probed } from '../../sample/probe.ts';
 import { readStage } from '../../sample/read.ts';
 import { mergeScores } from '../../sample/scores.ts';
+import { oriented } from '../../sample/variables.ts';
 import { centreStage, strongestStage } from './centre.ts';
 import { mergeFoci } from './merge.ts';
 import type { FociOptions, ResolvedFociOptions } from './options.ts';
@@ -26,14 +26,14 @@ async function probe(job: Job<FociOptions>, part: number): Promise<Probe | undef
     loadNull(job, { loads: fociLoads }, part),
     loadHeldOut(job, part),
   ]);
-  const { deficit, slopeShare } = optionsOf(plan, part);
+  const [{ slopeShare }, { deficit }] = [optionsOf(plan, part), plan.samples[part].score];
   return {
     ...openFeatures(
       gate,
       Array.from(centresIn(region), (voxel) => region.counts[countBelow(region.voxels, voxel)]),
     ),
     modelOf: (values) =>
-      gateModel({ ...variables, deficit: inScoreUnits(values, deficit) }, range(values.length), slopeShare),
+      gateModel({ ...variables, deficit: oriented(values, deficit) }, range(values.length), slopeShare),
     shuffled: columns.get('gate') as Float32Array,
     predictions: crossValidated(heldOut, deficit),
   };

@@ -92,9 +92,7 @@ export async function mergeFoci(
     maps,
     warnings: [
       ...display.warnings,
-      ...(outcome && tested
-        ? directionWarnings(tested.observed.statistic, options, 't', outcome.t.threshold as number)
-        : []),
+      ...(tested ? directionWarnings(sample, tested.volumes, tested.observed.statistic) : []),
       ...plan.warnings,
       ...surveyed.warnings,
     ],

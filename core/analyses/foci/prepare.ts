@@ -32,7 +32,7 @@ export interface Surveyed extends Pick<
 > {
   inputs: Digest[];
   /** The t map, and the gate's statistic; absent with too few patients. */
-  tested?: Pick<Prepared, 'model' | 'patchOf' | 'observed'> & { gate: number };
+  tested?: Pick<Prepared, 'model' | 'patchOf' | 'observed' | 'volumes'> & { gate: number };
 }
 
 /** Seconds for one permutation and for one fit; null with too few patients. */
@@ -116,13 +116,13 @@ export const fociPrepareStage: Stage<FociOptions> = {
     const { overlap, region, least, lowerMinLesions, groups, model, patchOf, observed, volumes, warnings } = prepared;
     const centres = centresIn(region);
     const features = featuresOf(cohort, new Gaussians(region, centres, options.fwhm), centres.length);
-    const variables = variablesOf(sample, volumes, cohort.grid, options.deficit);
+    const variables = variablesOf(sample, volumes, cohort.grid);
     const gate = gateDesign(
       { ...variables, matrix: new FeatureMatrix(features, volumes.length) },
       range(volumes.length),
       options,
     );
-    const tested = { model, patchOf, observed, gate: largestOf(featureEngine(gate)) };
+    const tested = { model, patchOf, observed, volumes, gate: largestOf(featureEngine(gate)) };
     return {
       result: {
         permutation: costOf(design, region.voxels.length) + denseCost(featureShape(gate)),

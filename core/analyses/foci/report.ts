@@ -3,6 +3,7 @@ import type { Underlay } from '../../image/underlay.ts';
 import type { ThresholdedMap } from '../../inference/maps.ts';
 import { commandLine } from '../../job/options.ts';
 import { OVERLAP, scalesOf } from '../../report/colours.ts';
+import { directionClause } from '../../report/direction-words.ts';
 import { figure, folded, Html, markup, paragraph, section, table, type Content } from '../../report/html.ts';
 import { leadSlices, mapFigure, slicesFor } from '../../report/map-figures.ts';
 import { clusterTable } from '../../report/map-summary.ts';
@@ -115,7 +116,7 @@ function mapSections(
 function fociMethods({ summary, surveyed, outcome }: Material, cite: Cite): Sentences {
   const { options, subjects, covariates, prediction } = summary;
   const opening = [
-    `The foci of ${options.score[0]} were sought in ${plural(subjects.used.length, 'participant')} with Voxelburst ${VERSION}, with ${options.deficit === 'low' ? 'lower' : 'higher'} scores taken as greater deficit.`,
+    `The foci of ${options.score[0]} were sought in ${plural(subjects.used.length, 'participant')} with Voxelburst ${VERSION}, ${directionClause(summary.directions)}.`,
     ...sampleSentences(options, summary),
   ];
   if (!outcome) return [...opening, summary.notes?.[0]];

@@ -7,12 +7,12 @@ import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
 import { COLUMN } from '../../permute/engine.ts';
 import { shufflerOf } from '../../permute/shuffle.ts';
-import { NullDistribution } from '../../stats/fwer.ts';
 import { unitNotes } from '../../sample/coding.ts';
-import { comparedOf, comparisonSentence } from '../../sample/comparison.ts';
+import { comparedOf, comparisonSentence, comparisonWarnings } from '../../sample/comparison.ts';
 import { directionWarnings } from '../../sample/direction.ts';
 import { sampleFields, type Score } from '../../sample/scores.ts';
 import { mirrorNotes } from '../../sample/sentences.ts';
+import { NullDistribution } from '../../stats/fwer.ts';
 import type { LesionOptions, ResolvedOptions } from '../../voxelwise/options.ts';
 import { detectableShift } from '../../voxelwise/power.ts';
 import { evidenceOf, lesionNulls, loadPrepared } from '../../voxelwise/prepare.ts';
@@ -58,8 +58,9 @@ export async function mergeLesion(
 
   const compared = comparedOf(
     sample,
+    prepared.volumes,
     tests.statistic,
-    prepared.alone && byVoxel(prepared.patchOf, prepared.alone),
+    (prepared.alone ?? []).map((own) => byVoxel(prepared.patchOf, own)),
     (statistic) => corrected.distributions[0].survives(statistic),
     v[0],
   );
@@ -87,9 +88,8 @@ export async function mergeLesion(
     maps: addCorrectedMaps(results, corrected, 'positive where damage goes with deficit', display.atlas),
     warnings: [
       ...display.warnings,
-      ...(compared
-        ? []
-        : directionWarnings(prepared.observed.statistic, options, tests.symbol, fields.fwer[0].threshold)),
+      ...comparisonWarnings(compared),
+      ...directionWarnings(sample, prepared.volumes, prepared.observed.statistic),
       ...plan.warnings,
       ...prepared.warnings,
     ],

@@ -18,7 +18,7 @@ export function methodsOf(findings: Findings, corrected: Corrected, least: numbe
     `Voxel-based lesion-symptom mapping of ${options.score[0]}${findings.unit ? ` (in ${findings.unit})` : ''} in ${plural(subjects.used.length, 'participant')} was carried out with Voxelburst ${VERSION}.`,
     ...sampleSentences(options, findings),
     `The analysis covered the ${plural(findings.voxels, 'voxel')} (${plural(findings.patches, 'distinct lesion pattern')}) that were lesioned in at least ${plural(least, 'participant')} and spared in at least ${least}${options.mask ? `, within the mask ${options.mask}` : ''}.`,
-    ...testSentences(options, findings.covariates, findings.df, cite),
+    ...testSentences(options, findings, findings.df, cite),
     ...correctionSentences(corrected, exchangeabilitySentences(options, findings.strata ?? undefined), cite),
     findings.detectable && options.volumeControl !== 'dtlvc' && powerSentence(findings.detectable),
     findings.prediction ? svrSentence(findings.prediction, options) : false,

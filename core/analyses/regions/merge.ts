@@ -23,7 +23,7 @@ import {
 import { COLUMN } from '../../permute/engine.ts';
 import { shufflerOf } from '../../permute/shuffle.ts';
 import { unitNotes } from '../../sample/coding.ts';
-import { comparedOf, comparisonSentence } from '../../sample/comparison.ts';
+import { comparedOf, comparisonSentence, comparisonWarnings } from '../../sample/comparison.ts';
 import { directionWarnings } from '../../sample/direction.ts';
 import { sampleFields, type Score } from '../../sample/scores.ts';
 import { mirrorNotes } from '../../sample/sentences.ts';
@@ -55,7 +55,8 @@ export async function mergeRegions(
   results.add('regions.tsv', rowsTsv('region', regions));
   results.add('loads.tsv', measuresTsv(measured));
   const painted = overlap && paint(results, measured, overlap.grid, regions, distribution.threshold, options);
-  const found = testedAmong(regions).some(({ t, pFwer }) => t > 0 && pFwer <= options.alpha);
+  const compared = comparedOf(sample, measured.volumes, measured.t, measured.alone, (t) => distribution.survives(t));
+  const found = !compared?.withheld && testedAmong(regions).some(({ t, pFwer }) => t > 0 && pFwer <= options.alpha);
   const explained = (await loadExplained(job, part, found)) as Explained;
   const { explanation } = explained;
   results.add('explanation.tsv', explanationTsv(explanation));
@@ -68,7 +69,6 @@ export async function mergeRegions(
   const testable = regions.filter(({ subjects }) => subjects >= ENOUGH_LESIONS).length;
   const lowerMinLesions =
     measured.least > ENOUGH_LESIONS && testable > 2 * measured.tested.length ? ENOUGH_LESIONS : undefined;
-  const compared = comparedOf(sample, measured.t, measured.alone, (t) => distribution.survives(t));
   const summary = {
     kind: 'regions',
     options,
@@ -98,7 +98,8 @@ export async function mergeRegions(
     warnings: [
       ...display.warnings,
       ...measured.foremost,
-      ...(compared ? [] : directionWarnings(measured.t, options, 't', distribution.threshold)),
+      ...comparisonWarnings(compared),
+      ...directionWarnings(sample, measured.volumes, measured.t),
       ...plan.warnings,
       ...measured.warnings,
       ...(lowerMinLesions

@@ -1,6 +1,7 @@
 // A study runs four kinds on one reading of the images. It is given them by the registry, and knows them only as `Probed`.
 import { checkPermutations } from '../../inference/options.ts';
 import type { Analysis, JobView, Stage, Task } from '../../job/analysis.ts';
+import { deficitOption } from '../../sample/direction.ts';
 import { shufflingOf } from '../../sample/exchangeability.ts';
 import { checkSample } from '../../sample/model.ts';
 import { cappedLeast, cohortDefaults, loadPlan, planStageOf } from '../../sample/plan.ts';
@@ -37,7 +38,11 @@ const STAGES = {
 export function studyOf(kinds: MemberKind[]): Analysis<StudyOptions> {
   async function membersOf(job: JobView<StudyOptions>): Promise<Member[]> {
     const plan = await loadPlan<ResolvedStudyOptions>(job);
-    return kinds.map((kind, slot) => new Member(slot, kind, job.options, plan));
+    // A kind that compares no scores is given the directions of the other scores only.
+    const single = plan.samples.filter(({ compared }) => !compared).map(({ score }) => score);
+    const optionsFor = ({ schema }: MemberKind): StudyOptions =>
+      'compare' in schema.shape ? job.options : { ...job.options, deficit: deficitOption(single) };
+    return kinds.map((kind, slot) => new Member(slot, kind, optionsFor(kind), plan));
   }
   /** Those of the foci come first, since they take the longest. */
   const tasksOf =

@@ -98,7 +98,8 @@ function writeScore(
   const parts: Parts = Object.fromEntries(
     outcomes.flatMap(({ kind, scores }) => (scores[part] ? [[kind, scores[part]]] : [])),
   );
-  const { subjects, unit, covariates, strata, compared, detectable, lowerMinLesions } = parts.lesion as PartSummary;
+  const { subjects, directions, unit, covariates, strata, compared, detectable, lowerMinLesions } =
+    parts.lesion as PartSummary;
   const { p, harder, prediction } = checked;
   const found = p <= options.alpha;
   const analyses = outcomes.map((outcome) => analysedOf(outcome, part, checked));
@@ -109,6 +110,7 @@ function writeScore(
   const told = {
     options,
     subjects,
+    directions,
     unit,
     covariates,
     strata,

@@ -1,5 +1,6 @@
 import { testedAmong, type LoadRow } from '../../loads/rows.ts';
 import { cuttingSentence } from '../../loads/sections.ts';
+import { directionClause } from '../../report/direction-words.ts';
 import type { Cite, Sentences } from '../../report/page.ts';
 import { exchangeabilitySentences } from '../../sample/exchangeability.ts';
 import { accuracyInWords } from '../../sample/prediction.ts';
@@ -30,7 +31,7 @@ export function studyMethods(summary: Findings, parts: Parts, { tests, predictio
     .map(({ kind }) => TESTED[kind].toLowerCase());
   const [share] = tests.flatMap(({ kind }) => Number(parts[kind]?.options.slopeShare) || []);
   return [
-    `The dependence of ${options.score[0]} on lesion location was studied in ${plural(subjects.used.length, 'participant')} with Voxelburst ${VERSION}, with ${options.deficit === 'low' ? 'lower' : 'higher'} scores taken as greater deficit.`,
+    `The dependence of ${options.score[0]} on lesion location was studied in ${plural(subjects.used.length, 'participant')} with Voxelburst ${VERSION}, ${directionClause(summary.directions)}.`,
     ...sampleSentences(options, summary),
     `One-tailed t-tests in linear models, adjusted for ${listAll([...covariates.map(({ name }) => name), 'lesion volume'])}, were made of what was damaged in at least ${plural(coverage.least, 'participant')}${options.mask ? ` within ${options.mask}` : ''}: ${listAll(tests.map(({ kind }) => what[kind]()))}.`,
     disconnection?.tractogram && cuttingSentence(disconnection.tractogram, cite),

@@ -1,5 +1,5 @@
 // What a reviewer would ask of a finding. docs/methods.md defines each check.
-import { countBelow, extent, mean, placesAbove, range, sum } from '../../arrays.ts';
+import { extent, mean, placesAbove, range, sum } from '../../arrays.ts';
 import { statisticOfCorrelation } from '../../permute/dense.ts';
 import { largestOf, type Engine } from '../../permute/engine.ts';
 import { featureEngine, featureShape, featureValues } from '../../permute/features.ts';
@@ -33,13 +33,6 @@ export const retest = (engines: Engine[], options: Options): number =>
     engines.map((engine) => ({ observed: largestOf(engine), shuffled: engine.run(0, shufflesFor(options)) })),
     options.alpha,
   ).p;
-
-/** Ties share their mean rank. */
-export function ranksOf(values: number[]): number[] {
-  const ascending = Float64Array.from(values).sort();
-  const descending = ascending.map((value) => -value).reverse();
-  return values.map((value) => (countBelow(ascending, value) + 1 + values.length - countBelow(descending, -value)) / 2);
-}
 
 /** A feature's t without each subject in turn (Cook and Weisberg 1982). */
 function withoutEach(feature: ArrayLike<number>, { scores: y, basis }: Scores): Float64Array {

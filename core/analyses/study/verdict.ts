@@ -8,12 +8,13 @@ import type { Sample } from '../../sample/sample.ts';
 import { leastLesions } from '../../sample/territory.ts';
 import { chooseAmong, foldsOf } from '../../stats/accuracy.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
+import { ranksOf } from '../../stats/ranks.ts';
 import { detectableShift } from '../../voxelwise/power.ts';
 import { loadPrepared } from '../../voxelwise/prepare.ts';
 import { jointTest } from './joint.ts';
 import type { Member } from './member.ts';
 import type { MemberName, ResolvedStudyOptions, StudyOptions } from './options.ts';
-import { halvesOf, marginsWithoutEach, ranksOf, retest, type Replication } from './robustness.ts';
+import { halvesOf, marginsWithoutEach, retest, type Replication } from './robustness.ts';
 
 export interface Verdict {
   p: number;

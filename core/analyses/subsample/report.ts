@@ -6,6 +6,7 @@ import { figure, Html, paragraph, section, sideBySide, table, type Content } fro
 import { methodsSections, page } from '../../report/page.ts';
 import { agreementPlot, plot, type Point, type Series } from '../../report/plot.ts';
 import { codingOf } from '../../sample/coding.ts';
+import { directionsOf } from '../../sample/direction.ts';
 import { exchangeabilitySentences } from '../../sample/exchangeability.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { exclusionSentence } from '../../sample/sentences.ts';
@@ -71,7 +72,15 @@ export function subsampleReport(
             ({ score, subjects, excluded }) =>
               `The cohort for ${score.name} had ${plural(subjects.length, 'participant')}. ${exclusionSentence(excluded)}`,
           ),
-          ...testSentences(options, samples[0].covariates.map(codingOf), null, cite),
+          ...testSentences(
+            options,
+            {
+              covariates: samples[0].covariates.map(codingOf),
+              directions: directionsOf(samples.map(({ score }) => score)),
+            },
+            null,
+            cite,
+          ),
           ...exchangeabilitySentences(options),
           `Continuous family-wise error thresholds (${cite('Mirman et al., 2018')}; ${count(options.permutations)} permutations, α = ${options.alpha}) were compared with false discovery rate thresholds (${cite('Genovese et al., 2002')}) at the same effective q.`,
           ...notes,
