@@ -31,7 +31,7 @@ const AAL: Record<string, string> = {
   Fusiform: 'fusiform gyrus',
   Postcentral: 'postcentral gyrus',
   Parietal_Sup: 'superior parietal lobule',
-  Parietal_Inf: 'inferior parietal lobule',
+  Parietal_Inf: 'inferior parietal cortex (without the supramarginal and angular gyri)',
   SupraMarginal: 'supramarginal gyrus',
   Angular: 'angular gyrus',
   Precuneus: 'precuneus',
@@ -48,34 +48,87 @@ const AAL: Record<string, string> = {
   Temporal_Inf: 'inferior temporal gyrus',
 };
 
-const JHU =
+/** The JHU names that carry a remark, or that `JHU_PATTERN` does not fit. */
+const JHU: Record<string, string> = {
+  'Pontine_crossing_tract_(a_part_of_MCP)': 'pontine crossing tract',
+  'Fornix_(column_and_body_of_fornix)': 'fornix (column and body)',
+  'Posterior_thalamic_radiation_(include_optic_radiation)': 'posterior thalamic radiation (with the optic radiation)',
+  'Sagittal_stratum_(include_inferior_longitidinal_fasciculus_and_inferior_fronto-occipital_fasciculus)':
+    'sagittal stratum',
+  'Cingulum_(cingulate_gyrus)': 'cingulum (cingulate part)',
+  'Cingulum_(hippocampus)': 'cingulum (hippocampal part)',
+  'Fornix_(cres)_/_Stria_terminalis_(can_not_be_resolved_with_current_resolution)': 'fornix (crus) or stria terminalis',
+  'Superior_fronto-occipital_fasciculus_(could_be_a_part_of_anterior_internal_capsule)':
+    'superior fronto-occipital fasciculus',
+  Tapetum: 'tapetum',
+};
+
+/** The HCP1065 names whose words would mislead. The crossing tracts are named by where their streamlines end. */
+const HCP: Record<string, string> = {
+  'ProjectionBrainstem_DentatorubrothalamicTract-lr':
+    'dentatorubrothalamic tract (right cerebellum to left hemisphere)',
+  'ProjectionBrainstem_DentatorubrothalamicTract-rl':
+    'dentatorubrothalamic tract (left cerebellum to right hemisphere)',
+  // The atlas files these under the cingulum, although they lie above it.
+  Association_CingulumL_SuperiorLongitudinalFasciculus1: 'left superior longitudinal fasciculus I',
+  Association_CingulumR_SuperiorLongitudinalFasciculus1: 'right superior longitudinal fasciculus I',
+  Association_HippocampusAlveusL: 'left alveus of the hippocampus',
+  Association_HippocampusAlveusR: 'right alveus of the hippocampus',
+  Cerebellum_CerebellumL: 'left cerebellar white matter',
+  Cerebellum_CerebellumR: 'right cerebellar white matter',
+  Cerebellum_SuperiorCerebellarPeduncle: 'superior cerebellar peduncle (both sides)',
+  Cerebellum_Vermis: 'white matter of the vermis',
+};
+
+const JHU_PATTERN =
   /^[A-Z][a-z]+(_[a-z(][\w()/-]*)*_(tract|lemniscus|peduncle|capsule|radiata|radiation|stratum|fasciculus|callosum)/;
-const HCP = /^(?:Association|Projection[A-Za-z]+|Commissure|Cerebellum)_([A-Za-z]+?)([LR]?)(?:[_-](\w+))?$/;
+const HCP_PATTERN = /^(?:Association|Projection[A-Za-z]+|Commissure|Cerebellum)_([A-Za-z]+?)([LR]?)(?:[_-](\w+))?$/;
 const SIDES: Record<string, string> = { L: 'left ', R: 'right ', '': '' };
+const ROMAN = ['', 'I', 'II', 'III', 'IV', 'V', 'VI', 'VII', 'VIII', 'IX', 'X'];
 
 const unjoined = (words: string): string =>
   words
     .replace(/(?<=[a-z])(?=[A-Z\d])/g, ' ')
     .toLowerCase()
-    .replace(/^lr$/, 'left to right')
-    .replace(/^rl$/, 'right to left')
-    .replace('fronto ', 'fronto-')
-    .replace(/\b[123]$/, (n) => 'I'.repeat(Number(n)));
+    .replace(/\b(fronto|non) /, '$1-')
+    .replace(/\b[123]$/, (n) => ROMAN[Number(n)]);
 
-function inWords(name: string): string | undefined {
+function bundleInWords(name: string): string | undefined {
+  if (Object.hasOwn(HCP, name)) return HCP[name];
   const [, nerve, nerveSide] = /^CranialNerve_CN([IVX]+)([LR])$/.exec(name) ?? [];
   if (nerve) return `${SIDES[nerveSide]}cranial nerve ${nerve}`;
-  const [, bundle, bundleSide, part] = HCP.exec(name) ?? [];
-  if (bundle)
-    return (
-      SIDES[bundleSide] +
-      unjoined(bundle) +
-      (!part ? '' : /^\d$/.test(part) ? ` ${unjoined(part)}` : ` (${unjoined(part)})`)
-    );
+  const [, bundle, side, part] = HCP_PATTERN.exec(name) ?? [];
+  if (!bundle) return undefined;
+  return (
+    SIDES[side] + unjoined(bundle) + (!part ? '' : /^\d$/.test(part) ? ` ${unjoined(part)}` : ` (${unjoined(part)})`)
+  );
+}
+
+/** AAL's Cerebelum_4_5, Cerebelum_Crus1 and Vermis_6. Its later versions spell "Cerebellum" in full. */
+function lobuleInWords(stem: string): string | undefined {
+  const [, organ, crus, first, half, second] =
+    /^(Cerebell?um|Vermis)_(Crus)?(10|[1-9])(b?)(?:_([1-9]))?$/.exec(stem) ?? [];
+  if (!organ) return undefined;
+  const numbers = ROMAN[Number(first)] + half + (second ? `–${ROMAN[Number(second)]}` : '');
+  const lobule = `${crus ? 'crus' : second ? 'lobules' : 'lobule'} ${numbers}`;
+  return organ === 'Vermis' ? `cerebellar vermis (${lobule})` : `cerebellar ${lobule}`;
+}
+
+function regionInWords(name: string): string | undefined {
   const [, stem, side = ''] = /^(.*?)(?:_([LR]))?$/s.exec(name) as string[];
   if (side && Object.hasOwn(AAL, stem)) return SIDES[side] + AAL[stem];
-  return JHU.test(stem) ? SIDES[side] + stem[0].toLowerCase() + stem.slice(1).replaceAll('_', ' ') : undefined;
+  if (Object.hasOwn(JHU, stem)) return SIDES[side] + JHU[stem];
+  const words = JHU_PATTERN.test(stem)
+    ? stem[0].toLowerCase() +
+      stem
+        .slice(1)
+        .replaceAll('_', ' ')
+        .replace(/ of (?!the )/, ' of the ')
+    : lobuleInWords(stem);
+  return words && SIDES[side] + words;
 }
+
+const inWords = (name: string): string | undefined => bundleInWords(name) ?? regionInWords(name);
 
 /** Such as "left Rolandic operculum". Any other atlas's name stays as it is. */
 export const spokenName = (name: string): string => inWords(name) ?? name;
