@@ -85,7 +85,7 @@ async function readDirectory(files: Files, name: string): Promise<ZipEntry[]> {
   if (entries > LIMITS.zipEntries || length > MOST_DIRECTORY_BYTES) {
     throw fileError(
       name,
-      `it lists ${count(entries)} entries in ${formatBytes(length)}; the limit is ${count(LIMITS.zipEntries)} entries. Zip only the lesions.`,
+      `it lists ${count(entries)} entries in ${formatBytes(length)}; the limit is ${count(LIMITS.zipEntries)} entries. Keep only what the analysis needs.`,
     );
   }
   if (entries === 0 && length === 0) return [];
@@ -198,7 +198,10 @@ export async function withZips(files: Files, zips: string[], sound = false): Pro
   for (const zip of zips) {
     for (const entry of await listZip(files, zip, sound)) inner.set(`${zip}/${entry.name}`, { zip, entry });
     if (inner.size > LIMITS.zipEntries)
-      throw fileError(zip, `the zips hold more than ${count(LIMITS.zipEntries)} files together. Zip only the lesions.`);
+      throw fileError(
+        zip,
+        `the zips hold more than ${count(LIMITS.zipEntries)} files together. Keep only what the analysis needs.`,
+      );
   }
   return {
     list: [...files.list, ...[...inner].map(([name, { entry }]) => ({ name, size: entry.size }))],

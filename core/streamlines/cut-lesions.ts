@@ -1,7 +1,7 @@
 import { gather, grown, mean } from '../arrays.ts';
 import type { Cohort } from '../cohort/assemble.ts';
 import { intersection, type Runs } from '../cohort/runs.ts';
-import { fileError } from '../errors.ts';
+import { fileError, type InputError } from '../errors.ts';
 import type { Files } from '../files/files.ts';
 import { AXES, boxOf } from '../image/grid.ts';
 import { sideWarnings } from '../image/sides.ts';
@@ -21,6 +21,10 @@ export interface Cut extends Tractogram {
   /** The warning, where the bundles' names tell the wrong sides. */
   swapped: string[];
 }
+
+/** A refusal gives no result to carry the readers' warnings, which may well name its cause. So it quotes them. */
+export const tractogramError = (names: string[], message: string, warnings: string[]): InputError =>
+  fileError(listSome(names, 3), [message, ...warnings.slice(0, 3)].join(' '));
 
 /** Streams a tractogram past the lesions. One that lies elsewhere than their brain is refused. */
 export async function cutLesions(
@@ -44,13 +48,14 @@ export async function cutLesions(
     inside += Number(isInside(points, middle));
     coordinates += points.length;
   });
-  const source = listSome(names, 3);
-  if (streamlines === 0) throw fileError(source, 'the tractogram has no streamlines. Check the file.');
+  if (streamlines === 0)
+    throw tractogramError(names, 'the tractogram has no streamlines. Check the file.', tractogram.warnings);
   const holdsBrain = AXES.every((axis) => high[axis] - low[axis] >= WHOLE_BRAIN[axis]);
   if (holdsBrain && inside < streamlines / 2)
-    throw fileError(
-      source,
+    throw tractogramError(
+      names,
       `the tractogram misses the brain: ${percent(1 - inside / streamlines)} of its streamlines lie outside the lesions' box. Give one in the lesions' space, in millimetres.`,
+      tractogram.warnings,
     );
   const centres = tractogram.bundles.map(({ name, members }) => ({
     name,
@@ -61,6 +66,6 @@ export async function cutLesions(
     cuts: cutter.finish(),
     ends: ends.subarray(0, 6 * streamlines),
     points: coordinates / 3,
-    swapped: sideWarnings(source, centres, grid),
+    swapped: sideWarnings(listSome(names, 3), centres, grid),
   };
 }

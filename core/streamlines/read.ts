@@ -3,7 +3,7 @@ import { fileError } from '../errors.ts';
 import { hashing, sha256, type Digest } from '../files/digests.ts';
 import { entryOf, type Files } from '../files/files.ts';
 import { unpacked } from '../files/gzip.ts';
-import { baseName, TRACTOGRAM_ENDING } from '../files/names.ts';
+import { baseName, isBundleList, TRACTOGRAM_ENDING } from '../files/names.ts';
 import { LIMITS } from '../limits.ts';
 import { count, listSome, quote } from '../text.ts';
 import { Collector, type Bundle } from './collector.ts';
@@ -11,15 +11,16 @@ import { readFields } from './field-reader.ts';
 import { GIVE_TRACTOGRAMS } from './find.ts';
 import { readTck } from './tck.ts';
 import { readTrk } from './trk.ts';
+import { isGroup, trxEntries, trxPartsIn } from './trx-entries.ts';
 import { readTrx } from './trx.ts';
-import { readTt } from './tt.ts';
+import { bundleNamesOf, readTt } from './tt.ts';
 
 export interface Tractogram {
   /** They are numbered from 0 in the order of their visits. One without points is neither visited nor counted. */
   streamlines: number;
   /** None is empty, and no two have one name. They may overlap, and need not hold every streamline. */
   bundles: Bundle[];
-  /** Of the one file; or, for several, of their own sums in sorted order. */
+  /** Of the one file; or, for several or a TRX folder, of their own sums in sorted order. */
   sha256: string;
   /** Of each file that was read. */
   inputs: Digest[];
@@ -43,7 +44,7 @@ export async function streamTractograms(
     const first = collector.ended;
     const own = await readFile(hashed, file, collector);
     // A zip is read in parts, and only a file that is read whole is hashed.
-    if (formatOf(file) === 'trx') for await (const piece of hashed.open(file)) void piece;
+    if (formatOf(file) === 'trx' && !isTrxFolder(files, file)) for await (const piece of hashed.open(file)) void piece;
     if (own.length === 0 && names.length > 1)
       own.push({ name: '', members: new Uint32Array(collector.ended - first).map((_, s) => s) });
     for (const bundle of own) {
@@ -55,7 +56,7 @@ export async function streamTractograms(
   const empty = all.filter((bundle) => bundle.members.length === 0).map(({ name }) => name);
   if (empty.length) collector.warnings.push(`Bundles without streamlines are left out: ${listSome(empty)}.`);
   const inputs = await hashed.digests();
-  const sums = inputs.filter(({ name }) => names.includes(name)).map((digest) => digest.sha256);
+  const sums = inputs.filter(({ name }) => !isBundleList(name)).map((digest) => digest.sha256);
   return {
     streamlines: collector.ended - collector.empty.length,
     bundles: all.filter((bundle) => bundle.members.length > 0),
@@ -63,6 +64,18 @@ export async function streamTractograms(
     inputs,
     warnings: collector.warnings,
   };
+}
+
+/** Refuses too many bundles, without reading a streamline. */
+export async function checkBundleCount(files: Files, names: string[]): Promise<void> {
+  let bundles = 0;
+  for (const file of names) {
+    const own =
+      formatOf(file) === 'trx' || isTrxFolder(files, file)
+        ? (await trxEntries(files, file, true)).filter(isGroup)
+        : ((await bundleNamesOf(files, file)) ?? []).filter(Boolean);
+    checkBundles(file, (bundles += own.length || 1), 0);
+  }
 }
 
 /** Streams them again, each with its number, without the checksums and the bundles. */
@@ -78,10 +91,14 @@ export async function revisit(
 
 const formatOf = (name: string): string | undefined => TRACTOGRAM_ENDING.exec(name)?.[1].toLowerCase();
 
+const isTrxFolder = (files: Files, name: string): boolean =>
+  (formatOf(name) ?? 'trx') === 'trx' && trxPartsIn(files, name).length > 0;
+
 /** Gives the bundles that the file names, with their streamlines numbered within it. */
 async function readFile(files: Files, name: string, collector: Collector): Promise<Bundle[]> {
-  entryOf(files, name);
   collector.name = name;
+  if (isTrxFolder(files, name)) return readTrx(files, name, collector);
+  entryOf(files, name);
   const format = formatOf(name);
   if (!format) throw fileError(name, `its ending is not a tractogram's. ${GIVE_TRACTOGRAMS}`);
   if (format === 'trx') return readTrx(files, name, collector);

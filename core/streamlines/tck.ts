@@ -1,7 +1,7 @@
 // MRtrix's TCK: a text header, then triples in world millimetres. NaNs end a streamline, and infinities the file.
 import { fileError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
-import { formatBytes, quote } from '../text.ts';
+import { count, formatBytes, plural, quote } from '../text.ts';
 import { damaged, type Collector } from './collector.ts';
 import type { FieldReader } from './field-reader.ts';
 
@@ -10,10 +10,13 @@ interface Layout {
   width: number;
   littleEndian: boolean;
   offset: number;
+  /** The header's count of streamlines, if it has one. */
+  announced?: number;
 }
 
 export async function readTck(reader: FieldReader, collector: Collector): Promise<void> {
   const layout = layoutOf(reader.name, await reader.peek(LIMITS.tractogramTextBytes));
+  const first = collector.ended;
   await reader.pass(layout.offset);
   for (;;) {
     const view = await reader.takeRecords(3 * layout.width);
@@ -21,11 +24,17 @@ export async function readTck(reader: FieldReader, collector: Collector): Promis
     if (end === undefined) continue;
     if (collector.unfinished) throw damaged(reader.name, 'its last streamline has no end');
     if (end < view.byteLength) throw damaged(reader.name, 'it goes on after its last streamline');
-    return reader.expectEnd();
+    break;
   }
+  await reader.expectEnd();
+  // MRtrix leaves the count stale when it is stopped, and other writers copy it, so it is no ground for a refusal.
+  const held = collector.ended - first;
+  if (layout.announced !== undefined && layout.announced !== held)
+    collector.warnings.push(
+      `${reader.name}: its header counts ${plural(layout.announced, 'streamline')}, but it holds ${count(held)}. All that it holds are used. Check that the file is complete.`,
+    );
 }
 
-/** The header's count is not used: MRtrix leaves it stale when it is stopped, and other writers copy it. */
 function layoutOf(name: string, start: Uint8Array): Layout {
   const text = new TextDecoder('latin1').decode(start);
   if (!text.startsWith('mrtrix tracks'))
@@ -40,7 +49,8 @@ function layoutOf(name: string, start: Uint8Array): Layout {
   const offset = Number(/^\.\s+(\d+)$/.exec(valueOf('file'))?.[1]);
   if (!(offset >= end.index + end[0].length && offset <= LIMITS.tractogramTextBytes))
     throw damaged(name, 'its header does not say where the points begin');
-  return { width: Number(type[1]) / 8, littleEndian: type[2].toUpperCase() === 'L', offset };
+  const announced = /^\d+$/.test(valueOf('count')) ? Number(valueOf('count')) : undefined;
+  return { width: Number(type[1]) / 8, littleEndian: type[2].toUpperCase() === 'L', offset, announced };
 }
 
 /** Gives the place after the mark that ends the file, if that is here. */

@@ -19,6 +19,8 @@ const AT = {
 };
 /** The format has names for ten of each. Some writers store several values under one name. */
 const MOST_VALUES = 100;
+/** A grid with sides of at least this many millimetres is taken to be that of a brain image. */
+const SMALLEST_BRAIN = 100;
 const DIRECTIONS = ['RL', 'AP', 'SI'];
 
 /** DSI Studio exports its HCP atlases on this grid, without their origin. */
@@ -50,24 +52,36 @@ export async function readTrk(reader: FieldReader, collector: Collector): Promis
   const { name } = reader;
   const header = parseHeader(name, await reader.take(HEADER_BYTES));
   const { littleEndian, streamlines } = header;
-  const toWorld = placement(name, header, (message) => collector.warnings.push(`${name}: ${message}`));
+  const warn = (message: string): void => void collector.warnings.push(`${name}: ${message}`);
+  const toWorld = placement(name, header, warn);
+  let lowest = Infinity;
   const stride = 4 * (3 + header.scalars);
   collector.checkStreamlines(streamlines);
   for (let done = 0; streamlines ? done < streamlines : !(await reader.atEnd()); done++) {
     const points = (await reader.take(4)).getUint32(0, littleEndian);
     collector.checkPoints(points);
     const view = await reader.take(points * stride + 4 * header.properties);
-    for (let at = 0; at < points * stride; at += stride)
-      collector.addThrough(
-        toWorld,
-        view.getFloat32(at, littleEndian),
-        view.getFloat32(at + 4, littleEndian),
-        view.getFloat32(at + 8, littleEndian),
-      );
+    for (let at = 0; at < points * stride; at += stride) {
+      const i = view.getFloat32(at, littleEndian);
+      const j = view.getFloat32(at + 4, littleEndian);
+      const k = view.getFloat32(at + 8, littleEndian);
+      lowest = Math.min(lowest, i, j, k);
+      collector.addThrough(toWorld, i, j, k);
+    }
     collector.endStreamline();
   }
   await reader.expectEnd();
+  // Some writers store world millimetres under a matrix without an origin. Their points give that away by being negative.
+  if (toWorld !== HCP.toWorld && hasOriginInCorner(header) && lowest >= 0 && lowest < Infinity)
+    warn(
+      'its vox_to_ras puts the origin in a corner of its grid, where no standard space has it, so its streamlines are probably misplaced. Set vox_to_ras to the affine of the image that it was tracked on.',
+    );
 }
+
+const hasNoOrigin = (affine: Affine): boolean => affine.every((row) => row[3] === 0);
+
+const hasOriginInCorner = ({ affine, shape, size }: Header): boolean =>
+  affine !== undefined && hasNoOrigin(affine) && AXES.every((axis) => shape[axis] * size[axis] >= SMALLEST_BRAIN);
 
 function parseHeader(name: string, view: DataView): Header {
   const text = (at: number, length: number): string =>
@@ -101,17 +115,21 @@ function parseHeader(name: string, view: DataView): Header {
   return header;
 }
 
-/** What takes the stored points to world millimetres. But for the HCP atlases, it is nibabel's reading. */
+/** What takes the stored points to world millimetres. A recorded vox_to_ras is read as nibabel reads it. */
 function placement(name: string, header: Header, warn: (message: string) => void): Affine {
   const { shape, size, order } = header;
   const affine = header.affine ?? AXES.map((row) => [0, 1, 2, 3].map((column) => Number(row === column)));
   if (!affine.flat().every(Number.isFinite) || determinant(affine) === 0)
     throw damaged(name, 'its vox_to_ras is no placement in space');
-  if (`${shape} ${size} ${order}` === HCP.grid && affine.every((row) => row[3] === 0)) {
+  if (`${shape} ${size} ${order}` === HCP.grid && hasNoOrigin(affine)) {
     warn("it has the grid of DSI Studio's HCP atlases and no origin, so it is placed in MNI space as they are.");
     return HCP.toWorld;
   }
-  if (!header.affine) warn('it has no vox_to_ras, so its voxel indices are taken as millimetres. Check where it lies.');
+  if (!header.affine)
+    throw fileError(
+      name,
+      `it has no vox_to_ras, so nothing says where its streamlines lie. AFNI and older programs write such files. Set vox_to_ras in its header to the affine of the image that it was tracked on (${shape.join(' × ')} voxels, ${order}); the manual shows how, under Tractograms. Or export it again as TCK.`,
+    );
   const own = directionsOf(affine);
   const toVoxels = AXES.map((axis) => {
     const pair = DIRECTIONS.find((both) => both.includes(order[axis])) as string;

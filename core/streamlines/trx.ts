@@ -1,19 +1,17 @@
-// TRX: a zip of header.json, positions.3.<type> in world millimetres, offsets.<type>, and groups/<name>.<type>.
+// TRX: a zip or a folder of header.json, positions.3.<type> in world millimetres, offsets.<type>, and groups/<name>.<type>.
 import { sum } from '../arrays.ts';
 import { fileError } from '../errors.ts';
-import { collect, concatBytes, viewOf, type Files } from '../files/files.ts';
-import { unpacked } from '../files/gzip.ts';
-import { listZip, openZipEntry, type ZipEntry } from '../files/zip.ts';
+import { collect, viewOf, type Files } from '../files/files.ts';
 import { LIMITS } from '../limits.ts';
-import { count, formatBytes, naturalOrder, quote } from '../text.ts';
+import { count, naturalOrder, quote } from '../text.ts';
 import { damaged, type Bundle, type Collector } from './collector.ts';
 import { readFields } from './field-reader.ts';
 import { numbersIn, numberType, type NumberType } from './numbers.ts';
+import { isGroup, trxEntries, type TrxEntry } from './trx-entries.ts';
 
 /** Gives its groups. */
-export async function readTrx(given: Files, name: string, collector: Collector): Promise<Bundle[]> {
-  const files = /\.gz$|\.zip\//i.test(name) ? await heldInMemory(given, name) : given;
-  const trx = new Trx(files, name, await listZip(files, name));
+export async function readTrx(files: Files, name: string, collector: Collector): Promise<Bundle[]> {
+  const trx = new Trx(name, await trxEntries(files, name));
   const { streamlines, points } = await trx.counts();
   collector.checkStreamlines(streamlines);
   if (streamlines === 0) return [];
@@ -22,7 +20,7 @@ export async function readTrx(given: Files, name: string, collector: Collector):
   const positions = trx.find('positions.3.');
   const { width, at } = trx.typeOf(positions);
   if (positions.size !== 3 * width * points) throw damaged(name, 'its positions are not as many as its header says');
-  await readFields(name, openZipEntry(files, name, positions), async (reader) => {
+  await readFields(name, positions.open(), async (reader) => {
     for (let s = 0; s < streamlines; s++) {
       const length = ends[s] - (s ? ends[s - 1] : 0);
       collector.checkPoints(length);
@@ -36,42 +34,20 @@ export async function readTrx(given: Files, name: string, collector: Collector):
   return groups;
 }
 
-/** A zip is read from its end, which a stream out of a gzip or another zip does not allow. */
-async function heldInMemory(files: Files, name: string): Promise<Files> {
-  const pieces: Uint8Array[] = [];
-  let size = 0;
-  for await (const piece of unpacked(name, files.open(name))) {
-    if ((size += piece.length) > LIMITS.heldTrxBytes)
-      throw fileError(
-        name,
-        `a TRX inside a gzip or a zip may have at most ${formatBytes(LIMITS.heldTrxBytes)}. Give the .trx file itself.`,
-      );
-    pieces.push(piece);
-  }
-  const bytes = concatBytes(pieces.splice(0));
-  return {
-    list: [{ name, size }],
-    async *open(_, range) {
-      yield bytes.subarray(range?.start, range?.end);
-    },
-  };
-}
-
 /** The entries of a TRX. Each one's size is checked before it is unpacked. */
 class Trx {
   constructor(
-    private readonly files: Files,
     private readonly name: string,
-    private readonly entries: ZipEntry[],
+    private readonly entries: TrxEntry[],
   ) {}
 
-  find(start: string): ZipEntry {
+  find(start: string): TrxEntry {
     const entry = this.entries.find(({ name }) => name.startsWith(start));
     if (!entry) throw damaged(this.name, `it has no ${start.replace(/\.$/, '')}`);
     return entry;
   }
 
-  typeOf({ name, size }: ZipEntry): NumberType {
+  typeOf({ name, size }: TrxEntry): NumberType {
     const type = numberType(name.slice(name.lastIndexOf('.') + 1));
     if (!type || size % type.width) throw damaged(this.name, `${quote(name)} is no array of a known type`);
     return type;
@@ -79,7 +55,7 @@ class Trx {
 
   async counts(): Promise<{ streamlines: number; points: number }> {
     const entry = this.find('header.json');
-    const text = entry.size > LIMITS.tractogramTextBytes ? '' : new TextDecoder().decode(await this.bytesOf(entry));
+    const text = entry.size > LIMITS.tractogramTextBytes ? '' : new TextDecoder().decode(await collect(entry.open()));
     const [streamlines, points] = ['NB_STREAMLINES', 'NB_VERTICES'].map((key) =>
       Number(new RegExp(`"${key}"\\s*:\\s*(\\d+)`).exec(text)?.[1]),
     );
@@ -100,7 +76,7 @@ class Trx {
   }
 
   async groups(streamlines: number): Promise<Bundle[]> {
-    const entries = this.entries.filter(({ name }) => name.startsWith('groups/'));
+    const entries = this.entries.filter(isGroup);
     if (sum(entries.map((entry) => this.lengthOf(entry))) > LIMITS.bundleMembers)
       throw fileError(
         this.name,
@@ -119,15 +95,11 @@ class Trx {
     return groups;
   }
 
-  private lengthOf(entry: ZipEntry): number {
+  private lengthOf(entry: TrxEntry): number {
     return entry.size / this.typeOf(entry).width;
   }
 
-  private bytesOf(entry: ZipEntry): Promise<Uint8Array> {
-    return collect(openZipEntry(this.files, this.name, entry));
-  }
-
-  private async numbersOf(entry: ZipEntry): Promise<Float64Array> {
-    return numbersIn(viewOf(await this.bytesOf(entry)), this.typeOf(entry));
+  private async numbersOf(entry: TrxEntry): Promise<Float64Array> {
+    return numbersIn(viewOf(await collect(entry.open())), this.typeOf(entry));
   }
 }

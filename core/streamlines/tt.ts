@@ -3,6 +3,7 @@ import { range } from '../arrays.ts';
 import { fileError } from '../errors.ts';
 import { collect, type Files } from '../files/files.ts';
 import { unpacked } from '../files/gzip.ts';
+import { isBundleList } from '../files/names.ts';
 import { AXES, determinant, type Affine } from '../image/grid.ts';
 import { LIMITS } from '../limits.ts';
 import { formatBytes } from '../text.ts';
@@ -31,12 +32,29 @@ export async function readTt(files: Files, name: string, collector: Collector): 
   const clusters = await readFields(name, unpacked(name, files.open(name)), (reader) =>
     readMatrices(reader, collector),
   );
-  const beside = files.list.find((file) => file.name === `${name}.txt`);
-  if (!clusters || !beside) return [];
+  const names = await bundleNamesOf(files, name);
+  if (!names) return [];
+  if (!clusters) {
+    collector.warnings.push(
+      `${name}: it has no clusters, so the names in ${name}.txt are not used. Check that the two files belong together.`,
+    );
+    return [];
+  }
   if (clusters.length !== collector.ended - first) throw damaged(name, 'its clusters are not one for each streamline');
+  return named(clusters, `${name}.txt`, names);
+}
+
+/** The lines of the file of names beside a TT, if there is one. */
+export async function bundleNamesOf(files: Files, name: string): Promise<string[] | undefined> {
+  const beside = isBundleList(`${name}.txt`) && files.list.find((file) => file.name === `${name}.txt`);
+  if (!beside) return undefined;
   if (beside.size > LIMITS.tractogramTextBytes)
     throw fileError(beside.name, `the limit is ${formatBytes(LIMITS.tractogramTextBytes)}. Give one name a line.`);
-  return named(clusters, beside.name, new TextDecoder().decode(await collect(files.open(beside.name))));
+  const text = new TextDecoder().decode(await collect(files.open(beside.name)));
+  return text
+    .trimEnd()
+    .split('\n')
+    .map((line) => line.trim());
 }
 
 /** Collects the streamlines, and gives the cluster of each. */
@@ -106,11 +124,7 @@ function collectSteps(view: DataView, toWorld: Affine, collector: Collector): vo
 }
 
 /** Line n of the text names cluster n. */
-function named(clusters: Float64Array, file: string, text: string): Bundle[] {
-  const names = text
-    .trimEnd()
-    .split('\n')
-    .map((line) => line.trim());
+function named(clusters: Float64Array, file: string, names: string[]): Bundle[] {
   const members = names.map((): number[] => []);
   clusters.forEach((cluster, streamline) => {
     if (!names[cluster]) throw fileError(file, `line ${cluster + 1} should name a bundle. Give one name a line.`);

@@ -1,5 +1,4 @@
 // The first stages: the plan, and one pass of the tractogram past every lesion, whatever the number of scores.
-import { fileError } from '../../errors.ts';
 import type { Files } from '../../files/files.ts';
 import { voxelCount, type Grid } from '../../image/grid.ts';
 import { inStandardSpace, templateWith } from '../../image/templates.ts';
@@ -13,9 +12,10 @@ import { cappedLeast, loadPlan, planStageOf, type Plan } from '../../sample/plan
 import { loadCohort } from '../../sample/read.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { jointCount } from '../../sample/scores.ts';
-import { cutLesions, type Cut } from '../../streamlines/cut-lesions.ts';
-import { findTractograms } from '../../streamlines/find.ts';
-import { capitalised, listSome } from '../../text.ts';
+import { cutLesions, tractogramError, type Cut } from '../../streamlines/cut-lesions.ts';
+import { findTractograms, unreadWarnings } from '../../streamlines/find.ts';
+import { checkBundleCount } from '../../streamlines/read.ts';
+import { capitalised } from '../../text.ts';
 import { networkOf, type Network } from './network.ts';
 import type { DisconnectionOptions, ResolvedDisconnectionOptions } from './options.ts';
 
@@ -35,19 +35,17 @@ export const disconnectionPlanStage = planStageOf<DisconnectionOptions>(
     for (const sample of samples) problems.attempt(() => checkSample(sample));
     return options;
   },
-  async (files, options) => void tractogramsOf(files, options),
+  async (files, options) => checkBundleCount(files, tractogramsOf(files, options)),
 );
 
 export const loadDisconnectionPlan = (
   job: JobView<DisconnectionOptions>,
 ): Promise<Plan<ResolvedDisconnectionOptions>> => loadPlan(job);
 
+const namesIn = (files: Files): string[] => files.list.map(({ name }) => name);
+
 export const tractogramsOf = (files: Files, { streamlines }: DisconnectionOptions): string[] =>
-  findTractograms(
-    'streamlines',
-    files.list.map(({ name }) => name),
-    streamlines,
-  );
+  findTractograms('streamlines', namesIn(files), streamlines);
 
 /** What the orchestrator needs, to divide the patients' maps. */
 export interface CutSizes {
@@ -88,10 +86,12 @@ export const cutStage: Stage<DisconnectionOptions> = {
     const files = await job.files();
     const names = tractogramsOf(files, options);
     const { ends, ...cut } = await cutLesions(files, names, cohort);
+    cut.warnings.unshift(...unreadWarnings(namesIn(files), options.streamlines, names));
     if (cut.cuts.every(({ length }) => length === 0))
-      throw fileError(
-        listSome(names, 3),
+      throw tractogramError(
+        names,
         "no lesion cuts any of its streamlines. Give a tractogram in the lesions' space, in millimetres.",
+        cut.warnings,
       );
     const template = templateWith(cut.sha256);
     if (template && !inStandardSpace(grid))
