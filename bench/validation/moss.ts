@@ -7,11 +7,12 @@ import type { Files } from '../../core/files/files.ts';
 import { positionOf } from '../../core/image/grid.ts';
 import { readVolume, type Volume } from '../../core/image/read.ts';
 import { readAtlas, type NamedAtlas } from '../../core/job/atlas.ts';
+import { atlasLoads } from '../../core/loads/atlas-loads.ts';
 import type { Measure } from '../../core/loads/measures.ts';
 import { cutLesions, type Cut } from '../../core/streamlines/cut-lesions.ts';
 import { HCP, MOSS, SHARED } from '../harness.ts';
 
-const fileAt = (path: string): Files => ({
+export const fileAt = (path: string): Files => ({
   list: [{ name: path, size: statSync(path).size }],
   open: () => createReadStream(path),
 });
@@ -60,8 +61,8 @@ export async function aalParcels(cohort: Cohort): Promise<Parcel[]> {
   return lines.map((line, i) => parcelOf(line.split(/\s+/)[1], Uint32Array.from(members[i]), cohort));
 }
 
-export /** What each lesion cuts of the HCP1065 tractogram. */
-function hcpCuts(cohort: Cohort): Promise<Cut> {
+/** What each lesion cuts of the HCP1065 tractogram. */
+export function hcpCuts(cohort: Cohort): Promise<Cut> {
   const list = [HCP, `${HCP}.txt`].flatMap((path) => fileAt(path).list);
   return cutLesions({ list, open: (name) => createReadStream(name) }, [HCP], cohort);
 }
@@ -74,3 +75,14 @@ export const aalAtlas = (): Promise<NamedAtlas> => {
 /** Each parcel's lesioned share. */
 export const loadsOf = (parcels: Parcel[]): Measure[] =>
   parcels.map(({ name, voxels, damage }) => ({ name, values: damage.map((own) => own / voxels.length) }));
+
+/** The lesioned share of each region of an atlas of the shared data, for a cohort on any grid. */
+export function regionDamage(
+  cohort: Cohort,
+  image = 'atlases/aal.nii.gz',
+  labels = 'atlases/aal.nii.txt',
+): Promise<Measure[]> {
+  const paths = [image, labels].map((name) => join(SHARED, name));
+  const files = { list: paths.flatMap((path) => fileAt(path).list), open: (name: string) => createReadStream(name) };
+  return atlasLoads(files, paths[0], paths[1], cohort);
+}

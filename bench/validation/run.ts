@@ -2,6 +2,7 @@ import { range } from '../../core/arrays.ts';
 import { fixed, significant } from '../../core/text.ts';
 import { printTable, runSections, SHARED } from '../harness.ts';
 import { centre } from './centre.ts';
+import { directions } from './directions.ts';
 import { disconnection } from './disconnection.ts';
 import { explanation } from './explanation.ts';
 import { families } from './families.ts';
@@ -52,6 +53,7 @@ await runSections({
   study: { needs: [SHARED], run: study },
   nulls: { needs: [SHARED], run: nulls },
   sizes: { needs: [SHARED], run: sizes },
+  directions: { needs: [SHARED], run: directions },
   families: { needs: [SHARED], run: families },
   'other-tests': { needs: [SHARED], run: otherTests },
   foci: { needs: [SHARED], run: localisation },

@@ -18,7 +18,7 @@ const cluster = z.object({
   voxels: z.int(),
   millilitres: z.number(),
   peak: numberOrNull,
-  position: list(z.number()).length(3).describe('Of the peak, in mm'),
+  position: list(z.number()).length(3).describe('Of the peak, or in a centred map of the centre, in mm'),
   p: z.number().optional(),
   regions: list(z.object({ name: z.string(), share: z.number() })).optional(),
 });
@@ -32,6 +32,7 @@ const map = threshold
     caution: z.string().optional(),
     range: interval.nullable(),
     signed: z.boolean(),
+    permutations: z.int().optional().describe("How many the clusters' p-values come from"),
     centred: z.boolean().optional().describe("Each cluster's position is a centre, and not a peak"),
     clusterCount: z.int(),
     clusters: list(cluster).describe('The largest; clusters.tsv has them all'),
@@ -120,6 +121,12 @@ const explanation = z.object({
   complete: z.boolean(),
 });
 
+const retest = z.object({
+  p: z.number(),
+  survives: z.boolean(),
+  made: z.literal(false).optional().describe('Set where there was nothing to test'),
+});
+
 const centre = z.object({
   ml: z.number(),
   voxels: z.int(),
@@ -170,8 +177,8 @@ const FIELDS: Record<Kind, z.ZodObject> = {
       robustness: z.object({
         decisive: texts.describe('The patients without any one of whom the finding would fail'),
         outliers: list(z.object({ id: z.string(), score: z.number(), from: z.string() })),
-        ranks: z.object({ p: z.number(), survives: z.boolean() }),
-        minLesions: z.object({ least: z.int(), p: z.number(), survives: z.boolean() }),
+        ranks: retest,
+        minLesions: retest.extend({ least: z.int() }),
         halves: z.object({ each: list(z.object({ r: z.number(), p: z.number() })), survives: z.boolean() }).nullable(),
         lines: list(z.object({ text: z.string(), doubt: z.boolean() })),
       }),

@@ -147,6 +147,7 @@ export function clusterCorrections(
         threshold: tests.critical?.(p) ?? null,
         values,
         voxels,
+        permutations: distribution.values.length,
         pOfCluster: (members) => distribution.p(measureOf(members)),
       },
     };

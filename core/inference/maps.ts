@@ -1,6 +1,6 @@
-import { extent, groupBy, nonZeroPlaces } from '../arrays.ts';
+import { extent, groupBy, mean, nonZeroPlaces } from '../arrays.ts';
 import { ATLAS_FILE } from '../image/atlas-runs.ts';
-import { millilitres, positionOf, type Vector } from '../image/grid.ts';
+import { millilitres, positionOf, vector, type Vector } from '../image/grid.ts';
 import type { Meaning, Region } from '../image/write.ts';
 import type { Atlas } from '../job/display.ts';
 import type { Results } from '../job/results.ts';
@@ -16,7 +16,7 @@ export type FloatArray = Float32Array | Float64Array;
 /** A map that holds the statistic where a voxel survives, and zero elsewhere. */
 export interface ThresholdedMap extends Pick<
   MapSummary,
-  'name' | 'label' | 'symbol' | 'threshold' | 'voxels' | 'effectiveQ' | 'caution'
+  'name' | 'label' | 'symbol' | 'threshold' | 'voxels' | 'effectiveQ' | 'caution' | 'centred' | 'permutations'
 > {
   values: FloatArray;
   meaning: Omit<Meaning, 'description'>;
@@ -63,9 +63,14 @@ export function addClusters(
   if (atlas) results.add(ATLAS_FILE, JSON.stringify(atlas.runs));
   const regionAt = atlas?.on(region.grid);
   const places = maps.map(({ values }) => nonZeroPlaces(values));
-  const clusters = maps.map(({ values, symbol, pOfCluster }, m) =>
+  const clusters = maps.map(({ values, symbol, centred, pOfCluster }, m) =>
     findClusters(components, symbol === 'p' ? values.map((p) => 1 / p) : values, places[m]).map((cluster) => ({
-      ...clusterRow(region, values, cluster, regionAt),
+      ...clusterRow(
+        region,
+        values,
+        centred ? { ...cluster, peak: centreOf(region, values, cluster) } : cluster,
+        regionAt,
+      ),
       p: pOfCluster?.(cluster.members),
     })),
   );
@@ -85,19 +90,23 @@ export function addClusters(
     'clusters.tsv',
     writeTsv(['map', 'cluster', 'voxels', 'ml', 'peak', 'x', 'y', 'z', 'p_corrected', 'regions'], rows),
   );
-  return maps.map(({ name, label, symbol, threshold, voxels, effectiveQ, caution, values }, m) => ({
-    name,
-    label,
-    symbol,
-    threshold,
-    voxels,
-    effectiveQ,
-    caution,
-    range: absoluteRange(values, places[m]),
-    signed: clusters[m].some(({ peak }) => peak < 0),
-    clusterCount: clusters[m].length,
-    clusters: clusters[m].slice(0, CLUSTERS_IN_SUMMARY),
-  }));
+  return maps.map(
+    ({ name, label, symbol, threshold, voxels, effectiveQ, caution, centred, permutations, values }, m) => ({
+      name,
+      label,
+      symbol,
+      threshold,
+      voxels,
+      effectiveQ,
+      caution,
+      centred,
+      permutations,
+      range: absoluteRange(values, places[m]),
+      signed: clusters[m].some(({ peak }) => peak < 0),
+      clusterCount: clusters[m].length,
+      clusters: clusters[m].slice(0, CLUSTERS_IN_SUMMARY),
+    }),
+  );
 }
 
 function absoluteRange(values: FloatArray, places: Uint32Array): [number, number] | null {
@@ -110,6 +119,15 @@ export const rounded = (x: number, digits = 7): number => Number(x.toPrecision(d
 
 export const roundedPosition = ({ grid, voxels }: Region, place: number): Vector =>
   positionOf(grid, voxels[place]).map((mm) => Number(mm.toFixed(2)) + 0) as Vector;
+
+/** Of the voxels that share the peak's value, the one nearest to their mean position. The mean of a curved bundle lies outside it. */
+function centreOf({ grid, voxels }: Region, values: FloatArray, { members, peak }: Cluster): number {
+  const alike = members.filter((member) => values[member] === values[peak]);
+  const positions = alike.map((member) => positionOf(grid, voxels[member]));
+  const [x, y, z] = vector((axis) => mean(positions.map((position) => position[axis])));
+  const distances = positions.map((own) => (own[0] - x) ** 2 + (own[1] - y) ** 2 + (own[2] - z) ** 2);
+  return alike[distances.indexOf(extent(distances)[0])];
+}
 
 function clusterRow(
   region: Region,

@@ -4,7 +4,7 @@ import { atlasRuns, atlasSideWarnings, type AtlasRuns } from '../image/atlas-run
 import { readHeader, readVolume, type Volume } from '../image/read.ts';
 import { unnamedRegion } from '../image/templates.ts';
 import { textureOf } from '../image/texture.ts';
-import { readLabels } from '../table/labels.ts';
+import { readLabelFile } from '../table/labels.ts';
 import { count, listSome } from '../text.ts';
 
 const FOR_PROBABILITIES = 'If it holds probabilities, test it with "voxelburst regions --tracts".';
@@ -13,6 +13,7 @@ const MOST_REGIONS = 100_000;
 /** An image of region numbers with its names, and what is doubtful about the two: swapped sides first. */
 export interface NamedAtlas extends Pick<Volume, 'grid' | 'values'> {
   runs: AtlasRuns;
+  longNames?: Record<string, string>;
   warnings: string[];
 }
 
@@ -23,7 +24,8 @@ export async function readAtlas(files: Files, image: string, labelFile?: string)
   const { grid, values } = await readVolume(files, image);
   const regions = regionsIn(image, values);
   const warnings: string[] = [];
-  const labels = labelFile ? await readLabels(files, labelFile, (warning) => warnings.push(warning)) : undefined;
+  const labelled = labelFile ? await readLabelFile(files, labelFile, (warning) => warnings.push(warning)) : undefined;
+  const labels = labelled?.names;
   if (textureOf(grid, values) === 'graded')
     warnings.unshift(
       `${image} looks like a map of probability, not an atlas, and each of its ${count(regions.length)} values has been taken as a region. ${FOR_PROBABILITIES}`,
@@ -34,7 +36,13 @@ export async function readAtlas(files: Files, image: string, labelFile?: string)
       `${labelFile} has no name for the value ${listSome(unnamed.map(String))} of ${image}. Check that the two belong together, and count from the same number.`,
     );
   const runs = atlasRuns(grid, values, (label) => labels?.get(label) ?? unnamedRegion(image, label));
-  return { grid, values, runs, warnings: [...atlasSideWarnings(image, runs), ...warnings] };
+  return {
+    grid,
+    values,
+    runs,
+    longNames: labelled?.longNames,
+    warnings: [...atlasSideWarnings(image, runs), ...warnings],
+  };
 }
 
 function regionsIn(image: string, values: ArrayLike<number>): number[] {

@@ -13,6 +13,7 @@ export interface Atlas {
   on(grid: Grid): (voxel: number) => string | undefined;
   /** The whole of it, for the viewer. */
   runs: AtlasRuns;
+  longNames?: Record<string, string>;
 }
 
 export interface Display {
@@ -34,12 +35,12 @@ export async function readDisplay(
     display.underlay = { grid, greys: greysOf(values) };
   }
   if (atlas) {
-    const { grid: own, values, runs, warnings } = await readAtlas(files, atlas, atlasLabels);
+    const { grid: own, values, runs, longNames, warnings } = await readAtlas(files, atlas, atlasLabels);
     const on = (grid: Grid): ReturnType<Atlas['on']> => {
       const voxelAt = nearestVoxel(own, grid);
       return (voxel) => runs.names[Math.round(values[voxelAt(...indicesOf(grid, voxel))])];
     };
-    display.atlas = { on, runs };
+    display.atlas = { on, runs, longNames };
     display.warnings = warnings;
   }
   return display;

@@ -22,6 +22,8 @@ export interface Candidates {
   sorts?: Sort[];
   values: Float64Array[];
   deficit: number[];
+  /** In a comparison, where `deficit` is a difference: the deficit in the first score by itself. */
+  firstAlone?: number[];
   /** The intercept and the covariates' columns; and volume with its logarithm. */
   others: number[][];
   volumeTerms: number[][];
@@ -48,6 +50,7 @@ export function candidatesOf(
     names: measures.map(({ name }) => name),
     values: measures.map(({ values }) => Float64Array.from(values)),
     deficit: deficitsOf(sample.score),
+    firstAlone: sample.compared && deficitsOf(sample.compared[0]),
     others: [volumes.map(() => 1), ...sample.covariates.flatMap(columnsOf).map(({ values }) => values)],
     volumeTerms: fitsSlope(volumeControl) ? [volumes, ...logarithm] : [],
     groups,

@@ -1,11 +1,12 @@
 import { nonZeroPlaces } from '../arrays.ts';
 import { fillRuns, type Runs } from '../cohort/runs.ts';
 import { INTENT } from '../image/header.ts';
-import { spokenName, withArticle } from '../image/spoken-names.ts';
 import type { Region } from '../image/write.ts';
 import { rounded, type ThresholdedMap } from '../inference/maps.ts';
 import { SERIES_NAMES, seriesColour, seriesRgb } from '../report/colours.ts';
 import { drawing, figure, Html, markup, paragraph, section, table, type Content } from '../report/html.ts';
+import type { Namer } from '../report/namer.ts';
+import { pCell } from '../report/p-values.ts';
 import type { Sentences } from '../report/page.ts';
 import type { Colouring } from '../report/paint.ts';
 import { writeTsv } from '../table/write.ts';
@@ -48,28 +49,33 @@ export const setMap = (values: Float32Array): ThresholdedMap => ({
   name: 'explanation',
   label: SETS_TITLE,
   symbol: 'set',
+  centred: true,
   meaning: { intent: INTENT.label },
   threshold: null,
   values,
   voxels: nonZeroPlaces(values).length,
 });
 
-export const setFigure = ({ sets }: Explanation, draw: (title: string, colouring: Colouring) => Html): Html =>
+export const setFigure = (
+  { sets }: Explanation,
+  namer: Namer,
+  draw: (title: string, colouring: Colouring) => Html,
+): Html =>
   figure(
     draw(SETS_TITLE, { categories: sets.map((_, k) => ({ colour: seriesRgb(k) })) }),
     sets
-      .map(({ members }, k) => `${SERIES_NAMES[k]}, set ${k + 1}: ${listSome(members.map(spokenName), 4)}.`)
+      .map(({ members }, k) => `${SERIES_NAMES[k]}, set ${k + 1}: ${listSome(members.map(namer.plain), 4)}.`)
       .join(' '),
   );
 
 /** Each survivor's t before and after the sets are allowed for. */
-function changePlot({ explanation: { sets }, changes }: Explained): Html {
+function changePlot({ explanation: { sets }, changes }: Explained, namer: Namer): Html {
   // A set's first member is among the nuisance, so its t is that given the other sets.
   const rows = changes
     .slice(0, ROWS_DRAWN)
     .map((row) => ({ ...row, after: sets.find(({ members }) => members[0] === row.name)?.t ?? row.after }));
   const { x, frame, height, yOf } = rowFrame(
-    rows.map(({ name }) => name),
+    rows.map(({ name }) => namer.plain(name)),
     rows.flatMap(({ before, after }) => [before, after]),
     't, alone and given the sets',
   );
@@ -81,10 +87,10 @@ function changePlot({ explanation: { sets }, changes }: Explained): Html {
   return drawing('Before and after the sets', ROW_WIDTH, height, [frame, marks]);
 }
 
-const whatWouldSettle = ({ members: [first], alternatives: [next] }: ExplanationSet): string =>
+const whatWouldSettle = ({ members: [first], alternatives: [next] }: ExplanationSet, { withArticle }: Namer): string =>
   `${plural(next.onlyFirst, 'patient')} had ${withArticle(first)} damaged and ${withArticle(next.member)} spared, and ${count(next.onlyThis)} the reverse. More such patients would settle it.`;
 
-export function explanationSection(explained: Explained): Content {
+export function explanationSection(explained: Explained, namer: Namer): Content {
   const { sets } = explained.explanation;
   if (sets.length === 0) return undefined;
   const kinds = sets[0].kind ? ['Kind'] : [];
@@ -97,13 +103,13 @@ export function explanationSection(explained: Explained): Content {
         listSome(members, 12),
         ...(kind ? [kind] : []),
         fixed(t),
-        significant(p, 2),
+        pCell(p, explained.permutations),
         significant(effect),
       ]),
     ]),
-    sets.map((set, k) => set.alternatives.length > 0 && paragraph(`Set ${k + 1}. ${whatWouldSettle(set)}`)),
+    sets.map((set, k) => set.alternatives.length > 0 && paragraph(`Set ${k + 1}. ${whatWouldSettle(set, namer)}`)),
     figure(
-      changePlot({ ...explained, changes: withSets(explained) }),
+      changePlot({ ...explained, changes: withSets(explained) }, namer),
       'Open: the t of each alone. Filled: with the sets allowed for, or for the first of a set, the other sets. What falls to near zero was only damaged together with them. The members of a set have its colour.',
     ),
   );

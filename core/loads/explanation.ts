@@ -25,6 +25,8 @@ export interface Member {
   rivals: { candidate: number; t: number; effect: number }[];
   /** Whether there were more of them than are listed. */
   untried: boolean;
+  /** In a comparison: the first score does not depend on it by itself. It stays in the model, and makes no set. */
+  hidden: boolean;
 }
 
 export interface Search {
@@ -66,7 +68,7 @@ export function searchOf(candidates: Candidates): Search {
   const most = Math.min(MOST_RIVALS, Math.max(FEWEST_RIVALS, affordable));
   return {
     members: members
-      .map((member, k) => memberOf(new Given(candidates, members.toSpliced(k, 1)), member, most))
+      .map((member, k) => memberOf(candidates, members.toSpliced(k, 1), member, most))
       .sort((a, b) => b.t - a.t),
     complete: !remains,
     before: first.t,
@@ -75,10 +77,22 @@ export function searchOf(candidates: Candidates): Search {
   };
 }
 
-function memberOf(given: Given, member: number, most: number): Member {
+/**
+ * Tissue that is damaged where the second score's region is spared goes with the difference of two scores, although
+ * neither depends on it. So a candidate must also survive for the first score by itself, given the same other members.
+ */
+function dependenceTest(candidates: Candidates, others: number[]): (candidate: number) => boolean {
+  if (!candidates.firstAlone) return () => true;
+  const alone = new Given({ ...candidates, deficit: candidates.firstAlone }, others);
+  const largest = alone.nullDistribution();
+  return (candidate) => largest.survives(alone.t[candidate]);
+}
+
+function memberOf(candidates: Candidates, others: number[], member: number, most: number): Member {
+  const [given, depends] = [new Given(candidates, others), dependenceTest(candidates, others)];
   const { t } = given;
   const rivals = range(t.length)
-    .filter((other) => other !== member && t[other] > 0)
+    .filter((other) => other !== member && t[other] > 0 && depends(member) && depends(other))
     .sort((a, b) => t[b] - t[a] || a - b);
   const entryOf = (candidate: number): Member['rivals'][number] => ({
     candidate,
@@ -90,6 +104,7 @@ function memberOf(given: Given, member: number, most: number): Member {
     p: given.nullDistribution().p(t[member]),
     rivals: rivals.slice(0, most).map(entryOf),
     untried: rivals.length > most,
+    hidden: !depends(member),
   };
 }
 
@@ -150,5 +165,5 @@ export function explanationOf({ names, sorts, values }: Candidates, search: Sear
       })),
     };
   });
-  return { sets, complete: search.complete };
+  return { sets: sets.filter((_, k) => !search.members[k].hidden), complete: search.complete };
 }

@@ -1,6 +1,6 @@
-import { spokenName } from '../image/spoken-names.ts';
 import { seriesColour } from '../report/colours.ts';
 import { drawing, Html, markup } from '../report/html.ts';
+import type { Namer } from '../report/namer.ts';
 import { scaleOf } from '../report/plot.ts';
 import { shortened, significant } from '../text.ts';
 import type { TestedRow } from './rows.ts';
@@ -22,17 +22,23 @@ export function rowFrame(
       markup`<path d="M${x.at(tick)} 0V${bottom + 4}" stroke="${tick === 0 ? '#1c2330' : '#e8ebf0'}"/><text x="${x.at(tick)}" y="${bottom + 17}" text-anchor="middle">${significant(tick, 6)}</text>`,
   );
   const rows = names.map(
-    (name, row) =>
-      markup`<text x="${LEFT - 8}" y="${yOf(row) + 4}" text-anchor="end">${shortened(spokenName(name), 54)}</text>`,
+    (name, row) => markup`<text x="${LEFT - 8}" y="${yOf(row) + 4}" text-anchor="end">${shortened(name, 54)}</text>`,
   );
   const frame = markup`${ticks}${rows}<text x="${(LEFT + RIGHT) / 2}" y="${bottom + 36}" text-anchor="middle">${label}</text>`;
   return { x, yOf, frame, height: bottom + 42 };
 }
 
 /** Each effect with its interval, filled where it survives. With `bothWays`, negative effects have a colour of their own. */
-export function forestPlot(title: string, rows: TestedRow[], alpha: number, label: string, bothWays = false): Html {
+export function forestPlot(
+  title: string,
+  rows: TestedRow[],
+  namer: Namer,
+  alpha: number,
+  label: string,
+  bothWays = false,
+): Html {
   const { x, yOf, frame, height } = rowFrame(
-    rows.map(({ region }) => region),
+    rows.map(({ region }) => namer.plain(region)),
     rows.flatMap(({ interval }) => interval),
     label,
   );

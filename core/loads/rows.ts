@@ -1,4 +1,5 @@
 import { rounded } from '../inference/maps.ts';
+import { pCell } from '../report/p-values.ts';
 import { criticalValue, logPOf } from '../stats/distributions.ts';
 import { adjustedP } from '../stats/fdr.ts';
 import { NullDistribution } from '../stats/fwer.ts';
@@ -84,13 +85,15 @@ export const measuresTsv = ({ sample, measures }: Pick<LoadTests, 'sample' | 'me
     sample.subjects.map(({ id }, s) => [id, ...measures.map(({ values }) => short(values[s]))]),
   );
 
-export const loadTable = (heading: string, rows: TestedRow[]): string[][] => [
+export const loadTable = (heading: string, rows: TestedRow[], permutations: number): string[][] => [
   [heading, 'Damaged', 't', 'p', 'Family-wise p', 'q'],
   ...rows.map((row) => [
     row.region,
     count(row.subjects),
     fixed(row.t),
-    ...[row.p, row.pFwer, row.q].map((p) => significant(p, 2)),
+    row.p === row.pParametric ? significant(row.p, 2) : pCell(row.p, permutations),
+    pCell(row.pFwer, permutations),
+    significant(row.q, 2),
   ]),
 ];
 
@@ -102,13 +105,17 @@ export function overviewOf(
   rows: LoadRow[],
   least: number,
   threshold: number,
-  alpha: number,
+  { alpha, permutations }: { alpha: number; permutations: number },
 ): { table: string[][]; note: string } {
   const tested = testedAmong(rows);
   const kept = tested.filter(({ pFwer }) => pFwer <= alpha).length;
   const untested = rows.length - tested.length;
   return {
-    table: loadTable(capitalised(noun), tested.slice(0, Math.max(ROWS_PRINTED, Math.min(kept, 5 * ROWS_PRINTED)))),
+    table: loadTable(
+      capitalised(noun),
+      tested.slice(0, Math.max(ROWS_PRINTED, Math.min(kept, 5 * ROWS_PRINTED))),
+      permutations,
+    ),
     note:
       `${count(kept)} of ${plural(tested.length, `tested ${noun}`)} ${kept === 1 ? 'survives' : 'survive'} family-wise correction at ${alpha} (t > ${fixed(threshold)}).` +
       (untested

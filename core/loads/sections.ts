@@ -1,6 +1,7 @@
 import { templateWith } from '../image/templates.ts';
 import { directionClause } from '../report/direction-words.ts';
 import { figure, folded, Html, paragraph, section, table, type Content } from '../report/html.ts';
+import { namerOf, type Named } from '../report/namer.ts';
 import type { Cite, Sentences } from '../report/page.ts';
 import { describeCoding } from '../sample/coding.ts';
 import { exchangeabilitySentences } from '../sample/exchangeability.ts';
@@ -14,17 +15,24 @@ const ROWS_DRAWN = 30;
 const ROWS_LISTED = 200;
 
 /** The strongest effects as a picture, and the table of the tested loads. */
-export function effectSection(noun: string, rows: LoadRow[], alpha: number, label: string, notes: string[]): Html {
+export function effectSection(
+  noun: string,
+  rows: LoadRow[],
+  summary: Named & { options: LoadOptions },
+  label: string,
+  notes: string[],
+): Html {
+  const { alpha, permutations } = summary.options;
   const tested = testedAmong(rows);
   return section(
     'Effects',
     figure(
-      forestPlot('Effects with their intervals', tested.slice(0, ROWS_DRAWN), alpha, label),
+      forestPlot('Effects with their intervals', tested.slice(0, ROWS_DRAWN), namerOf(summary), alpha, label),
       `${tested.length > ROWS_DRAWN ? `The ${ROWS_DRAWN} strongest. ` : ''}Each effect with its uncorrected 95% interval; filled where it survives family-wise correction. Each is fitted alone, so a ${noun} that is often damaged with the critical one shows an effect too. Those that stand out are likely to be overestimated.`,
     ),
     folded(
       `The ${plural(tested.length, `tested ${noun}`)}`,
-      table(loadTable(capitalised(noun), tested.slice(0, ROWS_LISTED))),
+      table(loadTable(capitalised(noun), tested.slice(0, ROWS_LISTED), permutations)),
     ),
     notes.map((note) => paragraph(note)),
   );
@@ -68,7 +76,11 @@ export function loadSentences(
 }
 
 /** Both directions of a comparison: the loads that stand out most each way. */
-export function comparisonFigure([first, second]: LoadRow[][], [a, b]: string[], alpha: number): Content {
+export function comparisonFigure(
+  [first, second]: LoadRow[][],
+  summary: Named & SampleFields & { options: LoadOptions },
+): Content {
+  const [a, b] = summary.compared?.scores ?? [];
   const strongest = (rows: LoadRow[]): TestedRow[] =>
     testedAmong(rows)
       .filter(({ t }) => t > 0)
@@ -82,7 +94,8 @@ export function comparisonFigure([first, second]: LoadRow[][], [a, b]: string[],
     forestPlot(
       'Comparison of two scores',
       [...strongest(first), ...turned.toReversed()],
-      alpha,
+      namerOf(summary),
+      summary.options.alpha,
       `Deficit in ${a} less deficit in ${b}, in standard deviations`,
       true,
     ),

@@ -1,10 +1,11 @@
 import { groupBy, sum } from '../arrays.ts';
 import { baseName } from '../files/names.ts';
-import { withArticle } from '../image/spoken-names.ts';
 import { templateWith } from '../image/templates.ts';
 import { listSome, percent, plural, significant } from '../text.ts';
+import { directionSentence, type ScoreDirection } from './direction-words.ts';
 import { explanationInWords, type Told } from './explanation-words.ts';
 import { mainClusters, type MapSummary } from './map-summary.ts';
+import { namerOf, type Named, type Namer } from './namer.ts';
 
 interface Row {
   region: string;
@@ -13,10 +14,19 @@ interface Row {
   q: number | null;
 }
 
+interface Qualified {
+  directions?: ScoreDirection[];
+  compared?: { scores: string[]; withheld?: string };
+}
+
+/** An answer with the end of the score that it took as the deficit; or, in its place, why a comparison claims nothing. */
+export const qualified = ({ directions, compared }: Qualified, answer: string): string =>
+  compared?.withheld ?? (directions ? `${answer} ${directionSentence(directions)}` : answer);
+
 /** What the opening of a result is written from: any summary will do. */
-export interface Answered {
+export interface Answered extends Named, Qualified {
   maps: MapSummary[];
-  options: { underlay?: unknown; atlas?: unknown; alpha?: unknown; fdrQ?: unknown };
+  options: { underlay?: unknown; atlas?: unknown; alpha?: unknown; fdrQ?: unknown; mirror?: unknown };
   regions?: Row[];
   explanation?: Told;
   /** A kind's own words, in the place of any made from the rest. */
@@ -25,7 +35,7 @@ export interface Answered {
   detectable?: { power: number; median: number } | null;
 }
 
-function placeOf({ clusters, voxels }: MapSummary): string {
+function placeOf({ clusters, voxels }: MapSummary, { withArticle }: Namer): string {
   const parts = clusters.flatMap((row) =>
     (row.regions ?? []).map(({ name, share }) => ({ name, voxels: share * row.voxels })),
   );
@@ -41,26 +51,24 @@ function placeOf({ clusters, voxels }: MapSummary): string {
 }
 
 /** Which loads survive; or, by family-wise correction, which few of them are enough. */
-export function loadsAnswer(
-  noun: string,
-  rows: Row[],
-  { options: { alpha, fdrQ }, explanation }: Pick<Answered, 'options' | 'explanation'>,
-  byFdr = false,
-): string {
+export function loadsAnswer(noun: string, rows: Row[], findings: Omit<Answered, 'maps'>, byFdr = false): string {
+  const { options, explanation, compared } = findings;
+  const [{ alpha, fdrQ }, namer] = [options, namerOf(findings)];
   const kept = rows
     .filter(({ t, pFwer, q }) => t !== null && (byFdr ? Number(q) <= Number(fdrQ) : Number(pFwer) <= Number(alpha)))
     .sort((a, b) => Math.abs(Number(b.t)) - Math.abs(Number(a.t)));
   const correction = byFdr ? `FDR at q = ${fdrQ}` : `family-wise correction at ${alpha}`;
   if (kept.length === 0) return `No ${noun} survived ${correction}. That is no proof of no effect.`;
-  const along = kept.filter(({ t }) => Number(t) > 0).length;
-  if (!byFdr && explanation?.sets.length) return explanationInWords(explanation, along, `${noun}s`);
+  const along = kept.filter(({ t }) => Number(t) > 0).map(({ region }) => region);
+  if (!byFdr && explanation?.sets.length) return explanationInWords(explanation, along, `${noun}s`, namer);
   const survived = `${listSome(
-    kept.map(({ region }) => withArticle(region)),
+    kept.map(({ region }) => namer.withArticle(region)),
     5,
   ).replace(/^the /, 'The ')} survived ${correction}.`;
-  return !byFdr && explanation && along
-    ? `${survived} With the logarithm of lesion volume allowed for too, none is needed to account for the deficit.`
-    : survived;
+  if (byFdr || !explanation || along.length === 0) return survived;
+  return compared
+    ? `The two scores differ in ${plural(along.length, noun)}, but ${compared.scores[0]} by itself was not shown to depend on ${along.length > 1 ? 'any of them' : 'it'}.`
+    : `${survived} With the logarithm of lesion volume allowed for too, none is needed to account for the deficit.`;
 }
 
 /** Whether there is a map or a set of regions to sum up. */
@@ -69,7 +77,10 @@ export const hasAnswer = ({ maps, regions, answer }: Answered): boolean =>
 
 /** How much of a map survived and where; or that nothing did, and what could have. */
 export function answerOf(findings: Answered, map: MapSummary = findings.maps[0]): string {
-  if (findings.answer) return findings.answer;
+  return findings.answer ?? qualified(findings, mapAnswer(findings, map));
+}
+
+function mapAnswer(findings: Answered, map: MapSummary): string {
   if (findings.regions) return loadsAnswer('region', findings.regions, findings, map?.name === 'fdr-bh');
   const { detectable } = findings;
   const isFoci = map.name === 'foci';
@@ -88,7 +99,7 @@ export function answerOf(findings: Answered, map: MapSummary = findings.maps[0])
       ? `${plural(main, 'cluster')} and ${plural(map.clusterCount - main, 'speck')}`
       : plural(map.clusterCount, 'cluster');
   const verb = isFoci ? 'lie in the foci' : `survived “${map.label}”`;
-  return `${size} ${verb}, in ${groups}; ${placeOf(map)}.${map.caution ? ` Caution: ${map.caution}.` : ''}`;
+  return `${size} ${verb}, in ${groups}; ${placeOf(map, namerOf(findings))}.${map.caution ? ` Caution: ${map.caution}.` : ''}`;
 }
 
 /** One line on choosing among the corrections, where there is a choice. */

@@ -1,5 +1,5 @@
-import { withArticle } from '../image/spoken-names.ts';
 import { count } from '../text.ts';
+import type { Namer } from './namer.ts';
 
 /** What the words need of an explanation. */
 export interface Told {
@@ -10,7 +10,7 @@ export interface Told {
 const NUMBERS = ['none', 'one', 'two', 'three', 'four'];
 const MOST_NAMED = 3;
 
-function setInWords({ members, kind, open }: Told['sets'][number]): string {
+function setInWords({ members, kind, open }: Told['sets'][number], { withArticle }: Namer): string {
   const named = members.length > MOST_NAMED + 1 ? MOST_NAMED : members.length;
   const names = [
     ...members.slice(0, named).map(withArticle),
@@ -22,12 +22,16 @@ function setInWords({ members, kind, open }: Told['sets'][number]): string {
 }
 
 /** Such as "Of 11 regions that go with the deficit, two are enough: …". It needs at least one set. */
-export function explanationInWords({ sets, complete }: Told, survivors: number, nouns: string): string {
-  const each = sets.map(setInWords);
+export function explanationInWords({ sets, complete }: Told, survivors: string[], nouns: string, namer: Namer): string {
+  const each = sets.map((set) => setInWords(set, namer));
   const list = each.length > 1 ? `${each.slice(0, -1).join('; ')}; and ${each.at(-1)}` : each[0];
   const many = NUMBERS[sets.length];
   if (!complete) return `No few ${nouns} account for the deficit. These ${many} do most, and more remains: ${list}.`;
+  // A set can hold a candidate that stands out only once the other sets are allowed for.
+  const among = sets.every(({ members }) => members.every((member) => survivors.includes(member)));
   const lead =
-    survivors > sets.length ? `Of ${count(survivors)} ${nouns} that go with the deficit` : `To account for the deficit`;
+    among && survivors.length > sets.length
+      ? `Of ${count(survivors.length)} ${nouns} that go with the deficit`
+      : `To account for the deficit`;
   return `${lead}, ${many} ${sets.length > 1 ? 'are' : 'is'} enough: ${list}.`;
 }

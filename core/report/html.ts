@@ -71,7 +71,7 @@ export const sideBySide = (...figures: Content[]): Html => markup`<div class="pa
 
 /** Columns of numbers are set flush right. */
 export const numericColumns = ([header, ...rows]: string[][]): boolean[] =>
-  header.map((_, column) => rows.every((row) => /^(-?\d[\d,.e+-]*%?( to [\d,.–-]+)?|–|)$/.test(row[column])));
+  header.map((_, column) => rows.every((row) => /^((≤ )?-?\d[\d,.e+-]*%?( to [\d,.–-]+)?|–|)$/.test(row[column])));
 
 /** The first row is the header. */
 export function table(rows: string[][]): Html {

@@ -1,10 +1,11 @@
 import type { Vector } from '../image/grid.ts';
 import { count, significant } from '../text.ts';
+import { pCell } from './p-values.ts';
 
 export interface ClusterRow {
   voxels: number;
   millilitres: number;
-  /** The statistic at the peak, and where that is, in mm. */
+  /** The statistic at the peak, and where that is, in mm. In a `centred` map, it is the centre of the voxels with that value. */
   peak: number;
   position: Vector;
   /** Corrected for the search, under cluster-size correction. */
@@ -28,6 +29,10 @@ export interface MapSummary {
   range: [number, number] | null;
   /** Whether negative values survive too. */
   signed: boolean;
+  /** Set where the map has one value throughout each region or bundle. A cluster's position is then a centre, and not a peak. */
+  centred?: boolean;
+  /** How many permutations the clusters' p-values come from. */
+  permutations?: number;
   clusterCount: number;
   /** The largest; clusters.tsv has them all. */
   clusters: ClusterRow[];
@@ -46,15 +51,18 @@ export const mainClusters = ({ clusters }: MapSummary): ClusterRow[] =>
   );
 
 /** A map's largest clusters as rows of text, with the header first. */
-export function clusterTable({ clusters, symbol }: MapSummary, most = Infinity): string[][] {
+export function clusterTable(
+  { clusters, symbol, centred, permutations = Infinity }: MapSummary,
+  most = Infinity,
+): string[][] {
   const [first] = clusters;
   const optional = (present: unknown, cell: string): string[] => (present === undefined ? [] : [cell]);
   return [
     [
       'Voxels',
       'ml',
-      `Peak ${symbol}`,
-      'x',
+      centred ? `Largest ${symbol}` : `Peak ${symbol}`,
+      centred ? 'Centre: x' : 'x',
       'y',
       'z',
       ...optional(first?.p, 'Corrected p'),
@@ -67,7 +75,7 @@ export function clusterTable({ clusters, symbol }: MapSummary, most = Infinity):
         significant(row.millilitres),
         significant(row.peak, 4),
         ...row.position.map((mm) => String(Number(mm.toFixed(1)))),
-        ...optional(row.p, significant(row.p ?? 1, 2)),
+        ...optional(row.p, pCell(row.p ?? 1, permutations)),
         ...optional(row.regions, describeRegions(row, 4)),
       ]),
   ];

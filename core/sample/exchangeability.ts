@@ -1,3 +1,4 @@
+import { groupBy } from '../arrays.ts';
 import { InputError, optionError } from '../errors.ts';
 import { distinctPermutations } from '../permute/shuffle.ts';
 import { strataOf } from '../permute/strata.ts';
@@ -39,7 +40,7 @@ export function shuffleGroups(
   sample: Sample,
   volumes: number[],
   scores: Float64Array,
-  { strata, permutations }: Options,
+  { strata, permutations, alpha }: Options & { alpha: number },
   warn: (message: string) => void,
 ): number[] | undefined {
   const blocks = sample.blocks?.values;
@@ -61,7 +62,20 @@ export function shuffleGroups(
       `There are only ${count(distinct)} distinct permutations of these scores${strata === 'none' ? '' : ' within their strata'}, fewer than the ${count(permutations)} asked for, so some repeat. The result is valid, but p cannot truly be below 1/${count(distinct)}.`,
     );
   }
+  if (!canFindEffects(scores, groups, alpha))
+    warn(
+      `So few scores can be permuted${blocks ? ' within their blocks' : ''} that little or nothing can be found, however strong the effect. ${blocks ? 'Use larger blocks' : 'More subjects are needed'}.`,
+    );
   return groups;
+}
+
+/**
+ * Whether a statement of power can be made. It cannot where there are too few distinct permutations for any p to reach α,
+ * or where most subjects are alone in their group: they keep their scores, so a true effect stays in every permutation.
+ */
+export function canFindEffects(scores: Float64Array, groups: number[] | undefined, alpha: number): boolean {
+  const alone = [...groupBy(groups ?? [], (group) => group).values()].filter(({ length }) => length === 1).length;
+  return distinctPermutations(scores, groups) * alpha >= 1 - 1e-9 && 2 * alone <= scores.length;
 }
 
 /** Who was shuffled with whom, and what that takes for granted. `groups` counts the strata, where there is one sample. */

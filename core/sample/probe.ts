@@ -13,8 +13,8 @@ export type Scores = FeatureDesign['model'];
 /** A kind's main test of one score, laid open so that it can be joined with others, and tried again. Its features are voxels, loads or the like. */
 export interface Probe {
   model: Scores;
-  /** The model of other scores of the same subjects. */
-  modelOf(values: number[]): Scores;
+  /** The model of other deficits of the same subjects. */
+  modelOf(deficits: number[]): Scores;
   /** The test of a model, on the job's own shuffles, without the features that are damaged in fewer than `least`. */
   engine(model: Scores, least?: number): Engine;
   /** One feature's value in each subject. The nuisance may be out of it already. */
@@ -72,7 +72,7 @@ export const modelMaker =
   (sample: Sample, volumes: number[], options: Omit<ModelOptions, 'test'>): Probe['modelOf'] =>
   (values) =>
     modelOf(
-      { ...sample, compared: undefined, score: { ...sample.score, values } },
+      { ...sample, compared: undefined, score: { ...sample.score, deficit: 'high', values } },
       volumes,
       { ...options, test: 't' },
       () => {},

@@ -146,6 +146,8 @@ export interface SampleFields {
   /** How many strata the subjects were shuffled in; null without strata. */
   strata: number | null;
   compared?: Compared;
+  /** The long names of the atlas's regions, by their short ones. */
+  longNames?: Record<string, string>;
   /** Where most of the lesioned tissue was not tested: a `minLesions` that would test more. */
   lowerMinLesions?: number;
 }

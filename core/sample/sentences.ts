@@ -1,6 +1,6 @@
 import { groupBy } from '../arrays.ts';
 import type { Exclusion } from '../cohort/match.ts';
-import { paragraph, section, table, type Content } from '../report/html.ts';
+import { folded, paragraph, section, table, type Content } from '../report/html.ts';
 import type { Sentences } from '../report/page.ts';
 import { count, listSome, plural } from '../text.ts';
 import { codingTable } from './coding.ts';
@@ -10,11 +10,15 @@ import type { Sample } from './sample.ts';
 import type { SampleFields } from './scores.ts';
 import { conditionsOf } from './visits.ts';
 
+const MOST_LISTED = 8;
+
+/** An image without a row has its own name in its reason. */
+const byReason = (excluded: Exclusion[]): Map<string, Exclusion[]> =>
+  groupBy(excluded, ({ reason }) => reason.replace(/^(no row in the table) for .*/s, '$1'));
+
 export function exclusionSentence(excluded: Exclusion[]): string {
   if (excluded.length === 0) return 'Nobody was left out.';
-  // An image without a row has its own name in its reason.
-  const groups = groupBy(excluded, ({ reason }) => reason.replace(/^(no row in the table) for .*/s, '$1'));
-  const listed = [...groups].map(
+  const listed = [...byReason(excluded)].map(
     ([reason, members]) => `${count(members.length)} with ${reason} (${listSome(members.map(({ id }) => id))})`,
   );
   return `Left out ${excluded.length === 1 ? 'was' : 'were'} ${listed.join('; ')}.`;
@@ -39,15 +43,24 @@ export const sampleSentences = (
   ...mirrorNotes(mirror, subjects.mirrored, 8),
 ];
 
+export const exclusionSection = (excluded: Exclusion[]): Content =>
+  (excluded.length > MOST_LISTED ? folded : section)(
+    excluded.length > MOST_LISTED ? `Exclusions (${count(excluded.length)})` : 'Exclusions',
+    excluded.length
+      ? table([['Subject', 'Reason'], ...excluded.map(({ id, reason }) => [id, reason])])
+      : paragraph('Nobody was left out.'),
+  );
+
 export const sampleSections = ({ subjects, covariates }: Pick<SampleFields, 'subjects' | 'covariates'>): Content => [
   covariates.length > 0 && section('Covariates', table(codingTable(covariates))),
-  section(
-    'Exclusions',
-    subjects.excluded.length
-      ? table([['Subject', 'Reason'], ...subjects.excluded.map(({ id, reason }) => [id, reason])])
-      : paragraph('Nobody was left out.'),
-  ),
+  exclusionSection(subjects.excluded),
 ];
 
-export const leftOutWarnings = ({ excluded }: Pick<Sample, 'excluded'>): string[] =>
-  excluded.length ? [`Left out: ${listSome(excluded.map(({ id, reason }) => `${id} (${reason})`))}.`] : [];
+/** A few are named. Many are counted by their reasons, and the report's table names them all. */
+export function leftOutWarnings({ excluded }: Pick<Sample, 'excluded'>): string[] {
+  if (excluded.length === 0) return [];
+  if (excluded.length <= MOST_LISTED)
+    return [`Left out: ${excluded.map(({ id, reason }) => `${id} (${reason})`).join(', ')}.`];
+  const counts = [...byReason(excluded)].map(([reason, members]) => `${count(members.length)} with ${reason}`);
+  return [`Left out: ${listSome(counts)}. The report's table of exclusions names all ${count(excluded.length)}.`];
+}

@@ -1,4 +1,4 @@
-import { groupBy } from '../arrays.ts';
+import { groupBy, range } from '../arrays.ts';
 import { fileError, repeatedError } from '../errors.ts';
 import type { Files } from '../files/files.ts';
 import { listSome, quote } from '../text.ts';
@@ -12,6 +12,8 @@ type Warn = (message: string) => void;
 interface Entry {
   index: number;
   region: string;
+  /** The name in full, where the file gives one beside a short name. */
+  long?: string;
   /** Where it stands, for a message. */
   place: string;
 }
@@ -20,6 +22,15 @@ const isIndex = (cell: string | undefined): boolean => /^\d{1,9}([.,]0+)?$/.test
 
 /** An atlas's region names by image value, from FSL's XML, or from rows that hold a whole number and a name. */
 export async function readLabels(files: Files, name: string, warn: Warn): Promise<Map<number, string>> {
+  return (await readLabelFile(files, name, warn)).names;
+}
+
+/** The same, with the long names by the short ones, as in `25|BL|basilar left`. */
+export async function readLabelFile(
+  files: Files,
+  name: string,
+  warn: Warn,
+): Promise<{ names: Map<number, string>; longNames?: Record<string, string> }> {
   const bytes = await readBytes(files, name);
   const text = isWorkbook(bytes) ? '' : decodeText(name, bytes, warn);
   let entries: Entry[];
@@ -45,7 +56,11 @@ export async function readLabels(files: Files, name: string, warn: Warn): Promis
       'Keep one.',
     );
   }
-  return new Map(entries.map(({ index, region }) => [index, region]));
+  const long = entries.flatMap(({ region, long: own }) => (own ? [[region, own]] : []));
+  return {
+    names: new Map(entries.map(({ index, region }) => [index, region])),
+    longNames: long.length ? Object.fromEntries(long) : undefined,
+  };
 }
 
 /** ITK-SNAP's and FreeSurfer's files mix spaces with tabs, and their names may hold commas: no delimiter is to be guessed. */
@@ -122,11 +137,28 @@ function entriesOf(name: string, rows: Row[], spaced: boolean, warn: Warn): Entr
   const names = spaced
     ? spacedNames(rest, indices)
     : rest.map((cells) => cells.find((cell) => !looksNumeric(cell)) ?? cells[0]);
+  const regions = body.map(({ cells }, row) => cells[nameColumn] || names[row]);
+  const longColumn = spaced ? undefined : longNameColumn(body, regions);
   return body.map(({ line, cells }, row) => ({
     index: indices[row],
-    region: cells[nameColumn] || names[row],
+    region: regions[row],
+    long: longColumn === undefined ? undefined : cells[longColumn]?.replaceAll('_', ' '),
     place: `row ${line}`,
   }));
+}
+
+/** Long names are several words, longer than the short names, and as distinct. Groups and descriptions are not names. */
+function longNameColumn(rows: Row[], regions: string[]): number | undefined {
+  const isLong = (cell: string, short: string): boolean =>
+    cell.length > short.length &&
+    cell.length <= 120 &&
+    /\p{L}{3}/u.test(cell) &&
+    /\p{L}\)?,?[ _]\(?\p{L}/u.test(cell) &&
+    !/\.$/.test(cell);
+  return range(rows[0].cells.length).find((column) => {
+    const long = rows.map(({ cells }) => cells[column] ?? '').filter((cell, row) => isLong(cell, regions[row]));
+    return long.length > rows.length / 2 && new Set(long).size >= 0.9 * long.length;
+  });
 }
 
 /**

@@ -2,14 +2,16 @@ import type { Explained } from '../../loads/explanation-stages.ts';
 import { testedAmong } from '../../loads/rows.ts';
 import { loadsAnswer } from '../../report/answer.ts';
 import { explanationInWords } from '../../report/explanation-words.ts';
+import { namerOf } from '../../report/namer.ts';
 import { count, plural } from '../../text.ts';
 import type { Findings } from './summary.ts';
 
 /** What accounts for the deficit; failing that, which bundles go with it; failing those, the single streamlines. */
 export function disconnectionAnswer(
-  { bundles, streamlines, options }: Pick<Findings, 'bundles' | 'streamlines' | 'options'>,
+  findings: Pick<Findings, 'bundles' | 'streamlines' | 'options' | 'compared' | 'longNames'>,
   explained?: Explained,
 ): string {
+  const { bundles, streamlines, options } = findings;
   const [first] = streamlines.fwer;
   const surviving =
     first && first.streamlines >= first.v
@@ -21,8 +23,13 @@ export function disconnectionAnswer(
       : 'No streamline survived family-wise correction. That is no proof of no effect.';
   const { explanation, changes } = explained;
   if (explanation.sets[0]?.kind)
-    return explanationInWords(explanation, changes.filter(({ survives }) => survives).length, 'regions and bundles');
-  const words = loadsAnswer('bundle', bundles, { options, explanation });
+    return explanationInWords(
+      explanation,
+      changes.filter(({ survives }) => survives).map(({ name }) => name),
+      'regions and bundles',
+      namerOf(findings),
+    );
+  const words = loadsAnswer('bundle', bundles, { ...findings, explanation });
   const none = !testedAmong(bundles).some(({ pFwer }) => pFwer <= options.alpha);
   return none && surviving ? `${words} In a second test, of parts of bundles, ${surviving}.` : words;
 }

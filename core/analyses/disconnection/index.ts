@@ -60,14 +60,13 @@ export const analysis: Probed<DisconnectionOptions> = {
     table: nullTableOf(disconnectionNulls),
     mergeScore: mergeDisconnection,
     advice: JOINT_ADVICE,
-    async drawComparison({ options }, _, summaries) {
+    async drawComparison(_job, _parts, summaries) {
       const both = summaries as DisconnectionSummary[];
       return (
         both[0].threshold !== null &&
         comparisonFigure(
           both.map(({ bundles }) => bundles),
-          both[0].compared?.scores ?? [],
-          options.alpha,
+          both[0],
         )
       );
     },

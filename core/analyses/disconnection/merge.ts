@@ -14,6 +14,7 @@ import { measuresTsv, overviewOf, rowsOf, rowsTsv, testedAmong, untestedRow } fr
 import type { LoadTests } from '../../loads/tests.ts';
 import { COLUMN } from '../../permute/engine.ts';
 import { shufflerOf } from '../../permute/shuffle.ts';
+import { qualified } from '../../report/answer.ts';
 import { EARLIER, STRONGER, type Outranks } from '../../report/glass-brain.ts';
 import { unitNotes } from '../../sample/coding.ts';
 import { comparedOf, comparisonSentence, comparisonWarnings } from '../../sample/comparison.ts';
@@ -130,15 +131,15 @@ export async function mergeDisconnection(
     ? accuracyOf(sample.score.values, predicted.predicted, predicted.baseline, options.seed)
     : null;
 
-  const overview = largest && overviewOf('bundle', bundles, surveyed.least, largest.threshold, options.alpha);
+  const overview = largest && overviewOf('bundle', bundles, surveyed.least, largest.threshold, options);
   const streamlines = { tested: single?.tested.length ?? 0, largestT: single ? extent(single.t)[1] : null, fwer };
+  const fields = { ...sampleFields(sample, options, surveyed), compared, longNames: display.atlas?.longNames };
   const summary: Findings = {
     kind: 'disconnection',
     options,
     inputs: surveyed.inputs,
-    ...sampleFields(sample, options, surveyed),
-    compared,
-    answer: disconnectionAnswer({ bundles, streamlines, options }, explained),
+    ...fields,
+    answer: qualified(fields, disconnectionAnswer({ ...fields, bundles, streamlines, options }, explained)),
     tractogram: { ...tractogram, streamlines: cut.streamlines, bundles: bundles.length },
     df: surveyed.df,
     threshold: largest?.threshold ?? null,
@@ -222,6 +223,7 @@ const bundleMap = ({ bundles }: Traced, threshold: number, df: number, alpha: nu
   symbol: 't',
   meaning: { intent: INTENT.t, df },
   threshold,
+  centred: true,
   values: bundles,
   voxels: nonZeroPlaces(bundles).length,
 });

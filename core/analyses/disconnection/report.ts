@@ -1,5 +1,4 @@
 import { extent } from '../../arrays.ts';
-import { spokenName } from '../../image/spoken-names.ts';
 import type { Underlay } from '../../image/underlay.ts';
 import { commandLine } from '../../job/options.ts';
 import { explanationMethods, explanationSection, setFigure } from '../../loads/explanation-report.ts';
@@ -10,6 +9,7 @@ import { scalesOf } from '../../report/colours.ts';
 import { directionClause } from '../../report/direction-words.ts';
 import type { GlassLayer } from '../../report/glass-brain.ts';
 import { figure, folded, paragraph, section, table, type Content, type Html } from '../../report/html.ts';
+import { namerOf } from '../../report/namer.ts';
 import { methodsSections, page, type Cite, type Sentences } from '../../report/page.ts';
 import { exchangeabilitySentences } from '../../sample/exchangeability.ts';
 import { accuracyInWords, predictionSection } from '../../sample/prediction.ts';
@@ -69,14 +69,14 @@ function glassFigures({
   const single = [...survivors.filter(Boolean)];
   const figures = [
     ...(explanation?.sets.length
-      ? [setFigure(explanation, (title, colouring) => draw(title, layers.sets, colouring))]
+      ? [setFigure(explanation, namerOf(summary), (title, colouring) => draw(title, layers.sets, colouring))]
       : []),
     ...byT(
       'Surviving bundles',
       layers.bundles,
       bundles.map(({ t }) => t),
       `The surviving bundles: ${listSome(
-        bundles.map(({ region }) => spokenName(region)),
+        bundles.map(({ region }) => namerOf(summary).plain(region)),
         6,
       )}`,
     ),
@@ -92,16 +92,17 @@ function glassFigures({
     : [figure(draw('The tractogram', layers.bundles, { categories: [] }), 'The tractogram. Nothing in it survived.')];
 }
 
-function pairSection({ summary: { pairs: findings, options }, network, pairs = [] }: Material): Content {
+function pairSection({ summary, network, pairs = [] }: Material): Content {
+  const { pairs: findings, options } = summary;
   if (!network || !findings?.tested) return undefined;
   const inSet = ({ set }: PairRow): boolean => set !== null && findings.sets[set - 1].p <= options.alpha;
   return folded(
     'Pairs of regions',
     figure(
-      ringOf(network, pairs, (row) => Number(row.pFwer) <= options.alpha || inSet(row)),
+      ringOf(network, pairs, namerOf(summary), (row) => Number(row.pFwer) <= options.alpha || inSet(row)),
       'Each chord is a tested pair. In colour, and thicker with t: those that survive singly, or lie in a connected set that survives. Such a set shows an effect somewhere within it, not in each of its pairs.',
     ),
-    table(loadTable('Pair', testedAmong(pairs).slice(0, PAIRS_LISTED))),
+    table(loadTable('Pair', testedAmong(pairs).slice(0, PAIRS_LISTED), options.permutations)),
   );
 }
 
@@ -116,14 +117,14 @@ export function disconnectionReport(material: Material): Html {
     picture,
     warnings: summary.warnings,
     sections: [
-      explained && explanationSection(explained),
+      explained && explanationSection(explained, namerOf(summary)),
       section(
         'Bundles and streamlines',
         others,
         notes.slice(1).map((note) => paragraph(note)),
       ),
       summary.threshold !== null &&
-        effectSection('bundle', bundles, options.alpha, `Deficit in ${options.score[0]} for cutting all of it`, []),
+        effectSection('bundle', bundles, summary, `Deficit in ${options.score[0]} for cutting all of it`, []),
       pairSection(material),
       predicted && prediction && predictionSection('Bundles', score.sample, predicted, prediction),
       untestedSection(bundles),

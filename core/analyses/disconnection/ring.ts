@@ -1,6 +1,6 @@
-import { spokenName } from '../../image/spoken-names.ts';
 import { seriesColour } from '../../report/colours.ts';
 import { drawing, markup, type Html } from '../../report/html.ts';
+import type { Namer } from '../../report/namer.ts';
 import { shortened } from '../../text.ts';
 import type { PairRow } from './findings.ts';
 import type { Network } from './network.ts';
@@ -11,7 +11,7 @@ const MOST_REGIONS = 70;
 const MOST_CHORDS = 1500;
 
 /** The regions around a ring, as seen from above, with a chord for each tested pair. Those that `stand` are coloured by t. */
-export function ringOf({ regions }: Network, rows: PairRow[], stands: (row: PairRow) => boolean): Html {
+export function ringOf({ regions }: Network, rows: PairRow[], namer: Namer, stands: (row: PairRow) => boolean): Html {
   const strongest = rows.filter(({ t }) => t !== null).sort((a, b) => Math.abs(Number(b.t)) - Math.abs(Number(a.t)));
   const names = new Set([...new Set(strongest.flatMap(({ ends }) => ends))].slice(0, MOST_REGIONS));
   const shown = regions.filter(({ name }) => names.has(name));
@@ -38,7 +38,7 @@ export function ringOf({ regions }: Network, rows: PairRow[], stands: (row: Pair
   const marked = new Set(drawn.filter(stands).flatMap(({ ends }) => ends));
   const labels = [...angles].map(([name, angle]) => {
     const turned = angle > 180;
-    return markup`<text transform="translate(${pointOf(name)}) rotate(${(angle + (turned ? 90 : -90)).toFixed(1)})" x="${turned ? -6 : 6}" y="4" text-anchor="${turned ? 'end' : 'start'}" font-size="11" font-weight="${marked.has(name) ? 700 : 400}">${shortened(spokenName(name), 40)}</text>`;
+    return markup`<text transform="translate(${pointOf(name)}) rotate(${(angle + (turned ? 90 : -90)).toFixed(1)})" x="${turned ? -6 : 6}" y="4" text-anchor="${turned ? 'end' : 'start'}" font-size="11" font-weight="${marked.has(name) ? 700 : 400}">${shortened(namer.plain(name), 40)}</text>`;
   });
   return drawing('Pairs of regions', WIDTH, 2 * middle, [chords, labels]);
 }

@@ -7,7 +7,6 @@ import { crossValidated } from '../../sample/prediction.ts';
 import { openFeatures, type Probe, type Probed } from '../../sample/probe.ts';
 import { readStage } from '../../sample/read.ts';
 import { mergeScores } from '../../sample/scores.ts';
-import { oriented } from '../../sample/variables.ts';
 import { centreStage, strongestStage } from './centre.ts';
 import { mergeFoci } from './merge.ts';
 import type { FociOptions, ResolvedFociOptions } from './options.ts';
@@ -32,8 +31,7 @@ async function probe(job: Job<FociOptions>, part: number): Promise<Probe | undef
       gate,
       Array.from(centresIn(region), (voxel) => region.counts[countBelow(region.voxels, voxel)]),
     ),
-    modelOf: (values) =>
-      gateModel({ ...variables, deficit: oriented(values, deficit) }, range(values.length), slopeShare),
+    modelOf: (deficits) => gateModel({ ...variables, deficit: deficits }, range(deficits.length), slopeShare),
     shuffled: columns.get('gate') as Float32Array,
     predictions: crossValidated(heldOut, deficit),
   };

@@ -5,6 +5,7 @@ import { addThresholdedMaps, surviving, type ThresholdedMap } from '../../infere
 import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
 import { mainClusters } from '../../report/map-summary.ts';
+import { pCell } from '../../report/p-values.ts';
 import { unitNotes } from '../../sample/coding.ts';
 import { directionWarnings } from '../../sample/direction.ts';
 import { fewestPatients } from '../../sample/fitted.ts';
@@ -70,6 +71,7 @@ export async function mergeFoci(
     options,
     inputs: surveyed.inputs,
     ...sampleFields(sample, options, surveyed),
+    longNames: display.atlas?.longNames,
     p: outcome?.p ?? null,
     voxels: foci.voxels,
     testedVoxels: outcome ? region.voxels.length : 0,
@@ -78,7 +80,7 @@ export async function mergeFoci(
     prediction: outcome?.accuracy ?? null,
     table: [
       ['Finding', 'Value'],
-      ['Location matters: p', outcome ? significant(outcome.p, 2) : '–'],
+      ['Location matters: p', outcome ? pCell(outcome.p, options.permutations) : '–'],
       ['Foci', `${count(maps[0].clusterCount)}, with ${plural(foci.voxels, 'voxel')}`],
       ...(outcome?.accuracy ? accuracyRows(outcome.accuracy, baselineName(sample.covariates)) : []),
     ],

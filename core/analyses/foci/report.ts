@@ -8,6 +8,7 @@ import { figure, folded, Html, markup, paragraph, section, table, type Content }
 import { leadSlices, mapFigure, slicesFor } from '../../report/map-figures.ts';
 import { clusterTable } from '../../report/map-summary.ts';
 import { montage } from '../../report/montage.ts';
+import { pInWords } from '../../report/p-values.ts';
 import { methodsSections, page, type Cite, type Sentences } from '../../report/page.ts';
 import { describeCoding } from '../../sample/coding.ts';
 import { exchangeabilitySentences } from '../../sample/exchangeability.ts';
@@ -125,7 +126,7 @@ function fociMethods({ summary, surveyed, outcome }: Material, cite: Cite): Sent
     `Within the ${plural(summary.testedVoxels, 'voxel')} lesioned and spared in at least ${surveyed.least}${options.mask ? ` and inside ${options.mask}` : ''}, each lesion was smoothed (${options.fwhm} mm FWHM) and sampled about every 4 mm.`,
     `These features and the score were adjusted for ${[...covariates.map(({ name }) => name), 'lesion volume'].join(', ')} and its logarithm.`,
     ...covariates.map((covariate) => `The covariate ${covariate.name} was ${describeCoding(covariate)}.`),
-    `Whether location mattered was tested by the largest correlation of any feature with the deficit, against ${count(options.permutations)} permutations (seed ${options.seed}): p = ${significant(outcome.p, 2)}.`,
+    `Whether location mattered was tested by the largest correlation of any feature with the deficit, against ${count(options.permutations)} permutations (seed ${options.seed}): ${pInWords(outcome.p, options.permutations)}.`,
     ...exchangeabilitySentences(options, summary.strata ?? undefined),
     outcome.open
       ? `A sum of up to five single effects (${cite('Wang et al., 2020')}), in an unpublished adaptation to lesions, kept ${plural(outcome.effects, 'effect')}; the foci are the ${plural(summary.voxels, 'voxel')} above a tenth of the peak weight, and have no error rate of their own.`

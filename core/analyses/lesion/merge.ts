@@ -10,6 +10,7 @@ import { shufflerOf } from '../../permute/shuffle.ts';
 import { unitNotes } from '../../sample/coding.ts';
 import { comparedOf, comparisonSentence, comparisonWarnings } from '../../sample/comparison.ts';
 import { directionWarnings } from '../../sample/direction.ts';
+import { canFindEffects } from '../../sample/exchangeability.ts';
 import { sampleFields, type Score } from '../../sample/scores.ts';
 import { mirrorNotes } from '../../sample/sentences.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
@@ -51,7 +52,8 @@ export async function mergeLesion(
         : new NullDistribution(nulls.columns.get(COLUMN.voxels(1)) as Float32Array, options.alpha);
     return detectableShift(largest.threshold, tests.meaning.df as number, options.tails);
   };
-  const power = constants && addEffectMaps(results, prepared, constants, shift());
+  const findable = canFindEffects(prepared.model.scores, groups, options.alpha);
+  const power = constants && addEffectMaps(results, prepared, constants, findable ? shift() : 0);
   const prediction = svr && addSvrMaps(results, prepared, svr, sample, options.seed);
   const underlay = display.underlay ?? underlayOf(overlap, overlap.counts);
   if (part === 0) results.addUnderlay(underlay);
@@ -70,6 +72,7 @@ export async function mergeLesion(
     inputs: prepared.inputs,
     ...sampleFields(sample, options, prepared),
     compared,
+    longNames: display.atlas?.longNames,
     voxels: region.voxels.length,
     patches: prepared.patches,
     df: tests.meaning.df ?? null,

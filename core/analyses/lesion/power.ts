@@ -26,13 +26,13 @@ export interface PowerMap {
   values: Float32Array;
 }
 
-/** Writes the effect d = t/√m, and the d at which a voxel would pass the v = 1 threshold with probability POWER. */
+/** Writes the effect d = t/√m, and the d at which a voxel would pass the v = 1 threshold with probability POWER. There is no power where nothing could be found. */
 export function addEffectMaps(
   results: Results,
   { region, patchOf, observed }: Prepared,
   constants: Float64Array,
   shift: number,
-): PowerMap {
+): PowerMap | undefined {
   const [effect, values] = [new Float32Array(patchOf.length), new Float32Array(patchOf.length)];
   for (let place = 0; place < patchOf.length; place++) {
     effect[place] = observed.statistic[patchOf[place]] * constants[patchOf[place]];
@@ -49,9 +49,12 @@ export function addEffectMaps(
   });
   // A voxel that the covariates explain holds 0: nothing can be found there.
   const found = values.filter(Boolean);
-  const [least, median, greatest] = found.length
-    ? [extent(found)[0], nthSmallest(found, (found.length - 1) >> 1), extent(found)[1]].map((d) => rounded(d, 4))
-    : [0, 0, 0];
+  if (found.length === 0) return undefined;
+  const [least, median, greatest] = [
+    extent(found)[0],
+    nthSmallest(found, (found.length - 1) >> 1),
+    extent(found)[1],
+  ].map((d) => rounded(d, 4));
   return { values, detectable: { power: POWER, least, median, greatest } };
 }
 

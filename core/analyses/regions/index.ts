@@ -29,12 +29,11 @@ export const analysis: Probed<RegionsOptions> = {
     table: nullTableOf(regionNulls),
     mergeScore: mergeRegions,
     advice: JOINT_ADVICE,
-    async drawComparison({ options }, _, summaries) {
+    async drawComparison(_job, _parts, summaries) {
       const both = summaries as RegionsSummary[];
       return comparisonFigure(
         both.map(({ regions }) => regions),
-        both[0].compared?.scores ?? [],
-        options.alpha,
+        both[0],
       );
     },
   }),

@@ -65,7 +65,7 @@ export async function mergeRegions(
   const underlay = overlap && (display.underlay ?? underlayOf(overlap, overlap.counts));
   if (underlay && part === 0) results.addUnderlay(underlay);
 
-  const { table, note } = overviewOf('region', regions, measured.least, distribution.threshold, options.alpha);
+  const { table, note } = overviewOf('region', regions, measured.least, distribution.threshold, options);
   const testable = regions.filter(({ subjects }) => subjects >= ENOUGH_LESIONS).length;
   const lowerMinLesions =
     measured.least > ENOUGH_LESIONS && testable > 2 * measured.tested.length ? ENOUGH_LESIONS : undefined;
@@ -75,6 +75,7 @@ export async function mergeRegions(
     inputs: measured.inputs,
     ...sampleFields(sample, options, { ...measured, lowerMinLesions }),
     compared,
+    longNames: display.atlas?.longNames,
     df,
     threshold: distribution.threshold,
     regions,
@@ -153,6 +154,7 @@ function paint(
     symbol: 't',
     meaning,
     threshold: least,
+    centred: true,
     ...surviving(t, (place) => keeps(rows[owner[place]] as TestedRow)),
   });
   return {

@@ -8,6 +8,7 @@ import { effectSection, loadSentences, untestedSection } from '../../loads/secti
 import { folded, Html, type Content } from '../../report/html.ts';
 import { leadSlices, mapFigure, slicesFor } from '../../report/map-figures.ts';
 import { montage } from '../../report/montage.ts';
+import { namerOf } from '../../report/namer.ts';
 import { methodsSections, page, type Cite, type Sentences } from '../../report/page.ts';
 import type { Score } from '../../sample/scores.ts';
 import { sampleSections, sampleSentences } from '../../sample/sentences.ts';
@@ -41,7 +42,9 @@ function picturesOf(
   return {
     lead:
       sets.voxels > 0 &&
-      setFigure(summary.explanation, (title, colouring) => montage(title, few, region, sets.values, colouring)),
+      setFigure(summary.explanation, namerOf(summary), (title, colouring) =>
+        montage(title, few, region, sets.values, colouring),
+      ),
     maps: [fwer, fdr].map((map, m) => mapFigure(summary.maps[m], map.values, region, slices)),
   };
 }
@@ -61,8 +64,8 @@ export function regionsReport(
     picture: pictures?.lead,
     warnings: summary.warnings,
     sections: [
-      explanationSection(explained),
-      effectSection('region', regions, options.alpha, label, notes.slice(1)),
+      explanationSection(explained, namerOf(summary)),
+      effectSection('region', regions, summary, label, notes.slice(1)),
       pictures && folded('Maps of the surviving regions', pictures.maps),
       untestedSection(regions),
       sampleSections(summary),

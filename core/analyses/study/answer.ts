@@ -1,5 +1,6 @@
-import { withArticle } from '../../image/spoken-names.ts';
 import { explanationInWords } from '../../report/explanation-words.ts';
+import { namerOf } from '../../report/namer.ts';
+import { pInWords } from '../../report/p-values.ts';
 import { baselineName } from '../../sample/prediction.ts';
 import { listAll, percent, plural, significant } from '../../text.ts';
 import { TESTED, type MemberName } from './options.ts';
@@ -16,6 +17,7 @@ type Told = Pick<
   | 'coverage'
   | 'covariates'
   | 'compared'
+  | 'longNames'
   | 'analyses'
   | 'robustness'
 >;
@@ -27,7 +29,9 @@ export function explainerOf({ regions, disconnection }: Parts): MemberName | und
     : regions && 'regions';
 }
 
-function accountOf({ explanation }: Told, parts: Parts): string {
+function accountOf(told: Told, parts: Parts): string {
+  const { explanation, compared } = told;
+  const namer = namerOf(told);
   const { regions, disconnection, foci, lesion } = parts;
   if (explanation.sets.length) {
     const nouns = explanation.sets[0].kind
@@ -39,13 +43,15 @@ function accountOf({ explanation }: Told, parts: Parts): string {
       regions: ' A connection would look the same: that was not tested.',
       bundles: ' A place would look the same: that was not tested.',
     };
-    return explanationInWords(explanation, 0, nouns) + (nouns === 'regions and bundles' ? '' : alone[nouns]);
+    return explanationInWords(explanation, [], nouns, namer) + (nouns === 'regions and bundles' ? '' : alone[nouns]);
   }
+  // The strongest difference between two scores may be tissue that neither depends on.
+  if (compared) return 'No region or bundle can be named for it.';
   const [cluster] = [foci, lesion].flatMap((part) => part?.maps[0].clusters[0] ?? []);
   const name = cluster?.regions?.find((region) => region.name !== 'unlabelled')?.name;
   const site =
     cluster &&
-    `The main site peaks at (${cluster.position.map((mm) => Math.round(mm) + 0).join(', ')}) mm${name ? `, chiefly in ${withArticle(name)}` : ''}.`;
+    `The main site peaks at (${cluster.position.map((mm) => Math.round(mm) + 0).join(', ')}) mm${name ? `, chiefly in ${namer.withArticle(name)}` : ''}.`;
   const whole = [regions && 'region', disconnection && 'bundle'].filter(Boolean).join(' or ');
   return [site, whole && `No whole ${whole} was shown to account for it.`].filter(Boolean).join(' ');
 }
@@ -67,21 +73,25 @@ function untestedInWords({ coverage: { least, lesionedMl, testedMl }, analyses }
 /** Whether location matters, what accounts for it, how well it predicts, and what was not tested. */
 export function studyAnswer(told: Told, parts: Parts, spared?: string): string {
   const { p, options, subjects, compared, detectable, robustness } = told;
-  const evidence = `(p = ${significant(p, 2)}, ${plural(subjects.used.length, 'patient')})`;
+  const evidence = `(${pInWords(p, options.permutations)}, ${plural(subjects.used.length, 'patient')})`;
   const what = compared ? `more for ${compared.scores.join(' than for ')}` : `for ${options.score[0]}`;
   const sentences =
-    p <= options.alpha
+    p <= options.alpha && compared && !compared.depends
       ? [
-          `Where the lesion lies matters ${what}, beyond its size ${evidence}.`,
-          accountOf(told, parts),
-          predictionInWords(told),
+          `The two scores differ with the place of the lesion ${evidence}, but ${compared.scores[0]} by itself was not shown to depend on any place where it is the worse one.`,
         ]
-      : [
-          `No place was found that matters ${what}, beyond lesion size ${evidence}.`,
-          detectable
-            ? `An effect of ${significant(detectable.median, 2)} standard deviations in a typical tested voxel had a chance of ${percent(detectable.power)} to be found; smaller ones are not ruled out.`
-            : 'With so few permutations, nothing could have been found.',
-        ];
+      : p <= options.alpha
+        ? [
+            `Where the lesion lies matters ${what}, beyond its size ${evidence}.`,
+            accountOf(told, parts),
+            predictionInWords(told),
+          ]
+        : [
+            `No place was found that matters ${what}, beyond lesion size ${evidence}.`,
+            detectable
+              ? `An effect of ${significant(detectable.median, 2)} standard deviations in a typical tested voxel had a chance of ${percent(detectable.power)} to be found; smaller ones are not ruled out.`
+              : 'So few permutations were possible that little or nothing could have been found.',
+          ];
   const { outliers, lines } = robustness;
   const doubted = outliers.length
     ? `First check the score of ${listAll(outliers.map(({ id }) => id))}, which is far out of line.`

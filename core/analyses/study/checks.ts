@@ -2,21 +2,22 @@
 import { extent } from '../../arrays.ts';
 import { seriesColour } from '../../report/colours.ts';
 import { figure, sideBySide, type Content } from '../../report/html.ts';
+import { pInWords } from '../../report/p-values.ts';
 import { plot, type Point } from '../../report/plot.ts';
 import { volumePlot } from '../../report/portraits.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { deviationOf } from '../../stats/regression.ts';
 import { fixed, listAll, listSome, plural, significant } from '../../text.ts';
-import { outliersOf } from './robustness.ts';
-import type { Robustness } from './summary.ts';
+import type { ResolvedStudyOptions } from './options.ts';
+import { outliersOf, shufflesFor } from './robustness.ts';
+import type { Retest, Robustness } from './summary.ts';
 import type { Checked } from './verdict.ts';
 
 /** Where a model fits very well, an error can stand out and yet be small. It must be this many deviations of the score. */
 const NOTABLE = 2.5;
 
-const pOf = (p: number): string => `p = ${significant(p, 2)}`;
-
 function outliersIn({ subjects, score }: Sample, { prediction }: Checked): Robustness['outliers'] {
+  if (new Set(score.values).size <= 2) return [];
   const plain = outliersOf(score.values);
   // One wild score spoils the fits that have seen it, so the predictions are asked only where there is none.
   const errors = score.values.map((value, s) => (plain.length || !prediction ? 0 : value - prediction.predicted[s]));
@@ -31,21 +32,32 @@ function outliersIn({ subjects, score }: Sample, { prediction }: Checked): Robus
   }));
 }
 
-export function robustnessOf(checked: Checked, sample: Sample, least: number, alpha: number): Robustness {
+export function robustnessOf(
+  checked: Checked,
+  sample: Sample,
+  least: number,
+  options: ResolvedStudyOptions,
+): Robustness {
+  const { alpha } = options;
+  const pOf = (p: number): string => pInWords(p, shufflesFor(options));
   const { margins, halves: each } = checked;
   const found = checked.p <= alpha;
   const decisive = sample.subjects.filter((_, s) => margins && margins[s] <= 1).map(({ id }) => id);
   const outliers = outliersIn(sample, checked);
-  const ranks = { p: checked.ranks, survives: checked.ranks <= alpha };
-  const minLesions = { least: 2 * least, p: checked.doubled, survives: checked.doubled <= alpha };
+  const outcomeOf = (p: number | null): Retest =>
+    p === null ? { p: 1, survives: false, made: false } : { p, survives: p <= alpha };
+  const [ranks, minLesions] = [outcomeOf(checked.ranks), { least: 2 * least, ...outcomeOf(checked.doubled) }];
   const halves = each?.length ? { each, survives: each.every(({ p }) => p <= alpha) } : null;
-  const again = (how: string, { p, survives }: typeof ranks): Robustness['lines'][number] => ({
-    doubt: survives !== found,
-    text: found
-      ? `${how}, the finding ${survives ? 'stands' : 'fails'} (${pOf(p)}).`
-      : survives
-        ? `${how}, the test would pass (${pOf(p)}). That is a second look, and no finding: check the scores, and plan it for new data.`
-        : `${how}, there is still no finding (${pOf(p)}).`,
+  const again = (how: string, { p, survives, made }: Retest): Robustness['lines'][number] => ({
+    doubt: made !== false && survives !== found,
+    text:
+      made === false
+        ? `${how}, the check could not be made: nothing was left to test.`
+        : found
+          ? `${how}, the finding ${survives ? 'stands' : 'fails'} (${pOf(p)}).`
+          : survives
+            ? `${how}, the test would pass (${pOf(p)}). That is a second look, and no finding: check the scores, and plan it for new data.`
+            : `${how}, there is still no finding (${pOf(p)}).`,
   });
   const lines = [
     found && {
@@ -66,7 +78,7 @@ export function robustnessOf(checked: Checked, sample: Sample, least: number, al
       doubt: halves?.survives === false,
       text: halves
         ? `What is strongest in one half of the patients ${halves.survives ? 'predicts' : 'was not shown to predict'} the deficit in the other, both ways (${halves.each.map(({ r, p }) => `r = ${fixed(r)}, ${pOf(p)}`).join('; ')}).`
-        : 'There are too few patients to try one half against the other.',
+        : 'The check of one half of the patients against the other could not be made: the halves are too small.',
     },
   ];
   return { decisive, outliers, ranks, minLesions, halves, lines: lines.filter((line) => line !== false) };

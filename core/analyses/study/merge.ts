@@ -5,14 +5,15 @@ import type { Job } from '../../job/analysis.ts';
 import { mergeParts } from '../../job/parts.ts';
 import type { Results } from '../../job/results.ts';
 import type { Summary } from '../../job/summary.ts';
+import { qualified } from '../../report/answer.ts';
 import { figureFiles } from '../../report/figure-files.ts';
 import { borrowed, type Figure } from '../../report/html.ts';
+import { pCell } from '../../report/p-values.ts';
 import { isDirectionWarning } from '../../sample/direction.ts';
 import { loadPlan } from '../../sample/plan.ts';
 import { scoreOf, wholeOfScores, type Score } from '../../sample/scores.ts';
 import type { Territory } from '../../sample/territory.ts';
 import { accuracyOf } from '../../stats/accuracy.ts';
-import { significant } from '../../text.ts';
 import { loadPrepared } from '../../voxelwise/prepare.ts';
 import { explainerOf, studyAnswer } from './answer.ts';
 import { robustnessOf } from './checks.ts';
@@ -75,15 +76,15 @@ function analysedOf({ kind, state, reason, folders }: Outcome, part: number, { t
     : { kind, state, folder: folders[part], p };
 }
 
-/** One part's doubt about the direction of the score counts only if no other has a stronger effect in that direction. */
-function warningsOf(parts: Parts, analyses: Analysed[], reversed: boolean): string[] {
+/** The direction of the score is judged once, over all the tests. */
+function warningsOf(parts: Parts, analyses: Analysed[], direction: string[]): string[] {
   const all = MEMBERS.flatMap((kind) => parts[kind]?.warnings ?? []);
-  const direction = reversed && all.find(isDirectionWarning);
   return [
     ...analyses
       .filter(({ state }) => state === 'failed')
       .map(({ kind, reason }) => `${TESTED[kind]} could not be tested, and the rest stands. ${reason}`),
-    ...all.filter((warning) => warning === direction || !isDirectionWarning(warning)),
+    ...direction,
+    ...all.filter((warning) => !isDirectionWarning(warning)),
   ];
 }
 
@@ -98,10 +99,11 @@ function writeScore(
   const parts: Parts = Object.fromEntries(
     outcomes.flatMap(({ kind, scores }) => (scores[part] ? [[kind, scores[part]]] : [])),
   );
-  const { subjects, directions, unit, covariates, strata, compared, detectable, lowerMinLesions } =
+  const { subjects, directions, unit, covariates, strata, compared, longNames, detectable, lowerMinLesions } =
     parts.lesion as PartSummary;
   const { p, harder, prediction } = checked;
-  const found = p <= options.alpha;
+  const [withheld] = Object.values(parts).flatMap((own) => own.compared?.withheld ?? []);
+  const found = p <= options.alpha && !withheld;
   const analyses = outcomes.map((outcome) => analysedOf(outcome, part, checked));
   const accuracy =
     prediction && accuracyOf(sample.score.values, prediction.predicted, prediction.baseline, options.seed);
@@ -115,10 +117,12 @@ function writeScore(
     covariates,
     strata,
     lowerMinLesions,
+    longNames,
     compared: compared && {
       ...compared,
       differs: found,
       depends: found && Object.values(parts).some((own) => own.compared?.depends),
+      withheld,
     },
     p,
     analyses,
@@ -127,22 +131,23 @@ function writeScore(
     detectable:
       detectable && harder ? { power: detectable.power, median: rounded(harder * detectable.median, 4) } : null,
     coverage: { least, lesionedMl: ml(lesioned), testedMl: ml(region.voxels.length) },
-    robustness: robustnessOf(checked, sample, least, options.alpha),
+    robustness: robustnessOf(checked, sample, least, options),
   };
-  const spared = region.grid.space
-    ? { 0: 'left', 1: 'right' }[leftShare(runsOf(region.voxels), region.grid)]
-    : undefined;
+  const spared =
+    region.grid.space && !options.mirror
+      ? { 0: 'left', 1: 'right' }[leftShare(runsOf(region.voxels), region.grid)]
+      : undefined;
   const picture = pictureOf(parts, found, told.explanation.sets.length ? explainer : undefined);
   const summary: Findings = {
     kind: 'study',
     inputs: Object.values(parts).flatMap(({ inputs }) => inputs),
-    answer: studyAnswer(told, parts, spared),
+    answer: qualified(told, studyAnswer(told, parts, spared)),
     ...told,
     picture: picture && { file: figureFiles([picture])[0].name, caption: picture.caption ?? '' },
     table: [
       ['Test', 'p'],
-      ...analyses.map((own) => [TESTED[own.kind], own.p === undefined ? '–' : significant(own.p, 2)]),
-      ['All together', significant(p, 2)],
+      ...analyses.map((own) => [TESTED[own.kind], own.p === undefined ? '–' : pCell(own.p, options.permutations)]),
+      ['All together', pCell(p, options.permutations)],
     ],
     notes: [
       ...told.robustness.lines.map(({ text }) => text),
@@ -152,7 +157,7 @@ function writeScore(
       ...family,
     ],
     maps: [],
-    warnings: warningsOf(parts, analyses, checked.reversed),
+    warnings: warningsOf(parts, analyses, checked.warnings),
   };
   results.addReport(
     () =>

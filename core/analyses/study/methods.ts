@@ -1,11 +1,12 @@
 import { testedAmong, type LoadRow } from '../../loads/rows.ts';
 import { cuttingSentence } from '../../loads/sections.ts';
 import { directionClause } from '../../report/direction-words.ts';
+import { pInWords } from '../../report/p-values.ts';
 import type { Cite, Sentences } from '../../report/page.ts';
 import { exchangeabilitySentences } from '../../sample/exchangeability.ts';
 import { accuracyInWords } from '../../sample/prediction.ts';
 import { sampleSentences } from '../../sample/sentences.ts';
-import { count, listAll, plural, significant } from '../../text.ts';
+import { count, listAll, plural } from '../../text.ts';
 import { VERSION } from '../../version.ts';
 import { TESTED, type MemberName } from './options.ts';
 import type { Findings, Parts } from './summary.ts';
@@ -35,7 +36,7 @@ export function studyMethods(summary: Findings, parts: Parts, { tests, predictio
     ...sampleSentences(options, summary),
     `One-tailed t-tests in linear models, adjusted for ${listAll([...covariates.map(({ name }) => name), 'lesion volume'])}, were made of what was damaged in at least ${plural(coverage.least, 'participant')}${options.mask ? ` within ${options.mask}` : ''}: ${listAll(tests.map(({ kind }) => what[kind]()))}.`,
     disconnection?.tractogram && cuttingSentence(disconnection.tractogram, cite),
-    `Each family was corrected by its largest t in the same ${count(options.permutations)} permutations of the residuals (${cite('Freedman and Lane, 1983')}; seed ${options.seed}), and the smallest of those p-values was referred to its own distribution over the permutations (${cite('Westfall and Young, 1993')}): p = ${significant(summary.p, 2)}.`,
+    `Each family was corrected by its largest t in the same ${count(options.permutations)} permutations of the residuals (${cite('Freedman and Lane, 1983')}; seed ${options.seed}), and the smallest of those p-values was referred to its own distribution over the permutations (${cite('Westfall and Young, 1993')}): ${pInWords(summary.p, options.permutations)}.`,
     sloped.length > 0 &&
       `For ${listAll(sloped)}, a share of ${share} of the fitted slope on volume was permuted with the residuals, which is an unpublished scheme.`,
     ...exchangeabilitySentences({ ...options, slopeShare: 0 }, summary.strata ?? undefined),

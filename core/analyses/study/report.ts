@@ -12,10 +12,12 @@ import {
   type Html,
 } from '../../report/html.ts';
 import { LEAD_TITLE } from '../../report/map-figures.ts';
+import { pInWords } from '../../report/p-values.ts';
 import { methodsSections, page } from '../../report/page.ts';
 import { describeCoding } from '../../sample/coding.ts';
 import { baselineName, predictionFigures } from '../../sample/prediction.ts';
 import type { Score } from '../../sample/scores.ts';
+import { exclusionSection } from '../../sample/sentences.ts';
 import { count, significant } from '../../text.ts';
 import { robustnessPlots } from './checks.ts';
 import { studyMethods } from './methods.ts';
@@ -78,7 +80,7 @@ function cohortTable({ summary: { subjects, covariates, coverage }, score: { sam
 }
 
 function paperFigures({ summary, score: { sample }, parts, checked: { prediction }, picture }: Material): Content {
-  const found = summary.p <= summary.options.alpha;
+  const found = summary.p <= summary.options.alpha && !summary.compared?.withheld;
   const maps = [
     figureOf(parts, 'lesion', 'Lesion overlap'),
     ...(found
@@ -115,7 +117,7 @@ const partSection = ({ summary: { analyses, p, options }, top }: Material): Cont
     'The parts',
     markup`<ul>${analyses.map(({ kind, folder, reason, p: own }) => {
       const href = folder && `${top}${folder.split('/').map(encodeURIComponent).join('/')}/report.html`;
-      return markup`<li>${href ? markup`<a href="${href}">${TESTED[kind]}</a>` : TESTED[kind]}: ${reason ? `not tested. ${reason}` : `p = ${significant(Number(own), 2)} alone.`}</li>`;
+      return markup`<li>${href ? markup`<a href="${href}">${TESTED[kind]}</a>` : TESTED[kind]}: ${reason ? `not tested. ${reason}` : `${pInWords(Number(own), options.permutations)} alone.`}</li>`;
     })}</ul>`,
     p > options.alpha &&
       analyses.some((own) => Number(own.p) <= options.alpha) &&
@@ -139,6 +141,7 @@ export function studyReport(material: Material): Html {
         robustnessPlots(checked, robustness, score.sample, ml),
       ),
       section('The cohort', table(cohortTable(material))),
+      summary.subjects.excluded.length > 0 && exclusionSection(summary.subjects.excluded),
       paperFigures(material),
       partSection(material),
       methodsSections(

@@ -1,11 +1,12 @@
 // What a reviewer would ask of a finding. docs/methods.md defines each check.
 import { extent, mean, placesAbove, range, sum } from '../../arrays.ts';
 import { statisticOfCorrelation } from '../../permute/dense.ts';
-import { largestOf, type Engine } from '../../permute/engine.ts';
+import type { Engine } from '../../permute/engine.ts';
 import { featureEngine, featureShape, featureValues } from '../../permute/features.ts';
 import { toUnitLength } from '../../permute/shuffled-scores.ts';
 import { strataOf } from '../../permute/strata.ts';
 import type { Probe, Scores } from '../../sample/probe.ts';
+import type { Sample } from '../../sample/sample.ts';
 import { foldsOf } from '../../stats/accuracy.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
 import { deviationOf, inner, residualsOf, spanOf } from '../../stats/regression.ts';
@@ -24,15 +25,46 @@ const MOST_OUTLIERS = 3;
 
 type Options = Pick<ResolvedStudyOptions, 'permutations' | 'alpha' | 'seed' | 'strata'>;
 
-const shufflesFor = ({ permutations, alpha }: Options): number =>
+export const shufflesFor = ({ permutations, alpha }: Pick<Options, 'permutations' | 'alpha'>): number =>
   Math.min(permutations, Math.max(SHUFFLES, Math.ceil(50 / alpha) - 1));
 
-/** The joint p of other engines for the same tests. */
-export const retest = (engines: Engine[], options: Options): number =>
-  jointTest(
-    engines.map((engine) => ({ observed: largestOf(engine), shuffled: engine.run(0, shufflesFor(options)) })),
-    options.alpha,
-  ).p;
+const negated = ({ basis, scores, sloped }: Scores): Scores => ({
+  basis,
+  scores: scores.map((value) => -value),
+  sloped: sloped && { ...sloped, values: sloped.values.map((value) => -value) },
+});
+
+/** The observed largest t and its null. A comparison was free to come out either way, so its null covers `bothWays`. */
+function testOf(
+  engineOf: (model: Scores) => Engine,
+  model: Scores,
+  bothWays: boolean,
+  options: Options,
+): { observed: number; shuffled: Float32Array; empty: boolean } {
+  const engine = engineOf(model);
+  const { statistic } = engine.observe();
+  const shuffled = engine.run(0, shufflesFor(options));
+  const other = bothWays ? engineOf(negated(model)).run(0, shuffled.length) : shuffled;
+  return {
+    observed: extent(statistic)[1],
+    shuffled: shuffled.map((value, i) => Math.max(value, other[i])),
+    empty: statistic.every((t) => t === 0),
+  };
+}
+
+/** The overall p of the same tests with other models, or without what is damaged in fewer than `least`. Null where nothing is left to test. */
+export function retest(
+  probes: Probe[],
+  models: Scores[],
+  bothWays: boolean,
+  options: Options,
+  least?: number,
+): number | null {
+  const tests = probes
+    .map((probe, k) => testOf((model) => probe.engine(model, least), models[k], bothWays, options))
+    .filter(({ empty }) => !empty);
+  return tests.length ? jointTest(tests, options.alpha).p : null;
+}
 
 /** A feature's t without each subject in turn (Cook and Weisberg 1982). */
 function withoutEach(feature: ArrayLike<number>, { scores: y, basis }: Scores): Float64Array {
@@ -59,7 +91,7 @@ export function marginsWithoutEach(tests: { probe: Probe; t: Float64Array; thres
   return margins;
 }
 
-/** The places of the few values, at either end, that lie far from all the rest. */
+/** The places of the few values, at either end, that lie far from all the rest. The rare value of a binary score is not one. */
 export function outliersOf(values: number[]): number[] {
   return [1, -1].flatMap((side) => {
     const inward = range(values.length).sort((a, b) => side * (values[b] - values[a]));
@@ -67,6 +99,7 @@ export function outliersOf(values: number[]): number[] {
       const [nearest, rest] = [values[inward[count - 1]], inward.slice(count).map((s) => values[s])];
       const [least, greatest] = extent(rest);
       if (
+        new Set(rest).size > 2 &&
         Math.abs(nearest - rest[0]) > GAP * (greatest - least) &&
         Math.abs(nearest - mean(rest)) > FAR * deviationOf(rest)
       )
@@ -89,18 +122,18 @@ function modelAmong({ scores, basis: whole }: Scores, subjects: number[]): Score
   return { basis, scores: toUnitLength(residualsOf(own(scores), basis)) };
 }
 
-/** One for each half; none where the halves are too small. */
+/** One for each half; none where the halves are too small, or where one has nothing to test. */
 export function halvesOf(
   probes: Probe[],
   volumes: number[],
-  blocks: number[] | undefined,
+  { blocks: sites, compared }: Sample,
   options: Options,
 ): Replication[] {
-  const n = volumes.length;
+  const [n, blocks] = [volumes.length, sites?.values];
   const folds = foldsOf(n, options.seed);
   const halves = [0, 1].map((half) => range(n).filter((s) => folds[s] % 2 === half));
   if (probes.some(({ model }) => halves[1].length - model.basis.length - 1 < FEWEST_DF)) return [];
-  return halves.map((finding, half) => {
+  const each = halves.flatMap((finding, half) => {
     const strongest = probes.map((probe) => {
       // The other half's scores are zero, and so have no say.
       const scores = new Float64Array(n);
@@ -123,11 +156,10 @@ export function halvesOf(
           ? blocks && own(blocks)
           : strataOf(own(volumes), options.strata, blocks && own(blocks)),
     };
-    const engine = featureEngine(design);
-    const t = largestOf(engine);
-    return {
-      r: t / Math.sqrt(featureShape(design).df + t * t),
-      p: new NullDistribution(engine.run(0, shufflesFor(options)), options.alpha).p(t),
-    };
+    const engineOf = (own: Scores): Engine => featureEngine({ ...design, model: own });
+    const { observed: t, shuffled, empty } = testOf(engineOf, model, compared !== undefined, options);
+    if (empty) return [];
+    return { r: t / Math.sqrt(featureShape(design).df + t * t), p: new NullDistribution(shuffled, options.alpha).p(t) };
   });
+  return each.length === halves.length ? each : [];
 }

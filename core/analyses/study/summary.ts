@@ -8,13 +8,21 @@ import type { Accuracy } from '../../stats/accuracy.ts';
 import type { MemberName, ResolvedStudyOptions } from './options.ts';
 import type { Replication } from './robustness.ts';
 
+/** The overall test, repeated in another way. */
+export interface Retest {
+  p: number;
+  survives: boolean;
+  /** Set where there was nothing to test. The check has then neither passed nor failed. */
+  made?: false;
+}
+
 export interface Robustness {
   /** The patients without any one of whom the finding would fail. */
   decisive: string[];
   /** The scores that are far out of line with the rest, or with what the lesion predicts. */
   outliers: { id: string; score: number; from: 'the other scores' | 'its prediction' }[];
-  ranks: { p: number; survives: boolean };
-  minLesions: { least: number; p: number; survives: boolean };
+  ranks: Retest;
+  minLesions: Retest & { least: number };
   /** Null without a finding, or with too few patients. */
   halves: { each: Replication[]; survives: boolean } | null;
   /** A sentence for each check, and whether it gives a reason to doubt the answer. */

@@ -1,11 +1,13 @@
 // The study's own stage, after those of its kinds: the joint test, the checks, and the choice of a model.
 import { extent } from '../../arrays.ts';
 import { splitTasks, taskName, type Job, type JobView, type Stage, type Task } from '../../job/analysis.ts';
+import { directionWarnings } from '../../sample/direction.ts';
 import { loadPlan, tasksByScore } from '../../sample/plan.ts';
 import type { CrossValidated } from '../../sample/prediction.ts';
 import type { Probe } from '../../sample/probe.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { leastLesions } from '../../sample/territory.ts';
+import { deficitsOf } from '../../sample/variables.ts';
 import { chooseAmong, foldsOf } from '../../stats/accuracy.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
 import { ranksOf } from '../../stats/ranks.ts';
@@ -19,8 +21,8 @@ import { halvesOf, marginsWithoutEach, retest, type Replication } from './robust
 export interface Verdict {
   p: number;
   tests: { kind: MemberName; p: number }[];
-  /** Whether the strongest effect of all the tests runs against the stated direction of the score. */
-  reversed: boolean;
+  /** On the direction of the score, from all the tests together. */
+  warnings: string[];
   /** How much larger an effect must be to pass the joint test than to pass the voxels' own. Null where nothing can pass. */
   harder: number | null;
   /** From `marginsWithoutEach`; null without a finding, as the halves are. */
@@ -30,9 +32,9 @@ export interface Verdict {
 }
 
 export interface Checked extends Verdict {
-  /** The joint p with ranks for scores, and with twice the least overlap. */
-  ranks: number;
-  doubled: number;
+  /** The joint p with ranks for scores, and with twice the least overlap. Null where there was nothing to test. */
+  ranks: number | null;
+  doubled: number | null;
 }
 
 type Named = Probe & { kind: MemberName };
@@ -71,16 +73,19 @@ function verdictOf(probes: Named[], sample: Sample, volumes: number[], options: 
   const shiftAt = (alpha: number): number =>
     detectableShift(thresholdAt(alpha, voxels), volumes.length - 1 - voxels.model.basis.length, 1);
   const found = p <= options.alpha;
-  const [least, greatest] = extent(observed.flatMap((own) => extent(own)));
   return {
     p,
     tests: probes.map(({ kind }, k) => ({ kind, p: each[k] })),
-    reversed: -least > greatest,
+    warnings: directionWarnings(
+      sample,
+      volumes,
+      observed.flatMap((own) => extent(own)),
+    ),
     harder: level > 0 ? shiftAt(level) / shiftAt(options.alpha) || 1 : null,
     margins: found
       ? marginsWithoutEach(probes.map((probe, k) => ({ probe, t: observed[k], threshold: thresholdAt(level, probe) })))
       : null,
-    halves: found ? halvesOf(probes, volumes, sample.blocks?.values, options) : null,
+    halves: found ? halvesOf(probes, volumes, sample, options) : null,
     prediction: predictionOf(probes, sample, options.seed),
   };
 }
@@ -106,10 +111,10 @@ export const checkStageOf = (membersOf: (job: JobView<StudyOptions>) => Promise<
         ),
       };
     const doubled = 2 * leastLesions(options.minLesions, sample.subjects.length);
-    const engines = probes.map(({ engine, model, modelOf }) =>
-      from === 1 ? engine(modelOf(ranksOf(sample.score.values))) : engine(model, doubled),
+    const models = probes.map(({ model, modelOf }) =>
+      from === 1 ? modelOf(ranksOf(deficitsOf(sample.score))) : model,
     );
-    return { result: retest(engines, options) };
+    return { result: retest(probes, models, sample.compared !== undefined, options, from === 1 ? undefined : doubled) };
   },
 });
 
@@ -117,5 +122,5 @@ export async function loadChecked(job: Job<unknown>, part: number): Promise<Chec
   const [verdict, ranks, doubled] = await Promise.all(
     checksOf(part).map((task) => job.load(`checks/${taskName(task)}`)),
   );
-  return { ...(verdict as Verdict), ranks: ranks as number, doubled: doubled as number };
+  return { ...(verdict as Verdict), ranks: ranks as number | null, doubled: doubled as number | null };
 }

@@ -108,6 +108,6 @@ it.each([
 it('warns where the compared scores run opposite ways', async () => {
   const turned = studyFiles(shape, lesions, { a: one.deficit, b: two.naming });
   expect((await run('regions', { compare: ['a', 'b'] }, turned)).summary.warnings.join()).toMatch(
-    /better scores on "b"/,
+    /opposite ways.*goes with lower b/,
   );
 });

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { jointTest } from '../../../core/analyses/study/joint.ts';
-import { marginsWithoutEach, outliersOf, ranksOf } from '../../../core/analyses/study/robustness.ts';
+import { marginsWithoutEach, outliersOf } from '../../../core/analyses/study/robustness.ts';
+import { ranksOf } from '../../../core/stats/ranks.ts';
 import { chooseAmong, foldsOf } from '../../../core/stats/accuracy.ts';
 import { basisOf, normalised, residualsOf } from '../../../core/stats/regression.ts';
 import { takeTurn } from '../../../functions/orchestrator.ts';

@@ -4,7 +4,7 @@
   import type { StudySummary } from '../../../core/analyses/study/summary.ts';
   import type { JobStatus } from '../../../core/api/schemas.ts';
   import { answerOf } from '../../../core/report/answer.ts';
-  import { significant } from '../../../core/text.ts';
+  import { pInWords } from '../../../core/report/p-values.ts';
   import { svgUrl } from '../parts/svg-url.ts';
   import { withoutFlags } from '../wording.ts';
   import Figures from './Figures.svelte';
@@ -56,7 +56,7 @@
 <div class="row">
   {#each summary.analyses.filter(({ state }) => state === 'done') as own (own.kind)}
     <button aria-pressed={open === `${own.folder}/`} onclick={() => ([open, chosen] = [`${own.folder}/`, 0])}>
-      {TESTED[own.kind]} <span class="help">p = {significant(Number(own.p), 2)} alone</span>
+      {TESTED[own.kind]} <span class="help">{pInWords(Number(own.p), summary.options.permutations)} alone</span>
     </button>
   {/each}
 </div>

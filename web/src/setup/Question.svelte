@@ -1,4 +1,6 @@
 <script lang="ts">
+  import { deficitOption } from '../../../core/sample/direction.ts';
+  import type { Direction } from '../../../core/sample/variables.ts';
   import Choices from './Choices.svelte';
   import type { Draft } from './draft.svelte.ts';
   import type { Preview } from './preview.ts';
@@ -9,7 +11,7 @@
   const covariates = $derived((draft.values.covariates ?? []) as string[]);
   const categorical = $derived((draft.values.categorical ?? []) as string[]);
   const numericCovariates = $derived(covariates.filter((name) => preview.numeric.includes(name)));
-  const ENDS = [
+  const ENDS: [Direction, string, string][] = [
     ['low', 'A low score is worse', 'such as percent correct'],
     ['high', 'A high score is worse', 'such as errors or severity'],
   ];
@@ -31,7 +33,18 @@
 
   const asGroups = (name: string): string => `Groups by ${name}`;
 
+  const deficits = $derived([draft.values.deficit ?? 'low'].flat() as Direction[]);
+  const deficitOf = (name?: string): Direction => deficits[scores.indexOf(name ?? '')] ?? deficits[0];
+
+  function chooseDeficit(changed: string | undefined, end: Direction): void {
+    const each = scores.map((name) => ({ deficit: name === changed ? end : deficitOf(name) }));
+    draft.set('deficit', scores.length > 1 ? deficitOption(each) : end);
+  }
+
   function chooseScores(chosen: string[]): void {
+    // Each score keeps its direction when others are ticked or unticked.
+    if (chosen.length) draft.set('deficit', deficitOption(chosen.map((name) => ({ deficit: deficitOf(name) }))));
+    else draft.set('deficit', deficits[0]);
     chooseWay(chosenWay, chosen);
     chooseCovariates(covariates.filter((name) => !chosen.includes(name)));
   }
@@ -63,20 +76,22 @@
   </fieldset>
 {/if}
 
-<fieldset>
-  <legend>Which end is worse?</legend>
-  {#each ENDS as [end, words, example] (end)}
-    <label>
-      <input
-        type="radio"
-        name="deficit"
-        checked={(draft.values.deficit ?? 'low') === end}
-        onchange={() => draft.set('deficit', end)}
-      />
-      {words} <span class="help">{example}</span>
-    </label>
-  {/each}
-</fieldset>
+{#each scores.length > 1 ? scores : [undefined] as name, k (k)}
+  <fieldset>
+    <legend>Which end {name === undefined ? '' : `of ${name} `}is worse?</legend>
+    {#each ENDS as [end, words, example] (end)}
+      <label>
+        <input
+          type="radio"
+          name="deficit-{k}"
+          checked={deficitOf(name) === end}
+          onchange={() => chooseDeficit(name, end)}
+        />
+        {words} <span class="help">{example}</span>
+      </label>
+    {/each}
+  </fieldset>
+{/each}
 
 <Choices
   legend="Adjust for"
