@@ -3,7 +3,7 @@ import { range } from '../../core/arrays.ts';
 import { testableAmong, testsOf } from '../../core/loads/tests.ts';
 import { lesionEngine } from '../../core/permute/lesion-engine.ts';
 import { Random } from '../../core/random.ts';
-import { directionEvidence, directionWarnings } from '../../core/sample/direction.ts';
+import { directionWarnings } from '../../core/sample/direction.ts';
 import { leastLesions } from '../../core/sample/territory.ts';
 import { fixed } from '../../core/text.ts';
 import { printTable } from '../harness.ts';
@@ -56,15 +56,6 @@ export async function directionRates({ name, subjects }: (typeof SETTINGS)[numbe
             ),
           ];
           warnings.forEach(({ length }, k) => (rates[e][kind][k] += length / SETS));
-          if (process.env.DUMP)
-            console.log(
-              'D',
-              name,
-              subjects,
-              effect,
-              kind,
-              ...Object.values(directionEvidence(sample.score, volumes, t)),
-            );
         });
       });
   }

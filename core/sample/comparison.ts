@@ -3,12 +3,12 @@ import { range } from '../arrays.ts';
 import { optionError, Problems } from '../errors.ts';
 import { directionSentence } from '../report/direction-words.ts';
 import { plainOrder } from '../text.ts';
-import { directionEvidence, directionsOf, isDoubtful, rankCorrelationT, supportOf } from './direction.ts';
+import { correlationT, directionEvidence, directionsOf, isDoubtful, supportOf } from './direction.ts';
 import type { FamilyOptions } from './options.ts';
 import type { Sample } from './sample.ts';
 import { deficitsOf, type ScoreVariable } from './variables.ts';
 
-/** Two deficits whose rank correlation has a t below this seem to run opposite ways, unless each shows its own direction. */
+/** Two deficits whose correlation has a t below this seem to run opposite ways, unless each shows its own direction. */
 const OPPOSED_T = -3;
 
 /** The same subjects, with each of the compared scores in the place of the difference; none outside a comparison. */
@@ -23,7 +23,7 @@ export function checkComparison({ compare, tails }: FamilyOptions & { tails: num
 /** Why no claim can be made. If one score runs the other way than was stated, the difference of the two is in truth their sum. */
 function reasonToWithhold(scores: ScoreVariable[], volumes: number[], alone: ArrayLike<number>[]): string | undefined {
   const evidence = scores.map((score, k) => directionEvidence(score, volumes, alone[k]));
-  const opposed = rankCorrelationT(deficitsOf(scores[0]), deficitsOf(scores[1])) < OPPOSED_T;
+  const opposed = correlationT(deficitsOf(scores[0]), deficitsOf(scores[1])) < OPPOSED_T;
   const doubted = scores.filter((_, k) => isDoubtful(evidence[k]) || (opposed && supportOf(evidence[k]) < 0));
   if (doubted.length === 0) return undefined;
   const [a, b] = scores.toSorted((one, other) => plainOrder(one.name, other.name));

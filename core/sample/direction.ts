@@ -1,28 +1,27 @@
 // A wrong direction is this field's commonest mistake. docs/methods.md defines the check, and docs/validation.md measures it.
 import { extent } from '../arrays.ts';
 import type { ScoreDirection } from '../report/direction-words.ts';
-import { ranksOf } from '../stats/ranks.ts';
 import { correlation, isConstant } from '../stats/regression.ts';
 import { fixed } from '../text.ts';
 import type { Sample } from './sample.ts';
 import { deficitsOf, type Direction, type ScoreVariable } from './variables.ts';
 
 /** The least evidence, in units of t, at which a direction is doubted. */
-const DOUBT = 3;
+const DOUBT = 2.5;
 const OPENING = 'The results run against';
 
 /** What the data say about a score's direction. Each value is a t, which is positive where damage goes with the stated deficit. */
 export interface DirectionEvidence {
-  /** Of the rank correlation with lesion volume. */
+  /** Of the correlation with lesion volume. */
   volume: number;
   /** The extremes over all that was tested. */
   least: number;
   greatest: number;
 }
 
-/** The t of a rank correlation; 0 where either side is constant. */
-export function rankCorrelationT(a: number[], b: number[]): number {
-  const r = isConstant(a) || isConstant(b) ? 0 : correlation(ranksOf(a), ranksOf(b));
+/** The t of a correlation; 0 where either side is constant. */
+export function correlationT(a: number[], b: number[]): number {
+  const r = isConstant(a) || isConstant(b) ? 0 : correlation(a, b);
   return r * Math.sqrt((a.length - 2) / Math.max(1e-9, 1 - r * r));
 }
 
@@ -33,7 +32,7 @@ export function directionEvidence(
 ): DirectionEvidence {
   const [least, greatest] = extent(statistics);
   return {
-    volume: rankCorrelationT(deficitsOf(score), volumes),
+    volume: correlationT(deficitsOf(score), volumes),
     least: Math.min(0, least),
     greatest: Math.max(0, greatest),
   };
@@ -45,7 +44,8 @@ export function directionEvidence(
  */
 export const supportOf = ({ volume, least, greatest }: DirectionEvidence): number => volume + least + greatest;
 
-export const isDoubtful = (evidence: DirectionEvidence): boolean => supportOf(evidence) < -DOUBT;
+/** A direction is never doubted while the deficit grows with lesion volume. */
+export const isDoubtful = (evidence: DirectionEvidence): boolean => evidence.volume < 0 && supportOf(evidence) < -DOUBT;
 
 export const opposite = (deficit: Direction): Direction => (deficit === 'low' ? 'high' : 'low');
 
@@ -61,7 +61,7 @@ export function directionWarnings(
   if (compared || !isDoubtful(evidence)) return [];
   const { volume, least, greatest } = evidence;
   const reasons = [
-    ...(volume < -1 ? [`larger lesions go with better scores (t = ${fixed(volume)})`] : []),
+    ...(volume < -1 || -least <= greatest ? [`larger lesions go with better scores (t = ${fixed(volume)})`] : []),
     ...(-least > greatest
       ? [`damage goes with better scores (${fixed(least)} at its strongest) more than with worse (${fixed(greatest)})`]
       : []),

@@ -135,6 +135,7 @@ describe('the warning on a direction', () => {
 
   it('is silent on a tie, and where the score worsens with volume', () => {
     expect(warningsOf(0, [-6.01, 6])).toEqual([]);
+    expect(warningsOf(0.02, [-12, 1])).toEqual([]);
     expect(warningsOf(0.1, [-7, 3])).toEqual([]);
   });
 
@@ -142,6 +143,6 @@ describe('the warning on a direction', () => {
     expect(warningsOf(-0.1, [-3, 3])).toEqual([
       expect.stringMatching(/larger lesions go with better scores.*use --deficit low/),
     ]);
-    expect(warningsOf(0, [-12, 4])).toEqual([expect.stringMatching(/damage goes with better scores \(-12.00/)]);
+    expect(warningsOf(-0.01, [-12, 4])).toEqual([expect.stringMatching(/damage goes with better scores \(-12.00/)]);
   });
 });
