@@ -85,3 +85,6 @@ export const isSafeName = (name: string): boolean =>
   name.length <= 500 &&
   !/[\\\p{Cc}\p{Cs}]|^[a-z]:\//iu.test(name) &&
   name.split('/').every((part) => part !== '' && part !== '.' && part !== '..');
+
+/** What the site stores in place of an image that has no row, so that a report can name it although it stays with the user. */
+export const NAME_ONLY = 'Only the name of this image was stored.';

@@ -1,6 +1,7 @@
 import { NIFTI1, NIFTI2 } from 'nifti-reader-js';
 import { fileError } from '../errors.ts';
 import { viewOf } from '../files/files.ts';
+import { NAME_ONLY } from '../files/names.ts';
 import { LIMITS } from '../limits.ts';
 import { count, formatBytes } from '../text.ts';
 import { DATA_TYPES } from './data-types.ts';
@@ -88,6 +89,11 @@ export function parseHeader(name: string, bytes: Uint8Array, paired: boolean): H
 
 function readFields(name: string, bytes: Uint8Array): { fields: Fields; length: number } {
   if (bytes.length === 0) throw fileError(name, 'the file is empty. Copy or export it again.');
+  if (new TextDecoder().decode(bytes.subarray(0, NAME_ONLY.length)) === NAME_ONLY)
+    throw fileError(
+      name,
+      'only its name was stored, because it had no row in the table then. Start a new analysis, and add the images again.',
+    );
   const declared = bytes.length < 4 ? [] : [true, false].map((little) => viewOf(bytes).getInt32(0, little));
   const length = [NIFTI1_BYTES, NIFTI2_BYTES].find((size) => declared.includes(size));
   if (!length) throw fileError(name, 'this is not a NIfTI or Analyze image. Convert it to .nii or .nii.gz.');

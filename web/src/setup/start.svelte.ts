@@ -1,20 +1,20 @@
 import { parseRequest } from '../../../core/analyses/kinds.ts';
 import { Problems } from '../../../core/errors.ts';
-import { isForeignImage } from '../../../core/files/names.ts';
+import { isForeignImage, NAME_ONLY, stemOf } from '../../../core/files/names.ts';
 import { pair, type SampleOptions } from '../../../core/sample/sample.ts';
 import { findTractograms } from '../../../core/streamlines/find.ts';
 import { shelf } from '../anatomy/shelf.svelte.ts';
 import { computer } from '../places/computer.svelte.ts';
 import { session } from '../session.svelte.ts';
 import type { Draft } from './draft.svelte.ts';
-import type { Source } from './intake.ts';
+import { sourceOf, type Source } from './intake.ts';
 import { upload, type Transfer } from './upload.ts';
 
 /** Each draft's last upload. Any drop replaces its `sources`, and so calls for another. */
 const lastSent = new WeakMap<Draft, { sources: Source[]; what: string } & Awaited<ReturnType<typeof upload>>>();
 
-/** The images that match a row. Those in another format go too, so that the report can say why their subjects are missing. */
-function matchedImages(draft: Draft): string[] {
+/** The images that match no row. Only their names are sent, so that the report can list them as left out. */
+function imagesWithoutRow(draft: Draft): string[] {
   const { table, images = [], values } = draft;
   const options = {
     ...values,
@@ -24,9 +24,9 @@ function matchedImages(draft: Draft): string[] {
     table && images.length
       ? new Problems().attempt(() => pair(table, images, draft.volumes, options as SampleOptions))
       : undefined;
-  if (!pairing) return images;
-  const matched = pairing.subjects.map(({ image }) => image);
-  return images.filter((image) => matched.includes(image) || isForeignImage(image));
+  if (!pairing) return [];
+  const matched = new Set(pairing.subjects.map(({ image }) => image));
+  return images.filter((image) => !matched.has(image) && !isForeignImage(image));
 }
 
 /** Uploads what has not been uploaded, starts the job, and gives its id. */
@@ -57,16 +57,20 @@ export async function startJob(
             )
           : (options[name] as string | string[]),
       ),
-    ...(draft.earlier ? draft.names : matchedImages(draft)),
+    ...(draft.earlier ? draft.names : (draft.images ?? [])),
   ];
   if (draft.earlier && !wanted.some((name) => shelf.withImage(name) && !draft.names.includes(name)))
     return session.clientAt(place).start(draft.earlier.dataset, draft.kind, options, title);
-  const what = JSON.stringify([place, session.key, wanted]);
+  const withheld = draft.earlier ? [] : imagesWithoutRow(draft).map(stemOf);
+  const toSend = draft.allSources.map((source) =>
+    withheld.includes(stemOf(source.name)) ? sourceOf(source.name, new Blob([NAME_ONLY])) : source,
+  );
+  const what = JSON.stringify([place, session.key, wanted, withheld]);
   const called = title ?? (values[draft.tableOption ?? 'map'] as string | undefined)?.slice(-200);
   const { sources } = draft;
   let sent = lastSent.get(draft);
   if (sent?.sources !== sources || sent.what !== what) {
-    sent = { sources, what, ...(await upload(place, draft.allSources, wanted, called, report, signal)) };
+    sent = { sources, what, ...(await upload(place, toSend, wanted, called, report, signal)) };
     lastSent.set(draft, sent);
   }
   const { dataset, rename } = sent;
