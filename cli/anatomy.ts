@@ -2,6 +2,7 @@ import { createReadStream, statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import type { Kind } from '../core/analyses/kinds.ts';
 import { findImages } from '../core/cohort/find-images.ts';
+import { notPatients } from '../core/cohort/not-patients.ts';
 import { InputError, optionError } from '../core/errors.ts';
 import type { Files } from '../core/files/files.ts';
 import { isImage, isZip } from '../core/files/names.ts';
@@ -62,7 +63,7 @@ function use(options: Options, role: TemplateRole, { image, labels }: HeldTempla
   if (role === 'atlas' && labels && meansOwn) options.atlasLabels = labels;
 }
 
-/** Judged by the first image. One that cannot be read is the analysis's to report. */
+/** Judged by the first patient's image. One that cannot be read is the analysis's to report. */
 async function lieInStandardSpace(inputs: InputFile[], options: Options): Promise<boolean> {
   const given = options.lesions ?? options.images ?? options.map;
   if (given === undefined) return false;
@@ -72,12 +73,14 @@ async function lieInStandardSpace(inputs: InputFile[], options: Options): Promis
   ]);
   try {
     const files = await withZips(filesOn(inputs), inputs.map(({ name }) => name).filter(isZip), true);
-    const first = findImages(
+    const images = findImages(
       'lesions',
       files.list.map(({ name }) => name),
       [given].flat() as string[],
       [],
-    ).find(isImage);
+    ).filter(isImage);
+    const nobody = notPatients(images, images);
+    const first = images.find((image) => !nobody.has(image));
     return first !== undefined && inStandardSpace((await readHeader(files, first)).grid);
   } catch (error) {
     if (error instanceof InputError) return false;

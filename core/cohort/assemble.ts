@@ -1,12 +1,15 @@
 import { commonest, countBelow, range } from '../arrays.ts';
 import { fileError, InputError, optionError, Problems } from '../errors.ts';
 import { alignmentOf, enlarged, latticeAlignment, mirrored, type Alignment } from '../image/align.ts';
-import { describeGrid, otherGridMessage, voxelCount, type Grid } from '../image/grid.ts';
+import { describeGrid, voxelCount, type Grid } from '../image/grid.ts';
+import { whyNotStandard } from '../image/space.ts';
 import { LIMITS } from '../limits.ts';
 import { listSome, percent } from '../text.ts';
 import type { LesionImage } from './lesion.ts';
 import type { Subject } from './match.ts';
+import { outsideBrainWarnings, shareOutsideBrain } from './outside-brain.ts';
 import { alignRuns, leftShare, volumeOf, type Runs } from './runs.ts';
+import { notStandardSentence, refuseNativeSpace, REGISTER, spaceWarnings, strayGridMessage } from './spaces.ts';
 import { imageWarnings, lesionWarnings } from './warnings.ts';
 
 export type Side = 'left' | 'right';
@@ -19,6 +22,8 @@ export interface Cohort {
   searched?: Runs;
   /** Whose lesions were flipped, where that was asked for. */
   mirrored?: string[];
+  /** The share of each lesion that lies outside the brain; undefined where the grid is not in a standard space. */
+  outsideBrain?: (number | undefined)[];
   warnings: string[];
 }
 
@@ -40,7 +45,11 @@ export function assembleCohort(
   const imageOf = (name: string): LesionImage => images.get(name) as LesionImage;
   const used = [...new Set(subjects.map((subject) => subject.image))].map(imageOf);
   const usual = commonest(used, (image) => describeGrid(image.grid))[0].grid;
-  const warnings = imageWarnings(maskName === undefined ? used : [...used, imageOf(maskName)]);
+  refuseNativeSpace(used, usual);
+  const warnings = [
+    ...spaceWarnings(usual),
+    ...imageWarnings(maskName === undefined ? used : [...used, imageOf(maskName)]),
+  ];
   const warn: Warn = (message) => void warnings.push(message);
   const problems = new Problems();
   const take = (name: string, volume?: number): Placed | undefined =>
@@ -52,14 +61,16 @@ export function assembleCohort(
   warnOfShifts(used, usual, warn);
 
   const ids = subjects.map((subject) => subject.id);
-  const flipped = side ? flipOnto(side, own, ids, warn) : undefined;
+  const outsideBrain = own.map(({ runs, grid }) => (whyNotStandard(usual) ? undefined : shareOutsideBrain(runs, grid)));
+  const flipped = side ? flipOnto(side, own, usual, ids, warn) : undefined;
   const { grid, lesions } = onOneGrid(own, usual);
   const searched = mask && moved(mask, grid);
-  return { grid, lesions, searched, mirrored: flipped, warnings: [...warnings, ...lesionWarnings(ids, lesions, grid)] };
+  warnings.push(...outsideBrainWarnings(ids, outsideBrain), ...lesionWarnings(ids, lesions, grid));
+  return { grid, lesions, searched, mirrored: flipped, outsideBrain, warnings };
 }
 
 function checked({ name, grid, lesions }: LesionImage, volume: number | undefined, usual: Grid): Placed {
-  if (!alignmentOf(grid, usual)) throw fileError(name, otherGridMessage(grid, usual, 'that of the other lesions'));
+  if (!alignmentOf(grid, usual)) throw fileError(name, strayGridMessage(grid, usual));
   if (volume === undefined && lesions.length > 1)
     throw fileError(
       name,
@@ -116,7 +127,13 @@ export function checkInversion({ id, image, volume }: Subject, { grid, runs }: P
 }
 
 /** Flips, in place, the lesions that lie mostly on the other side, and says whose. */
-function flipOnto(side: Side, lesions: Placed[], ids: string[], warn: Warn): string[] {
+function flipOnto(side: Side, lesions: Placed[], usual: Grid, ids: string[], warn: Warn): string[] {
+  const why = whyNotStandard(usual);
+  if (why)
+    throw optionError(
+      'mirror',
+      `the midline is not known. ${notStandardSentence(why)} Leave --mirror out, or register the lesions. ${REGISTER}`,
+    );
   const elsewhere = lesions.map(({ runs, grid }) => Math.abs(Number(side === 'left') - leftShare(runs, grid)));
   const flipped = [...ids.keys()].filter((s) => elsewhere[s] > 0.5);
   let exact = true;

@@ -10,15 +10,48 @@ import { appendRun, type Runs } from './runs.ts';
 
 export type Role = 'lesion' | 'mask';
 
+/** The user's choice of what counts as lesion. Without one, each image's values decide. */
+export interface LesionRule {
+  labels?: number[];
+  lesionThreshold?: number;
+}
+
+/** A map whose scale only its cohort can tell: its own full value, and its lesion at half of each of FULL_VALUES. */
+export interface Graded {
+  full: number;
+  halves: Runs[];
+}
+
+/** What was made of one volume. */
+interface Binarised {
+  runs: Runs;
+  warning?: string;
+  labels?: number[];
+  graded?: Graded;
+}
+
+export const SEVERAL_LABELS = 'The image holds several labels, and every positive one is counted.';
+
+export const NOT_LABELS = 'The image holds fractions, which are no labels.';
+
+const CUT_AT = 'The mask is not binary, and is cut at';
+export const cutWarning = (cut: number): string => `${CUT_AT} ${significant(cut, 4)}.`;
+export const isCutWarning = (warning: string): boolean => warning.startsWith(CUT_AT);
+
+/** A whole hemisphere is about 700 ml. */
+export const LARGEST_MILLILITRES = 1000;
+
 const BLOCK_BYTES = 4096;
 /** No lesion changes value this often, and a scan is refused before it fills the memory. */
 const MOST_RUNS = 1 << 23;
 /** Scaled integers come back with this much error. */
 const WHOLE_WITHIN = 2e-3;
 /** Besides 1, what programs store inside a mask. */
-const FULL_VALUES = [100, 255];
+export const FULL_VALUES = [100, 255];
 const SOME_VALUES = 7;
 const MANY_VALUES = 32;
+/** In a scan, nearly every voxel differs from the next. In a segmentation, a smaller share of the runs is of one voxel. */
+const SINGLES_IN_SCAN = 0.7;
 
 /** The runs of equal, non-zero value of one volume. What counts as lesion is known only once its maximum is. */
 export class Levels {
@@ -78,14 +111,29 @@ export class Levels {
   }
 
   /** A scan has many intensities over a wide area; a resampled mask is narrow, or mostly at its full value. */
-  refuseScan(): void {
+  refuseScan({ labels, lesionThreshold }: LesionRule): void {
     const [least, greatest] = extent(this.values.subarray(0, this.length));
     if (!(least < greatest)) return;
     const full = fullValue(least, greatest);
-    const covered = this.voxelsFrom(0.02 * full);
+    if (labels ? this.isSegmentation() : this.isWholeBrain()) return;
+    const covered = this.voxelsFrom(lesionThreshold ?? 0.02 * full);
     const widest = full <= 1 ? 0.5 : 0.15;
-    const wide = covered > widest * voxelCount(this.header.grid) || millilitres(this.header.grid, covered) > 1000;
+    const wide =
+      covered > widest * voxelCount(this.header.grid) || millilitres(this.header.grid, covered) > LARGEST_MILLILITRES;
     if (wide && this.distinct() >= MANY_VALUES && this.voxelsFrom(0.95 * full) < 0.1 * covered) throw this.scanError();
+  }
+
+  private isSegmentation(): boolean {
+    const { bounds, values, length } = this;
+    let singles = 0;
+    for (let r = 0; r < length; r++) if (bounds[2 * r + 1] - bounds[2 * r] === 1) singles++;
+    return singles < SINGLES_IN_SCAN * length && values.subarray(0, length).every(isWhole);
+  }
+
+  /** Such an image is refused with its cohort, whose labels are then listed together. */
+  private isWholeBrain(): boolean {
+    const ml = millilitres(this.header.grid, this.voxelsFrom(0.5));
+    return ml > LARGEST_MILLILITRES && this.distinct() >= MANY_VALUES && this.isSegmentation();
   }
 
   /** How many different values there are, up to MANY_VALUES. */
@@ -100,7 +148,7 @@ export class Levels {
     const { bounds, values, length } = this;
     let [edge, edges, total] = [0, 0, 0];
     for (let r = 0; r < length; r++) {
-      if (Math.abs(values[r] - Math.round(values[r])) > WHOLE_WITHIN) return false;
+      if (!isWhole(values[r])) return false;
       total += values[r] * (bounds[2 * r + 1] - bounds[2 * r]);
       if (r > 0 && bounds[2 * r] === bounds[2 * r - 1]) continue;
       edge += values[r];
@@ -111,7 +159,23 @@ export class Levels {
   }
 
   /** Gives the lesion, and starts afresh for the next volume. */
-  binarise(role: Role, warn: (message: string) => void): Runs {
+  binarise(role: Role, { labels, lesionThreshold }: LesionRule): Binarised {
+    const made = labels
+      ? this.byLabels(labels)
+      : lesionThreshold === undefined
+        ? this.byValues(role)
+        : { runs: this.runsFrom(Math.fround(lesionThreshold)) };
+    this.length = 0;
+    return made;
+  }
+
+  private byLabels(chosen: number[]): Binarised {
+    if (!this.values.subarray(0, this.length).every(isWhole)) return { runs: new Uint32Array(), warning: NOT_LABELS };
+    const wanted = new Set(chosen);
+    return { runs: this.runsWhere((value) => wanted.has(Math.round(value))), labels: this.labels() };
+  }
+
+  private byValues(role: Role): Binarised {
     const values = this.values.subarray(0, this.length);
     const [least, greatest] = extent(values);
     if (values.length && !(greatest > 0 && greatest < Infinity)) {
@@ -120,32 +184,45 @@ export class Levels {
         `its largest non-zero value is ${greatest}. Store the mask as 1 on a background of 0.`,
       );
     }
-    let cut = greatest / 2;
-    if (least < greatest * (1 - 1e-6)) {
-      if (!this.areLabels(greatest)) {
-        cut = fullValue(least, greatest) / 2;
-        warn(`The mask is not binary, and is cut at ${significant(cut, 4)}.`);
-      } else if (role === 'lesion' && this.voxelsFrom(0.5) === voxelCount(this.header.grid)) {
-        cut = least + 0.5;
-        warn(`No voxel is 0, so ${significant(least)} is taken as the background, and every other label is counted.`);
-      } else {
-        cut = 0.5;
-        if (values.some((value) => value > cut && value < greatest - cut))
-          warn('The image holds several labels, and every positive one is counted.');
-      }
+    if (!(least < greatest * (1 - 1e-6))) return { runs: this.runsFrom(greatest / 2) };
+    if (role === 'lesion' && this.isWholeBrain())
+      return { runs: this.runsFrom(0.5), warning: SEVERAL_LABELS, labels: this.labels() };
+    if (!this.areLabels(greatest)) {
+      // A lesion's probability that stays low is on the scale from 0 to 1 all the same.
+      const full = role === 'lesion' && greatest < 1 ? 1 : fullValue(least, greatest);
+      const isOpen = role === 'lesion' && full > 1;
+      return {
+        runs: this.runsFrom(full / 2),
+        warning: cutWarning(full / 2),
+        graded: isOpen ? { full, halves: FULL_VALUES.map((value) => this.runsFrom(value / 2)) } : undefined,
+      };
     }
-    return this.takeRuns(cut);
+    if (role === 'lesion' && this.voxelsFrom(0.5) === voxelCount(this.header.grid))
+      return {
+        runs: this.runsFrom(least + 0.5),
+        warning: `No voxel is 0, so ${significant(least)} is taken as the background, and every other label is counted.`,
+      };
+    const several = values.some((value) => value > 0.5 && value < greatest - 0.5);
+    return { runs: this.runsFrom(0.5), ...(several && { warning: SEVERAL_LABELS, labels: this.labels() }) };
   }
 
-  /** Joins the runs that reach `cut`. */
-  private takeRuns(cut: number): Runs {
+  private labels(): number[] {
+    return [...new Set(this.values.subarray(0, this.length).map(Math.round))].filter((label) => label > 0);
+  }
+
+  private runsFrom(cut: number): Runs {
+    return this.runsWhere((value) => value >= cut);
+  }
+
+  private runsWhere(isLesion: (value: number) => boolean): Runs {
     const { bounds, values, length } = this;
     const runs: number[] = [];
-    for (let r = 0; r < length; r++) if (values[r] >= cut) appendRun(runs, bounds[2 * r], bounds[2 * r + 1]);
-    this.length = 0;
+    for (let r = 0; r < length; r++) if (isLesion(values[r])) appendRun(runs, bounds[2 * r], bounds[2 * r + 1]);
     return new Uint32Array(runs);
   }
 }
+
+const isWhole = (value: number): boolean => Math.abs(value - Math.round(value)) <= WHOLE_WITHIN;
 
 function filledBlocks(bytes: Uint8Array): Spans {
   const spans: Spans = [];

@@ -7,6 +7,7 @@ import { findColumn, type Table } from '../table/table.ts';
 import { listSome, naturalOrder, plainOrder, plural, quote } from '../text.ts';
 import { detectIdColumn, noMatch, peopleOf, tryColumn, type Attempt } from './id-column.ts';
 import { choosingPatterns } from './lesion-pattern.ts';
+import { notPatients } from './not-patients.ts';
 import { bySession, type Claim } from './sessions.ts';
 
 export interface Subject {
@@ -89,7 +90,10 @@ export function pairByName(
   const [claimed, paired] = [people, found].map((claims) => new Set(claims.flatMap((claim) => claim.images)));
   const hasNoRow = (image: string, i: number): boolean =>
     claimants[i].length === 0 || (claimed.has(image) && !paired.has(image));
-  for (const image of withoutForeign(images.filter(hasNoRow)))
+  const rowless = withoutForeign(images.filter(hasNoRow));
+  // A group analysis lists every image that it leaves out.
+  const nobody = notPatients(repeated ? [] : rowless, images);
+  for (const image of rowless.filter((one) => !nobody.has(one)))
     pairing.excluded.push({ id: withoutImageEnding(baseName(image)), reason: `no row in the table for ${image}` });
   return pairing;
 }
@@ -186,7 +190,9 @@ const isBareList = (table: Table): boolean =>
   table.columns.length === 1 && isNumericColumn(table, 0) && !isIdName(table.columns[0]);
 
 /** LESYMAP's form: one number a line, for the files in sorted order. */
-function pairBySortedName(table: Table, images: string[]): Pairing {
+function pairBySortedName(table: Table, all: string[]): Pairing {
+  const nobody = notPatients(table.rows.length === all.length ? [] : all, all);
+  const images = all.filter((image) => !nobody.has(image));
   const remedy = 'Add a column of subject names.';
   if (table.rows.length !== images.length) {
     throw fileError(

@@ -1,11 +1,10 @@
 import { crc32 } from '../files/platform.ts';
 import { groupBy } from '../arrays.ts';
 import { millilitres, type Grid } from '../image/grid.ts';
+import { sidesAreKnown, whyNotStandard } from '../image/space.ts';
 import { listSome } from '../text.ts';
+import { LARGEST_MILLILITRES } from './levels.ts';
 import { leftShare, volumeOf, type Runs } from './runs.ts';
-
-/** A whole hemisphere is about 700 ml. */
-const LARGEST_MILLILITRES = 1000;
 
 /** One line for each kind of warning, however many files share it. */
 export function imageWarnings(images: { name: string; warnings: string[] }[]): string[] {
@@ -38,6 +37,7 @@ export function lesionWarnings(ids: string[], lesions: Runs[], grid: Grid): stri
     if (twins.length > 1) warnings.push(`${names(twins)} have identical lesions. Check for a copied file.`);
   }
 
+  if (whyNotStandard(grid)) return warnings;
   const shares = drawn.map(({ id, runs }) => ({ id, left: leftShare(runs, grid) }));
   const sides = { left: shares.filter(({ left }) => left > 0.8), right: shares.filter(({ left }) => left < 0.2) };
   for (const [side, other] of [
@@ -46,8 +46,11 @@ export function lesionWarnings(ids: string[], lesions: Runs[], grid: Grid): stri
   ] as const) {
     const few = sides[side].length;
     if (few > 0 && few <= Math.max(1, 0.03 * drawn.length) && sides[other].length >= Math.max(4, 0.8 * drawn.length)) {
+      const who = `Only ${names(sides[side])} ${few > 1 ? 'have' : 'has'} a lesion in`;
       warnings.push(
-        `Only ${names(sides[side])} ${few > 1 ? 'have' : 'has'} a lesion in the ${side} hemisphere; the others are in the ${other}. Check for a left-right flip. If the side is right and the two are to be pooled, use --mirror ${other}.`,
+        sidesAreKnown(grid)
+          ? `${who} the ${side} hemisphere; the others are in the ${other}. Check for a left-right flip. If the side is right and the two are to be pooled, use --mirror ${other}.`
+          : `${who} one hemisphere; the others are in the opposite one. Check for a left-right flip.`,
       );
     }
   }

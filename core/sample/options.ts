@@ -33,12 +33,25 @@ export const cohortOptions = z.strictObject({
     .array(z.union([z.string().min(1).max(200), z.number()]))
     .max(50)
     .optional()
-    .describe('Codes that mean "no value" in the scores and covariates, such as -99'),
+    .describe('Codes that mean "no value", such as -99; or for one column, such as mrs=9'),
   where: z
     .array(z.string().min(1).max(400))
     .max(20)
     .optional()
     .describe('Use only the rows where column=value, such as one visit of a long table'),
+  labels: z
+    .array(z.int().min(1))
+    .min(1)
+    .max(1000)
+    .optional()
+    .describe('The labels that count as lesion in a segmentation, such as 1,4 (default: every positive one)'),
+  lesionThreshold: z
+    .number()
+    .gt(0)
+    .optional()
+    .describe(
+      'Count a voxel as lesion from this value up, in every image (default: half of the full value, so 0.5 for probabilities)',
+    ),
   mirror: z.enum(['left', 'right']).optional().describe("Flip the other hemisphere's lesions onto this side"),
   minLesions: z
     .union([z.int().min(1), z.string().regex(/^(\d+(\.\d+)?%|[1-9]\d*)$/, MIN_LESIONS_FORM)], MIN_LESIONS_FORM)

@@ -1,8 +1,15 @@
 import { mapConcurrently } from '../arrays.ts';
 import { assembleCohort, type Cohort } from '../cohort/assemble.ts';
 import { readLesions, type LesionImage } from '../cohort/lesion.ts';
-import { Problems, type Problem } from '../errors.ts';
+import type { LesionRule } from '../cohort/levels.ts';
+import { refuseUniformLesions, underOneRule } from '../cohort/one-rule.ts';
+import { notStandardSentence, REGISTER } from '../cohort/spaces.ts';
+import { optionError, Problems, type Problem } from '../errors.ts';
 import { hashing, type Digest } from '../files/digests.ts';
+import { baseName } from '../files/names.ts';
+import type { Grid } from '../image/grid.ts';
+import { whyNotStandard } from '../image/space.ts';
+import { TEMPLATES } from '../image/templates.ts';
 import { LEAST_BATCH, splitTasks, taskName, type Job, type JobView, type Stage, type Task } from '../job/analysis.ts';
 import { loadPlan, type Plan } from './plan.ts';
 import type { Sample } from './sample.ts';
@@ -27,9 +34,11 @@ export const readStage: Stage<unknown> = {
     // With two under way, one is fetched while the other is unpacked.
     const images = await mapConcurrently(plan.images.slice(from, to), 2, async (name) => {
       await job.checkpoint();
-      return readLesions(files, name, name === plan.options.mask ? 'mask' : 'lesion').catch(
-        (error) => void problems.add(error),
-      );
+      const reading =
+        name === plan.options.mask
+          ? readLesions(files, name, 'mask')
+          : readLesions(files, name, 'lesion', plan.options);
+      return reading.catch((error) => void problems.add(error));
     });
     const inputs = problems.list.length ? [] : await files.digests();
     const byText = <T>(items: T[]): T[] => items.toSorted((a, b) => (JSON.stringify(a) < JSON.stringify(b) ? -1 : 1));
@@ -46,13 +55,19 @@ export const readStage: Stage<unknown> = {
 /** Every image that could be read, with the faults found so far. */
 export async function loadImages(
   job: Job<unknown>,
-  plan: Pick<Plan<unknown>, 'images' | 'problems' | 'inputs'>,
+  plan: Pick<Plan<LesionRule & { mask?: string }>, 'options' | 'images' | 'problems' | 'inputs'>,
 ): Promise<{ images: Map<string, LesionImage>; problems: Problems; inputs: Digest[] }> {
   const batches = await mapConcurrently(batchesOf(job, plan), 48, (task) => job.load<Batch>(`read/${taskName(task)}`));
   const problems = new Problems();
   problems.list.push(...plan.problems, ...batches.flatMap((batch) => batch.problems));
+  const read = batches.flatMap((batch) => batch.images);
+  const lesions = underOneRule(
+    read.filter(({ name }) => name !== plan.options.mask),
+    plan.options,
+    problems,
+  );
   return {
-    images: new Map(batches.flatMap((batch) => batch.images.map((image) => [image.name, image]))),
+    images: new Map([...read, ...lesions].map((image) => [image.name, image])),
     problems,
     inputs: [...plan.inputs, ...batches.flatMap((batch) => batch.inputs)],
   };
@@ -74,5 +89,22 @@ export async function loadCohort(
     ? problems.attempt(() => assembleCohort(readable, images, mask && images.has(mask) ? mask : undefined, mirror))
     : undefined;
   problems.throwIfAny();
+  const { grid, lesions } = cohort as Cohort;
+  refuseUniformLesions(lesions);
+  refuseStandardAnatomy(plan.options, grid);
   return { ...(cohort as Cohort), inputs };
+}
+
+/** In another space, a standard atlas or tractogram would give every finding a wrong name and side. */
+function refuseStandardAnatomy(options: object, grid: Grid): void {
+  const why = whyNotStandard(grid);
+  if (!why) return;
+  for (const { role, title, files } of TEMPLATES) {
+    const given = [(options as Record<string, string | string[] | undefined>)[role] ?? []].flat();
+    if (role !== 'underlay' && given.some((name) => baseName(name) === files[0]?.name))
+      throw optionError(
+        role,
+        `${title} lies in MNI space. ${notStandardSentence(why)} Give one in the lesions' space, or register the lesions. ${REGISTER}`,
+      );
+  }
 }

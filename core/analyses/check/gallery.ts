@@ -1,4 +1,5 @@
 import type { Cohort } from '../../cohort/assemble.ts';
+import { sidesAreKnown } from '../../image/space.ts';
 import type { Underlay } from '../../image/underlay.ts';
 import { figure, markup, paragraph, section, type Content } from '../../report/html.ts';
 import { doubtsAbout, portraitOf, volumePlot } from '../../report/portraits.ts';
@@ -32,7 +33,7 @@ export function gallerySections({ grid, lesions }: Cohort, { subjects, score }: 
     section(
       'Lesions',
       paragraph(
-        `The axial slice that holds most of each lesion, with the patient's left on the left.${patients.length > MOST_PICTURES ? ` The first ${count(MOST_PICTURES)} are shown.` : ''}`,
+        `The axial slice that holds most of each lesion${sidesAreKnown(grid) ? ", with the patient's left on the left" : ''}.${patients.length > MOST_PICTURES ? ` The first ${count(MOST_PICTURES)} are shown.` : ''}`,
       ),
       markup`<ul class="gallery">${cards}</ul>`,
     ),

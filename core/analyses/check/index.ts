@@ -1,3 +1,4 @@
+import { lesionRuleSentences } from '../../cohort/one-rule.ts';
 import { describeGrid, millilitres } from '../../image/grid.ts';
 import type { Analysis } from '../../job/analysis.ts';
 import { readDisplay } from '../../job/display.ts';
@@ -30,6 +31,7 @@ export const analysis: Analysis<LesionOptions> = {
         score: sample.score.values[i],
         voxels: volumes[i],
         millilitres: millilitres(cohort.grid, volumes[i]),
+        outsideBrain: cohort.outsideBrain?.[i],
       }));
       checked.push({
         sample,
@@ -53,6 +55,7 @@ export const analysis: Analysis<LesionOptions> = {
       ),
       ...checked.flatMap(({ sample }) => unitNotes(sample.score)),
       ...first.covariates.map((covariate) => `The covariate ${covariate.name} is ${describeCoding(covariate)}.`),
+      ...lesionRuleSentences(plan.options),
       ...mirrorNotes(plan.options.mirror, first.mirrored),
     ];
     const table = [

@@ -2,8 +2,10 @@ import { checkInversion, type Placed } from '../../cohort/assemble.ts';
 import { findImages } from '../../cohort/find-images.ts';
 import type { LesionImage } from '../../cohort/lesion.ts';
 import { withoutForeign } from '../../cohort/match.ts';
+import { MOST_OUTSIDE, outsideBrainWarnings, shareOutsideBrain } from '../../cohort/outside-brain.ts';
+import { spaceWarnings } from '../../cohort/spaces.ts';
 import { imageWarnings } from '../../cohort/warnings.ts';
-import { fileError, optionError } from '../../errors.ts';
+import { fileError, InputError, optionError } from '../../errors.ts';
 import { hashing, type Digest } from '../../files/digests.ts';
 import type { Files } from '../../files/files.ts';
 import { mirrored } from '../../image/align.ts';
@@ -17,7 +19,7 @@ import { loadImages, readStage } from '../../sample/read.ts';
 import { leftOutWarnings } from '../../sample/sentences.ts';
 import { readTable } from '../../table/table.ts';
 import { writeTsv } from '../../table/write.ts';
-import { count, listSome } from '../../text.ts';
+import { count, listSome, percent } from '../../text.ts';
 import { bundleDamage, tractogramsFor } from './bundle-damage.ts';
 import { FociDamage } from './foci-damage.ts';
 import { isFlipped, predictionOf, readAnyModel, type AnyModel, type Damage } from './model.ts';
@@ -25,6 +27,7 @@ import type { PredictOptions } from './options.ts';
 import { patientsOfImages, patientsOfTable, type Patient, type Patients } from './patients.ts';
 import { strayCovariates } from './ranges.ts';
 import { predictFindings, predictReport, type PatientRow } from './report.ts';
+import { isInSpaceOf, OTHER_SPACE, otherSpaceMessage } from './space.ts';
 
 type PredictPlan = Omit<Plan<PredictOptions>, 'samples' | 'shufflings' | 'tracts'> & Patients;
 
@@ -51,9 +54,10 @@ const predictPlanStage: Stage<PredictOptions> = {
     const volumes = readable.length === 1 ? (await readHeader(all, readable[0])).volumes : 1;
     const table = options.scores === undefined ? undefined : await readTable(files, options.scores);
     const warnings = [...(table?.warnings ?? [])];
+    const warn = (warning: string): void => void warnings.push(warning);
     const found = table
-      ? patientsOfTable(table, images, volumes, model, options, (warning) => warnings.push(warning))
-      : patientsOfImages(images, volumes, model);
+      ? patientsOfTable(table, images, volumes, model, options, warn)
+      : patientsOfImages(images, volumes, model, warn);
     if (found.patients.length === 0) throw optionError('lesions', `nobody can be predicted. ${leftOutWarnings(found)}`);
     if (found.patients.length > LIMITS.subjects)
       throw optionError(
@@ -83,20 +87,30 @@ export const analysis: Analysis<PredictOptions> = {
     const model = await readAnyModel(files, job.options.model);
     const { images, problems, inputs } = await loadImages(job, plan);
     const warnings = [...plan.warnings, ...leftOutWarnings(plan), ...imageWarnings([...images.values()])];
-    const strays = strayCovariates(model, plan.patients);
     const warn = (warning: string): void => void warnings.push(warning);
-    strays.warnings.forEach(warn);
-    const lesions = plan.patients.flatMap((patient) => {
+    const all = plan.patients.flatMap((patient) => {
       const image = images.get(patient.image);
       return (image && problems.attempt(() => lesionOf(patient, image, model.grid, warn))) ?? [];
     });
     problems.throwIfAny();
+    const { patients, lesions, elsewhere } = inModelSpace(plan.patients, all, model.grid, warn);
+    const strays = strayCovariates(model, patients);
+    const outsideBrain = lesions.map(({ runs, grid }) => shareOutsideBrain(runs, grid) ?? 0);
+    warnings.push(
+      ...strays.warnings,
+      ...outsideBrainWarnings(
+        patients.map(({ id }) => id),
+        outsideBrain,
+      ),
+    );
     const flipped = lesions.map((lesion) => isFlipped(model, lesion));
     const seen = lesions.map(({ grid, runs }, s) => ({ runs, grid: flipped[s] ? mirrored(grid).grid : grid }));
     const { damage, inputs: more } = await damageOf(model, seen, files, job.options);
-    const rows = plan.patients.map(({ id, observed, terms }, s): PatientRow => {
+    const rows = patients.map(({ id, observed, terms }, s): PatientRow => {
       const prediction = predictionOf(model, seen[s], damage[s], terms);
       const doubts = strays.byPatient[s].map((covariate) => `${covariate} far outside what the model saw`);
+      if (outsideBrain[s] > MOST_OUTSIDE) doubts.push(`${percent(outsideBrain[s])} outside the brain`);
+      if (lesions[s].grid.space === 0 && model.grid.space !== 0) doubts.push('left and right are not reliable');
       const flag = [...(prediction.outside > MOSTLY ? [OUTSIDE] : []), ...doubts].join('; ') || null;
       return { id, observed, flag, mirrored: flipped[s], ...prediction };
     });
@@ -111,21 +125,50 @@ export const analysis: Analysis<PredictOptions> = {
       'predictions.tsv',
       writeTsv(
         ['id', 'predicted', 'lower', 'upper', 'observed', 'baseline', 'ml', 'outside', 'flag'],
-        rows.map((row) => [
-          row.id,
-          ...[row.predicted, row.lower, row.upper].map((value) => rounded(value)),
-          row.observed,
-          ...[row.baseline, row.millilitres].map((value) => rounded(value)),
-          Number(row.outside.toFixed(4)),
-          row.flag,
-        ]),
+        [
+          ...rows.map((row) => [
+            row.id,
+            ...[row.predicted, row.lower, row.upper].map((value) => rounded(value)),
+            row.observed,
+            ...[row.baseline, row.millilitres].map((value) => rounded(value)),
+            Number(row.outside.toFixed(4)),
+            row.flag,
+          ]),
+          ...elsewhere.map(({ id, observed }) => [id, null, null, null, observed, null, null, null, OTHER_SPACE]),
+        ],
       ),
     );
-    const findings = predictFindings(job.options, model, rows, plan.excluded, warnings);
+    const excluded = [
+      ...plan.excluded,
+      ...elsewhere.map(({ id }) => ({ id, reason: "a lesion that is not in the model's space" })),
+    ];
+    const findings = predictFindings(job.options, model, rows, excluded, warnings);
     results.addReport(() => predictReport(findings, model, rows), warnings);
     return results.finish({ kind: 'predict', inputs: [...inputs, ...more], ...findings, maps: [] });
   },
 };
+
+/** The patients who can be predicted, with their lesions, and those whose lesion lies in another space. */
+function inModelSpace(
+  patients: Patient[],
+  lesions: Placed[],
+  model: Grid,
+  warn: (message: string) => void,
+): { patients: Patient[]; lesions: Placed[]; elsewhere: Patient[] } {
+  const fits = lesions.map(({ grid }) => isInSpaceOf(model, grid));
+  const elsewhere = patients.filter((_, s) => !fits[s]);
+  if (elsewhere.length) {
+    const message = otherSpaceMessage(
+      elsewhere.map(({ id }) => id),
+      lesions[fits.indexOf(false)].grid,
+      model,
+    );
+    if (elsewhere.length === patients.length) throw new InputError({ field: 'lesions', message });
+    warn(message);
+  }
+  spaceWarnings(model).forEach(warn);
+  return { patients: patients.filter((_, s) => fits[s]), lesions: lesions.filter((_, s) => fits[s]), elsewhere };
+}
 
 function lesionOf(
   patient: Patient,

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { imageFiles, tableFile, tractogramFiles } from '../../job/options.ts';
 import { cohortOptions, column } from '../../sample/options.ts';
 
-const { idColumn, missing, where } = cohortOptions.shape;
+const { idColumn, missing, where, labels, lesionThreshold } = cohortOptions.shape;
 
 export const predictOptions = z.strictObject({
   model: z.string().min(1).meta({ description: 'The model.json that foci or disconnection wrote', 'x-file': 'model' }),
@@ -22,6 +22,8 @@ export const predictOptions = z.strictObject({
   idColumn,
   missing,
   where,
+  labels,
+  lesionThreshold,
 });
 
 export type PredictOptions = z.output<typeof predictOptions>;

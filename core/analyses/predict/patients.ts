@@ -1,5 +1,6 @@
 import { range } from '../../arrays.ts';
 import { withoutForeign, type Exclusion, type Subject } from '../../cohort/match.ts';
+import { notPatients } from '../../cohort/not-patients.ts';
 import { optionError } from '../../errors.ts';
 import { baseName, howToConvert, isForeignImage, withoutImageEnding } from '../../files/names.ts';
 import type { Fitted } from '../../sample/fitted.ts';
@@ -26,13 +27,18 @@ export interface Patients {
 type Warn = (message: string) => void;
 
 /** Without a table, an image's name is its patient's. */
-export function patientsOfImages(images: string[], volumes: number, model: Fitted): Patients {
+export function patientsOfImages(images: string[], volumes: number, model: Fitted, warn: Warn): Patients {
   if (model.covariates.length)
     throw optionError(
       'scores',
       `the model needs each patient's ${listSome(model.covariates.map(({ name }) => quote(name)))}. Give a table that holds them.`,
     );
-  const readable = withoutForeign(images);
+  const nobody = notPatients(images, images);
+  if (nobody.size)
+    warn(
+      `${listSome([...nobody])} is named as an atlas, a template or a mean image, and is not read. Rename it if it is a patient's lesion.`,
+    );
+  const readable = withoutForeign(images).filter((image) => !nobody.has(image));
   const short = readable.map((image) => withoutImageEnding(baseName(image)));
   const ids = new Set(short).size === short.length ? short : readable.map(withoutImageEnding);
   const subjects: Omit<Subject, 'rows'>[] =

@@ -1,5 +1,6 @@
 import { mean } from '../../arrays.ts';
 import type { Exclusion } from '../../cohort/match.ts';
+import { lesionRuleSentences } from '../../cohort/one-rule.ts';
 import { commandLine } from '../../job/options.ts';
 import type { Summary } from '../../job/summary.ts';
 import { Html, paragraph, section, table } from '../../report/html.ts';
@@ -113,6 +114,7 @@ export function predictReport(
       methodsSections(
         () => [
           `${model.score.name} was predicted for ${plural(rows.length, 'patient')} with Voxelburst ${VERSION}, from a model of ${sortOf(model)} fitted on ${count(model.subjects)}.`,
+          ...lesionRuleSentences(options),
           exclusionSentence(subjects.excluded),
           'least' in model.interval
             ? 'The 95% intervals come from its cross-validated errors, widen with lesion volume as those did, and are not cut to the ends of the scale.'

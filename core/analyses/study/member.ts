@@ -3,12 +3,15 @@ import type * as z from 'zod';
 import { mapConcurrently } from '../../arrays.ts';
 import { InputError } from '../../errors.ts';
 import { DamagedObjectError } from '../../files/stored.ts';
+import { whyNotStandard } from '../../image/space.ts';
+import { inStandardSpace } from '../../image/templates.ts';
 import { taskName, type Job, type JobView, type Stage, type Task } from '../../job/analysis.ts';
 import { parseOptions } from '../../job/options.ts';
 import { within, type Destination } from '../../job/results.ts';
 import type { Figure } from '../../report/html.ts';
 import type { Plan } from '../../sample/plan.ts';
 import type { Probed } from '../../sample/probe.ts';
+import { loadImages } from '../../sample/read.ts';
 import { MEMBERS, type MemberName, type ResolvedStudyOptions, type StudyOptions } from './options.ts';
 
 export interface MemberKind {
@@ -33,10 +36,16 @@ const SHARED_STAGE = 'read';
 /** The steps in which a kind may find that it cannot go on, in their order. */
 const FALLIBLE = ['plan', 'cut', 'prepare', 'merge'];
 
+/** The anatomy that a kind needs, and the standard template that can be it. */
+const ANATOMY: Partial<Record<MemberName, { option: 'atlas' | 'streamlines'; noun: string; template: string }>> = {
+  regions: { option: 'atlas', noun: 'atlas', template: 'aal' },
+  disconnection: { option: 'streamlines', noun: 'tractogram', template: 'hcp1065' },
+};
+
 export class Member {
   readonly name: MemberName;
   readonly analysis: Probed<unknown>;
-  /** Why it is not run, with the way to add it. */
+  /** What it lacks, if it is not run, with the way to add it. */
   readonly leftOut?: string;
   private readonly options: unknown;
 
@@ -52,16 +61,24 @@ export class Member {
     // With the same seed and strata, every kind has the same shuffles.
     const shared = Object.entries({ ...given, strata, minLesions }).filter(([option]) => option in schema.shape);
     this.options = parseOptions(schema, Object.fromEntries(shared));
-    this.leftOut = {
-      lesion: undefined,
-      regions: given.atlas
-        ? undefined
-        : 'There is no atlas. Add one with --atlas; "voxelburst templates get" fetches aal.',
-      disconnection: given.streamlines
-        ? undefined
-        : 'There is no tractogram. Add one with --streamlines; "voxelburst templates get" fetches hcp1065.',
-      foci: score.length ? undefined : NO_FOCI,
-    }[this.name];
+    const anatomy = ANATOMY[this.name];
+    if (anatomy && !given[anatomy.option])
+      this.leftOut = `There is no ${anatomy.noun}. Add one with --${anatomy.option}; "voxelburst templates get" fetches ${anatomy.template}.`;
+    if (this.name === 'foci' && score.length === 0) this.leftOut = NO_FOCI;
+  }
+
+  /** The same, once the images are read. Fetching a template helps only where they lie on a template's grid. */
+  async whyLeftOut(job: Job<unknown>): Promise<string | undefined> {
+    const anatomy = ANATOMY[this.name];
+    if (!anatomy || !this.leftOut) return this.leftOut;
+    const { option, noun, template } = anatomy;
+    const { images } = await loadImages(job, this.plan);
+    const grids = [...images.values()].filter(({ name }) => name !== this.plan.options.mask).map(({ grid }) => grid);
+    if (grids.every(whyNotStandard))
+      return `The lesions are not in a standard space, so the standard ${noun} cannot be used. Register them to MNI space, or give --${option} in their own space.`;
+    return grids.every(inStandardSpace)
+      ? this.leftOut
+      : `The standard ${noun} is not used unasked, because the lesions' grid is not plainly that of an MNI template. If they are in MNI space, give --${option} ${template}; if not, give one in their own space.`;
   }
 
   private outerName(name: string): string {

@@ -5,6 +5,7 @@ type Values = Record<string, unknown>;
 
 const GROUPS: Record<string, string[]> = {
   'Rows and columns': ['idColumn', 'where', 'missing', 'categorical', 'reference', 'volumeColumn'],
+  'What counts as lesion': ['labels', 'lesionThreshold'],
   'What is tested': [
     'compare',
     'test',
