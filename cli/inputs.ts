@@ -11,6 +11,7 @@ import {
   isLitter,
   isPairHalf,
   isSafeName,
+  isTable,
   isTractogram,
   isZip,
   matchesPattern,
@@ -132,7 +133,9 @@ async function filesAt(field: Field, path: string, name: string, out?: string): 
         field.name,
         field.file === 'tractogram'
           ? `the folder ${name} holds no tractograms. Give .tck, .trk, .trx or .tt files.`
-          : `the folder ${name} holds no images. Give .nii, .nii.gz, .hdr/.img or .voi files.`,
+          : field.file === 'table'
+            ? `the folder ${name} holds no tables. Give a .csv, .tsv or .xlsx file for each subject.`
+            : `the folder ${name} holds no images. Give .nii, .nii.gz, .hdr/.img or .voi files.`,
       );
     return images;
   }
@@ -145,7 +148,11 @@ async function filesAt(field: Field, path: string, name: string, out?: string): 
 }
 
 const isWanted = ({ file }: Field, name: string): boolean =>
-  file === 'tractogram' ? isTractogram(name) || isBundleList(name) : isImage(name) || isForeignImage(name);
+  file === 'tractogram'
+    ? isTractogram(name) || isBundleList(name)
+    : file === 'table'
+      ? isTable(name)
+      : isImage(name) || isForeignImage(name);
 
 /** The files that must go with one: the other half of a pair, or the names of a TT's bundles. */
 async function companionsOf(path: string): Promise<string[]> {

@@ -63,6 +63,6 @@ export function checkRegionCount(field: 'features' | 'tracts', regions: number):
   if (regions > most)
     throw optionError(
       field,
-      `there are ${count(regions)} regions; the limit is ${count(most)}. Keep those that the question is about.`,
+      `there are ${count(regions)} ${field === 'features' ? 'measures' : 'regions'}; the limit is ${count(most)}. Keep those that the question is about.`,
     );
 }

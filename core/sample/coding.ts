@@ -32,4 +32,8 @@ export const codingTable = (covariates: Coding[]): string[][] => [
   ...covariates.map((covariate) => [covariate.name, describeCoding(covariate)]),
 ];
 
-export const unitNotes = ({ name, unit }: Variable): string[] => (unit ? [`${name} is read in ${unit}.`] : []);
+/** How a score's cells became numbers, where they held more than a number. */
+export const unitNotes = ({ name, unit, readings }: Variable): string[] => [
+  ...(unit ? [`${name} is read in ${unit}.`] : []),
+  ...(readings ?? []),
+];

@@ -43,7 +43,7 @@ export const tasksByScore = async (job: JobView<unknown>): Promise<Task[]> =>
  * `checkLimits` refuses what is too large, before anything else is worked out.
  */
 export const planStageOf = <
-  Options extends CohortOptions & FamilyOptions & DisplayOptions & { tracts?: string[]; features?: string },
+  Options extends CohortOptions & FamilyOptions & DisplayOptions & { tracts?: string[]; features?: string | string[] },
 >(
   resolve: (options: Options, samples: Sample[], problems: Problems) => WithSettled<Options>,
   checkLimits?: (files: Files, options: Options, tracts: string[]) => Promise<void>,

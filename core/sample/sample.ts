@@ -13,10 +13,19 @@ import { isMeasureColumn, isNumericColumn } from '../table/numbers.ts';
 import { columnsNamed, findColumn, rejoined, type Table } from '../table/table.ts';
 import { listSome, plural, quote } from '../text.ts';
 import { differenceOf } from './difference.ts';
+import { checkMissingColumns, codesAmongValues } from './missing.ts';
 import type { CohortOptions } from './options.ts';
 import { groupCodes, strayLevels, strayValues } from './suspects.ts';
-import { categoricalVariable, numericVariable, withoutCodes, type ScoreVariable, type Variable } from './variables.ts';
+import {
+  categoricalVariable,
+  covariateOf,
+  numericVariable,
+  withoutCodes,
+  type ScoreVariable,
+  type Variable,
+} from './variables.ts';
 import { conditionsOf, refuseSeveralRows, rowsWhere, rowWithValue } from './visits.ts';
+import { isWordedColumn } from './worded.ts';
 
 /** Who is analysed for one score, and with what values. */
 export interface Sample {
@@ -35,7 +44,7 @@ export type SampleOptions = Pick<
   CohortOptions,
   'score' | 'covariates' | 'categorical' | 'blocks' | 'idColumn' | 'missing' | 'where'
 > &
-  Partial<Pick<CohortOptions, 'deficit'>> & { volumeColumn?: string; compare?: string[] };
+  Partial<Pick<CohortOptions, 'deficit'>> & { volumeColumn?: string; compare?: string[]; features?: string | string[] };
 
 type Warn = (message: string) => void;
 
@@ -59,13 +68,20 @@ export function pair(table: Table, images: string[], volumes: number, options: S
 /** NiiStat marks its covariates with a star. */
 export const markedCovariates = (table: Table): string[] => table.columns.filter((name) => name.startsWith('*'));
 
-/** The columns that could be the score. */
-export const scoreCandidates = (table: Table, taken: (number | undefined)[]): number[] =>
+const freeColumns = (table: Table, taken: (number | undefined)[]): number[] =>
   range(table.columns.length).filter((column) => {
     const name = table.columns[column];
     const countsRows = column === 0 && table.hasHeader && table.columns.length > 2 && isRowNumberName(name);
-    return !taken.includes(column) && !name.startsWith('*') && !countsRows && isMeasureColumn(table, column);
+    return !taken.includes(column) && !name.startsWith('*') && !countsRows;
   });
+
+/** The columns of numbers, with or without a unit. */
+export const measureColumns = (table: Table, taken: (number | undefined)[]): number[] =>
+  freeColumns(table, taken).filter((column) => isMeasureColumn(table, column));
+
+/** The columns that could be the score. */
+export const scoreCandidates = (table: Table, taken: (number | undefined)[]): number[] =>
+  freeColumns(table, taken).filter((column) => isMeasureColumn(table, column) || isWordedColumn(table, column));
 
 /**
  * One sample for each score; or one, where `outcomeOf` gives something else in the score's place. The site shows the
@@ -81,6 +97,8 @@ export function samplesOf(
   const problems = new Problems();
   const pairing = problems.attempt(pairUp);
   const table = withoutCodes(whole, options.missing);
+  // A code may be for a column of the measures, which are read later.
+  if (options.features === undefined) problems.attempt(() => checkMissingColumns([whole], options.missing));
   const locate = (names: string[], field: string): number[] => [
     ...new Set(rejoined(table, names).flatMap((name) => problems.attempt(() => findColumn(table, name, field)) ?? [])),
   ];
@@ -132,14 +150,16 @@ export function samplesOf(
   );
   if (outcomeOf) problems.attempt(() => scores.push({ ...outcomeOf(visits), deficit: 'high' }));
   const covariates = covariateColumns.flatMap((column) =>
-    categorical.includes(column) || !isMeasureColumn(table, column)
+    categorical.includes(column)
       ? categoricalVariable(table, column)
-      : (problems.attempt(() => numericVariable(table, column, warn)) ?? []),
+      : (problems.attempt(() => covariateOf(table, column, warn)) ?? []),
   );
   const [blocks] = blockColumns.map((column) => categoricalVariable(table, column));
   problems.throwIfAny();
   const { subjects, excluded, warnings } = pairing as Pairing;
   warnings.forEach(warn);
+  const used = [...scoreColumns, ...comparedColumns, ...covariateColumns, ...blockColumns, ...volumeColumns];
+  for (const doubt of codesAmongValues(whole, table, used, options.missing)) warn(`${table.name}: ${doubt}`);
   const visited = ({ rows }: Subject): boolean => rows.some((row) => chosen[row]);
   const unvisited = subjects.filter((subject) => !visited(subject));
   const everyone = {
@@ -153,11 +173,11 @@ export function samplesOf(
   );
 }
 
-/** Plain numbers come before those with a unit, which are more often a covariate. */
+/** Plain numbers come before those with a unit or in words, which are more often a covariate. */
 function onlyScore(table: Table, taken: (number | undefined)[]): number[] {
   const all = scoreCandidates(table, taken);
   const plain = all.filter((column) => isNumericColumn(table, column));
-  const candidates = plain.length ? plain : all;
+  const candidates = [plain, measureColumns(table, taken)].find(({ length }) => length) ?? all;
   if (candidates.length === 1) return candidates;
   throw optionError(
     'score',
@@ -166,7 +186,7 @@ function onlyScore(table: Table, taken: (number | undefined)[]): number[] {
           all.map((column) => quote(table.columns[column])),
           20,
         )}.`
-      : `${table.name} has no numeric column among ${listSome(table.columns.map(quote), 20)}. Give the score as numbers; yes and no as 1 and 0.`,
+      : `${table.name} has no numeric column among ${listSome(table.columns.map(quote), 20)}. Give the score as numbers, or as Yes and No.`,
   );
 }
 

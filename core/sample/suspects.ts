@@ -1,11 +1,11 @@
 import { groupBy, range } from '../arrays.ts';
-import { nameKey } from '../table/cells.ts';
+import { isPlain, nameKey } from '../table/cells.ts';
+import { labelledOf, meansMissing } from '../table/words.ts';
 import { listSome, plural, quote, significant } from '../text.ts';
+import { isUsualCode, missingFlag } from './missing.ts';
 import type { Variable } from './variables.ts';
 
 // Values that are read without fault, and are probably not what was meant. `lines` gives each subject's row in the file.
-
-const isCode = (value: number): boolean => /^(-[1-9]|[89]|-?(([6-9])\3+|9+[78]|99+\.9+)|-100+)$/.test(String(value));
 
 /** `gap` lies between a usual code and the nearest of the other values, which run from `least` over `width`. */
 function standsApart(code: number, gap: number, least: number, width: number): boolean {
@@ -18,13 +18,17 @@ function standsApart(code: number, gap: number, least: number, width: number): b
 const WILD_GAP = 3;
 const FEWEST_FOR_OUTLIERS = 8;
 
-/** Codes for "missing" that stand apart from the other values, and wild outliers. */
-export function strayValues({ name, values }: Variable, lines: number[], outliersToo = true): string[] {
-  const distinct = [...new Set(values)].sort((a, b) => a - b);
-  const ordinary = distinct.filter((value) => !isCode(value) || Math.abs(value) < 9);
-  const codes = [1, -1].flatMap((side) => {
+const distinctOf = (values: number[]): number[] => [...new Set(values)].sort((a, b) => a - b);
+
+/** The usual codes that lie far from the other values. */
+function distantCodes(values: number[]): number[] {
+  const distinct = distinctOf(values);
+  // A binary variable may be coded as -1 and 1.
+  if (distinct.length <= 2 && distinct.every((value) => Math.abs(value) < 9)) return [];
+  const ordinary = distinct.filter((value) => !isUsualCode(value) || Math.abs(value) < 9);
+  return [1, -1].flatMap((side) => {
     const inward = side > 0 ? distinct.toReversed() : distinct;
-    for (let depth = inward.findIndex((value) => !isCode(value)); depth > 0; depth--) {
+    for (let depth = inward.findIndex((value) => !isUsualCode(value)); depth > 0; depth--) {
       const rest = ordinary.filter((value) => side * value <= side * inward[depth]).concat(inward[depth]);
       const [least, greatest] = [
         Math.min(rest[0], inward[depth]),
@@ -35,21 +39,61 @@ export function strayValues({ name, values }: Variable, lines: number[], outlier
     }
     return [];
   });
+}
+
+const RANKIN_SCALE = /rankin|(^|[^a-z])mrs($|[^a-z])/i;
+const LONGER_SCALES = /nihss|year|month|week|day|count|number|error/i;
+const DIFFERENCES = /change|diff|delta|gain|shift|improve/i;
+
+/** The codes that lie close to a short scale: -1 below one that starts at 0, and 8 or 9 above one that ends by 7. */
+function nearbyCodes(name: string, values: number[]): number[] {
+  const distinct = distinctOf(values);
+  if (distinct.length <= 2 || DIFFERENCES.test(name)) return [];
+  const scale = distinct.filter((value) => value >= 0 && value < 8);
+  const top = scale.at(-1) ?? 0;
+  if (RANKIN_SCALE.test(name) && top <= 6) return distinct.filter((value) => isUsualCode(value));
+  const holders = (wanted: number): number => values.filter((value) => value === wanted).length;
+  const isWhole = distinct.every(Number.isInteger);
+  // A scale such as -1, 0, 1 has many subjects at -1, and a code has few.
+  const isCentred = isWhole && distinct[distinct.length - 1] <= 2 && 4 * holders(-1) > holders(1);
+  const below = distinct[0] === -1 && distinct[1] >= 0 && !isCentred ? [-1] : [];
+  const above = distinct.filter((value) => value >= 8).reverse();
+  if (!isWhole || above[0] !== 9 || distinct[0] < -1 || scale.length < 3 || LONGER_SCALES.test(name)) return below;
+  // A count thins out towards its largest values, and leaves gaps by chance. A scale is well used up to its end.
+  const gap = above[above.length - 1] - top;
+  const isUsedToItsEnd = gap >= 3 ? holders(top) + holders(top - 1) >= 3 : gap === 2 && holders(top) >= 3;
+  return isUsedToItsEnd ? [...above, ...below] : below;
+}
+
+/** Where some subjects stand: their rows in the file, or their ids where the values come from several rows or files. */
+const placesOf = (lines: (number | string)[]): string =>
+  `${typeof lines[0] === 'string' ? '' : lines.length > 1 ? 'rows ' : 'row '}${listSome(lines.map(String), 5)}`;
+
+const missingAdvice = (codes: (number | string)[], name: string): string =>
+  `If that means "missing", add ${missingFlag(codes)}. For this column alone, write ${missingFlag(codes, name)}.`;
+
+/**
+ * Codes for "missing" that stand apart from the other values, and wild outliers. Measures of damage are mostly zero,
+ * with a few large values, so in those only a distant code is worth a warning.
+ */
+export function strayValues({ name, values }: Variable, lines: (number | string)[], isDamage = false): string[] {
+  const codes = distantCodes(values);
+  if (!isDamage)
+    codes.push(
+      ...nearbyCodes(
+        name,
+        values.filter((value) => !codes.includes(value)),
+      ),
+    );
+  if (isDamage && codes.length === 0) return [];
   const rest = values.filter((value) => !codes.includes(value)).sort((a, b) => a - b);
-  const wild = outliersToo ? outliersOf(rest) : [];
+  const wild = isDamage ? [] : outliersOf(rest);
   const usual = rest.filter((value) => !wild.includes(value));
   const where = (some: number[]): string =>
-    listSome(
-      some.map((value) => {
-        const own = lines.filter((_, s) => values[s] === value).map(String);
-        return `${value} (${own.length > 1 ? 'rows' : 'row'} ${listSome(own, 5)})`;
-      }),
-    );
-  const apart = `far from the other values, which lie between ${significant(usual[0] ?? 0, 4)} and ${significant(usual.at(-1) ?? 0, 4)}`;
+    listSome(some.map((value) => `${value} (${placesOf(lines.filter((_, s) => values[s] === value))})`));
+  const apart = `outside the range of the other values, which lie between ${significant(usual[0] ?? 0, 4)} and ${significant(usual.at(-1) ?? 0, 4)}`;
   return [
-    ...(codes.length
-      ? [`${quote(name)} holds ${where(codes)}, ${apart}. If that means "missing", add --missing ${codes.join()}.`]
-      : []),
+    ...(codes.length ? [`${quote(name)} holds ${where(codes)}, ${apart}. ${missingAdvice(codes, name)}`] : []),
     ...(wild.length
       ? [`${quote(name)} holds ${where(wild)}, ${apart}. Check it: one such value can decide the result.`]
       : []),
@@ -79,10 +123,15 @@ const NAMES_OF_GROUPS =
   /site|cent(er|re)|hospital|clinic|scanner|group|cohort|study|batch|rater|race|ethnic|type|etiolog/i;
 const NAMES_OF_AMOUNTS = /^age|year|month|week|day|count|number|score|scale|grade|level|mrs|nihss|fazekas|educ|sever/i;
 const MOST_CODES = 8;
+const COMPACT_DATE = /^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$/;
 
-/** Whole numbers that look like codes for groups, and would be fitted as a slope. */
+/** Whole numbers that look like codes for groups or like dates, and would be fitted as a slope. */
 export function groupCodes({ name, values, unit }: Variable): string[] {
-  const codes = [...new Set(values)].sort((a, b) => a - b);
+  const codes = distinctOf(values);
+  if (codes.length && codes.every((code) => COMPACT_DATE.test(String(code))))
+    return [
+      `${quote(name)} seems to hold dates, such as ${codes[0]}, and is fitted as a slope on those numbers. Give a number of days instead, such as the days from the stroke to the test.`,
+    ];
   if (unit || codes.length < 3 || codes.length > values.length / 2 || !codes.every(Number.isInteger)) return [];
   const counted = codes.length <= MOST_CODES && codes[0] >= 0 && codes[codes.length - 1] <= codes.length + 1;
   if (NAMES_OF_AMOUNTS.test(name) || !(counted || NAMES_OF_GROUPS.test(name))) return [];
@@ -91,12 +140,35 @@ export function groupCodes({ name, values, unit }: Variable): string[] {
   ];
 }
 
-/** Levels that may be slips for another: those of one subject, and rare ones that are spelled nearly like a common one. */
+/**
+ * Levels that may mean "missing", and those that may be slips for another: a level of one subject, and a rare one that
+ * is spelled nearly like a common one.
+ */
 export function strayLevels({ name, values, levels = [] }: Variable, lines: number[]): string[] {
-  const groups = [...groupBy(values.keys(), (subject) => values[subject])].map(([level, members]) => ({
+  const all = [...groupBy(values.keys(), (subject) => values[subject])].map(([level, members]) => ({
     text: levels[level],
     members,
   }));
+  const isNumbered = all.length <= MOST_CODES && all.every(({ text }) => isPlain(text));
+  const codes = isNumbered ? distantCodes(all.map(({ text }) => Number(text))) : [];
+  const unknown = all.filter(
+    ({ text }) => meansMissing(labelledOf(text)?.label ?? text) || codes.includes(Number(text)),
+  );
+  const places = unknown.map(({ text, members }) => `${quote(text)} (${placesOf(members.map((s) => lines[s]))})`);
+  const advice = missingAdvice(
+    unknown.map(({ text }) => labelledOf(text)?.number ?? text),
+    name,
+  );
+  const groups = all.filter((group) => !unknown.includes(group));
+  return [
+    ...(unknown.length
+      ? [`${quote(name)} holds ${listSome(places)}, and each counts as a group of its own. ${advice}`]
+      : []),
+    ...slipsAmong(name, groups, lines),
+  ];
+}
+
+function slipsAmong(name: string, groups: { text: string; members: number[] }[], lines: number[]): string[] {
   const suspects = groups.flatMap(({ text, members }) => {
     const like = groups
       .slice(0, 200)
@@ -106,7 +178,8 @@ export function strayLevels({ name, values, levels = [] }: Variable, lines: numb
           other.text !== text &&
           looksLike(nameKey(text), nameKey(other.text)),
       );
-    if (!like && members.length > 1) return [];
+    // The rare value of a binary variable is no slip.
+    if (!like && (members.length > 1 || groups.length <= 2)) return [];
     const rows = listSome(
       members.map((subject) => String(lines[subject])),
       3,

@@ -7,6 +7,7 @@ import { nameKey, type Row } from './cells.ts';
 import { decodeText } from './decode.ts';
 import { checkTableSize, splitRows } from './delimited.ts';
 import { findHeader } from './find-header.ts';
+import { refuseForeignTable } from './foreign.ts';
 import { furtherHeaderRows, headingsOf } from './headings.ts';
 
 export interface Table {
@@ -35,7 +36,9 @@ export async function readBytes(files: Files, name: string, scale = 1): Promise<
       `it is ${formatBytes(size)}; the limit for a table is ${formatBytes(scale * LIMITS.tableBytes)}. Keep only the columns that the analysis needs.`,
     );
   }
-  return collect(files.open(name));
+  const bytes = await collect(files.open(name));
+  refuseForeignTable(name, bytes);
+  return bytes;
 }
 
 export const isWorkbook = (bytes: Uint8Array): boolean => bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] < 8;

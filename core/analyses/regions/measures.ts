@@ -1,13 +1,13 @@
 import type { Cohort } from '../../cohort/assemble.ts';
 import { volumeOf } from '../../cohort/runs.ts';
 import type { Files } from '../../files/files.ts';
-import { checkRegionCount } from '../../limits.ts';
 import { atlasLoads } from '../../loads/atlas-loads.ts';
 import { withDistinctNames, type Found, type Measure } from '../../loads/measures.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { columnsNamed, readTable } from '../../table/table.ts';
+import { readFeatures } from './feature-tables.ts';
 import type { ResolvedRegionsOptions } from './options.ts';
-import { measuresIn, readFeatures, volumesIn } from './tables.ts';
+import { measuresIn, volumesIn } from './tables.ts';
 
 type Warn = (message: string) => void;
 
@@ -21,15 +21,12 @@ export async function measuresFor(
   warn: Warn,
 ): Promise<Found> {
   const { atlas, atlasLabels, features, volumeColumn } = options;
-  const table = features === undefined ? undefined : await readFeatures(files, features);
-  table?.warnings.forEach(warn);
+  const table = features === undefined ? undefined : await readFeatures(files, options, sample, warn);
   const measures = table
     ? measuresIn(table, sample, options, warn)
     : atlas
       ? await atlasLoads(files, atlas, atlasLabels, cohort as Cohort)
       : tracts;
-  if (table)
-    checkRegionCount('features', measures.length - (volumeColumn ? columnsNamed(table, volumeColumn).length : 0));
   const volumes =
     volumeColumn === undefined
       ? (cohort?.lesions.map(volumeOf) ?? sample.subjects.map(() => 1))

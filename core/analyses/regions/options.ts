@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { displayOptions, imageFile, imageFiles, tableFile } from '../../job/options.ts';
+import { displayOptions, imageFile, imageFiles } from '../../job/options.ts';
 import { loadOptions, type LoadOptions } from '../../loads/options.ts';
 import { cohortOptions, column, familyOptions } from '../../sample/options.ts';
 
@@ -7,7 +7,14 @@ export const regionsOptions = cohortOptions.extend({
   atlas: imageFile('An image of region numbers, on any grid').optional(),
   atlasLabels: displayOptions.atlasLabels,
   tracts: imageFiles('Or maps of probability, on any grid: files, a folder or a 4D image').optional(),
-  features: tableFile('Or a table of ready-made measures, with a row for each subject. It needs no lesions').optional(),
+  features: z
+    .union([z.string().min(1), z.array(z.string().min(1)).min(1)])
+    .meta({
+      description:
+        'Or ready-made measures, which need no lesions: a table with a row for each subject, a long table, or a table for each subject, as files, a folder, a zip or a pattern with *',
+      'x-file': 'table',
+    })
+    .optional(),
   volumeColumn: column
     .optional()
     .describe('The column, in either table, that holds lesion volume (default: from the lesions)'),

@@ -19,9 +19,9 @@ import { loadPlan, planStageOf, tasksByScore, type Plan } from '../../sample/pla
 import type { Probe } from '../../sample/probe.ts';
 import { loadCohort } from '../../sample/read.ts';
 import { jointCount, jointParts } from '../../sample/scores.ts';
+import { checkFeatureCount } from './feature-count.ts';
 import { measuresFor } from './measures.ts';
 import type { RegionsOptions, ResolvedRegionsOptions } from './options.ts';
-import { checkFeatureCount } from './tables.ts';
 import { checkTracts, loadTracts } from './tracts.ts';
 
 /** What merge needs to know of the unpermuted data. */
@@ -68,7 +68,7 @@ export const regionsPlanStage = planStageOf<RegionsOptions>(
   },
   async (files, options, tracts) => {
     await checkTracts(files, tracts, options);
-    if (options.features) await checkFeatureCount(files, options.features, options);
+    if (options.features) await checkFeatureCount(files, options);
   },
 );
 

@@ -3,35 +3,28 @@ import { peopleOf } from '../../cohort/id-column.ts';
 import { headedIdColumn } from '../../cohort/match.ts';
 import { NameIndex } from '../../cohort/name-index.ts';
 import { fileError, Problems } from '../../errors.ts';
-import type { Files } from '../../files/files.ts';
-import { checkRegionCount, LIMITS } from '../../limits.ts';
+import { checkRegionCount } from '../../limits.ts';
 import type { Measure } from '../../loads/measures.ts';
-import { scoreCandidates, takenColumns, type Sample } from '../../sample/sample.ts';
+import { codesAmongValues } from '../../sample/missing.ts';
+import { measureColumns, takenColumns, type Sample } from '../../sample/sample.ts';
 import { strayValues } from '../../sample/suspects.ts';
 import { numericVariable, withoutCodes } from '../../sample/variables.ts';
 import { conditionsOf, rowWithValue } from '../../sample/visits.ts';
 import { isRowNumberName } from '../../table/cells.ts';
-import {
-  cellsOf,
-  columnsNamed,
-  findColumn,
-  isWorkbook,
-  readBytes,
-  readTable,
-  rejoined,
-  type Table,
-} from '../../table/table.ts';
+import { cellsOf, columnsNamed, findColumn, rejoined, type Table } from '../../table/table.ts';
 import { listSome, quote } from '../../text.ts';
+import { checkCopies } from './copies.ts';
 import type { RegionsOptions, ResolvedRegionsOptions } from './options.ts';
 
 type Warn = (message: string) => void;
 
-const SEPARATORS = new TextEncoder().encode('\t;,| ');
+/** Measures with a row for each subject. The rows of a reshaped table stand in no file. */
+export type FeatureTable = Table & { isReshaped?: boolean };
 
 /** Ready-made measures: each numeric column of a table, with NaN for a subject whom it lacks. */
 export function measuresIn(
-  whole: Table,
-  { subjects, score }: Sample,
+  whole: FeatureTable,
+  { subjects, score, compared }: Sample,
   options: ResolvedRegionsOptions,
   warn: Warn,
 ): Measure[] {
@@ -61,7 +54,8 @@ export function measuresIn(
   const table = withoutCodes(whole, missing);
   const volume = volumeColumn === undefined ? [] : columnsNamed(table, volumeColumn);
   const taken = [column, ...otherColumns(table, options)];
-  const columns = [...volume.slice(0, 1), ...scoreCandidates(table, taken)];
+  const columns = [...volume.slice(0, 1), ...measureColumns(table, taken)];
+  checkRegionCount('features', columns.length - Math.min(1, volume.length));
   const used = new Set([...taken, ...columns]);
   const passed = table.columns.filter((name, c) => !used.has(c) && !isRowNumberName(name));
   if (passed.length) warn(`${table.name}: ${listSome(passed.map(quote))} holds no numbers, and is passed over.`);
@@ -71,43 +65,24 @@ export function measuresIn(
   const present = rows.filter((row) => row >= 0);
   const doubts = variables.flatMap(({ name, values }) => {
     const filled = present.filter((row) => !Number.isNaN(values[row]));
-    // Measures of damage are mostly zero, with a few large values: only codes are worth a warning.
     return strayValues(
       { name, values: filled.map((row) => values[row]) },
-      filled.map((row) => table.rows[row].line),
-      false,
+      filled.map((row) => (whole.isReshaped ? ids[row] : table.rows[row].line)),
+      true,
     );
   });
-  for (const doubt of doubts.slice(0, 3)) warn(`${table.name}: ${doubt}`);
+  for (const doubt of [...doubts.slice(0, 3), ...codesAmongValues(whole, table, columns, missing)])
+    warn(`${table.name}: ${doubt}`);
   const measures = variables.map(({ name, values }) => ({ name, values: rows.map((row) => values[row] ?? NaN) }));
-  const copy = measures.find(({ values }) => values.every((value, s) => value === score.values[s]));
-  if (copy)
-    fail(
-      table,
-      `${quote(copy.name)} holds the very values of the score ${quote(score.name)}, so it is no measure of damage. Remove it.`,
-    );
+  for (const own of compared ?? [score]) checkCopies(table.name, measures.slice(volume.length ? 1 : 0), own, warn);
   return measures;
 }
 
 /** The columns that are something else than a measure. Either table may hold them, and the two may be one. */
-function otherColumns(table: Table, options: RegionsOptions): number[] {
+export function otherColumns(table: Table, options: RegionsOptions): number[] {
   const visits = conditionsOf(options.where).map((condition) => condition.split('=')[0].trim());
   const more = [...rejoined(table, options.categorical ?? []), ...visits, ...[options.idColumn ?? []].flat()];
   return [...takenColumns(table, options), ...more.flatMap((name) => columnsNamed(table, name))];
-}
-
-export const readFeatures = (files: Files, name: string): Promise<Table> =>
-  readTable(files, name, LIMITS.featureTableScale);
-
-/** Before any image is read. Two columns may yet turn out to be the id and the score. */
-export async function checkFeatureCount(files: Files, name: string, options: RegionsOptions): Promise<void> {
-  // A table with a row too short of separators to be too wide need not be parsed twice.
-  const bytes = await readBytes(files, name, LIMITS.featureTableScale);
-  const lastRow = bytes.subarray(bytes.lastIndexOf(10, -3) + 1);
-  if (!isWorkbook(bytes) && lastRow.filter((byte) => SEPARATORS.includes(byte)).length <= LIMITS.features) return;
-  const table = await readFeatures(files, name);
-  const most = table.columns.length - otherColumns(table, options).length - 1;
-  if (most > LIMITS.features + 1) checkRegionCount('features', most);
 }
 
 function fail({ name }: Table, message: string): never {

@@ -1,3 +1,4 @@
+import { commonest } from '../../../core/arrays.ts';
 import {
   baseName,
   imagesAmong,
@@ -9,6 +10,7 @@ import {
 } from '../../../core/files/names.ts';
 import type { TemplateRole } from '../../../core/image/templates.ts';
 import type { Field } from '../../../core/job/options.ts';
+import { isForeignTable } from '../../../core/table/foreign.ts';
 import { naturalOrder } from '../../../core/text.ts';
 
 const TEMPLATE_NAMES = {
@@ -62,6 +64,15 @@ const CANDIDATES: Record<NonNullable<Field['file']>, (names: string[]) => string
 export const candidatesFor = (field: Field, names: string[]): string[] =>
   CANDIDATES[field.file ?? 'table'](names).sort(naturalOrder);
 
+const FEWEST_SUBJECTS = 5;
+
+/** A table for each subject: those in a folder of measures, or many whose names differ only in their numbers. */
+function tablesOfSubjects(tables: string[]): string[] {
+  const alike = commonest(tables, (name) => name.replace(/\d+/g, '0'));
+  const inFolder = tables.filter((name) => /(^|\/)(features|measures|loads)\//i.test(name));
+  return [inFolder, alike].find(({ length }) => length >= FEWEST_SUBJECTS) ?? [];
+}
+
 function usualFor(field: Field, names: string[], isGroup: boolean): string[] {
   const candidates = candidatesFor(field, names);
   const known = candidates.find((name) => templateRoleOf(name) === field.name);
@@ -70,6 +81,7 @@ function usualFor(field: Field, names: string[], isGroup: boolean): string[] {
   if (field.name === 'tracts') return candidates.filter((name) => /(^|\/)tracts?\//i.test(name));
   const usual = isGroup && field.name === 'design' ? /\.mat$/i : USUAL_NAMES[field.name];
   const found = candidates.filter((name) => usual?.test(baseName(name)));
+  if (field.name === 'features') return found.length === 1 ? found : tablesOfSubjects(candidates.filter(isTable));
   return field.name === 'model' && found.length > 1 ? found.filter((name) => baseName(name) === 'model.json') : found;
 }
 
@@ -99,7 +111,9 @@ export function guessFiles(
     const free = candidatesFor(field, names).filter(
       (name) => !taken.has(name) && (field.file === 'image' ? !templateRoleOf(name) : isTable(name)),
     );
-    const likely = free.find((name) => /\.(csv|xlsx|val)$|participants\.tsv$/i.test(name)) ?? free[0];
+    // An SPSS or Stata file is chosen last, so that the user is told how to export it.
+    const foreign = field.file === 'table' ? names.find(isForeignTable) : undefined;
+    const likely = free.find((name) => /\.(csv|xlsx|val)$|participants\.tsv$/i.test(name)) ?? free[0] ?? foreign;
     if (likely) guesses[field.name] = likely;
   }
   return guesses;
