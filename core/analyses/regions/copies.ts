@@ -1,9 +1,9 @@
 import { fileError } from '../../errors.ts';
 import type { Variable } from '../../sample/variables.ts';
 import { correlation } from '../../stats/regression.ts';
-import { quote } from '../../text.ts';
+import { listSome, quote } from '../../text.ts';
 
-type Likeness = 'same' | 'rescaled' | 'ordered' | 'binary';
+type Likeness = 'same' | 'rescaled' | 'ordered';
 
 /**
  * A copy that was reversed, rescaled or rounded never puts two subjects in another order than the score does. A true
@@ -17,7 +17,7 @@ function likenessOf(measure: number[], score: number[]): Likeness | undefined {
   const r = correlation(x, y);
   if (!(Math.abs(r) > 0.8)) return undefined;
   const levels = Math.min(new Set(x).size, new Set(y).size);
-  if (Math.abs(r) > 1 - 1e-9) return levels > 2 ? 'rescaled' : 'binary';
+  if (Math.abs(r) > 1 - 1e-9) return levels > 2 ? 'rescaled' : 'ordered';
   const order = [...x.keys()].sort((a, b) => y[a] - y[b] || r * (x[a] - x[b]));
   const keepsOrder = order.every((s, i) => i === 0 || r * (x[s] - x[order[i - 1]]) >= 0);
   return keepsOrder && subjects.length >= 10 && (levels >= 10 || (levels >= 5 && Math.abs(r) > 0.95))
@@ -25,31 +25,28 @@ function likenessOf(measure: number[], score: number[]): Likeness | undefined {
     : undefined;
 }
 
-const COPIES = {
-  same: 'holds the very values of the score',
-  rescaled: 'is a reversed or rescaled copy of the score',
-  ordered: 'is a rounded or transformed copy of the score',
-};
-
-/** Refuses a measure that is the score under another name. It would be the strongest finding, and hide the others. */
+/**
+ * Refuses a measure that is the score under another name, since it would be the strongest finding and hide the others.
+ * A rounded or binary copy only brings a warning: a true measure looks the same where the score has next to no noise.
+ */
 export function checkCopies(
   file: string,
   measures: Variable[],
   score: Variable,
   warn: (message: string) => void,
 ): void {
-  const twins: string[] = [];
+  const suspects: string[] = [];
   for (const { name, values } of measures) {
     const likeness = likenessOf(values, score.values);
-    if (likeness === 'binary') twins.push(name);
+    if (likeness === 'ordered') suspects.push(quote(name));
     else if (likeness)
       throw fileError(
         file,
-        `${quote(name)} ${COPIES[likeness]} ${quote(score.name)}, so it is no measure of damage. Remove it.`,
+        `${quote(name)} ${likeness === 'same' ? 'holds the very values' : 'is a reversed or rescaled copy'} of the score ${quote(score.name)}, so it is no measure of damage. Remove it.`,
       );
   }
-  if (twins.length)
+  if (suspects.length)
     warn(
-      `${file}: ${quote(twins[0])} divides the subjects exactly as the score ${quote(score.name)} does. If it is a copy of the score, remove it.`,
+      `${file}: ${listSome(suspects, 3)} follows the score ${quote(score.name)} without a single exception, as a rounded or transformed copy would. If it is a copy, remove it: it is no measure of damage.`,
     );
 }

@@ -148,9 +148,7 @@ describe('a long table', () => {
 describe('a copy of the score among the measures', () => {
   it.each([
     ['reversed', (y) => 100 - y],
-    ['rescaled and rounded', (y) => ((y - 60) / 17).toFixed(1)],
-    ['rounded', (y) => Math.round(y)],
-    ['a logarithm', (y) => Math.log(y)],
+    ['rescaled', (y) => (y - 60) / 17],
     ['incomplete', (y, s) => (s ? y : '')],
   ])('is refused when it is %s', async (_, copy) =>
     expect(await refusal(run({ 'f.csv': wideWith({ copy }) }, 'f.csv'))).toMatch(
@@ -158,9 +156,19 @@ describe('a copy of the score among the measures', () => {
     ),
   );
 
+  it.each([
+    ['rescaled and rounded', (y) => ((y - 60) / 17).toFixed(1)],
+    ['rounded', (y) => Math.round(y)],
+    ['a logarithm', (y) => Math.log(y)],
+  ])('brings a warning when it is %s', async (_, copy) =>
+    expect((await run({ 'f.csv': wideWith({ copy }) }, 'f.csv')).summary.warnings).toContainEqual(
+      expect.stringMatching(/^f.csv: "copy" follows the score "naming"/),
+    ),
+  );
+
   it('is not a measure that merely follows the score closely', async () => {
     const { summary } = await run({ 'f.csv': wideWith({ close: (y, s) => 150 - y + 2 * (s % 3) }) }, 'f.csv');
-    expect(summary.regions.map(({ region }) => region)).toContain('close');
+    expect([summary.regions.at(-1).region, summary.warnings]).toEqual(['close', []]);
   });
 });
 
