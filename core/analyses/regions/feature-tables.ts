@@ -17,11 +17,12 @@ type Warn = (message: string) => void;
 /** The tables that `--features` means, from its files, folders, zips and patterns. */
 export function findFeatureTables(files: Files, { features = [], scores }: RegionsOptions): string[] {
   const names = new Set(files.list.map(({ name }) => name));
-  const free = [...names].filter((name) => isTable(name) && name !== scores);
+  const isFree = (name: string): boolean => isTable(name) && name !== scores;
+  const free = [...names].filter(isFree);
   const given = [features].flat();
   const found = given.flatMap((entry) => {
     // A shell pattern such as measures/* brings other files along.
-    if (names.has(entry) && !isZip(entry)) return given.length === 1 || free.includes(entry) ? [entry] : [];
+    if (names.has(entry) && !isZip(entry)) return given.length === 1 || isFree(entry) ? [entry] : [];
     const folder = entry === '.' ? '' : `${entry.replace(/\/$/, '')}/`;
     const own = free.filter((name) => name.startsWith(folder) || matchesPattern(name, entry));
     if (own.length || isLitter(entry)) return own;
@@ -29,8 +30,9 @@ export function findFeatureTables(files: Files, { features = [], scores }: Regio
   });
   if (found.length === 0)
     throw optionError('features', 'none of the files is a table. Give .csv, .tsv or .xlsx files.');
+  const chosen = new Set(found);
   const [bytes, most] = [
-    sum(files.list.filter(({ name }) => found.includes(name)).map(({ size }) => size)),
+    sum(files.list.filter(({ name }) => chosen.has(name)).map(({ size }) => size)),
     LIMITS.featureTableScale * LIMITS.tableBytes,
   ];
   if (found.length > 1 && bytes > most)
@@ -38,7 +40,7 @@ export function findFeatureTables(files: Files, { features = [], scores }: Regio
       'features',
       `the tables hold ${formatBytes(bytes)}; the limit is ${formatBytes(most)}. Keep only the measures that the question is about.`,
     );
-  return [...new Set(found)].sort(naturalOrder);
+  return [...chosen].sort(naturalOrder);
 }
 
 /** The measures with a row for each subject, whichever form they came in. */
