@@ -12,13 +12,13 @@ import {
   isPairHalf,
   isSafeName,
   isTable,
-  isTractogram,
   isZip,
   matchesPattern,
   pairOf,
   stemOf,
 } from '../core/files/names.ts';
 import { fieldsOf, type Field } from '../core/job/options.ts';
+import { belongsToTractogram, isArchive, isTrxPart } from '../core/streamlines/file-names.ts';
 import { plainOrder } from '../core/text.ts';
 import { WORK_FOLDER } from './output-folder.ts';
 import { imagesNamedIn } from './table-paths.ts';
@@ -59,7 +59,13 @@ export async function gatherInputs(
         const all = await filesAt(field, resolve(path), name, out);
         const stems = new Set(all.filter((file) => matchesPattern(file.name, entry)).map((file) => stemOf(file.name)));
         for (const file of pattern && !isZip(name)
-          ? all.filter((file) => stems.has(stemOf(file.name)) || isForeignImage(file.name) || isBundleList(file.name))
+          ? all.filter(
+              (file) =>
+                stems.has(stemOf(file.name)) ||
+                isForeignImage(file.name) ||
+                isBundleList(file.name) ||
+                isTrxPart(file.name),
+            )
           : all) {
           // A mask or an underlay may lie in the folder of the lesions, and is not one of them.
           const isInside = file.name.startsWith(`${name}/`);
@@ -149,7 +155,7 @@ async function filesAt(field: Field, path: string, name: string, out?: string): 
 
 const isWanted = ({ file }: Field, name: string): boolean =>
   file === 'tractogram'
-    ? isTractogram(name) || isBundleList(name)
+    ? belongsToTractogram(name) || isArchive(name)
     : file === 'table'
       ? isTable(name)
       : isImage(name) || isForeignImage(name);
@@ -184,7 +190,7 @@ async function filesUnder(
     const isFolder =
       entry.isDirectory() || (entry.isSymbolicLink() && (await stat(path).catch(() => undefined))?.isDirectory());
     if (isFolder) found.push(await filesUnder(field, path, inner, seen, false));
-    else if (isWanted(field, entry.name)) images.push([path, inner]);
+    else if (isWanted(field, field.file === 'tractogram' ? inner : entry.name)) images.push([path, inner]);
   }
   return [...found.flat(), ...(await mapConcurrently(images, 16, (image) => describeFile(field.name, ...image)))];
 }

@@ -1,15 +1,9 @@
 import { commonest } from '../../../core/arrays.ts';
-import {
-  baseName,
-  imagesAmong,
-  isBundleList,
-  isImage,
-  isTable,
-  isTractogram,
-  withoutEndings,
-} from '../../../core/files/names.ts';
+import { baseName, imagesAmong, isImage, isTable, withoutEndings } from '../../../core/files/names.ts';
 import type { TemplateRole } from '../../../core/image/templates.ts';
 import type { Field } from '../../../core/job/options.ts';
+import { belongsToTractogram } from '../../../core/streamlines/file-names.ts';
+import { tractogramsAmong } from '../../../core/streamlines/find.ts';
 import { isForeignTable } from '../../../core/table/foreign.ts';
 import { naturalOrder } from '../../../core/text.ts';
 
@@ -52,12 +46,12 @@ const USUAL_NAMES: Record<string, RegExp> = {
 };
 
 const isOther = (name: string): boolean =>
-  /\.(nii|gz|hdr|img|voi|zip|json|pdf|png|html)$/i.test(name) || isTractogram(name) || isBundleList(name);
+  /\.(nii|gz|hdr|img|voi|zip|json|pdf|png|html)$/i.test(name) || belongsToTractogram(name);
 
 const CANDIDATES: Record<NonNullable<Field['file']>, (names: string[]) => string[]> = {
   image: imagesAmong,
   model: (names) => names.filter((name) => /\.json$/i.test(name)),
-  tractogram: (names) => names.filter(isTractogram),
+  tractogram: tractogramsAmong,
   table: (names) => names.filter((name) => isTable(name) || !isOther(name)),
 };
 

@@ -1,7 +1,8 @@
 import { fileError } from '../../../core/errors.ts';
 import { piecesOf, type Files } from '../../../core/files/files.ts';
-import { isImage, isLitter, isTable, isTractogram, isZip } from '../../../core/files/names.ts';
+import { isImage, isLitter, isTable, isZip } from '../../../core/files/names.ts';
 import { listZip, openZipEntry } from '../../../core/files/zip.ts';
+import { belongsToTractogram } from '../../../core/streamlines/file-names.ts';
 
 /** A file that the user has given. Nothing of it is read until it is needed. */
 export interface Source {
@@ -39,7 +40,7 @@ export async function sourcesOf(dropped: Dropped[]): Promise<Source[]> {
       const entries = await listZip(whole, name);
       // Ready-made measures may come as a table for each subject.
       const holdsTables = entries.filter((entry) => isTable(entry.name)).length > 2;
-      if (!holdsTables && !entries.some((entry) => isImage(entry.name) || isTractogram(entry.name)))
+      if (!holdsTables && !entries.some((entry) => isImage(entry.name) || belongsToTractogram(entry.name)))
         throw fileError(name, 'it holds no images. Zip the .nii or .nii.gz files.');
       const folder = entries.every((entry) => entry.name.includes('/')) ? '' : `${name.slice(0, -'.zip'.length)}/`;
       for (const entry of entries)
