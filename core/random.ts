@@ -72,3 +72,9 @@ export class Random {
     return Math.sqrt(-2 * Math.log(this.uniform())) * Math.cos(2 * Math.PI * this.uniform());
   }
 }
+
+/** Subjects drawn with replacement. Sample `number` depends on the seed and that number alone. */
+export function bootstrapSample(subjects: number, seed: number, number: number): number[] {
+  const random = new Random(seed, number, STREAM.bootstrap);
+  return Array.from({ length: subjects }, () => random.below(subjects));
+}

@@ -1,12 +1,13 @@
 import { centreRegionOf, type CentreRegion } from '../../core/analyses/foci/centre.ts';
+import type { Training } from '../../core/analyses/foci/trainer.ts';
 import type { Cohort } from '../../core/cohort/assemble.ts';
-import { adjusted, bestOf, rivalsOf, surveyOf, WIDTHS } from '../../core/foci/centre-region.ts';
+import { bestOf, rivalsOf, surveyOf, WIDTHS } from '../../core/foci/centre-region.ts';
 import type { Region } from '../../core/image/write.ts';
-import type { Variables } from '../../core/sample/fitted.ts';
+import { adjust } from '../../core/sample/adjust.ts';
 
 /** The centre's region by the pipeline's own steps, whether or not the gate opens. */
-export function centreOf({ lesions }: Cohort, region: Region, variables: Variables): CentreRegion {
-  const model = adjusted(variables);
+export function centreOf({ lesions }: Cohort, region: Region, { design }: Training): CentreRegion {
+  const model = adjust(design);
   const widths = WIDTHS.map((fwhm) => ({ region, lesions, fwhm }));
   const surveys = widths.map((width) => surveyOf(width, model));
   const best = bestOf(surveys.flatMap((survey) => survey.best ?? []));

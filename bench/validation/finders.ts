@@ -1,5 +1,5 @@
 // Whether a kind finds anything for a set of scores, by its own models, strata, kernels and thresholds.
-import { gateDesign, gateModel, type Training } from '../../core/analyses/foci/trainer.ts';
+import { gateDesign, type Training } from '../../core/analyses/foci/trainer.ts';
 import { regionsOptions } from '../../core/analyses/regions/options.ts';
 import { range } from '../../core/arrays.ts';
 import { Problems } from '../../core/errors.ts';
@@ -15,6 +15,7 @@ import { featureEngine } from '../../core/permute/features.ts';
 import { lesionEngine } from '../../core/permute/lesion-engine.ts';
 import { shufflerOf } from '../../core/permute/shuffle.ts';
 import type { Model } from '../../core/permute/tests/test.ts';
+import { adjust } from '../../core/sample/adjust.ts';
 import { shufflingOf } from '../../core/sample/exchangeability.ts';
 import { modelOf } from '../../core/sample/model.ts';
 import type { Sample } from '../../core/sample/sample.ts';
@@ -72,13 +73,13 @@ export function lesionFinder(trials: LesionTrials, given: Record<string, unknown
 }
 
 export function gateFinder(training: Training, given: Record<string, unknown>): Finder {
-  const sample = sampleOf(training.deficit, training.blocks);
+  const sample = sampleOf(training.design.deficit, training.design.blocks);
   const options = { ...shufflingOf(given, [sample], 'if few'), seed: 1, alpha: ALPHA, permutations: PERMUTATIONS };
-  const subjects = range(training.deficit.length);
+  const subjects = range(sample.subjects.length);
   const design = gateDesign(training, subjects, options);
   const engine = featureEngine(design);
   const scoresOf = ({ score }: Sample): Scores =>
-    gateModel({ ...training, deficit: score.values }, subjects, options.slopeShare);
+    adjust({ ...training.design, deficit: score.values }, options.slopeShare);
   return finderOf(engine, design.model, scoresOf, () => largestOf(engine));
 }
 

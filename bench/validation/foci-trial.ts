@@ -1,5 +1,5 @@
 import { featuresOf } from '../../core/analyses/foci/prepare.ts';
-import { gateDesign, predictFolds, train, type Training } from '../../core/analyses/foci/trainer.ts';
+import { foldFit, gateDesign, train, type Training } from '../../core/analyses/foci/trainer.ts';
 import { dot, range } from '../../core/arrays.ts';
 import type { Cohort } from '../../core/cohort/assemble.ts';
 import { volumeOf } from '../../core/cohort/runs.ts';
@@ -9,7 +9,9 @@ import { FOCUS_SHARE, focusCut } from '../../core/foci/single-effects.ts';
 import type { Region } from '../../core/image/write.ts';
 import { largestOf } from '../../core/permute/engine.ts';
 import { featureEngine } from '../../core/permute/features.ts';
-import { variablesOf } from '../../core/sample/fitted.ts';
+import { predictFolds } from '../../core/sample/cross-validation.ts';
+import { designAmong, rowOf, TERMS_OF } from '../../core/sample/design.ts';
+import { predictionDesign } from '../../core/sample/fitted.ts';
 import { FOLDS } from '../../core/stats/accuracy.ts';
 import { boundedIntervals, intervalAround } from '../../core/stats/intervals.ts';
 import { sampleOf, verdictsOf } from './trial.ts';
@@ -40,7 +42,7 @@ export class FociTrials {
   /** The voxels in the foci. */
   foci(deficits: number[], seed: number): Uint32Array {
     const [{ weights }] = train(this.training(deficits), [
-      { counts: deficits.map(() => 1), open: this.opens(deficits, seed) },
+      { subjects: range(deficits.length), open: this.opens(deficits, seed) },
     ]);
     const map = this.gaussians.map(weights, FOCUS_SHARE);
     const cut = focusCut(map);
@@ -55,35 +57,31 @@ export class FociTrials {
     for (let j = 0; j < all.matrix.features; j++) features.set(own(all.matrix.feature(j)), j * known.length);
     const seen = {
       matrix: new FeatureMatrix(features, known.length),
-      nuisance: all.nuisance.map(own),
-      deficit: own(deficits),
-      volumes: own(all.volumes),
+      design: designAmong(all.design, known),
     };
-    const heldOut = predictFolds(seen, range(FOLDS), { ...OPTIONS, seed });
+    const heldOut = predictFolds(seen.design, foldFit(seen, { ...OPTIONS, seed }), range(FOLDS), seed);
     const intervals = boundedIntervals(
-      heldOut.map(({ subject }) => seen.deficit[subject]),
+      heldOut.map(({ subject }) => seen.design.deficit[subject]),
       heldOut.map(({ predicted }) => predicted),
     );
     const [{ weights, line }] = train(seen, [
-      { counts: known.map(() => 1), open: gateOpens(seen, [...known.keys()], seed) },
+      { subjects: range(known.length), open: gateOpens(seen, [...known.keys()], seed) },
     ]);
     const [explained] = all.matrix.combine([weights]);
     return [...deficits.keys()]
       .filter((s) => !known.includes(s))
       .map((s) => {
-        const predicted =
-          explained[s] +
-          dot(
-            line,
-            all.nuisance.map((column) => column[s]),
-          );
+        const predicted = explained[s] + dot(line, rowOf(all.design, s));
         const [lower, upper] = intervalAround(intervals, predicted, NaN);
         return { predicted, inside: lower <= deficits[s] && deficits[s] <= upper };
       });
   }
 
-  training(deficits: number[]): Training {
-    return { ...variablesOf(sampleOf(deficits), this.volumes, this.cohort.grid), matrix: this.matrix };
+  training(deficits: number[], sites?: number[]): Training {
+    return {
+      design: predictionDesign(sampleOf(deficits, sites), this.volumes, this.cohort.grid, TERMS_OF.covariate.fit),
+      matrix: this.matrix,
+    };
   }
 }
 

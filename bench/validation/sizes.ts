@@ -42,7 +42,7 @@ export async function ratesAt({
     const cohort = { ...whole, lesions: among(whole.lesions, places) };
     const trials = new LesionTrials(cohort, blocks);
     const { region, volumes } = trials.layout;
-    const training = { ...new FociTrials(cohort, region).training(volumes.map(Math.sin)), blocks };
+    const training = new FociTrials(cohort, region).training(volumes.map(Math.sin), blocks);
     const measures = parcels.map((parcel) => ({ name: parcel.name, values: among(parcel.damage, places) }));
     const other = { slopeShare: trials.options({}).slopeShare ? 0 : 0.5 };
     const finders = [

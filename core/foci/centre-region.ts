@@ -1,7 +1,8 @@
 import { extent, placesAbove } from '../arrays.ts';
 import type { Runs } from '../cohort/runs.ts';
 import type { Region } from '../image/write.ts';
-import { inner, normalised, residualsOf, spanOf } from '../stats/regression.ts';
+import type { Adjusted } from '../sample/adjust.ts';
+import { inner, normalised, residualsOf } from '../stats/regression.ts';
 import { unsmoothed, type Sites } from './sites.ts';
 import { Smoothed } from './smoothed.ts';
 
@@ -32,17 +33,6 @@ export interface AtWidth {
 const sitesOf = ({ region, lesions, fwhm }: AtWidth): Sites =>
   fwhm ? new Smoothed(region, lesions, fwhm) : unsmoothed(region, lesions);
 
-/** An orthonormal basis of the nuisance, and what it leaves of the deficit, at unit length. */
-export interface Adjusted {
-  basis: Float64Array[];
-  y: Float64Array;
-}
-
-export function adjusted({ nuisance, deficit }: { nuisance: number[][]; deficit: number[] }): Adjusted {
-  const { basis } = spanOf(nuisance);
-  return { basis, y: normalised(residualsOf(deficit, basis)) };
-}
-
 /** A candidate, free of the nuisance and at unit length, and its correlation with the deficit. */
 export interface Best {
   place: number;
@@ -66,7 +56,7 @@ export interface Survey {
   best?: Best;
 }
 
-export function surveyOf(width: AtWidth, { basis, y }: Adjusted): Survey {
+export function surveyOf(width: AtWidth, { basis, scores: y }: Adjusted): Survey {
   const [candidates, all] = [sitesOf(width), new Float32Array(width.region.voxels.length)];
   const k = basis.length;
   const leading: { place: number; r: number }[] = [];
@@ -96,7 +86,7 @@ export function surveyOf(width: AtWidth, { basis, y }: Adjusted): Survey {
 }
 
 /** 1 at each place whose candidate falls short of the best of all widths by no more than chance allows. */
-export function rivalsOf(width: AtWidth, { r }: Survey, { basis, y }: Adjusted, best: Best): Uint8Array {
+export function rivalsOf(width: AtWidth, { r }: Survey, { basis, scores: y }: Adjusted, best: Best): Uint8Array {
   const k = basis.length;
   const variance = Math.max(0, 1 - best.r ** 2) / (y.length - k - 1);
   // Each subject's squared error, allowing for their leverage (HC3; MacKinnon and White 1985).

@@ -23,7 +23,7 @@ interface Effect {
   fit: Float64Array;
 }
 
-export interface Fit {
+export interface SingleEffects {
   /** The deficit that goes with one unit of each feature. */
   weights: Float64Array;
   effects: number;
@@ -90,7 +90,7 @@ class Fitting {
     this.noise = Math.max(1e-12 * this.total, squares) / sum(this.counts);
   }
 
-  outcome(): Fit {
+  outcome(): SingleEffects {
     const weights = new Float64Array(this.scales.length);
     const kept = this.effects
       .toSorted((a, b) => b.logBayesFactor - a.logBayesFactor)
@@ -115,7 +115,7 @@ export function fitSingleEffects(
   nuisance: ArrayLike<number>[],
   deficit: number[],
   samples: number[][],
-): Fit[] {
+): SingleEffects[] {
   const all = samples.map((counts) => new Fitting(matrix, nuisance, deficit, counts));
   const fits = all.filter(({ possible }) => possible);
   for (let step = 0; step < SWEEPS * EFFECTS; step++) {

@@ -2,13 +2,13 @@ import { dot, extent } from '../arrays.ts';
 import { Engine } from '../permute/engine.ts';
 import { featureEngine, featureShape, featureValues } from '../permute/features.ts';
 import { LANES } from '../permute/lanes.ts';
-import { slopedScores } from '../permute/shuffled-scores.ts';
-import { fitsSlope } from '../sample/exchangeability.ts';
-import { columnsOf } from '../sample/model.ts';
+import { adjust } from '../sample/adjust.ts';
+import { designMatrixOf, sizesOf, TERMS_OF, withColumns, type DesignMatrix } from '../sample/design.ts';
+import { innerPermutations } from '../sample/exchangeability.ts';
 import type { Sample } from '../sample/sample.ts';
 import { deficitsOf } from '../sample/variables.ts';
 import { NullDistribution, reach, thresholdRank } from '../stats/fwer.ts';
-import { centred, normalised, residualsOf, spanOf } from '../stats/regression.ts';
+import { residualsOf } from '../stats/regression.ts';
 import type { Measure } from './measures.ts';
 import type { LoadOptions } from './options.ts';
 
@@ -21,12 +21,9 @@ export interface Candidates {
   /** Where places and connections compete. */
   sorts?: Sort[];
   values: Float64Array[];
-  deficit: number[];
-  /** In a comparison, where `deficit` is a difference: the deficit in the first score by itself. */
+  design: DesignMatrix;
+  /** In a comparison, where the design's deficit is a difference: the deficit in the first score by itself. */
   firstAlone?: number[];
-  /** The intercept and the covariates' columns; and volume with its logarithm. */
-  others: number[][];
-  volumeTerms: number[][];
   groups?: number[];
   slopeShare: number;
   seed: number;
@@ -34,30 +31,23 @@ export interface Candidates {
   permutations: number;
 }
 
-/** Each test only has to decide whether something remains, for which this many shuffles are enough. */
-const SHUFFLES = 999;
-
 export function candidatesOf(
   measures: Measure[],
   { sample, volumes, groups }: { sample: Sample; volumes: number[]; groups?: number[] },
   { volumeControl, slopeShare, seed, alpha, permutations }: LoadOptions,
 ): Candidates {
-  const [least] = extent(volumes.filter((volume) => volume > 0));
   // A column of volumes may have been centred, and then has no logarithm.
-  const logarithm =
-    extent(volumes)[0] >= 0 && least < Infinity ? [volumes.map((volume) => Math.log(Math.max(volume, least)))] : [];
+  const terms = TERMS_OF[volumeControl][extent(volumes)[0] >= 0 && extent(volumes)[1] > 0 ? 'explanation' : 'test'];
   return {
     names: measures.map(({ name }) => name),
     values: measures.map(({ values }) => Float64Array.from(values)),
-    deficit: deficitsOf(sample.score),
+    design: designMatrixOf(sample, sizesOf(volumes), terms),
     firstAlone: sample.compared && deficitsOf(sample.compared[0]),
-    others: [volumes.map(() => 1), ...sample.covariates.flatMap(columnsOf).map(({ values }) => values)],
-    volumeTerms: fitsSlope(volumeControl) ? [volumes, ...logarithm] : [],
     groups,
     slopeShare,
     seed,
     alpha,
-    permutations: Math.min(permutations, Math.max(SHUFFLES, Math.ceil(5 / alpha))),
+    permutations: innerPermutations({ permutations, alpha }),
   };
 }
 
@@ -74,16 +64,15 @@ export class Given {
     private readonly candidates: Candidates,
     members: number[],
   ) {
-    const { values, deficit, volumeTerms, slopeShare, seed, groups } = candidates;
-    const others = [...candidates.others, ...members.map((member) => values[member])];
-    const { basis } = spanOf([...others, ...volumeTerms]);
-    const residuals = residualsOf(deficit, basis);
-    const explained = dot(residuals, residuals) < 1e-12 * dot(centred(deficit), centred(deficit));
-    const model = {
-      basis,
-      scores: explained ? residuals.fill(0) : normalised(residuals),
-      sloped: explained ? undefined : slopedScores(deficit, others, volumeTerms, slopeShare),
-    };
+    const { values, slopeShare, seed, groups } = candidates;
+    const model = adjust(
+      withColumns(
+        candidates.design,
+        'member',
+        members.map((member) => values[member]),
+      ),
+      slopeShare,
+    );
     const design = {
       model,
       values: featureValues(values.length, model, (c, target) => target.set(values[c])),
@@ -91,7 +80,7 @@ export class Given {
       seed,
       blocks: groups,
     };
-    this.basis = basis;
+    this.basis = model.basis;
     this.df = featureShape(design).df;
     this.engine = featureEngine(design);
     this.t = this.engine.observe().statistic;
@@ -117,6 +106,6 @@ export class Given {
   /** The deficit that goes with one unit of a candidate. */
   effectOf(candidate: number): number {
     const own = residualsOf(this.candidates.values[candidate], this.basis);
-    return dot(own, this.candidates.deficit) / dot(own, own);
+    return dot(own, this.candidates.design.deficit) / dot(own, own);
   }
 }

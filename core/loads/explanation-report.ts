@@ -9,6 +9,8 @@ import type { Namer } from '../report/namer.ts';
 import { pCell } from '../report/p-values.ts';
 import type { Sentences } from '../report/page.ts';
 import type { Colouring } from '../report/paint.ts';
+import { termsInWords } from '../sample/design.ts';
+import type { SampleFields } from '../sample/scores.ts';
 import { writeTsv } from '../table/write.ts';
 import { count, fixed, listSome, plural, significant } from '../text.ts';
 import type { Explained } from './explanation-stages.ts';
@@ -122,10 +124,11 @@ function withSets({ explanation: { sets }, changes }: Explained): Explained['cha
 }
 
 export const explanationMethods = (
-  { explanation: { sets, complete }, permutations }: Explained,
+  { explanation: { sets, complete }, permutations, terms }: Explained,
+  { covariates }: Pick<SampleFields, 'covariates'>,
   nouns: string,
 ): Sentences => [
-  `To find which ${nouns} accounted for the deficit, up to four were added to the model one at a time, beside the logarithm of lesion volume, while any other survived family-wise correction (${count(permutations)} permutations, one-tailed); each one's set holds those that left nothing remaining in its place.`,
+  `To find which ${nouns} accounted for the deficit, up to four were added one at a time to a model of ${termsInWords(covariates, terms) || 'the mean'}, while any other survived family-wise correction (${count(permutations)} permutations, one-tailed); each one's set holds those that left nothing remaining in its place.`,
   `That gave ${plural(sets.length, 'set')}${complete ? '' : ', and something still remained'}.`,
   'This is an unpublished adaptation of conditional analysis and credible sets in genetics. Only its first test has an exact error rate, and critical tissue that is not among the candidates is pieced together from its neighbours.',
 ];

@@ -1,6 +1,7 @@
 // The search is one task for each score. The trials of rivals are many more, and are divided.
 import { mapConcurrently, sum } from '../arrays.ts';
 import { splitTasks, taskName, wholePart, type Job, type JobView, type Stage, type Task } from '../job/analysis.ts';
+import { lesionTermsIn, type TermName } from '../sample/design.ts';
 import { tasksByScore } from '../sample/plan.ts';
 import { reach } from '../stats/fwer.ts';
 import type { Candidates } from './conditional.ts';
@@ -38,7 +39,8 @@ export const explanationStages: Stage<unknown>[] = [
       const candidates = await loadCandidates(job, part);
       if (!candidates) return { result: { count: 0, cost: 1 } satisfies Trials };
       const search = searchOf(candidates);
-      const cost = candidates.permutations * candidates.deficit.length * (4e-8 + 1e-10 * candidates.values.length);
+      const cost =
+        candidates.permutations * candidates.design.deficit.length * (4e-8 + 1e-10 * candidates.values.length);
       return { result: { count: trialsOf(search).length, cost } satisfies Trials, attachments: { search } };
     },
   },
@@ -65,6 +67,8 @@ export interface Explained {
   /** Each candidate that survives the first test or is in a set, the strongest first, with its t before and after. */
   changes: { name: string; before: number; after: number; survives: boolean }[];
   permutations: number;
+  /** The terms of the lesion that its tests adjusted for. */
+  terms: TermName[];
   /** Whether places and connections competed. */
   competing: boolean;
 }
@@ -74,8 +78,9 @@ export async function loadExplained(job: Job<unknown>, part: number, found: bool
   const candidates = await loadCandidates(job, part);
   if (!candidates) return undefined;
   const { names, permutations } = candidates;
+  const terms = lesionTermsIn(candidates.design);
   const competing = candidates.sorts !== undefined;
-  if (!found) return { explanation: { sets: [], complete: true }, changes: [], permutations, competing };
+  if (!found) return { explanation: { sets: [], complete: true }, changes: [], permutations, terms, competing };
   const search = await job.load<Search>(`${searchObject(part)}.search`);
   const tasks = (await trialTasks(job)).filter((task) => task.part === part);
   const passed = await mapConcurrently(tasks, 16, (task) => job.load<boolean[]>(`rivals/${taskName(task)}`));
@@ -90,5 +95,5 @@ export async function loadExplained(job: Job<unknown>, part: number, found: bool
     }))
     .filter(({ name, survives }) => survives || inSets.has(name))
     .sort((a, b) => b.before - a.before);
-  return { explanation, changes, permutations, competing };
+  return { explanation, changes, permutations, terms, competing };
 }

@@ -64,7 +64,7 @@ export function searchOf(candidates: Candidates): Search {
     const without = new Given(candidates, others);
     if (!without.remains()) [members, rest, remains] = [others, without, false];
   }
-  const affordable = Math.floor(MOST_VALUES_TRIED / (candidates.values.length * candidates.deficit.length));
+  const affordable = Math.floor(MOST_VALUES_TRIED / (candidates.values.length * candidates.design.deficit.length));
   const most = Math.min(MOST_RIVALS, Math.max(FEWEST_RIVALS, affordable));
   return {
     members: members
@@ -83,7 +83,7 @@ export function searchOf(candidates: Candidates): Search {
  */
 function dependenceTest(candidates: Candidates, others: number[]): (candidate: number) => boolean {
   if (!candidates.firstAlone) return () => true;
-  const alone = new Given({ ...candidates, deficit: candidates.firstAlone }, others);
+  const alone = new Given({ ...candidates, design: { ...candidates.design, deficit: candidates.firstAlone } }, others);
   const largest = alone.nullDistribution();
   return (candidate) => largest.survives(alone.t[candidate]);
 }

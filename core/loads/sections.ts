@@ -4,9 +4,10 @@ import { figure, folded, Html, paragraph, section, table, type Content } from '.
 import { namerOf, type Named } from '../report/namer.ts';
 import type { Cite, Sentences } from '../report/page.ts';
 import { describeCoding } from '../sample/coding.ts';
+import { TERMS_OF, termsInWords } from '../sample/design.ts';
 import { exchangeabilitySentences } from '../sample/exchangeability.ts';
 import type { SampleFields } from '../sample/scores.ts';
-import { capitalised, count, listAll, listSome, plural } from '../text.ts';
+import { capitalised, count, listSome, plural } from '../text.ts';
 import { forestPlot } from './forest-plot.ts';
 import type { LoadOptions } from './options.ts';
 import { loadTable, testedAmong, type LoadRow, type TestedRow } from './rows.ts';
@@ -58,16 +59,12 @@ export function loadSentences(
 ): Sentences {
   const { options, covariates, df } = summary;
   const tested = testedAmong(rows);
-  const adjusted = [
-    ...covariates.map(({ name }) => name),
-    ...(options.volumeControl === 'none'
-      ? []
-      : [`lesion volume${options.volumeColumn ? ` (${options.volumeColumn})` : ''}`]),
-  ];
+  const adjusted = termsInWords(covariates, TERMS_OF[options.volumeControl].test);
   return [
     `The ${count(tested.length)} that were damaged in at least ${plural(least, 'participant')} were each tested by a t-test on the load in a linear model (${options.tails === 1 ? 'one' : 'two'}-tailed, ${df} degrees of freedom), ${directionClause(summary.directions)}.`,
     adjusted.length > 0 &&
-      `The ${options.volumeControl === 'score' ? 'score was first' : 'model was'} adjusted for ${listAll(adjusted)}, and the residuals were permuted (${cite('Freedman and Lane, 1983')}).`,
+      `The ${options.volumeControl === 'score' ? 'score was first' : 'model was'} adjusted for ${adjusted}, and the residuals were permuted (${cite('Freedman and Lane, 1983')}).`,
+    options.volumeColumn !== undefined && `Lesion volume was taken from the column ${options.volumeColumn}.`,
     ...covariates.map((covariate) => `The covariate ${covariate.name} was ${describeCoding(covariate)}.`),
     `Family-wise p-values came from the largest t in each of ${count(options.permutations)} permutations (seed ${options.seed}); ${count(tested.filter(({ pFwer }) => pFwer <= options.alpha).length)} survived at ${options.alpha}.`,
     ...exchangeabilitySentences(options, summary.strata ?? undefined),

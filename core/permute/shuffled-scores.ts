@@ -1,33 +1,9 @@
-import { dot, sum } from '../arrays.ts';
-import { centred, coefficientsOf, inner, projectOut, residualsOf, spanOf } from '../stats/regression.ts';
+import { inner, projectOut } from '../stats/regression.ts';
 
-/** What is shuffled in the place of the residuals, on their scale; and the nuisance that then comes out of it again. */
+/** The residuals plus part of the fit on lesion volume, which are permuted together; and the basis that is then taken out again. */
 export interface Sloped {
   values: Float64Array;
   nuisance: Float64Array[];
-}
-
-/**
- * A few large lesions pull the fitted slope on volume, so their residuals come out too small. A `share` of that slope
- * is therefore shuffled with the residuals: 0 is Freedman and Lane's scheme, and 1 is Manly's (Winkler et al. 2014).
- * `others` are the intercept and the covariates.
- */
-export function slopedScores(
-  deficit: ArrayLike<number>,
-  others: ArrayLike<number>[],
-  volumeTerms: ArrayLike<number>[],
-  share: number,
-): Sloped | undefined {
-  if (share === 0 || volumeTerms.length === 0) return undefined;
-  const terms = volumeTerms.map(centred);
-  const { basis } = spanOf([...others, ...terms]);
-  const residuals = residualsOf(deficit, basis);
-  const slopes = coefficientsOf([...others, ...terms], deficit).slice(others.length);
-  const length = Math.sqrt(dot(residuals, residuals)) || Infinity;
-  const values = residuals.map(
-    (residual, s) => (residual + share * sum(terms.map((term, k) => slopes[k] * term[s]))) / length,
-  );
-  return { values, nuisance: basis };
 }
 
 /** Writes the scores of one shuffle into `target`: centred, and of unit length. */

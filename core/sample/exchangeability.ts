@@ -3,6 +3,7 @@ import { InputError, optionError } from '../errors.ts';
 import { distinctPermutations } from '../permute/shuffle.ts';
 import { strataOf } from '../permute/strata.ts';
 import { count, plural } from '../text.ts';
+import { TERMS_OF, type DesignMatrix, type VolumeControl } from './design.ts';
 import type { CohortOptions, Shuffling } from './options.ts';
 import type { Sample } from './sample.ts';
 
@@ -30,12 +31,25 @@ export function shufflingOf(
 }
 
 /** Whether the model has a slope on volume, of which a share can be shuffled. */
-export const fitsSlope = (volumeControl: string): boolean => volumeControl === 'covariate' || volumeControl === 'score';
+export const fitsSlope = (volumeControl: VolumeControl): boolean => TERMS_OF[volumeControl].test.length > 0;
 
 export const slopelessError = (): InputError =>
   optionError('slopeShare', 'this test and control of volume have no slope to shuffle. Leave it out.');
 
-/** For each subject, the group within which scores are shuffled; undefined where that is everyone. */
+/**
+ * The permutations of a test inside an analysis: in a fold, a step of the explanation, or a check of robustness. Such a
+ * test only decides yes or no, for which it is enough that 50 permutations lie beyond the threshold.
+ */
+export const innerPermutations = ({ permutations, alpha }: { permutations: number; alpha: number }): number =>
+  Math.min(permutations, Math.max(999, Math.ceil(50 / alpha) - 1));
+
+/** For each subject, the group within which scores are permuted; undefined where that is everyone. */
+export const groupsOf = (
+  { volumes, blocks }: Pick<DesignMatrix, 'volumes' | 'blocks'>,
+  strata: Shuffling['strata'],
+): number[] | undefined => (strata === 'none' ? blocks : strataOf(volumes, strata, blocks));
+
+/** The same for a main test, which is refused where nothing can be permuted. */
 export function shuffleGroups(
   sample: Sample,
   volumes: number[],
@@ -44,7 +58,7 @@ export function shuffleGroups(
   warn: (message: string) => void,
 ): number[] | undefined {
   const blocks = sample.blocks?.values;
-  const groups = strata === 'none' ? blocks : strataOf(volumes, strata, blocks);
+  const groups = groupsOf({ volumes, blocks }, strata);
   const distinct = distinctPermutations(scores, groups);
   if (distinct === 1) {
     throw distinctPermutations(scores, blocks) === 1

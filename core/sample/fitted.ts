@@ -6,9 +6,15 @@ import { collect, entryOf, type Files } from '../files/files.ts';
 import { determinant, millilitres, voxelCount, voxelSize, type Grid } from '../image/grid.ts';
 import { LIMITS } from '../limits.ts';
 import { VERSION } from '../version.ts';
-import { columnsOf } from './model.ts';
+import {
+  covariateTerms,
+  designMatrixOf,
+  LESION_TERMS,
+  modelSizeOf,
+  type DesignMatrix,
+  type TermName,
+} from './design.ts';
 import type { Sample } from './sample.ts';
-import { deficitsOf } from './variables.ts';
 
 /** Sums and products of these stay finite. */
 export const bounded = z.number().gt(-1e100).lt(1e100);
@@ -16,7 +22,7 @@ export const voxelList = z.array(z.int().min(0).max(LIMITS.voxels));
 const span = z.tuple([bounded, bounded]).refine(([least, greatest]) => least <= greatest);
 const reaches = z.array(bounded.min(0));
 
-/** The score as a sum: the intercept, a term for each column of the covariates, volume and log volume. */
+/** The score as a sum: the intercept, a term for each column of the covariates, and the terms of the lesion. */
 const line = z.array(bounded);
 
 export const fittedSchema = z.object({
@@ -34,6 +40,8 @@ export const fittedSchema = z.object({
       range: span.optional(),
     }),
   ),
+  /** The terms of the lesion. A model that does not name them has volume and its logarithm. */
+  terms: z.array(z.enum(Object.keys(LESION_TERMS) as TermName[])).optional(),
   line,
   baseline: line,
   interval: z.union([
@@ -103,8 +111,11 @@ export async function readModel<Model extends Fitted>(
   return data;
 }
 
-function hasItsTerms({ covariates, line, baseline }: Fitted): boolean {
-  const terms = 3 + sum(covariates.map(({ levels }) => (levels ? levels.length - 1 : 1)));
+export const lesionTermsOf = ({ terms = ['volume', 'logVolume'] }: Pick<Fitted, 'terms'>): TermName[] => terms;
+
+function hasItsTerms(model: Fitted): boolean {
+  const { covariates, line, baseline } = model;
+  const terms = 1 + lesionTermsOf(model).length + sum(covariates.map(({ levels }) => (levels ? levels.length - 1 : 1)));
   return line.length === terms && baseline.length === terms;
 }
 
@@ -114,35 +125,16 @@ export const ascendsBelow = (list: number[], end: number): boolean =>
 export const areRunsOn = (runs: number[], grid: Grid): boolean =>
   runs.length % 2 === 0 && ascendsBelow(runs, voxelCount(grid) + 1);
 
-/** The last two terms of a line. An empty lesion counts as one voxel. */
-export const volumeTerms = (ml: number, grid: Grid): number[] => [ml, Math.log(Math.max(ml, millilitres(grid, 1)))];
-
-/** What a model is fitted to, besides its measures of damage. */
-export interface Variables {
-  /** The intercept, the covariates' columns, volume and log volume. */
-  nuisance: number[][];
-  deficit: number[];
-  volumes: number[];
-  blocks?: number[];
-}
-
-export function variablesOf(sample: Sample, volumes: number[], grid: Grid): Variables {
-  const terms = volumes.map((voxels) => volumeTerms(millilitres(grid, voxels), grid));
-  return {
-    nuisance: [
-      volumes.map(() => 1),
-      ...sample.covariates.flatMap(columnsOf).map(({ values }) => values),
-      ...[0, 1].map((k) => terms.map((own) => own[k])),
-    ],
-    deficit: deficitsOf(sample.score),
-    volumes,
-    blocks: sample.blocks?.values,
-  };
-}
+/** The design of a model that predicts. `volumes` are in voxels of the grid. */
+export const predictionDesign = (sample: Sample, volumes: number[], grid: Grid, terms: TermName[]): DesignMatrix =>
+  designMatrixOf(
+    sample,
+    volumes.map((voxels) => modelSizeOf(millilitres(grid, voxels), grid)),
+    terms,
+  );
 
 /** Below this, or with under ten to spare beyond the covariates, a fold leaves too little to fit or to test. */
-export const fewestPatients = ({ covariates }: Sample): number =>
-  Math.max(20, 13 + covariates.flatMap(columnsOf).length);
+export const fewestPatients = ({ covariates }: Sample): number => Math.max(20, 13 + covariateTerms(covariates).length);
 
 export const hasEnough = (sample: Sample): boolean => sample.subjects.length >= fewestPatients(sample);
 

@@ -1,29 +1,20 @@
-import { dot } from '../arrays.ts';
 import { InputError, optionError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
-import { slopedScores } from '../permute/shuffled-scores.ts';
 import type { Model } from '../permute/tests/test.ts';
-import { basisOf, centred, collinearColumns, isConstant, normalised, residualsOf } from '../stats/regression.ts';
+import { collinearColumns, isConstant } from '../stats/regression.ts';
 import { count, listSome, plural, quote } from '../text.ts';
+import { adjust } from './adjust.ts';
+import { covariateTerms, designMatrixOf, sizesOf, TERMS_OF, without, type Term, type VolumeControl } from './design.ts';
 import type { Sample } from './sample.ts';
-import { deficitsOf, type Variable } from './variables.ts';
 
 const VOLUME = 'lesion volume';
 const FEWEST_SUBJECTS = 4;
 
-type Column = Pick<Variable, 'name' | 'values'>;
-
 export interface ModelOptions {
   test: string;
-  volumeControl: 'covariate' | 'score' | 'dtlvc' | 'none';
+  volumeControl: VolumeControl;
   slopeShare: number;
 }
-
-/** A categorical covariate becomes one indicator for each level but the first. */
-export const columnsOf = ({ name, values, levels }: Variable): Column[] =>
-  levels
-    ? [...new Set(values)].slice(1).map((level) => ({ name, values: values.map((value) => Number(value === level)) }))
-    : [{ name, values }];
 
 /** Refuses what the table alone shows to be impossible, before any image is read. */
 export function checkSample(sample: Sample): void {
@@ -65,7 +56,7 @@ export function checkSample(sample: Sample): void {
       `they make ${plural(width, 'column')}, too many for ${plural(n, 'subject')}. Use fewer, or merge the levels of a categorical one.`,
     );
   }
-  refuseCollinear(sample, covariates.flatMap(columnsOf));
+  refuseCollinear(sample, covariateTerms(covariates));
 }
 
 const scoreField = ({ compared }: Sample): string => (compared ? 'compare' : 'score');
@@ -74,7 +65,7 @@ const scoreField = ({ compared }: Sample): string => (compared ? 'compare' : 'sc
 const blamed = ({ onlyCategorical = [] }: Sample, names: string[]): string =>
   names.every((name) => name === VOLUME || onlyCategorical.includes(name)) ? 'categorical' : 'covariates';
 
-function refuseCollinear(sample: Sample, columns: Column[]): void {
+function refuseCollinear(sample: Sample, columns: Term[]): void {
   const names = [
     ...new Set(collinearColumns(columns.map(({ values }) => values)).map((column) => columns[column].name)),
   ];
@@ -95,34 +86,25 @@ export function modelOf(
   { test, volumeControl, slopeShare }: ModelOptions,
   warn: (message: string) => void,
 ): Model {
-  const n = volumes.length;
-  const columns = sample.covariates.flatMap(columnsOf);
-  const scores = centred(deficitsOf(sample.score));
-  const nuisance = [...columns];
-  if (volumeControl === 'covariate' || volumeControl === 'score') {
+  const design = designMatrixOf(sample, sizesOf(volumes), TERMS_OF[volumeControl].test);
+  if (design.terms.some(({ role }) => role === 'volume')) {
     if (isConstant(volumes)) warn('Every lesion has the same volume, so there is no volume to control for.');
-    else nuisance.push({ name: VOLUME, values: volumes });
+    else
+      refuseCollinear(sample, [
+        ...covariateTerms(sample.covariates),
+        { name: VOLUME, role: 'volume', values: volumes },
+      ]);
   }
-  refuseCollinear(sample, nuisance);
-  const basisFor = (some: Column[]): Float64Array[] =>
-    basisOf(
-      n,
-      some.map(({ values }) => values),
-    );
-  // All leave the score together: taking the covariates out afterwards would put volume back in.
-  const residuals = residualsOf(scores, basisFor(nuisance));
-  // The two-sample tests have no model to put a covariate in, so for them the two controls are one.
-  const basis = basisFor(volumeControl === 'score' && test === 't' ? columns : nuisance);
-  if (dot(residuals, residuals) < 1e-20 * dot(scores, scores)) {
+  const adjusted = adjust(design, slopeShare);
+  if (adjusted.scores.every((score) => score === 0))
     throw optionError(
       scoreField(sample),
       `${quote(sample.score.name)} is fully explained by the covariates and lesion volume. Remove a covariate, or choose another score.`,
     );
-  }
+  // Under `score`, volume is taken out of the score but not out of the lesions. A two-sample test has no model, so there the two are the same.
+  const basis = volumeControl === 'score' && test === 't' ? adjust(without(design, 'volume')).basis : adjusted.basis;
   const lesionValues = Float64Array.from(volumes, (volume) =>
     volumeControl !== 'dtlvc' && test !== 'svr' ? 1 : volume ? 1 / Math.sqrt(volume) : 0,
   );
-  const volumeTerms = nuisance.length > columns.length ? [volumes] : [];
-  const sloped = slopedScores(scores, basisFor(columns), volumeTerms, slopeShare);
-  return { scores: normalised(residuals), sloped, basis, lesionValues };
+  return { ...adjusted, basis, lesionValues };
 }

@@ -5,35 +5,11 @@ import { plot, type Point } from '../report/plot.ts';
 import { foldsOf, type Accuracy } from '../stats/accuracy.ts';
 import { writeTsv } from '../table/write.ts';
 import { fixed, significant } from '../text.ts';
+import type { CrossValidated } from './cross-validation.ts';
 import { RESEARCH_ONLY } from './fitted.ts';
 import type { Sample } from './sample.ts';
-import { oriented, type Direction } from './variables.ts';
 
 // How the kinds that predict scores show their accuracy.
-
-/** One subject's deficit, from a fit that has not seen it. */
-export interface HeldOut {
-  subject: number;
-  predicted: number;
-  baseline: number;
-}
-
-/** The same for all subjects, in the score's own units. */
-export interface CrossValidated {
-  predicted: number[];
-  baseline: number[];
-}
-
-export function crossValidated(heldOut: HeldOut[], deficit: Direction): CrossValidated {
-  const inOrder = heldOut.toSorted((a, b) => a.subject - b.subject);
-  const [predicted, baseline] = (['predicted', 'baseline'] as const).map((key) =>
-    oriented(
-      inOrder.map((one) => one[key]),
-      deficit,
-    ),
-  );
-  return { predicted, baseline };
-}
 
 export function predictionsTsv({ subjects, score }: Sample, seed: number, guesses?: CrossValidated): Uint8Array {
   const folds = foldsOf(subjects.length, seed);

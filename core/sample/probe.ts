@@ -4,19 +4,18 @@ import type { Engine } from '../permute/engine.ts';
 import { featureEngine, type FeatureDesign } from '../permute/features.ts';
 import { lesionEngine, type Design } from '../permute/lesion-engine.ts';
 import { patchConstants } from '../permute/tests/t.ts';
+import type { Adjusted } from './adjust.ts';
+import type { CrossValidated } from './cross-validation.ts';
 import { modelOf, type ModelOptions } from './model.ts';
-import type { CrossValidated } from './prediction.ts';
 import type { Sample } from './sample.ts';
-
-export type Scores = FeatureDesign['model'];
 
 /** A kind's main test of one score, laid open so that it can be joined with others, and tried again. Its features are voxels, loads or the like. */
 export interface Probe {
-  model: Scores;
+  model: Adjusted;
   /** The model of other deficits of the same subjects. */
-  modelOf(deficits: number[]): Scores;
+  modelOf(deficits: number[]): Adjusted;
   /** The test of a model, on the job's own shuffles, without the features that are damaged in fewer than `least`. */
-  engine(model: Scores, least?: number): Engine;
+  engine(model: Adjusted, least?: number): Engine;
   /** One feature's value in each subject. The nuisance may be out of it already. */
   feature(place: number): ArrayLike<number>;
   /** The largest t of each of the job's shuffles, in their order. */

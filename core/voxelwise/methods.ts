@@ -2,8 +2,8 @@ import { TESTS } from '../permute/tests/index.ts';
 import { directionClause } from '../report/direction-words.ts';
 import type { Cite, Sentences } from '../report/page.ts';
 import { describeCoding } from '../sample/coding.ts';
+import { TERMS_OF, termsInWords } from '../sample/design.ts';
 import type { SampleFields } from '../sample/scores.ts';
-import { listAll } from '../text.ts';
 import type { ResolvedOptions } from './options.ts';
 
 /** How each voxel was tested. */
@@ -21,10 +21,10 @@ export function testSentences(
         : test === 'svr'
           ? ` (${cite('Zhang et al., 2014')}; ${cite('DeMarco and Turkeltaub, 2018')})`
           : '';
-  const adjusted = [
-    ...covariates.map(({ name }) => name),
-    ...(volumeControl === 'covariate' || (volumeControl === 'score' && test !== 't') ? ['lesion volume'] : []),
-  ];
+  const adjusted = termsInWords(
+    covariates,
+    volumeControl === 'score' && test === 't' ? [] : TERMS_OF[volumeControl].test,
+  );
   return [
     `Each voxel was tested with ${TESTS[test].title}${source} (${tails === 1 ? 'one' : 'two'}-tailed${df === null ? '' : `, ${df} degrees of freedom`}), ${directionClause(directions)}.`,
     test === 'svr' &&
@@ -37,8 +37,8 @@ export function testSentences(
     volumeControl === 'none' && 'The statistic was not adjusted for lesion volume.',
     adjusted.length > 0 &&
       (test === 't'
-        ? `The model adjusted for ${listAll(adjusted)}, and its residuals were permuted (${cite('Freedman and Lane, 1983')}).`
-        : `The score was first adjusted for ${listAll(adjusted)} by linear regression.`),
+        ? `The model adjusted for ${adjusted}, and its residuals were permuted (${cite('Freedman and Lane, 1983')}).`
+        : `The score was first adjusted for ${adjusted} by linear regression.`),
     ...covariates.map((covariate) => `The covariate ${covariate.name} was ${describeCoding(covariate)}.`),
   ];
 }

@@ -3,6 +3,7 @@ import { checkPermutations, inOrder } from '../inference/options.ts';
 import type { JobView } from '../job/analysis.ts';
 import { nullColumns } from '../permute/engine.ts';
 import { checkComparison } from '../sample/comparison.ts';
+import type { VolumeControl } from '../sample/design.ts';
 import { fitsSlope, shufflingOf, slopelessError } from '../sample/exchangeability.ts';
 import { checkSample } from '../sample/model.ts';
 import { cohortDefaults, loadPlan, planStageOf, type Plan } from '../sample/plan.ts';
@@ -45,7 +46,7 @@ export function withDefaults(options: LesionOptions, samples: Sample[]): Resolve
 }
 
 /** Brunner–Munzel's kernel ranks the scores once, so it cannot fit a model again for each shuffle. */
-const hasSlope = (test: string, volumeControl: string): boolean =>
+const hasSlope = (test: string, volumeControl: VolumeControl): boolean =>
   test !== 'brunner-munzel' && fitsSlope(volumeControl);
 
 function checkOptions(options: ResolvedOptions, problems: Problems): void {

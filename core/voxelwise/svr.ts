@@ -8,9 +8,18 @@ import { shufflerOf } from '../permute/shuffle.ts';
 import { svrFitter } from '../permute/tests/svr.ts';
 import type { SvrModel } from '../permute/tests/test.ts';
 import { STREAM } from '../random.ts';
+import {
+  crossValidated,
+  predictFolds,
+  predictorOf,
+  type CrossValidated,
+  type Predictor,
+} from '../sample/cross-validation.ts';
+import { rowOf, type DesignMatrix } from '../sample/design.ts';
 import type { Sample } from '../sample/sample.ts';
-import { foldsOf } from '../stats/accuracy.ts';
-import { coefficientsOf, inner } from '../stats/regression.ts';
+import { deficitsOf } from '../sample/variables.ts';
+import { FOLDS } from '../stats/accuracy.ts';
+import { inner } from '../stats/regression.ts';
 import { scaleTargets, Svr } from '../stats/svr.ts';
 import { Wasm } from '../wasm/wasm.ts';
 import type { ResolvedOptions } from './options.ts';
@@ -83,48 +92,42 @@ function quadraticOverPatches({ subjects, steps, reached }: Walk, matrix: Float6
   return values;
 }
 
-export interface SvrOutcome {
+export interface SvrOutcome extends CrossValidated {
   /** By patch. */
   beta: Float64Array;
-  /** Cross-validated, in the score's own units. */
-  predicted: number[];
-  baseline: number[];
 }
 
 export function svrOutcomeOf({ model, walk, seed }: Design, sample: Sample): SvrOutcome {
   const svr = model.svr as SvrModel;
   const everyone = range(walk.subjects);
   const alpha = svrFitter(model, svr)(everyone);
-  const outcome: SvrOutcome = {
+  const design: DesignMatrix = {
+    terms: model.basis.map((values) => ({ name: 'basis', role: 'covariate', values: Array.from(values) })),
+    deficit: deficitsOf(sample.score),
+    volumes: [],
+  };
+  const fitTo = (training: number[]): Predictor => {
+    const { baseline } = predictorOf(design, training, new Float64Array(everyone.length));
+    const kernelRow = (s: number): number[] => training.map((other) => svr.kernel[s * everyone.length + other]);
+    const targets = Float64Array.from(training, (s) => design.deficit[s] - dot(baseline, rowOf(design, s)));
+    const factor = scaleTargets(targets);
+    const solver = new Svr(Float64Array.from(training.flatMap(kernelRow)), svr);
+    const bias = solver.fit(targets);
+    return {
+      line: baseline,
+      baseline,
+      added: everyone.map((s) => factor && (dot(solver.alpha, kernelRow(s)) + bias) / factor),
+    };
+  };
+  const folds = range(Math.min(FOLDS, everyone.length));
+  return {
     beta: sumOverPatches(
       walk,
       alpha.map((value, s) => value * model.lesionValues[s]),
     ),
-    predicted: [],
-    baseline: [],
+    ...crossValidated(
+      predictFolds(design, (trainings) => trainings.map(fitTo), folds, seed),
+      sample.score.deficit,
+    ),
   };
-  const sign = sample.score.deficit === 'high' ? 1 : -1;
-  const folds = foldsOf(everyone.length, seed);
-  for (const fold of new Set(folds)) {
-    const training = everyone.filter((s) => folds[s] !== fold);
-    const own = (values: ArrayLike<number>): number[] => training.map((s) => values[s]);
-    const line = coefficientsOf(model.basis.map(own), own(sample.score.values));
-    const baselineOf = (s: number): number =>
-      dot(
-        line,
-        model.basis.map((column) => column[s]),
-      );
-    const rowOf = (s: number): number[] => own(svr.kernel.subarray(s * everyone.length));
-    const targets = Float64Array.from(training, (s) => sign * (sample.score.values[s] - baselineOf(s)));
-    const factor = scaleTargets(targets);
-    const kernel = new Float64Array(training.length ** 2);
-    training.forEach((s, row) => kernel.set(rowOf(s), row * training.length));
-    const solver = new Svr(kernel, svr);
-    const bias = solver.fit(targets);
-    for (const s of everyone.filter((subject) => folds[subject] === fold)) {
-      outcome.baseline[s] = baselineOf(s);
-      outcome.predicted[s] = baselineOf(s) + (factor && (sign * (dot(solver.alpha, rowOf(s)) + bias)) / factor);
-    }
-  }
-  return outcome;
 }

@@ -1,63 +1,42 @@
 import { range } from '../../arrays.ts';
-import { splitTasks, taskName, type Job, type JobView, type Stage, type Task } from '../../job/analysis.ts';
-import { fitBundles, predictBundleFold, type BundleFit } from '../../loads/bundle-fit.ts';
+import type { Job } from '../../job/analysis.ts';
+import { fitBundles, type BundleFit } from '../../loads/bundle-fit.ts';
 import { bundleModelBytes, type BundleModel } from '../../loads/bundle-model.ts';
 import { damagedIn } from '../../loads/measures.ts';
+import type { CrossValidated } from '../../sample/cross-validation.ts';
 import { covariatesOfModel, fewestPatients, hasEnough } from '../../sample/fitted.ts';
-import { loadPlan } from '../../sample/plan.ts';
-import { crossValidated, type CrossValidated, type HeldOut } from '../../sample/prediction.ts';
+import { refitStageOf } from '../../sample/refit.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { oriented } from '../../sample/variables.ts';
-import { FOLDS } from '../../stats/accuracy.ts';
 import { boundedIntervals } from '../../stats/intervals.ts';
 import { count } from '../../text.ts';
 import type { DisconnectionOptions } from './options.ts';
 import { loadCosts, loadTraining, MOST_FITTED, type Surveyed } from './prepare.ts';
 
-/** The first items are the folds, and the last is the fit to everyone. */
-async function fitTasks(job: JobView<DisconnectionOptions>): Promise<Task[]> {
-  return (await loadCosts(job)).flatMap(({ fit }, part) =>
-    fit ? splitTasks(part, FOLDS + 1, Math.ceil(job.pace.shortest / fit)) : [],
-  );
-}
-
-interface Fits {
-  heldOut: HeldOut[];
-  whole?: BundleFit;
-}
-
-export const fitStage: Stage<DisconnectionOptions> = {
-  name: 'refit',
+/** The one fit after the folds is that to all subjects. */
+export const fitStage = refitStageOf<DisconnectionOptions, BundleFit>({
   label: 'Fitting the model',
-  tasks: fitTasks,
-  async run(job, { part, from, to }) {
-    const training = await job.keep(`training-${part}`, () => loadTraining(job, part));
-    const result: Fits = { heldOut: [] };
-    for (let item = from; item < to; item++) {
-      await job.checkpoint();
-      if (item < FOLDS) result.heldOut.push(...predictBundleFold(training, item, job.options.seed));
-      else result.whole = fitBundles(training, range(training.deficit.length));
-    }
-    return { result };
+  further: () => 1,
+  batch: 1,
+  seconds: async (job) => (await loadCosts(job)).map(({ fit }) => fit),
+  async load(job, part) {
+    const training = await loadTraining(job, part);
+    return {
+      design: training.design,
+      fit: (trainings) => trainings.map((subjects) => fitBundles(training, subjects)),
+      fitFurther: () => fitBundles(training, range(training.design.deficit.length)),
+    };
   },
-};
+});
 
 export type Predicted = CrossValidated & { whole: BundleFit };
 
 /** Nothing, where no model was fitted. */
 export async function loadPredicted(job: Job<DisconnectionOptions>, part: number): Promise<Predicted | undefined> {
-  const tasks = (await fitTasks(job)).filter((task) => task.part === part);
-  const fits = await Promise.all(tasks.map((task) => job.load<Fits>(`refit/${taskName(task)}`)));
-  const whole = fits.at(-1)?.whole;
-  return (
-    whole && {
-      ...crossValidated(
-        fits.flatMap(({ heldOut }) => heldOut),
-        (await loadPlan(job)).samples[part].score.deficit,
-      ),
-      whole,
-    }
-  );
+  const predictions = await fitStage.predictions(job, part);
+  const fits: BundleFit[] = [];
+  await fitStage.visitFurther(job, part, (fit) => fits.push(fit));
+  return predictions && { ...predictions, whole: fits[0] };
 }
 
 export function modelFile(

@@ -13,7 +13,8 @@ import { bundleMeasures, damagedIn, withDistinctNames, type Measure } from '../.
 import { testableAmong } from '../../loads/tests.ts';
 import type { FeatureDesign } from '../../permute/features.ts';
 import type { Design } from '../../permute/lesion-engine.ts';
-import { hasEnough, variablesOf } from '../../sample/fitted.ts';
+import { TERMS_OF } from '../../sample/design.ts';
+import { hasEnough, predictionDesign } from '../../sample/fitted.ts';
 import { loadPlan, tasksByScore } from '../../sample/plan.ts';
 import { loadCohort } from '../../sample/read.ts';
 import type { Sample } from '../../sample/sample.ts';
@@ -119,7 +120,7 @@ export const disconnectionPrepareStage: Stage<DisconnectionOptions> = {
             }
           : null,
         training: {
-          ...variablesOf(sample, volumes, grid),
+          design: predictionDesign(sample, volumes, grid, TERMS_OF[options.volumeControl].fit),
           shares: shares.map(({ values }) => values as Float64Array),
         } satisfies BundleTraining,
         surveyed: {

@@ -11,11 +11,12 @@ import type { GlassLayer } from '../../report/glass-brain.ts';
 import { figure, folded, paragraph, section, table, type Content, type Html } from '../../report/html.ts';
 import { namerOf } from '../../report/namer.ts';
 import { methodsSections, page, type Cite, type Sentences } from '../../report/page.ts';
+import { TERMS_OF, termsInWords } from '../../sample/design.ts';
 import { exchangeabilitySentences } from '../../sample/exchangeability.ts';
 import { accuracyInWords, predictionSection } from '../../sample/prediction.ts';
 import type { Score } from '../../sample/scores.ts';
 import { sampleSections, sampleSentences } from '../../sample/sentences.ts';
-import { count, listAll, listSome, plural } from '../../text.ts';
+import { count, listSome, plural } from '../../text.ts';
 import { VERSION } from '../../version.ts';
 import type { PairRow } from './findings.ts';
 import type { Network } from './network.ts';
@@ -145,7 +146,7 @@ function disconnectionMethods({ summary, least, explained }: Material, cite: Cit
     `${cuttingSentence(tractogram, cite).slice(0, -1)}${options.mask ? `, within ${options.mask}` : ''}.`,
     ...(summary.threshold === null
       ? [
-          `The model adjusted for ${listAll([...summary.covariates.map(({ name }) => name), ...(options.volumeControl === 'none' ? [] : ['lesion volume'])]) || 'nothing'}, ${directionClause(summary.directions)}, and ${count(options.permutations)} permutations (seed ${options.seed}).`,
+          `The model adjusted for ${termsInWords(summary.covariates, TERMS_OF[options.volumeControl].test) || 'nothing'}, ${directionClause(summary.directions)}, and ${count(options.permutations)} permutations (seed ${options.seed}).`,
           ...exchangeabilitySentences(options, summary.strata ?? undefined),
         ]
       : [
@@ -157,8 +158,10 @@ function disconnectionMethods({ summary, least, explained }: Material, cite: Cit
     Boolean(pairs?.tested) &&
       `The pairs of regions of ${options.atlas} in which at least ${options.minStreamlines} streamlines ended were tested as loads, and connected sets of pairs at p < ${options.pairP} by their size (${cite('Zalesky et al., 2010')}).`,
     'Each level was corrected alone.',
-    ...(explained ? explanationMethods(explained, explained.competing ? 'regions and bundles' : 'bundles') : []),
+    ...(explained
+      ? explanationMethods(explained, summary, explained.competing ? 'regions and bundles' : 'bundles')
+      : []),
     prediction !== null &&
-      `The score was predicted by ridge regression on the square roots of the bundles' shares, with the penalty chosen by generalised cross-validation inside each of ten folds: ${accuracyInWords(prediction, summary.covariates)}.`,
+      `The score was predicted by ridge regression on the square roots of the bundles' shares, beside ${termsInWords(summary.covariates, TERMS_OF[options.volumeControl].fit)}, with the penalty chosen by generalised cross-validation inside each of ten folds: ${accuracyInWords(prediction, summary.covariates)}.`,
   ];
 }

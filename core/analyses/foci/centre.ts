@@ -1,19 +1,11 @@
-import {
-  adjusted,
-  bestOf,
-  rivalsOf,
-  surveyOf,
-  WIDENING,
-  WIDTHS,
-  type Best,
-  type Survey,
-} from '../../foci/centre-region.ts';
+import { bestOf, rivalsOf, surveyOf, WIDENING, WIDTHS, type Best, type Survey } from '../../foci/centre-region.ts';
 import { touchesEdge, widened } from '../../foci/widen.ts';
 import { millilitres, positionOf, type Vector } from '../../image/grid.ts';
 import type { Region } from '../../image/write.ts';
 import { rounded } from '../../inference/maps.ts';
 import { loadNull } from '../../inference/nulls.ts';
 import { splitTasks, taskName, type Job, type JobView, type Stage, type Task } from '../../job/analysis.ts';
+import { adjust } from '../../sample/adjust.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
 import { significant } from '../../text.ts';
 import type { FociOptions } from './options.ts';
@@ -39,7 +31,7 @@ export const strongestStage: Stage<FociOptions> = {
     const open = new NullDistribution(columns.get('gate') as Float32Array, job.options.alpha).survives(whole.gate);
     await job.checkpoint();
     if (!open) return { result: null };
-    const survey = surveyOf({ ...whole, fwhm: WIDTHS[from] }, adjusted(whole));
+    const survey = surveyOf({ ...whole, fwhm: WIDTHS[from] }, adjust(whole.design));
     return { result: survey.best ?? null, attachments: { survey } };
   },
 };
@@ -63,7 +55,7 @@ export const centreStage: Stage<FociOptions> = {
       job.load<Survey>(`${strongestStage.name}/${taskName(task)}.survey`),
     ]);
     await job.checkpoint();
-    return { result: rivalsOf({ ...whole, fwhm: WIDTHS[from] }, survey, adjusted(whole), best) };
+    return { result: rivalsOf({ ...whole, fwhm: WIDTHS[from] }, survey, adjust(whole.design), best) };
   },
 };
 

@@ -1,14 +1,14 @@
+import { range } from '../../arrays.ts';
 import { runsOf } from '../../cohort/runs.ts';
 import { fociModelBytes } from '../../foci/model.ts';
-import { millilitres } from '../../image/grid.ts';
 import { byVoxel } from '../../inference/corrections.ts';
 import { surviving, type ThresholdedMap } from '../../inference/maps.ts';
 import { loadNull } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
 import { statisticOfTest } from '../../permute/lesion-engine.ts';
+import type { CrossValidated } from '../../sample/cross-validation.ts';
 import { covariatesOfModel } from '../../sample/fitted.ts';
-import { crossValidated, type CrossValidated } from '../../sample/prediction.ts';
 import type { Score } from '../../sample/scores.ts';
 import { oriented } from '../../sample/variables.ts';
 import { accuracyOf, type Accuracy } from '../../stats/accuracy.ts';
@@ -16,7 +16,7 @@ import { NullDistribution } from '../../stats/fwer.ts';
 import { boundedIntervals, symmetricIntervals } from '../../stats/intervals.ts';
 import type { FociOptions, ResolvedFociOptions } from './options.ts';
 import { loadTraining, type Surveyed } from './prepare.ts';
-import { fociLoads, loadHeldOut, loadStability, NULL_COLUMNS } from './stages.ts';
+import { fociLoads, loadStability, NULL_COLUMNS, refitStage } from './stages.ts';
 import { train } from './trainer.ts';
 
 /** What the gate, the fit and the refits found. */
@@ -46,14 +46,14 @@ export async function outcomeFor(
   );
   const [p, open] = [gate.p(tested.gate), gate.survives(tested.gate)];
   const training = await loadTraining(job, part);
-  const [trained] = train(training, [{ counts: training.deficit.map(() => 1), open }]);
-  const [heldOut, stability] = await Promise.all([
-    loadHeldOut(job, part),
+  const [trained] = train(training, [{ subjects: range(sample.subjects.length), open }]);
+  const [predictions, stability] = await Promise.all([
+    refitStage.predictions(job, part),
     loadStability(job, part, region.voxels.length),
   ]);
 
   const { name, unit, deficit, values: observed } = sample.score;
-  const { predicted, baseline } = crossValidated(heldOut, deficit);
+  const { predicted, baseline } = predictions as CrossValidated;
   const used = [...trained.weights.keys()].filter((centre) => trained.weights[centre] !== 0);
   results.add(
     'model.json',
@@ -68,11 +68,7 @@ export async function outcomeFor(
       interval:
         options.intervals === 'bounded'
           ? boundedIntervals(observed, predicted)
-          : symmetricIntervals(
-              observed,
-              predicted,
-              training.volumes.map((voxels) => millilitres(region.grid, voxels)),
-            ),
+          : symmetricIntervals(observed, predicted, training.design.volumes),
       grid: region.grid,
       mask: [...runsOf(region.voxels)],
       fwhm: options.fwhm,

@@ -12,7 +12,8 @@ import { denseCost } from '../../permute/dense.ts';
 import { largestOf } from '../../permute/engine.ts';
 import { featureEngine, featureShape, type FeatureDesign } from '../../permute/features.ts';
 import type { Design } from '../../permute/lesion-engine.ts';
-import { hasEnough, variablesOf } from '../../sample/fitted.ts';
+import { TERMS_OF } from '../../sample/design.ts';
+import { hasEnough, predictionDesign } from '../../sample/fitted.ts';
 import { loadPlan, optionsOf, tasksByScore } from '../../sample/plan.ts';
 import { loadCohort } from '../../sample/read.ts';
 import { leftOutWarnings } from '../../sample/sentences.ts';
@@ -45,7 +46,7 @@ interface Stored extends Omit<Training, 'matrix'> {
 }
 
 /** What the centre needs: the whole lesions, and the gate's statistic. */
-interface Whole extends Pick<Stored, 'region' | 'nuisance' | 'deficit'>, Pick<Cohort, 'lesions'> {
+interface Whole extends Pick<Stored, 'region' | 'design'>, Pick<Cohort, 'lesions'> {
   gate: number;
 }
 
@@ -81,7 +82,7 @@ export const loadCosts = async (job: JobView<FociOptions>): Promise<Costs[]> =>
 export async function loadTraining(job: Job<FociOptions>, part: number): Promise<Loaded> {
   const { features, ...stored } = await job.load<Stored>(`${objectOf(part)}.training`);
   const gaussians = new Gaussians(stored.region, stored.centres, job.options.fwhm);
-  return { ...stored, gaussians, matrix: new FeatureMatrix(features, stored.deficit.length) };
+  return { ...stored, gaussians, matrix: new FeatureMatrix(features, stored.design.deficit.length) };
 }
 
 export const loadWhole = (job: Job<FociOptions>, part: number): Promise<Whole> => job.load(`${objectOf(part)}.whole`);
@@ -116,7 +117,7 @@ export const fociPrepareStage: Stage<FociOptions> = {
     const { overlap, region, least, lowerMinLesions, groups, model, patchOf, observed, volumes, warnings } = prepared;
     const centres = centresIn(region);
     const features = featuresOf(cohort, new Gaussians(region, centres, options.fwhm), centres.length);
-    const variables = variablesOf(sample, volumes, cohort.grid);
+    const variables = { design: predictionDesign(sample, volumes, cohort.grid, TERMS_OF.covariate.fit) };
     const gate = gateDesign(
       { ...variables, matrix: new FeatureMatrix(features, volumes.length) },
       range(volumes.length),

@@ -11,6 +11,7 @@ import { montage } from '../../report/montage.ts';
 import { pInWords } from '../../report/p-values.ts';
 import { methodsSections, page, type Cite, type Sentences } from '../../report/page.ts';
 import { describeCoding } from '../../sample/coding.ts';
+import { TERMS_OF, termsInWords } from '../../sample/design.ts';
 import { exchangeabilitySentences } from '../../sample/exchangeability.ts';
 import { accuracyInWords, predictionSection } from '../../sample/prediction.ts';
 import type { Sample } from '../../sample/sample.ts';
@@ -124,7 +125,7 @@ function fociMethods({ summary, surveyed, outcome }: Material, cite: Cite): Sent
   return [
     ...opening,
     `Within the ${plural(summary.testedVoxels, 'voxel')} lesioned and spared in at least ${surveyed.least}${options.mask ? ` and inside ${options.mask}` : ''}, each lesion was smoothed (${options.fwhm} mm FWHM) and sampled about every 4 mm.`,
-    `These features and the score were adjusted for ${[...covariates.map(({ name }) => name), 'lesion volume'].join(', ')} and its logarithm.`,
+    `These features and the score were adjusted for ${termsInWords(covariates, TERMS_OF.covariate.fit)}.`,
     ...covariates.map((covariate) => `The covariate ${covariate.name} was ${describeCoding(covariate)}.`),
     `Whether location mattered was tested by the largest correlation of any feature with the deficit, against ${count(options.permutations)} permutations (seed ${options.seed}): ${pInWords(outcome.p, options.permutations)}.`,
     ...exchangeabilitySentences(options, summary.strata ?? undefined),

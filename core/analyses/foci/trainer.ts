@@ -1,131 +1,85 @@
-import { dot, range } from '../../arrays.ts';
 import { FeatureMatrix } from '../../foci/feature-matrix.ts';
-import { fitSingleEffects, type Fit } from '../../foci/single-effects.ts';
+import { fitSingleEffects, type SingleEffects } from '../../foci/single-effects.ts';
 import { largestOf } from '../../permute/engine.ts';
 import { featureEngine, featureValues, type FeatureDesign } from '../../permute/features.ts';
-import { slopedScores } from '../../permute/shuffled-scores.ts';
-import { strataOf } from '../../permute/strata.ts';
-import { Random, STREAM } from '../../random.ts';
-import type { Variables } from '../../sample/fitted.ts';
-import type { HeldOut } from '../../sample/prediction.ts';
-import { foldsOf } from '../../stats/accuracy.ts';
+import { bootstrapSample } from '../../random.ts';
+import { adjust } from '../../sample/adjust.ts';
+import { predictorOf, type Fitter, type Predictor } from '../../sample/cross-validation.ts';
+import { columnsOf, designAmong, type DesignMatrix } from '../../sample/design.ts';
+import { groupsOf, innerPermutations } from '../../sample/exchangeability.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
-import { coefficientsOf, normalised, residualsOf, spanOf } from '../../stats/regression.ts';
 import type { ResolvedFociOptions } from './options.ts';
 
-/** All that a fit needs: each subject's features, nuisance and deficit. */
-export interface Training extends Variables {
+/** All that a fit needs: the design, and each subject's features. */
+export interface Training {
+  design: DesignMatrix;
   matrix: FeatureMatrix;
 }
 
 /** A model of the deficit. Without foci it has no weights, and is the baseline. */
-export interface Trained extends Fit {
-  /** What the foci add to each subject's deficit. */
-  explained: Float64Array;
-  line: number[];
-  baseline: number[];
-}
+export type Trained = SingleEffects & Predictor;
 
-type GateOptions = Pick<ResolvedFociOptions, 'strata' | 'slopeShare' | 'seed' | 'alpha' | 'permutations'>;
+type TestOptions = Pick<ResolvedFociOptions, 'strata' | 'slopeShare' | 'seed' | 'alpha' | 'permutations'>;
 
-/** A fold's gate only decides whether to use the foci, for which this many shuffles are enough. */
-const FOLD_PERMUTATIONS = 999;
-
-export function gateModel(
-  training: Pick<Training, 'deficit' | 'nuisance'>,
-  subjects: number[],
-  slopeShare: number,
-): FeatureDesign['model'] {
-  const [deficit, ...nuisance] = [training.deficit, ...training.nuisance].map((values) =>
-    subjects.map((s) => values[s]),
-  );
-  const { basis } = spanOf(nuisance);
-  return {
-    basis,
-    scores: normalised(residualsOf(deficit, basis)).map((value) => value || 0),
-    sloped: slopedScores(deficit, nuisance.slice(0, -2), nuisance.slice(-2), slopeShare),
-  };
-}
-
-/** The gate on these subjects: the largest correlation of any feature with the deficit, against shuffles within strata. */
+/** The overall test in these subjects: the largest correlation of any feature with the deficit, against permutations within strata. */
 export function gateDesign(
-  training: Training,
+  { design, matrix }: Training,
   subjects: number[],
-  { strata, slopeShare, seed }: GateOptions,
+  { strata, slopeShare, seed }: TestOptions,
 ): FeatureDesign {
-  const own = (values: number[]): number[] => subjects.map((s) => values[s]);
-  const model = gateModel(training, subjects, slopeShare);
-  const blocks = training.blocks && own(training.blocks);
-  const values = featureValues(training.matrix.features, model, (j, target) => {
-    const feature = training.matrix.feature(j);
-    for (let place = 0; place < subjects.length; place++) target[place] = feature[subjects[place]];
+  const own = designAmong(design, subjects);
+  const model = adjust(own, slopeShare);
+  const values = featureValues(matrix.features, model, (j, target) => {
+    const feature = matrix.feature(j);
+    for (let k = 0; k < subjects.length; k++) target[k] = feature[subjects[k]];
   });
-  return {
-    model,
-    values,
-    tails: 1,
-    seed,
-    blocks: strata === 'none' ? blocks : strataOf(own(training.volumes), strata, blocks),
-  };
+  return { model, values, tails: 1, seed, blocks: groupsOf(own, strata) };
 }
 
-/** A model for each sample, of the subjects whose count in it is 1. It has foci only if its gate is open. */
-export function train(
-  { matrix, nuisance, deficit }: Training,
-  samples: { counts: number[]; open: boolean }[],
-): Trained[] {
-  const fits = fitSingleEffects(
+/** How often each of `n` subjects is among these. */
+function countsOf(subjects: number[], n: number): number[] {
+  const counts = new Array<number>(n).fill(0);
+  for (const subject of subjects) counts[subject]++;
+  return counts;
+}
+
+const fitFoci = ({ design, matrix }: Training, samples: number[][]): SingleEffects[] =>
+  fitSingleEffects(
     matrix,
-    nuisance,
-    deficit,
-    samples.filter(({ open }) => open).map(({ counts }) => counts),
+    columnsOf(design),
+    design.deficit,
+    samples.map((subjects) => countsOf(subjects, design.deficit.length)),
   );
-  return samples.map(({ counts, open }) => {
-    const fit = open ? (fits.shift() as Fit) : { weights: new Float64Array(matrix.features), effects: 0 };
-    const [explained] = matrix.combine([fit.weights]);
-    const own = (values: number[]): number[] => values.filter((_, s) => counts[s]);
-    const lineOf = (values: number[]): number[] => coefficientsOf(nuisance.map(own), own(values));
-    return {
-      ...fit,
-      explained,
-      line: lineOf(deficit.map((value, s) => value - explained[s])),
-      baseline: lineOf(deficit),
-    };
+
+/** A model for each sample of subjects. It has foci only if its overall test is significant. */
+export function train(training: Training, samples: { subjects: number[]; open: boolean }[]): Trained[] {
+  const { design, matrix } = training;
+  const fits = fitFoci(
+    training,
+    samples.filter(({ open }) => open).map(({ subjects }) => subjects),
+  );
+  return samples.map(({ subjects, open }) => {
+    const fit = open ? (fits.shift() as SingleEffects) : { weights: new Float64Array(matrix.features), effects: 0 };
+    return { ...fit, ...predictorOf(design, subjects, matrix.combine([fit.weights])[0]) };
   });
 }
 
-/** The deficits of some folds' subjects, each from a gate and a fit that see only the other folds' scores. */
-export function predictFolds(training: Training, folds: number[], options: GateOptions): HeldOut[] {
-  const subjects = range(training.deficit.length);
-  const shuffles = Math.min(options.permutations, Math.max(FOLD_PERMUTATIONS, Math.ceil(5 / options.alpha)));
-  const samples = folds.map((fold) => {
-    const counts = foldsOf(subjects.length, options.seed).map((own) => Number(own !== fold));
-    const gate = featureEngine(
-      gateDesign(
-        training,
-        subjects.filter((s) => counts[s]),
-        options,
-      ),
+/** For cross-validation: the overall test is repeated in each fold, as the fit is. */
+export function foldFit(training: Training, options: TestOptions): Fitter {
+  const isSignificant = (subjects: number[]): boolean => {
+    const engine = featureEngine(gateDesign(training, subjects, options));
+    return new NullDistribution(engine.run(0, innerPermutations(options)), options.alpha).survives(largestOf(engine));
+  };
+  return (trainings) =>
+    train(
+      training,
+      trainings.map((subjects) => ({ subjects, open: isSignificant(subjects) })),
     );
-    return { counts, open: new NullDistribution(gate.run(0, shuffles), options.alpha).survives(largestOf(gate)) };
-  });
-  return train(training, samples).flatMap(({ explained, line, baseline }, f) =>
-    subjects
-      .filter((s) => !samples[f].counts[s])
-      .map((subject) => {
-        const terms = training.nuisance.map((column) => column[subject]);
-        return { subject, predicted: dot(line, terms) + explained[subject], baseline: dot(baseline, terms) };
-      }),
-  );
 }
 
 /** Fits to subjects drawn with replacement. */
-export function bootstrapFits({ matrix, nuisance, deficit }: Training, indices: number[], seed: number): Fit[] {
-  const samples = indices.map((index) => {
-    const random = new Random(seed, index, STREAM.bootstrap);
-    const counts = deficit.map(() => 0);
-    for (let draw = 0; draw < counts.length; draw++) counts[random.below(counts.length)]++;
-    return counts;
-  });
-  return fitSingleEffects(matrix, nuisance, deficit, samples);
-}
+export const bootstrapFits = (training: Training, numbers: number[], seed: number): SingleEffects[] =>
+  fitFoci(
+    training,
+    numbers.map((number) => bootstrapSample(training.design.deficit.length, seed, number)),
+  );

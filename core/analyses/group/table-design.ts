@@ -10,13 +10,13 @@ import {
 import { optionError } from '../../errors.ts';
 import type { BlockTree } from '../../permute/block-tree.ts';
 import { distinctPermutations } from '../../permute/shuffle.ts';
-import { centred, isConstant } from '../../stats/regression.ts';
 import { codingOf, unitNotes, type Coding } from '../../sample/coding.ts';
-import { columnsOf } from '../../sample/model.ts';
+import { covariateTerms } from '../../sample/design.ts';
 import { samplesOf, takenColumns, type Sample } from '../../sample/sample.ts';
 import { leftOutWarnings } from '../../sample/sentences.ts';
 import { groupCodes } from '../../sample/suspects.ts';
 import { categoricalVariable, numericVariable, valueKey, type Variable } from '../../sample/variables.ts';
+import { centred, isConstant } from '../../stats/regression.ts';
 import { isMeasureColumn } from '../../table/numbers.ts';
 import { columnsNamed, findColumn, rejoined, type Table } from '../../table/table.ts';
 import { listSome, naturalOrder, quote } from '../../text.ts';
@@ -174,7 +174,7 @@ export function studyOfSample(
     interceptColumn(subjects),
     ...perSubject,
     ...(tested?.columns ?? []).map(centre),
-    ...covariates.flatMap(columnsOf).map(centre),
+    ...covariateTerms(covariates).map(centre),
   ];
   const rows = tested?.columns.map((_, k) => columns.map((__, c) => Number(c === 1 + perSubject.length + k)));
   return {

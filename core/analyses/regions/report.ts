@@ -70,7 +70,11 @@ export function regionsReport(
       untestedSection(regions),
       sampleSections(summary),
       methodsSections(
-        (cite) => [...regionMethods(summary, least, cite), ...explanationMethods(explained, 'regions'), ...family],
+        (cite) => [
+          ...regionMethods(summary, least, cite),
+          ...explanationMethods(explained, summary, 'regions'),
+          ...family,
+        ],
         commandLine('regions', regionsOptions, command),
       ),
     ],

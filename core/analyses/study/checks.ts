@@ -5,11 +5,12 @@ import { figure, sideBySide, type Content } from '../../report/html.ts';
 import { pInWords } from '../../report/p-values.ts';
 import { plot, type Point } from '../../report/plot.ts';
 import { volumePlot } from '../../report/portraits.ts';
+import { innerPermutations } from '../../sample/exchangeability.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { deviationOf } from '../../stats/regression.ts';
 import { fixed, listAll, listSome, plural, significant } from '../../text.ts';
 import type { ResolvedStudyOptions } from './options.ts';
-import { outliersOf, shufflesFor } from './robustness.ts';
+import { outliersOf } from './robustness.ts';
 import type { Retest, Robustness } from './summary.ts';
 import type { Checked } from './verdict.ts';
 
@@ -39,7 +40,7 @@ export function robustnessOf(
   options: ResolvedStudyOptions,
 ): Robustness {
   const { alpha } = options;
-  const pOf = (p: number): string => pInWords(p, shufflesFor(options));
+  const pOf = (p: number): string => pInWords(p, innerPermutations(options));
   const { margins, halves: each } = checked;
   const found = checked.p <= alpha;
   const decisive = sample.subjects.filter((_, s) => margins && margins[s] <= 1).map(({ id }) => id);

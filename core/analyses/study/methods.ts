@@ -3,6 +3,7 @@ import { cuttingSentence } from '../../loads/sections.ts';
 import { directionClause } from '../../report/direction-words.ts';
 import { pInWords } from '../../report/p-values.ts';
 import type { Cite, Sentences } from '../../report/page.ts';
+import { TERMS_OF, termsInWords } from '../../sample/design.ts';
 import { exchangeabilitySentences } from '../../sample/exchangeability.ts';
 import { accuracyInWords } from '../../sample/prediction.ts';
 import { sampleSentences } from '../../sample/sentences.ts';
@@ -34,7 +35,8 @@ export function studyMethods(summary: Findings, parts: Parts, { tests, predictio
   return [
     `The dependence of ${options.score[0]} on lesion location was studied in ${plural(subjects.used.length, 'participant')} with Voxelburst ${VERSION}, ${directionClause(summary.directions)}.`,
     ...sampleSentences(options, summary),
-    `One-tailed t-tests in linear models, adjusted for ${listAll([...covariates.map(({ name }) => name), 'lesion volume'])}, were made of what was damaged in at least ${plural(coverage.least, 'participant')}${options.mask ? ` within ${options.mask}` : ''}: ${listAll(tests.map(({ kind }) => what[kind]()))}.`,
+    `One-tailed t-tests in linear models, adjusted for ${termsInWords(covariates, TERMS_OF.covariate.test)}, were made of what was damaged in at least ${plural(coverage.least, 'participant')}${options.mask ? ` within ${options.mask}` : ''}: ${listAll(tests.map(({ kind }) => what[kind]()))}.`,
+    `Foci, the explanation and the predictions were adjusted for ${termsInWords(covariates, TERMS_OF.covariate.fit)}.`,
     disconnection?.tractogram && cuttingSentence(disconnection.tractogram, cite),
     `Each family was corrected by its largest t in the same ${count(options.permutations)} permutations of the residuals (${cite('Freedman and Lane, 1983')}; seed ${options.seed}), and the smallest of those p-values was referred to its own distribution over the permutations (${cite('Westfall and Young, 1993')}): ${pInWords(summary.p, options.permutations)}.`,
     sloped.length > 0 &&

@@ -4,8 +4,9 @@ import { statisticOfCorrelation } from '../../permute/dense.ts';
 import type { Engine } from '../../permute/engine.ts';
 import { featureEngine, featureShape, featureValues } from '../../permute/features.ts';
 import { toUnitLength } from '../../permute/shuffled-scores.ts';
-import { strataOf } from '../../permute/strata.ts';
-import type { Probe, Scores } from '../../sample/probe.ts';
+import type { Adjusted } from '../../sample/adjust.ts';
+import { groupsOf, innerPermutations } from '../../sample/exchangeability.ts';
+import type { Probe } from '../../sample/probe.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { foldsOf } from '../../stats/accuracy.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
@@ -13,8 +14,6 @@ import { deviationOf, inner, residualsOf, spanOf } from '../../stats/regression.
 import { jointTest } from './joint.ts';
 import type { ResolvedStudyOptions } from './options.ts';
 
-/** A check only has to say whether the finding stands, for which this many shuffles are enough. */
-const SHUFFLES = 999;
 /** Of each test, so many of the features that pass are tried without each patient. */
 const MOST_FEATURES = 200;
 const FEWEST_DF = 5;
@@ -25,10 +24,7 @@ const MOST_OUTLIERS = 3;
 
 type Options = Pick<ResolvedStudyOptions, 'permutations' | 'alpha' | 'seed' | 'strata'>;
 
-export const shufflesFor = ({ permutations, alpha }: Pick<Options, 'permutations' | 'alpha'>): number =>
-  Math.min(permutations, Math.max(SHUFFLES, Math.ceil(50 / alpha) - 1));
-
-const negated = ({ basis, scores, sloped }: Scores): Scores => ({
+const negated = ({ basis, scores, sloped }: Adjusted): Adjusted => ({
   basis,
   scores: scores.map((value) => -value),
   sloped: sloped && { ...sloped, values: sloped.values.map((value) => -value) },
@@ -36,14 +32,14 @@ const negated = ({ basis, scores, sloped }: Scores): Scores => ({
 
 /** The observed largest t and its null. A comparison was free to come out either way, so its null covers `bothWays`. */
 function testOf(
-  engineOf: (model: Scores) => Engine,
-  model: Scores,
+  engineOf: (model: Adjusted) => Engine,
+  model: Adjusted,
   bothWays: boolean,
   options: Options,
 ): { observed: number; shuffled: Float32Array; empty: boolean } {
   const engine = engineOf(model);
   const { statistic } = engine.observe();
-  const shuffled = engine.run(0, shufflesFor(options));
+  const shuffled = engine.run(0, innerPermutations(options));
   const other = bothWays ? engineOf(negated(model)).run(0, shuffled.length) : shuffled;
   return {
     observed: extent(statistic)[1],
@@ -55,7 +51,7 @@ function testOf(
 /** The overall p of the same tests with other models, or without what is damaged in fewer than `least`. Null where nothing is left to test. */
 export function retest(
   probes: Probe[],
-  models: Scores[],
+  models: Adjusted[],
   bothWays: boolean,
   options: Options,
   least?: number,
@@ -67,7 +63,7 @@ export function retest(
 }
 
 /** A feature's t without each subject in turn (Cook and Weisberg 1982). */
-function withoutEach(feature: ArrayLike<number>, { scores: y, basis }: Scores): Float64Array {
+function withoutEach(feature: ArrayLike<number>, { scores: y, basis }: Adjusted): Float64Array {
   const x = residualsOf(feature, basis);
   const [xx, xy, yy, df] = [inner(x, x), inner(x, y), inner(y, y), y.length - basis.length - 2];
   return x.map((own, s) => {
@@ -116,7 +112,7 @@ export interface Replication {
 }
 
 /** The scores and the nuisance of some subjects alone. */
-function modelAmong({ scores, basis: whole }: Scores, subjects: number[]): Scores {
+function modelAmong({ scores, basis: whole }: Adjusted, subjects: number[]): Adjusted {
   const own = (values: ArrayLike<number>): number[] => subjects.map((s) => values[s]);
   const { basis } = spanOf(whole.map(own));
   return { basis, scores: toUnitLength(residualsOf(own(scores), basis)) };
@@ -151,12 +147,9 @@ export function halvesOf(
       values: featureValues(1, model, (_, target) => target.set(own(probe.feature(place)))),
       tails: 1,
       seed: options.seed,
-      blocks:
-        options.strata === 'none'
-          ? blocks && own(blocks)
-          : strataOf(own(volumes), options.strata, blocks && own(blocks)),
+      blocks: groupsOf({ volumes: own(volumes), blocks: blocks && own(blocks) }, options.strata),
     };
-    const engineOf = (own: Scores): Engine => featureEngine({ ...design, model: own });
+    const engineOf = (own: Adjusted): Engine => featureEngine({ ...design, model: own });
     const { observed: t, shuffled, empty } = testOf(engineOf, model, compared !== undefined, options);
     if (empty) return [];
     return { r: t / Math.sqrt(featureShape(design).df + t * t), p: new NullDistribution(shuffled, options.alpha).p(t) };

@@ -1,9 +1,9 @@
 // The study's own stage, after those of its kinds: the joint test, the checks, and the choice of a model.
 import { extent } from '../../arrays.ts';
 import { splitTasks, taskName, type Job, type JobView, type Stage, type Task } from '../../job/analysis.ts';
+import type { CrossValidated } from '../../sample/cross-validation.ts';
 import { directionWarnings } from '../../sample/direction.ts';
 import { loadPlan, tasksByScore } from '../../sample/plan.ts';
-import type { CrossValidated } from '../../sample/prediction.ts';
 import type { Probe } from '../../sample/probe.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { leastLesions } from '../../sample/territory.ts';

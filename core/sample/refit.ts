@@ -1,0 +1,97 @@
+// The stage that fits a kind's model many times: once for each fold, and then for whatever else the kind needs.
+import { batchesOf, mapConcurrently, range } from '../arrays.ts';
+import { splitTasks, taskName, type Job, type JobView, type Stage, type Task } from '../job/analysis.ts';
+import { FOLDS } from '../stats/accuracy.ts';
+import { crossValidated, predictFolds, type CrossValidated, type Fitter, type HeldOut } from './cross-validation.ts';
+import type { DesignMatrix } from './design.ts';
+import { loadPlan } from './plan.ts';
+
+export interface Refitting<Options, Further> {
+  label: string;
+  /** How many fits follow the folds, and how many fits are made together. */
+  further(options: Options): number;
+  batch: number;
+  /** For each score, the seconds of one fit; nothing where it has no model. */
+  seconds(job: JobView<Options>): Promise<(number | null | undefined)[]>;
+  /** `fitFurther` adds the further fits of these numbers to what its task has so far. */
+  load(
+    job: Job<Options>,
+    part: number,
+  ): Promise<{ design: DesignMatrix; fit: Fitter; fitFurther(numbers: number[], sofar?: Further): Further }>;
+}
+
+interface Refits<Further> {
+  heldOut: HeldOut[];
+  further?: Further;
+}
+
+export interface RefitStage<Options, Further> extends Stage<Options> {
+  /** Nothing, where the score has no model. */
+  predictions(job: Job<Options>, part: number): Promise<CrossValidated | undefined>;
+  /** Calls `visit` with each task's further fits, in no fixed order. */
+  visitFurther(job: Job<Options>, part: number, visit: (further: Further) => void): Promise<void>;
+}
+
+export function refitStageOf<Options extends { seed: number }, Further>({
+  label,
+  further,
+  batch,
+  seconds,
+  load,
+}: Refitting<Options, Further>): RefitStage<Options, Further> {
+  async function tasks(job: JobView<Options>): Promise<Task[]> {
+    const { workers, shortest, longest } = job.pace;
+    const fits = FOLDS + further(job.options);
+    return (await seconds(job)).flatMap((each, part) => {
+      if (!each) return [];
+      const ofTask = Math.min(longest, Math.max(shortest, (each * fits) / (4 * workers)));
+      return splitTasks(part, fits, batch * Math.ceil(ofTask / each / batch));
+    });
+  }
+  async function visitTasks(
+    job: Job<Options>,
+    part: number,
+    wanted: (task: Task) => boolean,
+    visit: (refits: Refits<Further>) => void,
+  ): Promise<void> {
+    const own = (await tasks(job)).filter((task) => task.part === part && wanted(task));
+    await mapConcurrently(own, 8, async (task) => visit(await job.load(`refit/${taskName(task)}`)));
+  }
+  return {
+    name: 'refit',
+    label,
+    tasks,
+    async run(job, { part, from, to }) {
+      const { design, fit, fitFurther } = await job.keep(`training-${part}`, () => load(job, part));
+      const result: Refits<Further> = { heldOut: [] };
+      for (const numbers of batchesOf(range(to).slice(from), batch)) {
+        await job.checkpoint();
+        const [folds, others] = [numbers.filter((k) => k < FOLDS), numbers.filter((k) => k >= FOLDS)];
+        result.heldOut.push(...predictFolds(design, fit, folds, job.options.seed));
+        if (others.length)
+          result.further = fitFurther(
+            others.map((k) => k - FOLDS),
+            result.further,
+          );
+      }
+      return { result };
+    },
+    async predictions(job, part) {
+      const heldOut: HeldOut[] = [];
+      await visitTasks(
+        job,
+        part,
+        ({ from }) => from < FOLDS,
+        (refits) => heldOut.push(...refits.heldOut),
+      );
+      return heldOut.length ? crossValidated(heldOut, (await loadPlan(job)).samples[part].score.deficit) : undefined;
+    },
+    visitFurther: (job, part, visit) =>
+      visitTasks(
+        job,
+        part,
+        ({ to }) => to > FOLDS,
+        (refits) => visit(refits.further as Further),
+      ),
+  };
+}
