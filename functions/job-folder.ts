@@ -23,7 +23,7 @@ export const RESULTS = 'results/';
 export const SUMMARY = RESULTS + SUMMARY_FILE;
 export const UNDERLAY = 'underlay.nii.gz';
 /** Goes up whenever a task's result changes in shape or meaning. */
-const WORK_LAYOUT = 7;
+const WORK_LAYOUT = 8;
 /** Intermediate objects belong to one release, so that a job under way during an upgrade starts afresh. */
 export const WORK = `work/${VERSION}-${WORK_LAYOUT}/`;
 

@@ -206,7 +206,18 @@ const FIELDS: Record<Kind, z.ZodObject> = {
       z.object({
         score: z.string(),
         voxels: z.int(),
-        pairs: list(z.object({ id: z.string(), image: z.string(), voxels: z.int(), millilitres: z.number() })),
+        pairs: list(
+          z.object({
+            id: z.string(),
+            image: z.string(),
+            voxels: z.int(),
+            millilitres: z.number(),
+            outsideBrain: z
+              .number()
+              .optional()
+              .describe('The share of the lesion outside the brain of a standard space'),
+          }),
+        ),
         excluded,
       }),
     ),

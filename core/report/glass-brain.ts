@@ -4,7 +4,7 @@ import { boxOf, MILLIMETRES, positionOf, vector, voxelSize, type Grid, type Vect
 import { nearestVoxel } from '../image/sample.ts';
 import type { Underlay } from '../image/underlay.ts';
 import { markup, type Html } from './html.ts';
-import { DARK_WIDTH, darkDrawing, paletteEntry, paintOf, type Colouring } from './paint.ts';
+import { DARK_WIDTH, darkDrawing, paintOf, paletteEntry, type Colouring } from './paint.ts';
 import { pngUrl } from './png.ts';
 
 const GAP = 16;
@@ -146,13 +146,14 @@ export class GlassBrain {
     return (title, { views }, colouring) => {
       const paint = paintOf(colouring);
       let left = GAP;
+      const mark = (side: string): string => (this.grid.space || !'LR'.includes(side) ? side : `${side}?`);
       const panels = VIEWS.map(({ across, up, label, sides }, view) => {
         const [columns, rows] = [this.shape[across], this.shape[up]];
         const [x, width, height] = [left, columns * zoom, rows * zoom].map(Math.round);
         left += width + GAP;
         const data = greys[view].map((grey, at) => paletteEntry(paint, views[view][at], grey));
         return markup`<image x="${x}" y="${Math.round(8 + (tallest - height) / 2)}" width="${width}" height="${height}" preserveAspectRatio="none" style="image-rendering:auto" href="${pngUrl(columns, rows, data, paint.palette)}"/>
-<text x="${x + 12}" y="24">${sides[0]}</text><text x="${x + width - 12}" y="24" text-anchor="end">${sides[1]}</text><text x="${x + width / 2}" y="${tallest + 20}" text-anchor="middle">${label}</text>`;
+<text x="${x + 12}" y="24">${mark(sides[0])}</text><text x="${x + width - 12}" y="24" text-anchor="end">${mark(sides[1])}</text><text x="${x + width / 2}" y="${tallest + 20}" text-anchor="middle">${label}</text>`;
       });
       return darkDrawing(title, panels, colouring, tallest + 4);
     };

@@ -1,7 +1,9 @@
 import { countBelow, range } from '../arrays.ts';
+import { MOST_OUTSIDE, shareOutsideBrain } from '../cohort/outside-brain.ts';
 import { forEachRow, leftShare, volumeOf, type Runs } from '../cohort/runs.ts';
 import { millilitres, vector, type Grid } from '../image/grid.ts';
 import { nearestVoxel } from '../image/sample.ts';
+import { sidesAreKnown } from '../image/space.ts';
 import type { Underlay } from '../image/underlay.ts';
 import { percent } from '../text.ts';
 import { along, seriesColour, type Rgb } from './colours.ts';
@@ -15,8 +17,9 @@ export interface Portrait {
   /** A data URL of the axial slice that holds most of it, with the patient's left on the left. */
   picture: string;
   millilitres: number;
-  left: number;
-  /** The share of it that lies where the anatomy is black. */
+  /** The share of it in the left hemisphere; undefined where the sides are not known. */
+  left?: number;
+  /** The share of it that lies where the anatomy is black; without one, outside the brain of a standard space. */
   outside: number;
 }
 
@@ -51,21 +54,21 @@ export function portraitOf(runs: Runs, grid: Grid, anatomy?: Underlay): Portrait
   return {
     picture: pngUrl(slice.width, slice.height, data, PALETTE),
     millilitres: millilitres(grid, voxels),
-    left: leftShare(runs, grid),
-    outside: voxels && outside / voxels,
+    left: sidesAreKnown(grid) ? leftShare(runs, grid) : undefined,
+    outside: anatomy ? voxels && outside / voxels : (shareOutsideBrain(runs, grid) ?? 0),
   };
 }
 
 /** What is doubtful about each lesion, beside the others; '' where nothing is. */
 export function doubtsAbout(portraits: Portrait[]): string[] {
-  const sideOf = ({ left }: Portrait): string => (left > 0.5 ? 'left' : 'right');
+  const sideOf = ({ left }: Portrait): string => (left === undefined ? 'unknown' : left > 0.5 ? 'left' : 'right');
   const filled = portraits.filter((portrait) => portrait.millilitres > 0);
   const isRare = (side: string): boolean =>
     filled.filter((other) => sideOf(other) === side).length <= 0.1 * filled.length;
-  const rare = ['left', 'right'].find(isRare);
+  const rare = filled.some(({ left }) => left === undefined) ? undefined : ['left', 'right'].find(isRare);
   return portraits.map((portrait) => {
     if (portrait.millilitres === 0) return 'Empty';
-    if (portrait.outside > 1 / 3) return `${percent(portrait.outside)} outside the brain`;
+    if (portrait.outside > MOST_OUTSIDE) return `${percent(portrait.outside)} outside the brain`;
     return sideOf(portrait) === rare ? `On the ${rare}, unlike most` : '';
   });
 }

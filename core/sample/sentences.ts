@@ -1,5 +1,6 @@
 import { groupBy } from '../arrays.ts';
 import type { Exclusion } from '../cohort/match.ts';
+import { lesionRuleSentences } from '../cohort/one-rule.ts';
 import { folded, paragraph, section, table, type Content } from '../report/html.ts';
 import type { Sentences } from '../report/page.ts';
 import { count, listSome, plural } from '../text.ts';
@@ -33,12 +34,19 @@ export const mirrorNotes = (side: string | undefined, mirrored: string[] = [], m
 
 /** Which rows were used, who was left out, and whose lesion was flipped. */
 export const sampleSentences = (
-  { where, missing, mirror }: Pick<CohortOptions, 'where' | 'missing' | 'mirror'>,
+  {
+    where,
+    missing,
+    mirror,
+    labels,
+    lesionThreshold,
+  }: Pick<CohortOptions, 'where' | 'missing' | 'mirror' | 'labels' | 'lesionThreshold'>,
   { subjects, compared }: Pick<SampleFields, 'subjects' | 'compared'>,
 ): Sentences => [
   compared && comparisonSentence(compared),
   where !== undefined && `Rows of the table were used where ${conditionsOf(where).join(' and ')}.`,
   missing !== undefined && `Values of ${missing.join(' or ')} counted as missing.`,
+  ...lesionRuleSentences({ labels, lesionThreshold }),
   exclusionSentence(subjects.excluded),
   ...mirrorNotes(mirror, subjects.mirrored, 8),
 ];

@@ -20,6 +20,8 @@ export const lesionOptions = z.strictObject({
   categorical: cohort.categorical,
   missing: cohort.missing,
   where: cohort.where,
+  labels: cohort.labels,
+  lesionThreshold: cohort.lesionThreshold,
   mirror: cohort.mirror,
   volumeControl: z
     .enum(['covariate', 'score', 'dtlvc', 'none'])

@@ -15,7 +15,7 @@ const flagsOf = (kind) => [...Object.keys(requestSchema(kind).shape).map(flagOf)
 /** What a kind's code holds and cannot say, or says of another command. */
 const UNSAID = {
   foci: [/every value is above the/, /can be saved/, /two different columns/],
-  group: [/has several numeric columns/, /two different columns/],
+  group: [/directions for/, /has several numeric columns/, /two different columns/],
   subsample: [/two different columns/],
   study: [/can be saved/],
   layers: [/name its text in --missing/],

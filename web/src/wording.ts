@@ -131,6 +131,7 @@ const LABELS: Record<string, string> = {
   mixing: 'Mixing matrix',
   missing: 'Codes for missing',
   where: 'Only rows where',
+  labels: 'Labels that are lesion',
   mirror: 'Mirror onto',
   minVoxels: 'Smallest cluster',
   icaRule: 'ICA rule',

@@ -5,7 +5,8 @@ import type { Files } from '../../files/files.ts';
 import { FOCI_MODEL, type FociModel } from '../../foci/model.ts';
 import { millilitres } from '../../image/grid.ts';
 import { BUNDLE_MODEL, type BundleModel } from '../../loads/bundle-model.ts';
-import { readModel, volumeTerms, type Fitted, type ModelSort } from '../../sample/fitted.ts';
+import { modelSizeOf, termValues } from '../../sample/design.ts';
+import { lesionTermsOf, readModel, type Fitted, type ModelSort } from '../../sample/fitted.ts';
 import { intervalAround } from '../../stats/intervals.ts';
 
 export type AnyModel = FociModel | BundleModel;
@@ -41,7 +42,7 @@ export function predictionOf(
   covariates: number[],
 ): Prediction {
   const ml = millilitres(grid, volumeOf(runs));
-  const terms = [1, ...covariates, ...volumeTerms(ml, model.grid)];
+  const terms = [1, ...covariates, ...termValues(lesionTermsOf(model), modelSizeOf(ml, model.grid))];
   const predicted = dot(model.line, terms) + (model.score.deficit === 'high' ? deficit : -deficit);
   const [lower, upper] = intervalAround(model.interval, predicted, ml);
   return { predicted, lower, upper, baseline: dot(model.baseline, terms), millilitres: ml, outside };

@@ -1,5 +1,6 @@
 import { leftShare, runsOf } from '../../cohort/runs.ts';
 import { millilitres } from '../../image/grid.ts';
+import { sidesAreKnown } from '../../image/space.ts';
 import { rounded } from '../../inference/maps.ts';
 import type { Job } from '../../job/analysis.ts';
 import { mergeParts } from '../../job/parts.ts';
@@ -33,7 +34,7 @@ interface Outcome extends Pick<Analysed, 'kind' | 'state' | 'reason'> {
 
 async function finishMember(job: Job<StudyOptions>, member: Member, results: Results): Promise<Outcome> {
   const { name: kind, leftOut } = member;
-  const reason = leftOut ?? (await member.failureBefore(job));
+  const reason = await (leftOut ? member.whyLeftOut(job) : member.failureBefore(job));
   const outcome: Outcome = {
     kind,
     state: leftOut ? 'left out' : reason ? 'failed' : 'done',
@@ -134,7 +135,7 @@ function writeScore(
     robustness: robustnessOf(checked, sample, least, options),
   };
   const spared =
-    region.grid.space && !options.mirror
+    sidesAreKnown(region.grid) && !options.mirror
       ? { 0: 'left', 1: 'right' }[leftShare(runsOf(region.voxels), region.grid)]
       : undefined;
   const picture = pictureOf(parts, found, told.explanation.sets.length ? explainer : undefined);

@@ -17,7 +17,8 @@
   let most = $state(AT_ONCE);
   /** A portrait, or why there is none. */
   const drawn = new SvelteMap<string, (Portrait & { warning?: string }) | string>();
-  const read = new WeakMap<Source, Promise<LesionImage>>();
+  const rule = $derived(JSON.stringify({ labels: draft.values.labels, lesionThreshold: draft.values.lesionThreshold }));
+  const read = new WeakMap<Source, { rule: string; image: Promise<LesionImage> }>();
   const keyOf = ({ image, volume }: Pick<Subject, 'image' | 'volume'>): string => `${volume ?? 0} ${image}`;
   const subjects = $derived(sample.subjects.slice(0, most));
   // As text, so that a change to the question does not start the drawing again.
@@ -28,14 +29,18 @@
     list: Subject[],
     sources: Source[],
     under: string | undefined,
+    rule: string,
     signal: AbortSignal,
   ): Promise<void> {
     const anatomy = under ? await underlayIn(sources, under).catch(() => undefined) : undefined;
     for (const subject of list) {
       const source = sources.find(({ name }) => name === subject.image);
       if (signal.aborted || !source) return;
-      if (!read.has(source)) read.set(source, readLesions(filesOf(sources), source.name));
-      const portrait = await (read.get(source) as Promise<LesionImage>)
+      const known = read.get(source);
+      const image =
+        known?.rule === rule ? known.image : readLesions(filesOf(sources), source.name, 'lesion', JSON.parse(rule));
+      read.set(source, { rule, image });
+      const portrait = await image
         .then(({ lesions, grid, warnings }) => ({
           ...portraitOf(lesions[subject.volume ?? 0], grid, anatomy),
           warning: warnings[0],
@@ -48,7 +53,7 @@
 
   $effect(() => {
     const stop = new AbortController();
-    if (!paused) void draw(JSON.parse(wanted), draft.allSources, underlay, stop.signal);
+    if (!paused) void draw(JSON.parse(wanted), draft.allSources, underlay, rule, stop.signal);
     return () => stop.abort();
   });
 
