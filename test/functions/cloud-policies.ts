@@ -63,6 +63,15 @@ function formsOf(study) {
       { ...options, features: 'f.csv', volumeControl: 'none' },
     ],
     [
+      'regions',
+      'a table of features for each subject',
+      {
+        ...scores,
+        ...Object.fromEntries(ids.map((id, s) => [`f/${id}.csv`, `a,b\n${study.age[s]},${(s * 7) % 11}\n`])),
+      },
+      { ...options, features: 'f', volumeControl: 'none' },
+    ],
+    [
       'disconnection',
       "an atlas, and the patients' maps",
       wired.files,

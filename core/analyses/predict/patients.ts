@@ -4,6 +4,7 @@ import { notPatients } from '../../cohort/not-patients.ts';
 import { optionError } from '../../errors.ts';
 import { baseName, howToConvert, isForeignImage, withoutImageEnding } from '../../files/names.ts';
 import type { Fitted } from '../../sample/fitted.ts';
+import { checkMissingColumns } from '../../sample/missing.ts';
 import { pair } from '../../sample/sample.ts';
 import { strayValues } from '../../sample/suspects.ts';
 import { categoricalVariable, numericVariable, valueKey, withoutCodes, type Variable } from '../../sample/variables.ts';
@@ -61,6 +62,7 @@ export function patientsOfTable(
   options: PredictOptions,
   warn: Warn,
 ): Patients {
+  checkMissingColumns([whole], options.missing);
   const table = withoutCodes(whole, options.missing);
   const names = model.covariates.map(({ name }) => name);
   const [scoreName] = options.score

@@ -87,7 +87,7 @@ function regionMethods(summary: RegionFindings, least: number, cite: Cite): Sent
     `Region-based lesion-symptom mapping of ${options.score[0]} in ${plural(subjects.used.length, 'participant')} was carried out with Voxelburst ${VERSION}.`,
     ...sampleSentences(options, summary),
     options.features
-      ? `The ${count(regions.length)} measures were taken from ${options.features}.`
+      ? `The ${count(regions.length)} measures were taken from ${typeof options.features === 'string' ? options.features : plural(options.features.length, 'table')}.`
       : `The load of each of ${options.atlas ? `the ${plural(regions.length, 'region')} of ${options.atlas} was the share of its voxels` : `${plural(regions.length, 'tract')} was the share of its summed probability`} that was lesioned${options.mask ? `, within ${options.mask}` : ''}, after sampling on the lesions' grid by nearest neighbour.`,
     ...loadSentences(regions, summary, least, cite),
     `That rested on each one's ${options.pValues} p-value.`,

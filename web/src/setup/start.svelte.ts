@@ -2,7 +2,7 @@ import { parseRequest } from '../../../core/analyses/kinds.ts';
 import { Problems } from '../../../core/errors.ts';
 import { isForeignImage, NAME_ONLY, stemOf } from '../../../core/files/names.ts';
 import { pair, type SampleOptions } from '../../../core/sample/sample.ts';
-import { findTractograms } from '../../../core/streamlines/find.ts';
+import { tractogramFilesFor } from '../../../core/streamlines/find.ts';
 import { shelf } from '../anatomy/shelf.svelte.ts';
 import { computer } from '../places/computer.svelte.ts';
 import { session } from '../session.svelte.ts';
@@ -50,7 +50,7 @@ export async function startJob(
       .filter(({ name }) => name !== draft.imageOption)
       .flatMap(({ name, file }) =>
         file === 'tractogram' && !draft.earlier
-          ? findTractograms(
+          ? tractogramFilesFor(
               name,
               draft.allSources.map((source) => source.name),
               options[name] as string[],
