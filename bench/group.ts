@@ -32,7 +32,7 @@ function brainImages(random: Random): { region: Region; images: Float32Array[] }
   const fields = range(4).map(() => Float32Array.from(noise()));
   const images = range(SUBJECTS).map((s) => {
     const [field, image, by] = [fields[s % 4], new Float32Array(voxels.length), random.below(voxelCount(MNI_2MM))];
-    for (let place = 0; place < image.length; place++) image[place] = field[(voxels[place] + by) % field.length];
+    for (let index = 0; index < image.length; index++) image[index] = field[(voxels[index] + by) % field.length];
     return image;
   });
   return { region: { grid: MNI_2MM, voxels }, images };
@@ -47,7 +47,7 @@ export function groupKernels(): void {
   const { columns, questions } = studyOfSample({ ...sampleOf(images.map((_, s) => s % 2)), covariates }, options);
   const contrast = contrastOf(columns, questions[0], undefined, options);
   const data = new Float64Array(voxels * SUBJECTS);
-  images.forEach((image, s) => image.forEach((value, place) => (data[place * SUBJECTS + s] = value)));
+  images.forEach((image, s) => image.forEach((value, index) => (data[index * SUBJECTS + s] = value)));
   const { values } = fitSlab(data, contrast);
   const engineOf = (changes: Partial<GroupOptions>): Engine =>
     new Engine(

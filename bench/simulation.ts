@@ -41,9 +41,9 @@ export class VirtualClock implements Clock {
 
   after(seconds: number, act: () => void): () => void {
     const entry: { act?: () => void } = { act };
-    const place = countBelow(this.due, this.time + seconds + 1e-9);
-    this.due.splice(place, 0, this.time + seconds);
-    this.acts.splice(place, 0, entry);
+    const index = countBelow(this.due, this.time + seconds + 1e-9);
+    this.due.splice(index, 0, this.time + seconds);
+    this.acts.splice(index, 0, entry);
     return () => (entry.act = undefined);
   }
 

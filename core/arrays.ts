@@ -38,29 +38,29 @@ export function countBelow(ascending: ArrayLike<number>, x: number): number {
 }
 
 /** The places of the values that are above `floor`, ascending; with `absolute`, whatever their sign. */
-export function placesAbove(values: ArrayLike<number>, floor: number, absolute = false): Uint32Array {
-  const places = new Uint32Array(values.length);
+export function indicesAbove(values: ArrayLike<number>, floor: number, absolute = false): Uint32Array {
+  const indices = new Uint32Array(values.length);
   const ceiling = absolute ? -floor : -Infinity;
   let size = 0;
-  for (let place = 0; place < places.length; place++)
-    if (values[place] > floor || values[place] < ceiling) places[size++] = place;
-  return places.subarray(0, size);
+  for (let index = 0; index < indices.length; index++)
+    if (values[index] > floor || values[index] < ceiling) indices[size++] = index;
+  return indices.subarray(0, size);
 }
 
-export const nonZeroPlaces = (values: ArrayLike<number>): Uint32Array => placesAbove(values, 0, true);
+export const nonZeroIndices = (values: ArrayLike<number>): Uint32Array => indicesAbove(values, 0, true);
 
 /** Writes the values at these places into `target`, one after another. */
 export function gather<T extends Float32Array | Float64Array>(
   values: ArrayLike<number>,
-  places: Uint32Array,
+  indices: Uint32Array,
   target: T,
 ): T {
-  for (let i = 0; i < places.length; i++) target[i] = values[places[i]];
+  for (let i = 0; i < indices.length; i++) target[i] = values[indices[i]];
   return target;
 }
 
 /** All the places of an array, or `most` of them. The golden ratio spreads them evenly, whatever the length of a row. */
-export const spreadPlaces = (length: number, most: number): number[] =>
+export const spreadIndices = (length: number, most: number): number[] =>
   length <= most ? range(length) : range(most).map((i) => Math.floor(((i * 0.6180339887498949) % 1) * length));
 
 export const batchesOf = <T>(items: T[], size: number): T[][] =>

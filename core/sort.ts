@@ -7,11 +7,11 @@ export function sortFloats(values: Float32Array): Float32Array {
   if (values.length < FEW) return values.sort();
   const bits = new Int32Array(values.buffer, values.byteOffset, values.length);
   const spare = new Int32Array(values.length);
-  const places = new Int32Array(3 << RADIX_BITS);
-  for (let i = 0; i < bits.length; i++) for (let pass = 0; pass < 3; pass++) places[slotOf(bits[i], pass)]++;
-  sortByDigit(bits, spare, places, 0);
-  sortByDigit(spare, bits, places, 1);
-  sortByDigit(bits, spare, places, 2);
+  const indices = new Int32Array(3 << RADIX_BITS);
+  for (let i = 0; i < bits.length; i++) for (let pass = 0; pass < 3; pass++) indices[slotOf(bits[i], pass)]++;
+  sortByDigit(bits, spare, indices, 0);
+  sortByDigit(spare, bits, indices, 1);
+  sortByDigit(bits, spare, indices, 2);
   bits.set(spare);
   return values;
 }
@@ -21,10 +21,10 @@ const slotOf = (bits: number, pass: number): number =>
   (pass << RADIX_BITS) + (((bits ^ ((bits >> 31) | (1 << 31))) >>> (pass * RADIX_BITS)) & ((1 << RADIX_BITS) - 1));
 
 /** `places` comes with how many values each slot has. */
-function sortByDigit(from: Int32Array, to: Int32Array, places: Int32Array, pass: number): void {
+function sortByDigit(from: Int32Array, to: Int32Array, indices: Int32Array, pass: number): void {
   for (let slot = pass << RADIX_BITS, before = 0; slot < (pass + 1) << RADIX_BITS; slot++)
-    [places[slot], before] = [before, before + places[slot]];
-  for (let i = 0; i < from.length; i++) to[places[slotOf(from[i], pass)]++] = from[i];
+    [indices[slot], before] = [before, before + indices[slot]];
+  for (let i = 0; i < from.length; i++) to[indices[slotOf(from[i], pass)]++] = from[i];
 }
 
 /** The value that sorting would put at `index`, of values that are not negative. Their bits are in their order. */

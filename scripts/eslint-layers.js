@@ -14,7 +14,7 @@ const LAYERS = [
   ['report', 'permute', 'example'],
   ['job'],
   ['sample', 'inference', 'fmri'],
-  ['voxelwise', 'foci', 'loads'],
+  ['voxelwise', 'foci', 'measures'],
   ['analyses'],
   ['api'],
 ];

@@ -37,8 +37,8 @@ export async function covered([radius, r, sites]: (typeof ROWS)[number]): Promis
   const trials = new FociTrials(cohort, region);
   const random = new Random(radius, 100 * r + sites);
   const studies = range(STUDIES).flatMap((seed) => {
-    const places = range(sites).map(() => random.below(region.voxels.length));
-    const each = places.map((place) => standardised(damageAround(cohort, region.voxels[place], radius)));
+    const indices = range(sites).map(() => random.below(region.voxels.length));
+    const each = indices.map((index) => standardised(damageAround(cohort, region.voxels[index], radius)));
     const deficits = withNoise(
       each[0].map((_, s) => sum(each.map((own) => own[s]))),
       r,
@@ -46,7 +46,7 @@ export async function covered([radius, r, sites]: (typeof ROWS)[number]): Promis
     );
     if (!trials.opens(deficits, seed)) return [];
     const { inside, centre } = centreOf(cohort, region, trials.training(deficits));
-    return { holds: places.some((place) => inside[place]), ml: centre.ml };
+    return { holds: indices.some((index) => inside[index]), ml: centre.ml };
   });
   return [
     studies.length,

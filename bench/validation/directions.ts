@@ -1,13 +1,13 @@
 // How often the warning on a score's direction fires, when the direction is right and when it is wrong.
 import { range } from '../../core/arrays.ts';
-import { testableAmong, testsOf } from '../../core/loads/tests.ts';
+import { testableAmong, testsOf } from '../../core/measures/tests.ts';
 import { lesionEngine } from '../../core/permute/lesion-engine.ts';
 import { Random } from '../../core/random.ts';
 import { directionWarnings } from '../../core/sample/direction.ts';
 import { leastLesions } from '../../core/sample/territory.ts';
 import { fixed } from '../../core/text.ts';
 import { printTable } from '../harness.ts';
-import { loadOptionsOf } from './finders.ts';
+import { measureOptionsOf } from './finders.ts';
 import { mossCohort, regionDamage } from './moss.ts';
 import { normalsOf, withNoise } from './null-scores.ts';
 import { inProcesses } from './parallel.ts';
@@ -35,7 +35,7 @@ export async function directionRates({ name, subjects }: (typeof SETTINGS)[numbe
     const trials = new LesionTrials({ ...whole, lesions: among(whole.lesions, drawn) });
     const { volumes } = trials.layout;
     const measures = regions.map((region) => ({ ...region, values: among(region.values, drawn) }));
-    const options = loadOptionsOf({});
+    const options = measureOptionsOf({});
     const causes = testableAmong(measures, leastLesions(options.minLesions, subjects));
     for (let set = draw; set < SETS; set += draws)
       EFFECTS.forEach((effect, e) => {

@@ -14,10 +14,10 @@ import { mean, range } from '../../core/arrays.ts';
 import { volumeOf } from '../../core/cohort/runs.ts';
 import { Problems } from '../../core/errors.ts';
 import { parseOptions } from '../../core/job/options.ts';
-import { bundleMeasures } from '../../core/loads/measures.ts';
-import { withLoadDefaults } from '../../core/loads/options.ts';
-import { testedAmong } from '../../core/loads/rows.ts';
-import { testableAmong } from '../../core/loads/tests.ts';
+import { bundleMeasures } from '../../core/measures/measures.ts';
+import { withMeasureDefaults } from '../../core/measures/options.ts';
+import { testedAmong } from '../../core/measures/rows.ts';
+import { testableAmong } from '../../core/measures/tests.ts';
 import { largestOf } from '../../core/permute/engine.ts';
 import { featureEngine, type FeatureDesign } from '../../core/permute/features.ts';
 import { lesionEngine } from '../../core/permute/lesion-engine.ts';
@@ -28,7 +28,7 @@ import { revisit } from '../../core/streamlines/read.ts';
 import { voxelTracer } from '../../core/streamlines/voxels.ts';
 import { fixed } from '../../core/text.ts';
 import { HCP, printTable } from '../harness.ts';
-import { finderOf, loadOptionsOf, loadRowsOf, type Finder } from './finders.ts';
+import { finderOf, measureOptionsOf, measureRowsOf, type Finder } from './finders.ts';
 import { FociTrials } from './foci-trial.ts';
 import { aalAtlas, hcpCuts, mossCohort } from './moss.ts';
 import { normalsOf, nullDeficits, NULLS, withNoise } from './null-scores.ts';
@@ -43,7 +43,10 @@ const LEVELS = { [BUNDLES]: 'Bundles', v1: 'Streamlines', [PAIRS]: 'Pairs', [PAI
 const SETTINGS = COHORTS.flatMap((name) => [30, 60, 131].map((subjects) => ({ name, subjects })));
 
 export const disconnectionOptionsOf = (given: Record<string, unknown>): ResolvedDisconnectionOptions =>
-  withLoadDefaults(parseOptions(disconnectionOptions, { scores: 'table', deficit: 'high', ...given }), new Problems());
+  withMeasureDefaults(
+    parseOptions(disconnectionOptions, { scores: 'table', deficit: 'high', ...given }),
+    new Problems(),
+  );
 
 /** Whether each level finds anything. The designs' models are replaced for each set of scores. */
 function levelFinders(data: Disconnected): Record<string, Finder> {
@@ -64,13 +67,13 @@ function levelFinders(data: Disconnected): Record<string, Finder> {
   const sets = {
     run: (from: number, to: number) => both.run(from, to, { bonferroni: 0, fdr: 0 }).filter((_, i) => i % 2),
   };
-  const ofLoads = (design: FeatureDesign, engine = featureEngine(design)): Finder =>
+  const ofMeasures = (design: FeatureDesign, engine = featureEngine(design)): Finder =>
     finderOf(engine, design.model, scoresOf, () => largestOf(engine));
   const single = lesionEngine(streamlines);
   return {
-    [BUNDLES]: ofLoads(bundles),
+    [BUNDLES]: ofMeasures(bundles),
     v1: finderOf(single, streamlines.model, scoresOf, () => largestOf(single)),
-    [PAIRS]: ofLoads(pairs),
+    [PAIRS]: ofMeasures(pairs),
     [PAIR_SETS]: finderOf(sets, pairs.model, scoresOf, () => largestSet(observer.observe().statistic)),
   };
 }
@@ -83,8 +86,8 @@ export async function levelRates({ name, subjects }: (typeof SETTINGS)[number]):
   const shares = Object.keys(LEVELS).map(() => NULLS.map(() => 0));
   const draws = subjects < whole.lesions.length ? DRAWS : 1;
   for (const draw of range(draws)) {
-    const places = drawOf(whole, subjects, draw);
-    const [cuts, volumes] = [among(cut.cuts, places), among(whole.lesions, places).map(volumeOf)];
+    const indices = drawOf(whole, subjects, draw);
+    const [cuts, volumes] = [among(cut.cuts, indices), among(whole.lesions, indices).map(volumeOf)];
     const finders = levelFinders({
       ...cut,
       cuts,
@@ -131,7 +134,7 @@ export async function bundleAsCause(r: number): Promise<number[]> {
       const seed = 100 * b + repeat;
       const deficits = withNoise(Array.from(measures[b].values), r, normalsOf(seed, 'power'));
       const [first] = testedAmong(
-        loadRowsOf({ measures, volumes }, sampleOf(deficits), loadOptionsOf({ ...TEST, seed })),
+        measureRowsOf({ measures, volumes }, sampleOf(deficits), measureOptionsOf({ ...TEST, seed })),
       );
       const found = first.pFwer <= TEST.alpha;
       return [

@@ -1,17 +1,17 @@
 import { mean, range, sum } from '../../core/arrays.ts';
 import type { Cohort } from '../../core/cohort/assemble.ts';
 import { volumeOf } from '../../core/cohort/runs.ts';
-import { candidatesOf, Given, type Candidates, type Sort } from '../../core/loads/conditional.ts';
-import { doesAsWell, explanationOf, searchOf, trialsOf, type Explanation } from '../../core/loads/explanation.ts';
-import { bundleMeasures, damagedIn, type Measure } from '../../core/loads/measures.ts';
-import { testableAmong } from '../../core/loads/tests.ts';
+import { candidatesOf, ConditionalTest, type CandidateKind, type Candidates } from '../../core/measures/conditional.ts';
+import { doesAsWell, explanationOf, searchOf, trialsOf, type Explanation } from '../../core/measures/explanation.ts';
+import { bundleMeasures, damagedIn, type Measure } from '../../core/measures/measures.ts';
+import { testableAmong } from '../../core/measures/tests.ts';
 import { shufflerOf } from '../../core/permute/shuffle.ts';
 import { strataOf } from '../../core/permute/strata.ts';
 import { leastLesions } from '../../core/sample/territory.ts';
 import { fixed } from '../../core/text.ts';
 import { printTable } from '../harness.ts';
-import { loadOptionsOf } from './finders.ts';
-import { aalParcels, damageTo, hcpCuts, leftArea, loadsOf } from './moss.ts';
+import { measureOptionsOf } from './finders.ts';
+import { aalParcels, damageTo, hcpCuts, leftArea, sharesOf } from './moss.ts';
 import { normalsOf, nullDeficits, NULLS, standardised, withNoise } from './null-scores.ts';
 import { inProcesses } from './parallel.ts';
 import { sampleOf } from './trial.ts';
@@ -23,7 +23,7 @@ const NULL_SETS = 400;
 /** The candidates of some of a cohort's subjects: AAL's regions and the bundles. */
 class Contest {
   readonly measures: Measure[];
-  private readonly sorts: Sort[];
+  private readonly kinds: CandidateKind[];
 
   constructor(
     regions: Measure[],
@@ -31,20 +31,20 @@ class Contest {
     readonly volumes: number[],
   ) {
     const least = leastLesions('10%', volumes.length);
-    const [places, connections] = [regions, bundles].map((all) => among(all, testableAmong(all, least)));
-    this.measures = [...places, ...connections];
-    this.sorts = this.measures.map((_, m) => (m < places.length ? 'place' : 'connection'));
+    const [tested, connections] = [regions, bundles].map((all) => among(all, testableAmong(all, least)));
+    this.measures = [...tested, ...connections];
+    this.kinds = this.measures.map((_, m) => (m < tested.length ? 'place' : 'connection'));
   }
 
   private candidates(deficits: number[], seed: number): Candidates {
-    const { measures, volumes, sorts } = this;
-    const options = loadOptionsOf({ seed, permutations: 399 });
+    const { measures, volumes, kinds } = this;
+    const options = measureOptionsOf({ seed, permutations: 399 });
     const groups = strataOf(volumes, options.strata as number);
-    return { ...candidatesOf(measures, { sample: sampleOf(deficits), volumes, groups }, options), sorts };
+    return { ...candidatesOf(measures, { sample: sampleOf(deficits), volumes, groups }, options), kinds };
   }
 
   hasAnySet(deficits: number[], seed: number): boolean {
-    return new Given(this.candidates(deficits, seed), []).remains();
+    return new ConditionalTest(this.candidates(deficits, seed), []).remains();
   }
 
   explain(deficits: number[], seed: number): Explanation & { survivors: number } {
@@ -63,16 +63,16 @@ async function contestsOf(
 ): Promise<{ cohort: Cohort; regions: Measure[]; among(subjects: number, draw: number): Contest }> {
   const cohort = await cohortNamed(name);
   const cut = await hcpCuts(cohort);
-  const [regions, bundles] = [loadsOf(await aalParcels(cohort)), bundleMeasures(cut.cuts, cut)];
+  const [regions, bundles] = [sharesOf(await aalParcels(cohort)), bundleMeasures(cut.cuts, cut)];
   const volumes = cohort.lesions.map(volumeOf);
   return {
     cohort,
     regions,
     among(subjects, draw) {
-      const places = subjects < volumes.length ? drawOf(cohort, subjects, draw) : range(subjects);
+      const indices = subjects < volumes.length ? drawOf(cohort, subjects, draw) : range(subjects);
       const own = (all: Measure[]): Measure[] =>
-        all.map((measure) => ({ ...measure, values: among(measure.values, places) }));
-      return new Contest(own(regions), own(bundles), among(volumes, places));
+        all.map((measure) => ({ ...measure, values: among(measure.values, indices) }));
+      return new Contest(own(regions), own(bundles), among(volumes, indices));
     },
   };
 }
@@ -147,18 +147,18 @@ const AREAS = [6, 21, 22, 37, 39, 40, 44, 45];
 export async function strained(strain: string): Promise<number[]> {
   const { cohort, regions, among: contestAmong } = await contestsOf('moss');
   const contest = contestAmong(131, 0);
-  const places = regions.filter(({ name }) => contest.measures.some((measure) => measure.name === name));
-  const rare = regions.filter((region) => damagedIn(region) >= 5 && !places.includes(region));
+  const tested = regions.filter(({ name }) => contest.measures.some((measure) => measure.name === name));
+  const rare = regions.filter((region) => damagedIn(region) >= 5 && !tested.includes(region));
   const areas = await Promise.all(AREAS.map(async (area) => damageTo(await leftArea(area), cohort)));
   const studies = range(STUDIES / 2).map((seed) => {
-    const two = drawn(places, 2, seed);
+    const two = drawn(tested, 2, seed);
     const combined = (join: (a: number, b: number) => number): number[] =>
       Array.from(two[0].values, (value, s) => join(value, two[1].values[s]));
     const alone = (from: Measure[]): [ArrayLike<number>, Measure[]] =>
       ((own) => [own[0].values, own])(drawn(from, 1, seed));
     const [damage, truth] = [
-      alone(places),
-      alone(contest.measures.slice(places.length)),
+      alone(tested),
+      alone(contest.measures.slice(tested.length)),
       [areas[seed % AREAS.length], []],
       [combined((a, b) => a * b), two],
       [combined(Math.max), two],

@@ -5,18 +5,18 @@ import { contrastsOf } from '../../core/analyses/group/contrasts.ts';
 import { fitSlab } from '../../core/analyses/group/fit.ts';
 import { groupOptions } from '../../core/analyses/group/options.ts';
 import { studyOfSample } from '../../core/analyses/group/table-design.ts';
-import { extent, joinInto, mean, nonZeroPlaces, range, sum } from '../../core/arrays.ts';
+import { extent, joinInto, mean, nonZeroIndices, range, sum } from '../../core/arrays.ts';
 import type { Cohort } from '../../core/cohort/assemble.ts';
 import { centresIn, Gaussians } from '../../core/foci/centres.ts';
 import { parseOptions } from '../../core/job/options.ts';
-import type { Found } from '../../core/loads/measures.ts';
-import { testedAmong } from '../../core/loads/rows.ts';
+import type { Found } from '../../core/measures/measures.ts';
+import { testedAmong } from '../../core/measures/rows.ts';
 import { DenseSource } from '../../core/permute/dense.ts';
 import { Engine } from '../../core/permute/engine.ts';
 import { differenceOf } from '../../core/sample/difference.ts';
 import { fixed } from '../../core/text.ts';
 import { printTable } from '../harness.ts';
-import { lesionFinder, loadFinder, loadOptionsOf, loadRowsOf } from './finders.ts';
+import { lesionFinder, measureFinder, measureOptionsOf, measureRowsOf } from './finders.ts';
 import { aalParcels, damageTo, leftArea } from './moss.ts';
 import { normalsOf, nullDeficits, NULLS, standardised, type NullName } from './null-scores.ts';
 import { inProcesses } from './parallel.ts';
@@ -46,7 +46,7 @@ const falseDiscoveries: Question = (drawn) => (name, seed) => {
   const [sample, given] = [sampleOf(deficitsOf(drawn, name, seed)), { permutations: 999, seed }];
   return [false, true].map((parametric) =>
     testedAmong(
-      loadRowsOf(drawn, sample, loadOptionsOf(parametric ? { ...given, permutations: 19 } : given), parametric),
+      measureRowsOf(drawn, sample, measureOptionsOf(parametric ? { ...given, permutations: 19 } : given), parametric),
     ).some(({ q }) => q <= 0.05),
   );
 };
@@ -63,7 +63,7 @@ const sparseMaps: Question = (drawn) => {
     smoothed.subarray(j * n, (j + 1) * n).map((value) => (value < faint ? 0 : value)),
   );
   const sums = range(n).map((s) => sum(maps.map((values) => values[s])));
-  const tested = maps.filter((values) => nonZeroPlaces(values).length >= n / 10);
+  const tested = maps.filter((values) => nonZeroIndices(values).length >= n / 10);
   const data = joinInto(new Float32Array(tested.length * n), tested);
   return (name, seed) => {
     const options = parseOptions(groupOptions, {
@@ -94,7 +94,7 @@ const sparseMaps: Question = (drawn) => {
 
 /** The scores share half of their noise. */
 const battery: Question = (drawn) => {
-  const finders = [lesionFinder(drawn.trials, {}), loadFinder(drawn, undefined, {})];
+  const finders = [lesionFinder(drawn.trials, {}), measureFinder(drawn, undefined, {})];
   return (name, set) => {
     const normal = normalsOf(set, name);
     const shared = drawn.volumes.map(normal);
@@ -108,7 +108,7 @@ const battery: Question = (drawn) => {
 
 /** Two scores with the same dependence on BA 45, and noise of their own. */
 const comparison: Question = (drawn) => {
-  const finders = [lesionFinder(drawn.trials, {}), loadFinder(drawn, undefined, {})];
+  const finders = [lesionFinder(drawn.trials, {}), measureFinder(drawn, undefined, {})];
   const cause = standardised(drawn.damage);
   return (name, set) => {
     const normal = normalsOf(set, name);
@@ -148,11 +148,11 @@ export async function familyRates([question, name]: string[]): Promise<number[][
   const [parcels, damage] = [await aalParcels(whole), damageTo(await leftArea(45), whole)];
   const shares = NULLS.map(() => rows.map(() => 0));
   for (const draw of range(DRAWS)) {
-    const places = drawOf(whole, subjects, draw);
-    const cohort = { ...whole, lesions: among(whole.lesions, places) };
+    const indices = drawOf(whole, subjects, draw);
+    const cohort = { ...whole, lesions: among(whole.lesions, indices) };
     const trials = new LesionTrials(cohort);
-    const measures = parcels.map((parcel) => ({ name: parcel.name, values: among(parcel.damage, places) }));
-    const finds = ask({ cohort, trials, measures, volumes: trials.layout.volumes, damage: among(damage, places) });
+    const measures = parcels.map((parcel) => ({ name: parcel.name, values: among(parcel.damage, indices) }));
+    const finds = ask({ cohort, trials, measures, volumes: trials.layout.volumes, damage: among(damage, indices) });
     for (let set = draw; set < SETS; set += DRAWS)
       NULLS.forEach((score, k) => finds(score, set).forEach((found, row) => (shares[k][row] += Number(found) / SETS)));
   }

@@ -1,15 +1,15 @@
 // Whether a kind finds anything for a set of scores, by its own models, strata, kernels and thresholds.
-import { gateDesign, type Training } from '../../core/analyses/foci/trainer.ts';
+import { overallTestDesign, type Training } from '../../core/analyses/foci/trainer.ts';
 import { regionsOptions } from '../../core/analyses/regions/options.ts';
 import { range } from '../../core/arrays.ts';
 import { Problems } from '../../core/errors.ts';
 import type { Counts } from '../../core/inference/permute.ts';
 import { parseOptions } from '../../core/job/options.ts';
-import { loadEngine } from '../../core/loads/engine.ts';
-import type { Found } from '../../core/loads/measures.ts';
-import { withLoadDefaults, type LoadOptions } from '../../core/loads/options.ts';
-import { rowsOf, type LoadRow } from '../../core/loads/rows.ts';
-import { testsOf } from '../../core/loads/tests.ts';
+import { measureEngine } from '../../core/measures/engine.ts';
+import type { Found } from '../../core/measures/measures.ts';
+import { withMeasureDefaults, type MeasureOptions } from '../../core/measures/options.ts';
+import { rowsOf, type MeasureRow } from '../../core/measures/rows.ts';
+import { testsOf } from '../../core/measures/tests.ts';
 import { Engine, largestOf } from '../../core/permute/engine.ts';
 import { featureEngine } from '../../core/permute/features.ts';
 import { lesionEngine } from '../../core/permute/lesion-engine.ts';
@@ -32,7 +32,7 @@ export interface Finder {
   draws(sample: Sample, set: number, shuffles: number): { observed: number; shuffled: Float32Array };
 }
 
-type Scores = Pick<Model, 'scores' | 'sloped'>;
+type Scores = Pick<Model, 'scores' | 'withVolumeFit'>;
 
 /** An engine reads its model's scores at each shuffle, so one serves every set. */
 export function finderOf(
@@ -41,7 +41,7 @@ export function finderOf(
   scoresOf: (sample: Sample) => Scores,
   observe: () => number,
 ): Finder {
-  const use = ({ scores, sloped }: Scores): unknown => Object.assign(model, { scores, sloped });
+  const use = ({ scores, withVolumeFit }: Scores): unknown => Object.assign(model, { scores, withVolumeFit });
   const draws: Finder['draws'] = (sample, set, shuffles) => {
     use(scoresOf(sample));
     return { observed: observe(), shuffled: engine.run(set * shuffles, (set + 1) * shuffles) };
@@ -72,22 +72,22 @@ export function lesionFinder(trials: LesionTrials, given: Record<string, unknown
   );
 }
 
-export function gateFinder(training: Training, given: Record<string, unknown>): Finder {
+export function overallTestFinder(training: Training, given: Record<string, unknown>): Finder {
   const sample = sampleOf(training.design.deficit, training.design.blocks);
   const options = { ...shufflingOf(given, [sample], 'if few'), seed: 1, alpha: ALPHA, permutations: PERMUTATIONS };
   const subjects = range(sample.subjects.length);
-  const design = gateDesign(training, subjects, options);
+  const design = overallTestDesign(training, subjects, options);
   const engine = featureEngine(design);
   const scoresOf = ({ score }: Sample): Scores =>
     adjust({ ...training.design, deficit: score.values }, options.slopeShare);
   return finderOf(engine, design.model, scoresOf, () => largestOf(engine));
 }
 
-export const loadOptionsOf = (given: Record<string, unknown>): LoadOptions =>
-  withLoadDefaults(parseOptions(regionsOptions, { scores: 'table', deficit: 'high', ...given }), new Problems());
+export const measureOptionsOf = (given: Record<string, unknown>): MeasureOptions =>
+  withMeasureDefaults(parseOptions(regionsOptions, { scores: 'table', deficit: 'high', ...given }), new Problems());
 
-export function loadFinder(found: Found, sites: number[] | undefined, given: Record<string, unknown>): Finder {
-  const options = loadOptionsOf({ ...given, ...(sites && { blocks: 'site' }) });
+export function measureFinder(found: Found, sites: number[] | undefined, given: Record<string, unknown>): Finder {
+  const options = measureOptionsOf({ ...given, ...(sites && { blocks: 'site' }) });
   const { design } = testsOf({ ...found, sample: sampleOf(found.volumes.map(Math.sin), sites) }, options, () => {});
   const engine = featureEngine(design);
   const scoresOf = (sample: Sample): Scores => modelOf(sample, found.volumes, { ...options, test: 't' }, () => {});
@@ -95,9 +95,9 @@ export function loadFinder(found: Found, sites: number[] | undefined, given: Rec
 }
 
 /** The rows of `regions`, in full. */
-export function loadRowsOf(found: Found, sample: Sample, options: LoadOptions, parametric = false): LoadRow[] {
+export function measureRowsOf(found: Found, sample: Sample, options: MeasureOptions, parametric = false): MeasureRow[] {
   const tests = testsOf({ ...found, sample }, options, () => {});
   const counts: Counts = { bonferroni: 0, fdr: 0 };
-  const largest = new NullDistribution(loadEngine(tests.design).run(0, options.permutations, counts), options.alpha);
+  const largest = new NullDistribution(measureEngine(tests.design).run(0, options.permutations, counts), options.alpha);
   return rowsOf(tests, largest, options.tails, parametric ? undefined : counts.reached);
 }

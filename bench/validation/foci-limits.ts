@@ -42,9 +42,9 @@ function fociAt(widths: number[], cohort: Cohort, region: Region): (deficits: nu
     const nuisance = columnsOf(predictionDesign(sampleOf(deficits), volumes, cohort.grid, TERMS_OF.covariate.fit));
     const [{ weights }] = fitSingleEffects(matrix, nuisance, deficits, [deficits.map(() => 1)]);
     const maps = gaussians.map((own, w) => own.map(weights.subarray(w * centres.length, (w + 1) * centres.length)));
-    const map = maps.reduce((a, b) => a.map((value, place) => value + b[place]));
+    const map = maps.reduce((a, b) => a.map((value, index) => value + b[index]));
     const cut = focusCut(map);
-    return region.voxels.filter((_, place) => map[place] > cut);
+    return region.voxels.filter((_, index) => map[index] > cut);
   };
 }
 

@@ -1,5 +1,5 @@
 import { featuresOf } from '../../core/analyses/foci/prepare.ts';
-import { foldFit, gateDesign, train, type Training } from '../../core/analyses/foci/trainer.ts';
+import { foldFit, overallTestDesign, train, type Training } from '../../core/analyses/foci/trainer.ts';
 import { dot, range } from '../../core/arrays.ts';
 import type { Cohort } from '../../core/cohort/assemble.ts';
 import { volumeOf } from '../../core/cohort/runs.ts';
@@ -36,17 +36,17 @@ export class FociTrials {
   }
 
   opens(deficits: number[], seed: number): boolean {
-    return gateOpens(this.training(deficits), [...deficits.keys()], seed);
+    return isSignificant(this.training(deficits), [...deficits.keys()], seed);
   }
 
   /** The voxels in the foci. */
   foci(deficits: number[], seed: number): Uint32Array {
     const [{ weights }] = train(this.training(deficits), [
-      { subjects: range(deficits.length), open: this.opens(deficits, seed) },
+      { subjects: range(deficits.length), hasFoci: this.opens(deficits, seed) },
     ]);
     const map = this.gaussians.map(weights, FOCUS_SHARE);
     const cut = focusCut(map);
-    return this.region.voxels.filter((_, place) => map[place] > cut);
+    return this.region.voxels.filter((_, index) => map[index] > cut);
   }
 
   /** Makes a model from the scores of `known`, and gives each other subject's prediction, and whether its 95% interval holds the score. */
@@ -65,7 +65,7 @@ export class FociTrials {
       heldOut.map(({ predicted }) => predicted),
     );
     const [{ weights, line }] = train(seen, [
-      { subjects: range(known.length), open: gateOpens(seen, [...known.keys()], seed) },
+      { subjects: range(known.length), hasFoci: isSignificant(seen, [...known.keys()], seed) },
     ]);
     const [explained] = all.matrix.combine([weights]);
     return [...deficits.keys()]
@@ -85,7 +85,7 @@ export class FociTrials {
   }
 }
 
-function gateOpens(training: Training, subjects: number[], seed: number): boolean {
-  const engine = featureEngine(gateDesign(training, subjects, { ...OPTIONS, seed }));
+function isSignificant(training: Training, subjects: number[], seed: number): boolean {
+  const engine = featureEngine(overallTestDesign(training, subjects, { ...OPTIONS, seed }));
   return verdictsOf(engine, [largestOf(engine)], OPTIONS).v1.found;
 }

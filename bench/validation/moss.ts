@@ -7,8 +7,8 @@ import type { Files } from '../../core/files/files.ts';
 import { positionOf } from '../../core/image/grid.ts';
 import { readVolume, type Volume } from '../../core/image/read.ts';
 import { readAtlas, type NamedAtlas } from '../../core/job/atlas.ts';
-import { atlasLoads } from '../../core/loads/atlas-loads.ts';
-import type { Measure } from '../../core/loads/measures.ts';
+import { atlasDamage } from '../../core/measures/atlas-damage.ts';
+import type { Measure } from '../../core/measures/measures.ts';
 import { cutLesions, type Cut } from '../../core/streamlines/cut-lesions.ts';
 import { HCP, MOSS, SHARED } from '../harness.ts';
 
@@ -73,7 +73,7 @@ export const aalAtlas = (): Promise<NamedAtlas> => {
 };
 
 /** Each parcel's lesioned share. */
-export const loadsOf = (parcels: Parcel[]): Measure[] =>
+export const sharesOf = (parcels: Parcel[]): Measure[] =>
   parcels.map(({ name, voxels, damage }) => ({ name, values: damage.map((own) => own / voxels.length) }));
 
 /** The lesioned share of each region of an atlas of the shared data, for a cohort on any grid. */
@@ -84,5 +84,5 @@ export function regionDamage(
 ): Promise<Measure[]> {
   const paths = [image, labels].map((name) => join(SHARED, name));
   const files = { list: paths.flatMap((path) => fileAt(path).list), open: (name: string) => createReadStream(name) };
-  return atlasLoads(files, paths[0], paths[1], cohort);
+  return atlasDamage(files, paths[0], paths[1], cohort);
 }

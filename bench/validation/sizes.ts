@@ -2,7 +2,7 @@ import { mean, range } from '../../core/arrays.ts';
 import { isConstant } from '../../core/stats/regression.ts';
 import { fixed } from '../../core/text.ts';
 import { printTable } from '../harness.ts';
-import { gateFinder, lesionFinder, loadFinder } from './finders.ts';
+import { lesionFinder, measureFinder, overallTestFinder } from './finders.ts';
 import { FociTrials } from './foci-trial.ts';
 import { aalParcels, damageTo, leftArea } from './moss.ts';
 import { normalsOf, nullDeficits, NULLS, withNoise } from './null-scores.ts';
@@ -38,23 +38,23 @@ export async function ratesAt({
   const shares = KINDS.map(() => SCORES.map(() => SHUFFLES.map(() => 0)));
   const draws = subjects < whole.lesions.length || sites ? DRAWS : 1;
   for (const draw of range(draws)) {
-    const places = drawOf(whole, subjects, draw);
-    const cohort = { ...whole, lesions: among(whole.lesions, places) };
+    const indices = drawOf(whole, subjects, draw);
+    const cohort = { ...whole, lesions: among(whole.lesions, indices) };
     const trials = new LesionTrials(cohort, blocks);
     const { region, volumes } = trials.layout;
     const training = new FociTrials(cohort, region).training(volumes.map(Math.sin), blocks);
-    const measures = parcels.map((parcel) => ({ name: parcel.name, values: among(parcel.damage, places) }));
+    const measures = parcels.map((parcel) => ({ name: parcel.name, values: among(parcel.damage, indices) }));
     const other = { slopeShare: trials.options({}).slopeShare ? 0 : 0.5 };
     const finders = [
       [{}, other].map((given) => lesionFinder(trials, given)),
-      [{}, other].map((given) => gateFinder(training, given)),
-      [{}, { slopeShare: 0 }].map((given) => loadFinder({ measures, volumes }, blocks, given)),
+      [{}, other].map((given) => overallTestFinder(training, given)),
+      [{}, { slopeShare: 0 }].map((given) => measureFinder({ measures, volumes }, blocks, given)),
     ];
     for (let set = draw; set < SETS; set += draws)
       SCORES.forEach((score, row) => {
         const normal = normalsOf(set, score);
         const deficits =
-          score === 'power' ? withNoise(among(damage, places), EFFECT, normal) : nullDeficits(score, volumes, normal);
+          score === 'power' ? withNoise(among(damage, indices), EFFECT, normal) : nullDeficits(score, volumes, normal);
         // Nobody's BA 45 may be damaged, or everybody at the ceiling.
         if (!deficits.every(Number.isFinite) || isConstant(deficits)) return;
         finders.forEach((pair, kind) =>

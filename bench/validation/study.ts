@@ -1,11 +1,11 @@
 import { jointTest } from '../../core/analyses/study/joint.ts';
 import { mean, range } from '../../core/arrays.ts';
-import { bundleMeasures, type Measure } from '../../core/loads/measures.ts';
+import { bundleMeasures, type Measure } from '../../core/measures/measures.ts';
 import { fixed } from '../../core/text.ts';
 import { printTable } from '../harness.ts';
-import { gateFinder, lesionFinder, loadFinder, type Finder } from './finders.ts';
+import { lesionFinder, measureFinder, overallTestFinder, type Finder } from './finders.ts';
 import { FociTrials } from './foci-trial.ts';
-import { aalParcels, damageTo, hcpCuts, leftArea, loadsOf } from './moss.ts';
+import { aalParcels, damageTo, hcpCuts, leftArea, sharesOf } from './moss.ts';
 import { normalsOf, nullDeficits, NULLS, withNoise } from './null-scores.ts';
 import { inProcesses } from './parallel.ts';
 import { LesionTrials, sampleOf } from './trial.ts';
@@ -25,7 +25,7 @@ const SETTINGS = COHORTS.flatMap((name) => [131, 60].map((subjects) => ({ name, 
 export async function studyRates({ name, subjects }: (typeof SETTINGS)[number]): Promise<number[][]> {
   const whole = await cohortNamed(name);
   const cut = await hcpCuts(whole);
-  const [regions, bundles] = [loadsOf(await aalParcels(whole)), bundleMeasures(cut.cuts, cut)];
+  const [regions, bundles] = [sharesOf(await aalParcels(whole)), bundleMeasures(cut.cuts, cut)];
   const causes = [
     damageTo(await leftArea(45), whole),
     bundles.find((own) => own.name === 'Association_ArcuateFasciculusL')?.values ?? [],
@@ -33,22 +33,22 @@ export async function studyRates({ name, subjects }: (typeof SETTINGS)[number]):
   const outcomes = [...NULLS, ...CAUSES].map((): number[][] => []);
   const draws = subjects < whole.lesions.length ? DRAWS : 1;
   for (const draw of range(draws)) {
-    const places = drawOf(whole, subjects, draw);
-    const cohort = { ...whole, lesions: among(whole.lesions, places) };
+    const indices = drawOf(whole, subjects, draw);
+    const cohort = { ...whole, lesions: among(whole.lesions, indices) };
     const trials = new LesionTrials(cohort);
     const { region, volumes } = trials.layout;
     const given = { strata: 4 };
-    const ofLoads = (all: Measure[]): Finder =>
-      loadFinder(
-        { volumes, measures: all.map((own) => ({ ...own, values: among(own.values, places) })) },
+    const ofMeasures = (all: Measure[]): Finder =>
+      measureFinder(
+        { volumes, measures: all.map((own) => ({ ...own, values: among(own.values, indices) })) },
         undefined,
         given,
       );
     const finders = [
       lesionFinder(trials, given),
-      ofLoads(regions),
-      ofLoads(bundles),
-      gateFinder(new FociTrials(cohort, region).training(volumes.map(Math.sin)), given),
+      ofMeasures(regions),
+      ofMeasures(bundles),
+      overallTestFinder(new FociTrials(cohort, region).training(volumes.map(Math.sin)), given),
     ];
     const passes = (deficits: number[], set: number): number[] => {
       const { p, each } = jointTest(
@@ -62,7 +62,7 @@ export async function studyRates({ name, subjects }: (typeof SETTINGS)[number]):
       if (set < POWER_SETS)
         causes.forEach((damage, k) =>
           outcomes[NULLS.length + k].push(
-            passes(withNoise(among(damage, places), EFFECT, normalsOf(set, 'power')), set),
+            passes(withNoise(among(damage, indices), EFFECT, normalsOf(set, 'power')), set),
           ),
         );
     }

@@ -80,7 +80,7 @@ export class LesionTrials {
     const engine = lesionEngine(this.design(deficits, { ...given, v: [1] }));
     const [{ statistic }, largest] = [engine.observe(), new NullDistribution(engine.run(0, permutations), alpha)];
     const surviving = statistic.map((value) => Number(largest.survives(value)));
-    return this.layout.region.voxels.filter((_, place) => surviving[this.layout.patchOf[place]]);
+    return this.layout.region.voxels.filter((_, offset) => surviving[this.layout.patchOf[offset]]);
   }
 
   options(given: Record<string, unknown>): ResolvedOptions {

@@ -22,7 +22,7 @@ export function unequalCohort<C extends Cohort>(cohort: C): C {
       return (i - centre[0]) ** 2 + (j - centre[1]) ** 2 + (k - centre[2]) ** 2;
     });
     const reach = nthSmallest(distances, Math.floor(voxels.length * 10 ** (-POWERS * random.uniform())));
-    return runsOf(voxels.filter((_, place) => distances[place] <= reach));
+    return runsOf(voxels.filter((_, index) => distances[index] <= reach));
   });
   return { ...cohort, lesions };
 }
@@ -39,4 +39,4 @@ export const drawOf = (cohort: Cohort, subjects: number, draw: number): number[]
   ...shufflerOf(cohort.lesions.length, 2018)(draw).slice(0, subjects),
 ];
 
-export const among = <T>(values: ArrayLike<T>, places: number[]): T[] => places.map((place) => values[place]);
+export const among = <T>(values: ArrayLike<T>, indices: number[]): T[] => indices.map((index) => values[index]);

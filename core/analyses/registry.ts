@@ -1,5 +1,5 @@
 import type { Analysis } from '../job/analysis.ts';
-import type { Probed } from '../sample/probe.ts';
+import type { StudyMember } from '../sample/main-test.ts';
 import { KINDS, type Kind } from './kinds.ts';
 import { MEMBERS } from './study/options.ts';
 
@@ -8,7 +8,7 @@ const ANALYSES: Record<Kind, () => Promise<{ analysis: Analysis<never> }>> = {
   async study() {
     const members = MEMBERS.map(async (kind) => ({
       schema: KINDS[kind].options,
-      analysis: (await loadAnalysis(kind)) as Probed<unknown>,
+      analysis: (await loadAnalysis(kind)) as StudyMember<unknown>,
     }));
     return { analysis: (await import('./study/index.ts')).studyOf(await Promise.all(members)) };
   },

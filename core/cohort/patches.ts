@@ -105,7 +105,7 @@ export function findPatches(voxels: Uint32Array, lesions: Runs[]): Patches {
     sweep.advance(voxels[end - 1] + 1, (runs, from, to, subject) =>
       markBounds(changes, rowOf, voxels[first], subject, runs, from, to),
     );
-    for (let place = first; place < end; place++) patchOf[place] = patterns.next(changes, (place - first) * words);
+    for (let index = first; index < end; index++) patchOf[index] = patterns.next(changes, (index - first) * words);
     changes.fill(0, 0, (end - first) * words);
   }
   return { subjects, count: patterns.count, words, patterns: patterns.found(), patchOf };
@@ -113,8 +113,8 @@ export function findPatches(voxels: Uint32Array, lesions: Runs[]): Patches {
 
 /** For each voxel from the first of these to the last, where the row begins of the first of them that is not below it. */
 function findRows(rowOf: Int32Array, voxels: Uint32Array, words: number): void {
-  for (let place = 0, at = 0; place < voxels.length; place++)
-    for (const last = voxels[place] - voxels[0]; at <= last; at++) rowOf[at] = place * words;
+  for (let index = 0, at = 0; index < voxels.length; index++)
+    for (const last = voxels[index] - voxels[0]; at <= last; at++) rowOf[at] = index * words;
 }
 
 function markBounds(

@@ -105,8 +105,8 @@ function pathEnds({ grid, voxels }: Region, { patchOf, count }: Patches, { besid
 
 function chainPaths(patches: Patches, { beside }: Links, ends: Uint32Array): Uint32Array {
   // The unvisited ends form a ring. One that is taken out keeps its pointers, so a search can start from it.
-  const place = new Int32Array(patches.count);
-  ends.forEach((patch, i) => (place[patch] = i));
+  const index = new Int32Array(patches.count);
+  ends.forEach((patch, i) => (index[patch] = i));
   const after = ends.map((_, i) => (i + 1) % ends.length);
   const before = ends.map((_, i) => (i + ends.length - 1) % ends.length);
   const takeOut = (i: number): void => {
@@ -122,11 +122,11 @@ function chainPaths(patches: Patches, { beside }: Links, ends: Uint32Array): Uin
       patch = onward;
     }
     const last = tour[size - 1];
-    takeOut(place[start]);
-    if (last !== start) takeOut(place[last]);
+    takeOut(index[start]);
+    if (last !== start) takeOut(index[last]);
     let nearest = patches.subjects + 1;
     for (const ring of [after, before]) {
-      for (let tried = 0, i = ring[place[last]]; tried < LOOK_AHEAD && nearest > 1; tried++, i = ring[i]) {
+      for (let tried = 0, i = ring[index[last]]; tried < LOOK_AHEAD && nearest > 1; tried++, i = ring[i]) {
         const d = distance(patches, last, ends[i], nearest);
         if (d >= nearest) continue;
         nearest = d;

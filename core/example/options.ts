@@ -41,7 +41,7 @@ export const exampleZip = (kind: string): string => (kind === 'lesion' ? 'exampl
 export const placed = (
   options: Record<string, unknown>,
   fields: { name: string; file?: string }[],
-  place: (name: string) => string,
+  pathOf: (name: string) => string,
 ): Record<string, unknown> =>
   Object.fromEntries(
     Object.entries(options).map(([name, value]) => [
@@ -49,7 +49,7 @@ export const placed = (
       !fields.find((field) => field.name === name)?.file
         ? value
         : Array.isArray(value)
-          ? value.map(place)
-          : place(value as string),
+          ? value.map(pathOf)
+          : pathOf(value as string),
     ]),
   );

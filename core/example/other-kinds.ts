@@ -15,9 +15,9 @@ export const textFile = (name: string, lines: string[]): NamedBytes => ({
   bytes: new TextEncoder().encode(`${lines.join('\n')}\n`),
 });
 
-function brainRegion(grid: Grid): Region & { places: Vector[] } {
+function brainRegion(grid: Grid): Region & { positions: Vector[] } {
   const voxels = Uint32Array.from(range(voxelCount(grid)).filter((voxel) => depthAt(positionOf(grid, voxel)) < 1));
-  return { grid, voxels, places: Array.from(voxels, (voxel) => positionOf(grid, voxel)) };
+  return { grid, voxels, positions: Array.from(voxels, (voxel) => positionOf(grid, voxel)) };
 }
 
 const bump = (at: Vector, centre: Vector): number => Math.exp(-(ellipsoid(at, centre, [15, 17, 15]) ** 2));
@@ -49,7 +49,7 @@ export function groupFiles(): NamedBytes[] {
   const ids = range(24).map((s) => `sub-${String(s + 1).padStart(2, '0')}`);
   const images = ids.map((id, s) => {
     const random = new Random(2014, s);
-    const values = Uint8Array.from(region.places, (at) =>
+    const values = Uint8Array.from(region.positions, (at) =>
       Math.round(60 - 18 * (s % 2) * bump(at, [-44, -30, 18]) + 4 * random.normal()),
     );
     return {
@@ -66,11 +66,14 @@ export function groupFiles(): NamedBytes[] {
 /** Three patients' effects, in percent BOLD change, and the first one's z. The signal is poor in the right temporal lobe. */
 export function fmriFiles(): NamedBytes[] {
   const region = brainRegion(brainGrid(4));
-  const se = Float32Array.from(region.places, (at) => 0.15 + 0.6 * bump(at, [46, -10, -16]));
+  const se = Float32Array.from(region.positions, (at) => 0.15 + 0.6 * bump(at, [46, -10, -16]));
   const effects = range(3).map((patient) => {
     const random = new Random(2013, patient);
     const active = (at: Vector): number => bump(at, [-46, 14, 16]) + bump(at, [-50, -44, 12]);
-    return Float32Array.from(region.places, (at, i) => (1.3 + 0.15 * patient) * active(at) + se[i] * random.normal());
+    return Float32Array.from(
+      region.positions,
+      (at, i) => (1.3 + 0.15 * patient) * active(at) + se[i] * random.normal(),
+    );
   });
   const file = (name: string, values: Float32Array, intent: number = INTENT.estimate): NamedBytes => ({
     name: `fmri/${name}.nii.gz`,

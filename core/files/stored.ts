@@ -11,7 +11,7 @@ const FORMAT = 1;
 const HEAD_BYTES = 16;
 const ARRAYS = { Uint8Array, Uint16Array, Uint32Array, Int32Array, Float32Array, Float64Array };
 
-interface ArrayPlace {
+interface StoredArray {
   $array: keyof typeof ARRAYS;
   at: number;
   length: number;
@@ -33,10 +33,10 @@ export function pack(value: unknown): Uint8Array {
   let size = 0;
   const json = JSON.stringify(value, (_key, item: unknown) => {
     if (!ArrayBuffer.isView(item)) return item;
-    const place = { $array: item.constructor.name, at: size, length: (item as Uint8Array).length };
+    const entry = { $array: item.constructor.name, at: size, length: (item as Uint8Array).length };
     arrays.push([size, new Uint8Array(item.buffer, item.byteOffset, item.byteLength)]);
     size += aligned(item.byteLength);
-    return place;
+    return entry;
   });
   const text = new TextEncoder().encode(json);
   const start = aligned(HEAD_BYTES + text.length);
@@ -60,7 +60,7 @@ export function unpack<T>(name: string, stored: Uint8Array | undefined): T {
     throw new DamagedObjectError([name]);
   const start = bytes.byteOffset + aligned(HEAD_BYTES + textLength);
   const json = new TextDecoder().decode(bytes.subarray(HEAD_BYTES, HEAD_BYTES + textLength));
-  return JSON.parse(json, (_key, item: ArrayPlace | null) =>
+  return JSON.parse(json, (_key, item: StoredArray | null) =>
     item?.$array ? new ARRAYS[item.$array](bytes.buffer as ArrayBuffer, start + item.at, item.length) : item,
   ) as T;
 }

@@ -43,6 +43,6 @@ export function regionWith(grid: Grid, mask: Uint32Array | undefined, hasData: (
 
 export function valuesIn({ voxels }: Region, valueAt: (voxel: number) => number): Float64Array {
   const values = new Float64Array(voxels.length);
-  for (let place = 0; place < values.length; place++) values[place] = valueAt(voxels[place]);
+  for (let index = 0; index < values.length; index++) values[index] = valueAt(voxels[index]);
   return values;
 }

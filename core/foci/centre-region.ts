@@ -1,4 +1,4 @@
-import { extent, placesAbove } from '../arrays.ts';
+import { extent, indicesAbove } from '../arrays.ts';
 import type { Runs } from '../cohort/runs.ts';
 import type { Region } from '../image/write.ts';
 import type { Adjusted } from '../sample/adjust.ts';
@@ -35,7 +35,7 @@ const sitesOf = ({ region, lesions, fwhm }: AtWidth): Sites =>
 
 /** A candidate, free of the nuisance and at unit length, and its correlation with the deficit. */
 export interface Best {
-  place: number;
+  index: number;
   x: Float64Array;
   r: number;
 }
@@ -59,7 +59,7 @@ export interface Survey {
 export function surveyOf(width: AtWidth, { basis, scores: y }: Adjusted): Survey {
   const [candidates, all] = [sitesOf(width), new Float32Array(width.region.voxels.length)];
   const k = basis.length;
-  const leading: { place: number; r: number }[] = [];
+  const leading: { index: number; r: number }[] = [];
   candidates.scan(
     {
       linear: [...basis, y],
@@ -70,17 +70,17 @@ export function surveyOf(width: AtWidth, { basis, scores: y }: Adjusted): Survey
         values[1] = sums[k];
       },
     },
-    (place, values) => {
+    (index, values) => {
       const r = values[1] / Math.sqrt(values[0]);
-      all[place] = values[0] > 0 ? r : -Infinity;
+      all[index] = values[0] > 0 ? r : -Infinity;
       if (!(values[0] > 0) || (leading.length === SHORTLIST && r <= leading[SHORTLIST - 1].r + TIE)) return;
-      leading.splice(leading.findLastIndex((other) => r <= other.r + TIE) + 1, 0, { place, r });
+      leading.splice(leading.findLastIndex((other) => r <= other.r + TIE) + 1, 0, { index, r });
       leading.splice(SHORTLIST);
     },
   );
-  const exact = leading.map(({ place }): Best => {
-    const x = normalised(residualsOf(candidates.at(place), basis));
-    return { place, x, r: inner(x, y) };
+  const exact = leading.map(({ index }): Best => {
+    const x = normalised(residualsOf(candidates.at(index), basis));
+    return { index, x, r: inner(x, y) };
   });
   return { r: all, best: exact.length ? bestOf(exact) : undefined };
 }
@@ -100,12 +100,12 @@ export function rivalsOf(width: AtWidth, { r }: Survey, { basis, scores: y }: Ad
   const own = inner(weighted(best.x), best.x);
   const kept = new Uint8Array(r.length);
   // Interpolation must not lose the best itself.
-  kept[best.place] = 1;
+  kept[best.index] = 1;
   // No standard error exceeds this, by the triangle inequality. In a large cohort few places are that near the best.
   const widest = Math.max(Math.sqrt(own) + Math.sqrt(extent(w)[1]), 2 * Math.sqrt(variance));
-  const near = placesAbove(r, best.r - SHORTFALL * widest - 1e-6);
+  const near = indicesAbove(r, best.r - SHORTFALL * widest - 1e-6);
   if (near.length === 0) return kept;
-  const region = { grid: width.region.grid, voxels: near.map((place) => width.region.voxels[place]) };
+  const region = { grid: width.region.grid, voxels: near.map((index) => width.region.voxels[index]) };
   // With Q the basis and a = Qᵀx, the candidate is x − Qa. Its products with y, with x_b and with what Q leaves of W·x_b
   // are those of x itself, and its weighted squares are xᵀWx − 2aᵀQᵀWx + aᵀQᵀWQa.
   sitesOf({ ...width, region }).scan(
@@ -125,12 +125,12 @@ export function rivalsOf(width: AtWidth, { r }: Survey, { basis, scores: y }: Ad
         values[4] = squares;
       },
     },
-    (place, values) => {
+    (index, values) => {
       if (!(values[0] > 0)) return;
       const scale = 1 / Math.sqrt(values[0]);
       const robust = own - 2 * scale * values[3] + scale * scale * values[4];
       const plain = 2 * variance * (1 - scale * values[2]);
-      if (best.r - scale * values[1] <= SHORTFALL * Math.sqrt(Math.max(robust, plain, 0)) + TIE) kept[near[place]] = 1;
+      if (best.r - scale * values[1] <= SHORTFALL * Math.sqrt(Math.max(robust, plain, 0)) + TIE) kept[near[index]] = 1;
     },
   );
   return kept;

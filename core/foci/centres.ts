@@ -80,7 +80,7 @@ export class Gaussians {
     const [box, slice, line] = [nx * ny * nz, nx * ny, nx].map((length) => new Float64Array(length));
     this.cells.forEach((cell, centre) => (box[cell] += weights[centre]));
     const values = new Float64Array(this.region.voxels.length);
-    let [level, inSlice, place, peak] = [-1, 0, 0, extent(weights)[1]];
+    let [level, inSlice, index, peak] = [-1, 0, 0, extent(weights)[1]];
     forEachRow(this.mask, this.region.grid, ([i, j, k], length) => {
       if (k !== level) {
         slice.fill(0);
@@ -89,12 +89,12 @@ export class Gaussians {
         );
         inSlice = sum(slice);
       }
-      place += length;
+      index += length;
       if (inSlice <= leastShare * peak) return;
       line.fill(0);
       for (let y = 0, along = this.tables[1][j]; y < ny; y++) addScaled(line, slice, y * nx, nx, along[y]);
       if (sum(line) > leastShare * peak)
-        peak = Math.max(peak, fillRow(values.subarray(place - length, place), line, this.tables[0], i));
+        peak = Math.max(peak, fillRow(values.subarray(index - length, index), line, this.tables[0], i));
     });
     return values;
   }

@@ -15,9 +15,9 @@ export interface Terms {
 /** The lesions at one width, as a candidate for each tested voxel. No candidate is held: only sums of them are made. */
 export interface Sites {
   /** Visits every place of the region in order, with its reduced sums. */
-  scan(terms: Terms, visit: (place: number, values: Float64Array) => void): void;
+  scan(terms: Terms, visit: (index: number, values: Float64Array) => void): void;
   /** One candidate's value in each subject. */
-  at(place: number): Float64Array;
+  at(index: number): Float64Array;
 }
 
 /** Each subject's weight in every sum. */
@@ -30,15 +30,15 @@ const WINDOW = 1 << 12;
 /** The lesions as they are. A square of 0 or 1 is itself, so each sum is a running one that changes only where a run starts or ends. */
 export function unsmoothed({ voxels }: Region, lesions: Runs[]): Sites {
   return {
-    at: (place) => Float64Array.from(lesions, (runs) => countBelow(runs, voxels[place] + 1) % 2),
+    at: (index) => Float64Array.from(lesions, (runs) => countBelow(runs, voxels[index] + 1) % 2),
     scan(terms, visit) {
       const weights = lesions.map((_, s) => weightsOf(terms, s));
       const size = weights[0].length;
       const [sums, values] = [new Float64Array(size), new Float64Array(terms.values)];
       const changes = new Float64Array(WINDOW * size);
       const sweep = new RunSweep(lesions);
-      for (let place = 0; place < voxels.length;) {
-        const first = voxels[place];
+      for (let index = 0; index < voxels.length;) {
+        const first = voxels[index];
         sweep.advance(first + WINDOW, (runs, from, to, s) => {
           const own = weights[s];
           for (let r = from; r < to; r++) {
@@ -48,9 +48,9 @@ export function unsmoothed({ voxels }: Region, lesions: Runs[]): Sites {
         });
         for (let step = 0; step < WINDOW; step++) {
           for (let f = 0; f < size; f++) sums[f] += changes[step * size + f];
-          if (place === voxels.length || voxels[place] !== first + step) continue;
+          if (index === voxels.length || voxels[index] !== first + step) continue;
           terms.reduce(sums, values);
-          visit(place++, values);
+          visit(index++, values);
         }
         changes.fill(0);
       }

@@ -27,9 +27,9 @@ export class Smoothed implements Sites {
   }
 
   /** Straight from the lesions, with no lattice. */
-  at(place: number): Float64Array {
+  at(offset: number): Float64Array {
     const { grid, voxels } = this.region;
-    const [x, y, z] = indicesOf(grid, voxels[place]).map((centre, axis) =>
+    const [x, y, z] = indicesOf(grid, voxels[offset]).map((centre, axis) =>
       Float64Array.from(range(grid.shape[axis]), (index) =>
         gaussianAt((index - centre) * voxelSize(grid)[axis], this.fwhm),
       ),
@@ -44,20 +44,20 @@ export class Smoothed implements Sites {
     });
   }
 
-  scan(terms: Terms, visit: (place: number, values: Float64Array) => void): void {
+  scan(terms: Terms, visit: (offset: number, values: Float64Array) => void): void {
     const { tested } = this;
     const [x, y, z] = this.axes;
     const box = this.reduced(terms);
     const [values, line, slice] = [1, x.planes.count, x.planes.count * y.planes.count].map(
       (n) => new Float64Array(n * terms.values),
     );
-    for (let r = 0, place = 0; r < tested.length; r += 4) {
+    for (let r = 0, offset = 0; r < tested.length; r += 4) {
       const newSlice = r === 0 || tested[r + 2] !== tested[r - 2];
       if (newSlice) z.interpolate(slice, box, tested[r + 2]);
       if (newSlice || tested[r + 1] !== tested[r - 3]) y.interpolate(line, slice, tested[r + 1]);
       for (let step = 0; step < tested[r + 3]; step++) {
         x.interpolate(values, line, tested[r] + step);
-        visit(place++, values);
+        visit(offset++, values);
       }
     }
   }

@@ -18,14 +18,14 @@ export function widened({ grid, voxels }: Region, marks: Uint8Array[], mm: numbe
     }),
   );
   const image = new Uint8Array(voxelCount(grid));
-  forEachRow(runsOf(voxels.filter((_, place) => marks.some((own) => own[place]))), grid, ([i, j, k], length) => {
+  forEachRow(runsOf(voxels.filter((_, index) => marks.some((own) => own[index]))), grid, ([i, j, k], length) => {
     for (const { dj, dk, reach } of ball) {
       if (j + dj < 0 || j + dj >= ny || k + dk < 0 || k + dk >= nz) continue;
       const row = nx * (j + dj + ny * (k + dk));
       image.fill(1, row + Math.max(0, i - reach), row + Math.min(nx, i + length + reach));
     }
   });
-  return new Uint8Array(voxels.length).map((_, place) => image[voxels[place]]);
+  return new Uint8Array(voxels.length).map((_, index) => image[voxels[index]]);
 }
 
 /** Whether a marked place shares a face with a voxel that is not in the region, or with the side of a box that is not flat there. */
@@ -35,8 +35,8 @@ export function touchesEdge({ grid, voxels }: Region, marked: Uint8Array): boole
   for (const voxel of voxels) inside[voxel] = 1;
   const strides = [1, shape[0], shape[0] * shape[1]];
   const axes = AXES.filter((axis) => shape[axis] > 1);
-  return voxels.some((voxel, place) => {
-    if (!marked[place]) return false;
+  return voxels.some((voxel, index) => {
+    if (!marked[index]) return false;
     const at = indicesOf(grid, voxel);
     return axes.some(
       (axis) =>

@@ -1,4 +1,4 @@
-import { commonest, range, spreadPlaces } from '../arrays.ts';
+import { commonest, range, spreadIndices } from '../arrays.ts';
 import type { Grid } from './grid.ts';
 
 const SAMPLE = 20_000;
@@ -11,7 +11,7 @@ export function backgroundOf({ shape: [nx, ny, nz] }: Grid, values: ArrayLike<nu
   const corners = range(8).map(
     (c) => values[(c & 1) * (nx - 1) + nx * (((c >> 1) & 1) * (ny - 1) + ny * (c >> 2) * (nz - 1))],
   );
-  const sample = spreadPlaces(values.length, SAMPLE).map((place) => values[place]);
+  const sample = spreadIndices(values.length, SAMPLE).map((index) => values[index]);
   const alike = commonest(
     sample.filter((value) => value !== 0 && Number.isFinite(value)),
     (value) => value,

@@ -19,19 +19,19 @@ export function streamSeries(
   return streamImage(files, name, ({ grid: own, slope, intercept }) => {
     const order = alignmentOf(grid, own);
     if (!order) throw fileError(name, otherGridMessage(own, grid, whose));
-    const { stored, places } = order.unchanged
-      ? { stored: voxels, places: undefined }
+    const { stored, indices } = order.unchanged
+      ? { stored: voxels, indices: undefined }
       : inStoredOrder(voxels.map(voxelMap(grid, own, order)));
     // Outside the image's box, −1 wraps round to a voxel that is never reached, and the value stays `outside`.
-    if (places) values.fill(outside);
-    const isCopy = !places && voxels.length === voxelCount(own) && slope === 1 && intercept === 0;
+    if (indices) values.fill(outside);
+    const isCopy = !indices && voxels.length === voxelCount(own) && slope === 1 && intercept === 0;
     let next = 0;
     return ({ volume, start, values: piece }) => {
       const end = start + piece.length;
       if (isCopy) values.set(piece, start);
       else
         for (; next < stored.length && stored[next] < end; next++)
-          values[places ? places[next] : next] = piece[stored[next] - start] * slope + intercept;
+          values[indices ? indices[next] : next] = piece[stored[next] - start] * slope + intercept;
       if (end < voxelCount(own)) return;
       next = 0;
       visit(values, volume);
@@ -39,7 +39,7 @@ export function streamSeries(
   });
 }
 
-function inStoredOrder(unsorted: Uint32Array): Record<'stored' | 'places', Uint32Array> {
-  const places = unsorted.map((_, place) => place).sort((a, b) => unsorted[a] - unsorted[b]);
-  return { places, stored: places.map((place) => unsorted[place]) };
+function inStoredOrder(unsorted: Uint32Array): Record<'stored' | 'indices', Uint32Array> {
+  const indices = unsorted.map((_, index) => index).sort((a, b) => unsorted[a] - unsorted[b]);
+  return { indices, stored: indices.map((index) => unsorted[index]) };
 }

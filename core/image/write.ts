@@ -57,9 +57,9 @@ function* segmentsOf({ grid, voxels }: Region, values: MapValues): Generator<Seg
 }
 
 function nextValue(values: MapValues, from: number): number {
-  let place = from;
-  while (place < values.length && values[place] === 0) place++;
-  return place;
+  let index = from;
+  while (index < values.length && values[index] === 0) index++;
+  return index;
 }
 
 /** Puts the values from `first` on into the piece, until it is full or a wide gap comes. Gives the last place that it took. */

@@ -1,4 +1,4 @@
-import { gather, placesAbove } from '../arrays.ts';
+import { gather, indicesAbove } from '../arrays.ts';
 import type { Region } from '../image/write.ts';
 import type { Observed } from '../permute/engine.ts';
 import type { Statistic } from '../permute/statistic.ts';
@@ -55,8 +55,8 @@ function continuous(
   v: number,
   distribution: NullDistribution,
 ): { entry: TfceFwer; values: FloatArray } {
-  const kept = surviving(values, (place) =>
-    distribution.survives(tails === 2 ? Math.abs(values[place]) : values[place]),
+  const kept = surviving(values, (index) =>
+    distribution.survives(tails === 2 ? Math.abs(values[index]) : values[index]),
   );
   const { threshold, interval } = distribution;
   return {
@@ -122,18 +122,18 @@ export function clusterCorrections(
   const components = new Components(region, options.connectivity);
   const byMass = options.clusterStat === 'mass';
   const measureOf = (members: number[]): number =>
-    byMass ? members.reduce((mass, place) => mass + Math.abs(tests.statistic[place]), 0) : members.length;
+    byMass ? members.reduce((mass, index) => mass + Math.abs(tests.statistic[index]), 0) : members.length;
   return options.clusterP.map((p, k) => {
     const distribution = distributions[k];
     const { threshold, interval } = distribution;
     const kept = new Uint8Array(patchOf.length);
-    for (const { members } of findClusters(components, tests.statistic, placesAbove(levelByVoxel, k))) {
+    for (const { members } of findClusters(components, tests.statistic, indicesAbove(levelByVoxel, k))) {
       const survives = byMass
         ? distribution.survives(measureOf(members))
         : distribution.reachable && members.length > threshold;
-      if (survives) for (const place of members) kept[place] = 1;
+      if (survives) for (const index of members) kept[index] = 1;
     }
-    const { values, voxels } = surviving(tests.statistic, (place) => kept[place] === 1);
+    const { values, voxels } = surviving(tests.statistic, (index) => kept[index] === 1);
     const entry = byMass
       ? { p, massThreshold: threshold, massThresholdInterval: interval, voxels }
       : { p, sizeThreshold: threshold, sizeThresholdInterval: interval, voxels };

@@ -1,5 +1,5 @@
 import { extent, range } from '../arrays.ts';
-import { wholePart, type Stage } from '../job/analysis.ts';
+import { singleTask, type Stage } from '../job/analysis.ts';
 import type { Statistic } from '../permute/statistic.ts';
 import { ownNull, type NamedColumns, type NullSource } from './nulls.ts';
 
@@ -15,29 +15,30 @@ function onScaleOf(to: Statistic, from: Statistic, values: Float32Array): Float3
     return to.critical?.(Math.min(1 - 1e-9, Math.max(1e-300, p))) as number;
   });
   return values.map((value) => {
-    const place = (value - least) / step;
-    const below = Math.floor(place);
-    return table[below] + (place - below) * (table[below + 1] - table[below]);
+    const index = (value - least) / step;
+    const below = Math.floor(index);
+    return table[below] + (index - below) * (table[below + 1] - table[below]);
   });
 }
 
 /** Keeps, of each column and each permutation, the largest value of the parts that share a threshold. */
-export const jointStageOf = <Options>({ loads, joint, statistics }: NullSource<Options>): Stage<Options> => ({
+export const jointStageOf = <Options>({ costs, joint, statistics }: NullSource<Options>): Stage<Options> => ({
   name: 'joint',
   label: 'Joining the nulls',
   brief: true,
-  tasks: async (job) => ((await joint?.(job))?.length ? [wholePart(0)] : []),
+  tasks: async (job) => ((await joint?.(job))?.length ? [singleTask(0)] : []),
   async run(job) {
-    const [all, parts = [], sorts = []] = await Promise.all([loads(job), joint?.(job), statistics?.(job)]);
-    const keys = all.map((_, part) => JSON.stringify(sorts[part]?.meaning));
+    const [all, parts = [], sorts = []] = await Promise.all([costs(job), joint?.(job), statistics?.(job)]);
+    const keys = all.map((_, scoreIndex) => JSON.stringify(sorts[scoreIndex]?.meaning));
     const scales = keys.map((key) => keys.indexOf(key));
     const largest = new Map(scales.map((scale) => [scale, new Map<string, Float32Array>()]));
-    for (const part of parts) {
+    for (const scoreIndex of parts) {
       await job.checkpoint();
-      for (const [name, own] of (await ownNull(job, all, part)).columns)
+      for (const [name, own] of (await ownNull(job, all, scoreIndex)).columns)
         for (const [scale, columns] of largest) {
           // Clusters and TFCE are alike for any statistic.
-          const column = scale !== scales[part] && /^v\d/.test(name) ? onScaleOf(sorts[scale], sorts[part], own) : own;
+          const column =
+            scale !== scales[scoreIndex] && /^v\d/.test(name) ? onScaleOf(sorts[scale], sorts[scoreIndex], own) : own;
           columns.set(name, columns.get(name)?.map((value, i) => Math.max(value, column[i])) ?? column);
         }
     }

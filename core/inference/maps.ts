@@ -1,4 +1,4 @@
-import { extent, groupBy, mean, nonZeroPlaces } from '../arrays.ts';
+import { extent, groupBy, mean, nonZeroIndices } from '../arrays.ts';
 import { ATLAS_FILE } from '../image/atlas-runs.ts';
 import { millilitres, positionOf, vector, type Vector } from '../image/grid.ts';
 import type { Meaning, Region } from '../image/write.ts';
@@ -26,14 +26,14 @@ export interface ThresholdedMap extends Pick<
 
 export function surviving(
   values: ArrayLike<number>,
-  survives: (place: number) => boolean,
+  survives: (index: number) => boolean,
   precise = false,
 ): { values: FloatArray; voxels: number } {
   const kept = new (precise ? Float64Array : Float32Array)(values.length);
   let voxels = 0;
-  for (let place = 0; place < kept.length; place++) {
-    if (!survives(place)) continue;
-    kept[place] = values[place];
+  for (let index = 0; index < kept.length; index++) {
+    if (!survives(index)) continue;
+    kept[index] = values[index];
     voxels++;
   }
   return { values: kept, voxels };
@@ -62,9 +62,9 @@ export function addClusters(
 ): MapSummary[] {
   if (atlas) results.add(ATLAS_FILE, JSON.stringify(atlas.runs));
   const regionAt = atlas?.on(region.grid);
-  const places = maps.map(({ values }) => nonZeroPlaces(values));
+  const indices = maps.map(({ values }) => nonZeroIndices(values));
   const clusters = maps.map(({ values, symbol, centred, pOfCluster }, m) =>
-    findClusters(components, symbol === 'p' ? values.map((p) => 1 / p) : values, places[m]).map((cluster) => ({
+    findClusters(components, symbol === 'p' ? values.map((p) => 1 / p) : values, indices[m]).map((cluster) => ({
       ...clusterRow(
         region,
         values,
@@ -101,7 +101,7 @@ export function addClusters(
       caution,
       centred,
       permutations,
-      range: absoluteRange(values, places[m]),
+      range: absoluteRange(values, indices[m]),
       signed: clusters[m].some(({ peak }) => peak < 0),
       clusterCount: clusters[m].length,
       clusters: clusters[m].slice(0, CLUSTERS_IN_SUMMARY),
@@ -109,16 +109,16 @@ export function addClusters(
   );
 }
 
-function absoluteRange(values: FloatArray, places: Uint32Array): [number, number] | null {
-  const sizes = new Float64Array(places.length);
-  for (let i = 0; i < places.length; i++) sizes[i] = Math.abs(values[places[i]]);
-  return places.length ? extent(sizes) : null;
+function absoluteRange(values: FloatArray, indices: Uint32Array): [number, number] | null {
+  const sizes = new Float64Array(indices.length);
+  for (let i = 0; i < indices.length; i++) sizes[i] = Math.abs(values[indices[i]]);
+  return indices.length ? extent(sizes) : null;
 }
 
 export const rounded = (x: number, digits = 7): number => Number(x.toPrecision(digits));
 
-export const roundedPosition = ({ grid, voxels }: Region, place: number): Vector =>
-  positionOf(grid, voxels[place]).map((mm) => Number(mm.toFixed(2)) + 0) as Vector;
+export const roundedPosition = ({ grid, voxels }: Region, index: number): Vector =>
+  positionOf(grid, voxels[index]).map((mm) => Number(mm.toFixed(2)) + 0) as Vector;
 
 /** Of the voxels that share the peak's value, the one nearest to their mean position. The mean of a curved bundle lies outside it. */
 function centreOf({ grid, voxels }: Region, values: FloatArray, { members, peak }: Cluster): number {
@@ -135,14 +135,14 @@ function clusterRow(
   { members, peak }: Cluster,
   regionAt?: (voxel: number) => string | undefined,
 ): ClusterRow {
-  const named = regionAt && [...groupBy(members, (place) => regionAt(region.voxels[place]) ?? 'unlabelled')];
+  const named = regionAt && [...groupBy(members, (index) => regionAt(region.voxels[index]) ?? 'unlabelled')];
   return {
     voxels: members.length,
     millilitres: rounded(millilitres(region.grid, members.length)),
     peak: rounded(values[peak]),
     position: roundedPosition(region, peak),
     regions: named
-      ?.map(([name, places]) => ({ name, share: places.length / members.length }))
+      ?.map(([name, indices]) => ({ name, share: indices.length / members.length }))
       .sort((a, b) => b.share - a.share || plainOrder(a.name, b.name)),
   };
 }

@@ -1,10 +1,18 @@
 import { mapConcurrently } from '../arrays.ts';
 import { DamagedObjectError } from '../files/stored.ts';
-import { taskName, wholePart, type Job, type JobView, type Task } from '../job/analysis.ts';
+import { singleTask, taskName, type Job, type JobView, type Task } from '../job/analysis.ts';
 import type { Results } from '../job/results.ts';
 import type { Statistic } from '../permute/statistic.ts';
 import { nullTable, tablePiece, type TablePiece } from './null-files.ts';
-import { chunksOf, packsItsPiece, pieceOf, type Chunk, type Counts, type Load, type Permuting } from './permute.ts';
+import {
+  chunksOf,
+  packsItsPiece,
+  pieceOf,
+  type Chunk,
+  type Counts,
+  type PermutationCost,
+  type Permuting,
+} from './permute.ts';
 
 /** Below the 50 sockets of the S3 client. */
 const LOADS_AT_ONCE = 48;
@@ -18,7 +26,7 @@ export interface Nulls {
 }
 
 /** Where a kind's nulls come from. */
-export interface NullSource<Options> extends Pick<Permuting<Options>, 'loads'> {
+export interface NullSource<Options> extends Pick<Permuting<Options>, 'costs'> {
   /** The parts that share one threshold; none where each is corrected alone. */
   joint?: (job: JobView<Options>) => Promise<number[]>;
   /** Each part's, where they may be of different sorts, such as t and F. */
@@ -45,39 +53,43 @@ async function visitChunks<Stored extends Task, T>(
 }
 
 /** One part's own null, whatever others there are. */
-export async function ownNull(job: Job<unknown>, loads: Load[], part: number): Promise<Nulls> {
+export async function ownNull(job: Job<unknown>, costs: PermutationCost[], scoreIndex: number): Promise<Nulls> {
   const nulls: Nulls = { columns: new Map(), unlisted: 0, counts: { bonferroni: 0, fdr: 0 } };
-  await visitChunks(job, chunksOf(job.pace, loads, part), ({ columns, unlisted, rows, counts, from, to }: Chunk) => {
-    nulls.unlisted = unlisted;
-    nulls.counts.bonferroni += counts.bonferroni;
-    nulls.counts.fdr += counts.fdr;
-    nulls.counts.reached = counts.reached?.map((times, m) => times + (nulls.counts.reached?.[m] ?? 0));
-    columns.forEach((name, c) => {
-      const column = nulls.columns.get(name) ?? new Float32Array(loads[part].permutations);
-      nulls.columns.set(name, column);
-      copyColumn(rows, columns.length, c, column.subarray(from, to));
-    });
-  });
+  await visitChunks(
+    job,
+    chunksOf(job.pace, costs, scoreIndex),
+    ({ columns, unlisted, rows, counts, from, to }: Chunk) => {
+      nulls.unlisted = unlisted;
+      nulls.counts.bonferroni += counts.bonferroni;
+      nulls.counts.fdr += counts.fdr;
+      nulls.counts.reached = counts.reached?.map((times, m) => times + (nulls.counts.reached?.[m] ?? 0));
+      columns.forEach((name, c) => {
+        const column = nulls.columns.get(name) ?? new Float32Array(costs[scoreIndex].permutations);
+        nulls.columns.set(name, column);
+        copyColumn(rows, columns.length, c, column.subarray(from, to));
+      });
+    },
+  );
   return nulls;
 }
 
 export type NamedColumns = [string, Float32Array][];
 
 /** The joint stage gives, for each part, the part whose scale its columns are stored under. */
-async function loadJoint(job: Job<unknown>, part: number): Promise<NamedColumns> {
-  const stage = `joint/${taskName(wholePart(0))}`;
-  return job.load(`${stage}.${(await job.load<number[]>(stage))[part]}`);
+async function loadJoint(job: Job<unknown>, scoreIndex: number): Promise<NamedColumns> {
+  const stage = `joint/${taskName(singleTask(0))}`;
+  return job.load(`${stage}.${(await job.load<number[]>(stage))[scoreIndex]}`);
 }
 
 /** The null that a part is corrected by. */
 export async function loadNull<Options>(
   job: Job<Options>,
-  { loads, joint }: NullSource<Options>,
-  part: number,
+  { costs, joint }: NullSource<Options>,
+  scoreIndex: number,
 ): Promise<Nulls> {
-  const nulls = await ownNull(job, await loads(job), part);
-  if ((await joint?.(job))?.includes(part))
-    for (const [name, column] of await loadJoint(job, part))
+  const nulls = await ownNull(job, await costs(job), scoreIndex);
+  if ((await joint?.(job))?.includes(scoreIndex))
+    for (const [name, column] of await loadJoint(job, scoreIndex))
       if (nulls.columns.has(name)) nulls.columns.set(name, column);
   return nulls;
 }
@@ -97,12 +109,12 @@ function copyColumn(rows: Float32Array, width: number, column: number, to: Float
 /** The step of a merge that writes a part's null.tsv.gz, where it has permutations. */
 export const nullTableOf =
   <Options>(source: NullSource<Options>) =>
-  async (job: Job<Options>, part: number, results: Results): Promise<void> => {
-    const pieces = (await source.joint?.(job))?.includes(part)
-      ? [wholeTable(await loadNull(job, source, part))]
+  async (job: Job<Options>, scoreIndex: number, results: Results): Promise<void> => {
+    const pieces = (await source.joint?.(job))?.includes(scoreIndex)
+      ? [wholeTable(await loadNull(job, source, scoreIndex))]
       : await visitChunks(
           job,
-          chunksOf(job.pace, await source.loads(job), part),
+          chunksOf(job.pace, await source.costs(job), scoreIndex),
           (stored: Chunk | (Task & TablePiece)) => ('rows' in stored ? pieceOf(stored) : stored),
           (task) => (packsItsPiece(task) ? '.piece' : ''),
         );

@@ -1,6 +1,6 @@
+import type { Threshold } from '../job/summary.ts';
 import { ROUNDING, stepUp } from '../stats/fdr.ts';
 import { surviving, type ThresholdedMap } from './maps.ts';
-import type { Threshold } from '../job/summary.ts';
 
 /** One test a voxel. */
 export interface VoxelTests {
@@ -71,7 +71,7 @@ export class Parametric {
       symbol,
       meaning,
       threshold,
-      ...surviving(statistic, (place) => logP[place] <= cutoff, symbol === 'p'),
+      ...surviving(statistic, (index) => logP[index] <= cutoff, symbol === 'p'),
     };
   }
 

@@ -54,11 +54,11 @@ export function largestChunk(pace: Pace, cost: number, total: number): number {
 /** What a kind gives the permute stage. A part is one score, or one contrast. */
 export interface Permuting<Options> {
   /** For each part, the seconds that one permutation takes on one core, and how many there are. */
-  loads: (job: JobView<Options>) => Promise<Load[]>;
-  engine(job: Job<Options>, part: number): Promise<NullMaker>;
+  costs: (job: JobView<Options>) => Promise<PermutationCost[]>;
+  engine(job: Job<Options>, scoreIndex: number): Promise<NullMaker>;
 }
 
-export interface Load {
+export interface PermutationCost {
   cost: number;
   permutations: number;
 }
@@ -71,10 +71,10 @@ export interface NullMaker {
   unlisted?: number;
 }
 
-export function chunksOf(pace: Pace, loads: Load[], part: number): Task[] {
-  const { permutations, cost } = loads[part];
+export function chunksOf(pace: Pace, costs: PermutationCost[], scoreIndex: number): Task[] {
+  const { permutations, cost } = costs[scoreIndex];
   const { workers, shortest, longest, chunkSize } = pace;
-  const total = sum(loads.map((load) => load.permutations));
+  const total = sum(costs.map((load) => load.permutations));
   const least = Math.ceil(total / MOST_CHUNKS);
   if (chunkSize && chunkSize < least)
     throw optionError('chunkSize', `it makes more than ${count(MOST_CHUNKS)} chunks. Give at least ${least}.`);
@@ -82,17 +82,17 @@ export function chunksOf(pace: Pace, loads: Load[], part: number): Task[] {
   const seconds = Math.min(longest, Math.max(shortest, (cost * total) / (4 * workers)));
   const usual = Math.max(least, permutationsIn(seconds, cost));
   const asked = chunkSize ?? (usual < LEAST_PACKED ? usual : SEGMENT_ROWS * Math.ceil(usual / SEGMENT_ROWS));
-  return splitTasks(part, permutations, Math.min(asked, largestChunk(pace, cost, total)));
+  return splitTasks(scoreIndex, permutations, Math.min(asked, largestChunk(pace, cost, total)));
 }
 
-export const permuteStageOf = <Options>({ loads, engine }: Permuting<Options>): Stage<Options> => ({
+export const permuteStageOf = <Options>({ costs, engine }: Permuting<Options>): Stage<Options> => ({
   name: 'permute',
   label: 'Permuting',
-  tasks: async (job) => (await loads(job)).flatMap((_, part, all) => chunksOf(job.pace, all, part)),
+  tasks: async (job) => (await costs(job)).flatMap((_, scoreIndex, all) => chunksOf(job.pace, all, scoreIndex)),
   async run(job, task) {
-    const kept = await job.keep(`engine-${task.part}`, async () => {
-      const [own, all] = await Promise.all([engine(job, task.part), loads(job)]);
-      return { engine: own, cost: all[task.part].cost };
+    const kept = await job.keep(`engine-${task.scoreIndex}`, async () => {
+      const [own, all] = await Promise.all([engine(job, task.scoreIndex), costs(job)]);
+      return { engine: own, cost: all[task.scoreIndex].cost };
     });
     const { columns, unlisted = 0 } = kept.engine;
     const chunk: Chunk = { ...task, columns, unlisted, ...(await runInterruptibly(job, kept.engine, kept.cost, task)) };

@@ -18,7 +18,7 @@ export function slicesOf({ evidence, tests, maps, options }: Corrected, underlay
     evidence.region,
     underlay,
     maps.slice(0, options.v.length),
-    (place) => strengths[evidence.patchOf[place]],
+    (index) => strengths[evidence.patchOf[index]],
   );
 }
 

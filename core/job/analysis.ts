@@ -35,20 +35,20 @@ export interface Job<Options> extends JobView<Options> {
   checkpoint(): Promise<void>;
 }
 
-/** A share of a stage: items `from` up to but not including `to`, of one part (such as one of several scores). */
+/** A piece of a stage: items `from` up to but not including `to`, of one score. In `group`, each contrast counts as a score. */
 export interface Task {
-  part: number;
+  scoreIndex: number;
   from: number;
   to: number;
 }
 
-export const taskName = ({ part, from, to }: Task): string => `${part}-${from}-${to}`;
+export const taskName = ({ scoreIndex, from, to }: Task): string => `${scoreIndex}-${from}-${to}`;
 
-export const wholePart = (part: number): Task => ({ part, from: 0, to: 1 });
+export const singleTask = (scoreIndex: number): Task => ({ scoreIndex, from: 0, to: 1 });
 
-export function splitTasks(part: number, items: number, size: number): Task[] {
+export function splitTasks(scoreIndex: number, items: number, size: number): Task[] {
   return Array.from({ length: Math.ceil(items / size) }, (_, i) => ({
-    part,
+    scoreIndex,
     from: i * size,
     to: Math.min(items, (i + 1) * size),
   }));

@@ -30,28 +30,28 @@ export const aloneNote = (noun: string): string =>
   `Each ${noun} is corrected alone, so the chance of a false finding in some ${noun} grows with their number.`;
 
 /** One result for each score or contrast, each in a subfolder, under an index. */
-export async function mergeParts<S extends Summary>(
+export async function mergeSubfolders<S extends Summary>(
   job: Job<unknown>,
   results: Results,
   { kind, options, names, heading, title, taken, notes, overview }: Whole,
-  mergePart: (part: number, results: Results) => Promise<S>,
+  mergeOne: (scoreIndex: number, results: Results) => Promise<S>,
 ): Promise<Summary> {
   const parts = foldersOf(names, taken);
   const summaries: S[] = [];
-  for (const [part, { folder }] of parts.entries()) {
+  for (const [scoreIndex, { folder }] of parts.entries()) {
     await job.checkpoint();
-    summaries.push(await results.addFolder(folder, (inner) => mergePart(part, inner)));
+    summaries.push(await results.addFolder(folder, (inner) => mergeOne(scoreIndex, inner)));
   }
   const common = (warning: string): boolean => summaries.every((summary) => summary.warnings.includes(warning));
-  const warnings = summaries.flatMap((summary, part) =>
-    summary.warnings.map((warning) => (common(warning) ? warning : `${names[part]}: ${warning}`)),
+  const warnings = summaries.flatMap((summary, scoreIndex) =>
+    summary.warnings.map((warning) => (common(warning) ? warning : `${names[scoreIndex]}: ${warning}`)),
   );
   // A last column, such as that of cautions, may be missing from some.
   const header = summaries.map(({ table }) => table[0]).reduce((a, b) => (b.length > a.length ? b : a));
   const table = [
     [heading, ...header],
-    ...summaries.flatMap((summary, part) =>
-      summary.table.slice(1).map((row) => [names[part], ...header.map((_, c) => row[c] ?? '')]),
+    ...summaries.flatMap((summary, scoreIndex) =>
+      summary.table.slice(1).map((row) => [names[scoreIndex], ...header.map((_, c) => row[c] ?? '')]),
     ),
   ];
   const together = await overview?.(job, summaries);
@@ -65,7 +65,7 @@ export async function mergeParts<S extends Summary>(
         warnings,
         sections: [
           together?.figure,
-          markup`<ul>${parts.map(({ score, folder }, part) => markup`<li><a href="${encodeURIComponent(folder)}/report.html">${score}</a>${summaries[part].answer && `: ${summaries[part].answer}`}</li>`)}</ul>`,
+          markup`<ul>${parts.map(({ score, folder }, scoreIndex) => markup`<li><a href="${encodeURIComponent(folder)}/report.html">${score}</a>${summaries[scoreIndex].answer && `: ${summaries[scoreIndex].answer}`}</li>`)}</ul>`,
           remarks.map((note) => paragraph(note)),
           section('Side by side', htmlTable(table)),
         ],

@@ -59,7 +59,7 @@ export class Audit {
   count(alarms: FalseAlarms, vth: ArrayLike<number>, levels: (thresholds: ClusterForming) => PatchList): void {
     const alarmed = (rule: Rule): boolean =>
       rule.decided
-        ? rule.nearest.some((place, k) => vth[place] > rule.thresholds.lenient[k])
+        ? rule.nearest.some((index, k) => vth[index] > rule.thresholds.lenient[k])
         : this.mayFind(rule, vth) && this.finds(rule, levels(rule.thresholds));
     if (alarmed(this.rules.bonferroni)) alarms.bonferroni++;
     if (alarmed(this.rules.fdr)) alarms.fdr++;

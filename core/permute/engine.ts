@@ -102,7 +102,8 @@ export class Engine {
       for (let side = 0; side < source.statistic.tails; side++) {
         spatial.enhancer.tfce(this.listOf(candidates, side), spatial.values);
         let next = 0;
-        for (const place of spatial.enhancer.placesOf(this.list)) map[place] = spatial.values[next++] * (side ? -1 : 1);
+        for (const index of spatial.enhancer.regionsOf(this.list))
+          map[index] = spatial.values[next++] * (side ? -1 : 1);
       }
     }
     return observed;

@@ -55,7 +55,7 @@ export class PatchList {
 export class Enhancer {
   private readonly components: Components;
   /** The region's voxels patch by patch, their cells, and where each patch begins among them. */
-  private readonly places: Uint32Array;
+  private readonly indices: Uint32Array;
   private readonly cells: Int32Array;
   private readonly firstOf: Uint32Array;
   private readonly cubes: Float64Array;
@@ -69,16 +69,16 @@ export class Enhancer {
   ) {
     this.components = new Components(region, connectivity);
     this.firstOf = new Uint32Array(patches + 1);
-    this.places = new Uint32Array(patchOf.length);
+    this.indices = new Uint32Array(patchOf.length);
     this.cells = new Int32Array(patchOf.length);
     this.cubes = new Float64Array(patchOf.length + 1);
-    const { firstOf, places, cells, components } = this;
-    for (let place = 0; place < patchOf.length; place++) firstOf[patchOf[place]]++;
+    const { firstOf, indices, cells, components } = this;
+    for (let index = 0; index < patchOf.length; index++) firstOf[patchOf[index]]++;
     for (let patch = 0; patch < patches; patch++) firstOf[patch + 1] += firstOf[patch];
-    for (let place = patchOf.length - 1; place >= 0; place--) {
-      const at = --firstOf[patchOf[place]];
-      places[at] = place;
-      cells[at] = components.cellOf[place];
+    for (let index = patchOf.length - 1; index >= 0; index--) {
+      const at = --firstOf[patchOf[index]];
+      indices[at] = index;
+      cells[at] = components.cellOf[index];
     }
   }
 
@@ -138,9 +138,9 @@ export class Enhancer {
   }
 
   /** The places in the region of the list's voxels, in the list's order. */
-  *placesOf(list: PatchList): Generator<number> {
+  *regionsOf(list: PatchList): Generator<number> {
     for (const patch of list.patches.subarray(0, list.length))
-      yield* this.places.subarray(this.firstOf[patch], this.firstOf[patch + 1]);
+      yield* this.indices.subarray(this.firstOf[patch], this.firstOf[patch + 1]);
   }
 }
 

@@ -9,7 +9,7 @@ import type { Model } from './tests/test.ts';
 
 /** Continuous measures of each subject's damage, each to be tested as a voxel is. */
 export interface FeatureDesign {
-  model: Pick<Model, 'scores' | 'basis' | 'sloped'>;
+  model: Pick<Model, 'scores' | 'basis' | 'withVolumeFit'>;
   /** From `featureValues`. */
   values: Int32Array;
   tails: number;

@@ -58,12 +58,12 @@ export function rearrangerOf(scheme: Scheme): (index: number) => Rearrangement {
 /** Counts through the distinct arrangements of the classes, in each block in dictionary order from the unshuffled one. */
 function enumeratorOf({ blocks, classes }: Scheme): Shuffler {
   const groups = [...groupBy(classes.keys(), (unit) => blocks[unit]).values()].map((members) => {
-    const places = [...groupBy(members, (unit) => classes[unit]).values()];
+    const indices = [...groupBy(members, (unit) => classes[unit]).values()];
     const total = distinctPermutations(members.map((unit) => classes[unit]));
-    const group = { members, places, total, first: 0 };
-    const left = places.map(({ length }) => length);
+    const group = { members, indices, total, first: 0 };
+    const left = indices.map(({ length }) => length);
     for (let i = 0, ways = total; i < members.length; i++) {
-      const own = places.findIndex((some) => some.includes(members[i]));
+      const own = indices.findIndex((some) => some.includes(members[i]));
       for (let c = 0; c < own; c++) group.first += (ways * left[c]) / (members.length - i);
       ways = (ways * left[own]--) / (members.length - i);
     }
@@ -72,14 +72,14 @@ function enumeratorOf({ blocks, classes }: Scheme): Shuffler {
   const order = new Uint16Array(classes.length);
   return (index) => {
     let rest = index;
-    for (const { members, places, total, first } of groups) {
+    for (const { members, indices, total, first } of groups) {
       let rank = (rest + first) % total;
       rest = Math.floor(rest / total);
-      const left = places.map(({ length }) => length);
+      const left = indices.map(({ length }) => length);
       for (let i = 0, ways = total; i < members.length; i++) {
         let c = 0;
         for (let these; rank >= (these = (ways * left[c]) / (members.length - i)); c++) rank -= these;
-        order[places[c][places[c].length - left[c]]] = members[i];
+        order[indices[c][indices[c].length - left[c]]] = members[i];
         ways = (ways * left[c]--) / (members.length - i);
       }
     }

@@ -1,20 +1,20 @@
 import { inner, projectOut } from '../stats/regression.ts';
 
 /** The residuals plus part of the fit on lesion volume, which are permuted together; and the basis that is then taken out again. */
-export interface Sloped {
+export interface WithVolumeFit {
   values: Float64Array;
   nuisance: Float64Array[];
 }
 
 /** Writes the scores of one shuffle into `target`: centred, and of unit length. */
 export function shuffleScores(
-  { scores, sloped }: { scores: Float64Array; sloped?: Sloped },
+  { scores, withVolumeFit }: { scores: Float64Array; withVolumeFit?: WithVolumeFit },
   order: ArrayLike<number>,
   target: Float64Array,
 ): Float64Array {
-  const from = sloped?.values ?? scores;
+  const from = withVolumeFit?.values ?? scores;
   for (let s = 0; s < target.length; s++) target[s] = from[order[s]];
-  return sloped ? toUnitLength(projectOut(target, sloped.nuisance)) : target;
+  return withVolumeFit ? toUnitLength(projectOut(target, withVolumeFit.nuisance)) : target;
 }
 
 /** In place. What is no more than rounding becomes zero. */

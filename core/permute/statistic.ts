@@ -47,9 +47,9 @@ export function fStatistic(k: number, df: number): Statistic {
     critical,
     thresholds: (descendingP) => fixedThresholds(descendingP.map(critical)),
     heightOf(f) {
-      const place = STEPS_IN_W * Math.sqrt(df * Math.log1p((k * f) / df));
-      const step = Math.floor(place);
-      return zAt(step) + (place - step) * (zAt(step + 1) - zAt(step));
+      const index = STEPS_IN_W * Math.sqrt(df * Math.log1p((k * f) / df));
+      const step = Math.floor(index);
+      return zAt(step) + (index - step) * (zAt(step + 1) - zAt(step));
     },
   };
 }

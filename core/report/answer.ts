@@ -3,7 +3,7 @@ import { baseName } from '../files/names.ts';
 import { templateWith } from '../image/templates.ts';
 import { listSome, percent, plural, significant } from '../text.ts';
 import { directionSentence, type ScoreDirection } from './direction-words.ts';
-import { explanationInWords, type Told } from './explanation-words.ts';
+import { explanationInWords, type ExplanationSummary } from './explanation-words.ts';
 import { mainClusters, type MapSummary } from './map-summary.ts';
 import { namerOf, type Named, type Namer } from './namer.ts';
 
@@ -28,7 +28,7 @@ export interface Answered extends Named, Qualified {
   maps: MapSummary[];
   options: { underlay?: unknown; atlas?: unknown; alpha?: unknown; fdrQ?: unknown; mirror?: unknown };
   regions?: Row[];
-  explanation?: Told;
+  explanation?: ExplanationSummary;
   /** A kind's own words, in the place of any made from the rest. */
   answer?: string;
   inputs?: { name: string; sha256: string }[];
@@ -51,7 +51,7 @@ function placeOf({ clusters, voxels }: MapSummary, { withArticle }: Namer): stri
 }
 
 /** Which loads survive; or, by family-wise correction, which few of them are enough. */
-export function loadsAnswer(noun: string, rows: Row[], findings: Omit<Answered, 'maps'>, byFdr = false): string {
+export function measuresAnswer(noun: string, rows: Row[], findings: Omit<Answered, 'maps'>, byFdr = false): string {
   const { options, explanation, compared } = findings;
   const [{ alpha, fdrQ }, namer] = [options, namerOf(findings)];
   const kept = rows
@@ -81,7 +81,7 @@ export function answerOf(findings: Answered, map: MapSummary = findings.maps[0])
 }
 
 function mapAnswer(findings: Answered, map: MapSummary): string {
-  if (findings.regions) return loadsAnswer('region', findings.regions, findings, map?.name === 'fdr-bh');
+  if (findings.regions) return measuresAnswer('region', findings.regions, findings, map?.name === 'fdr-bh');
   const { detectable } = findings;
   const isFoci = map.name === 'foci';
   if (map.clusters.length === 0) {

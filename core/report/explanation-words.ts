@@ -2,7 +2,7 @@ import { count } from '../text.ts';
 import type { Namer } from './namer.ts';
 
 /** What the words need of an explanation. */
-export interface Told {
+export interface ExplanationSummary {
   sets: { members: string[]; kind?: string; open?: boolean }[];
   complete: boolean;
 }
@@ -10,7 +10,7 @@ export interface Told {
 const NUMBERS = ['none', 'one', 'two', 'three', 'four'];
 const MOST_NAMED = 3;
 
-function setInWords({ members, kind, open }: Told['sets'][number], { withArticle }: Namer): string {
+function setInWords({ members, kind, open }: ExplanationSummary['sets'][number], { withArticle }: Namer): string {
   const named = members.length > MOST_NAMED + 1 ? MOST_NAMED : members.length;
   const names = [
     ...members.slice(0, named).map(withArticle),
@@ -22,7 +22,12 @@ function setInWords({ members, kind, open }: Told['sets'][number], { withArticle
 }
 
 /** Such as "Of 11 regions that go with the deficit, two are enough: …". It needs at least one set. */
-export function explanationInWords({ sets, complete }: Told, survivors: string[], nouns: string, namer: Namer): string {
+export function explanationInWords(
+  { sets, complete }: ExplanationSummary,
+  survivors: string[],
+  nouns: string,
+  namer: Namer,
+): string {
   const each = sets.map((set) => setInWords(set, namer));
   const list = each.length > 1 ? `${each.slice(0, -1).join('; ')}; and ${each.at(-1)}` : each[0];
   const many = NUMBERS[sets.length];

@@ -1,4 +1,4 @@
-import { nonZeroPlaces } from '../arrays.ts';
+import { nonZeroIndices } from '../arrays.ts';
 import type { Underlay } from '../image/underlay.ts';
 import type { Region } from '../image/write.ts';
 import { count, plural, significant } from '../text.ts';
@@ -16,13 +16,13 @@ export function slicesFor(
   region: Region,
   underlay: Underlay,
   maps: { voxels: number; values: ArrayLike<number> }[],
-  strength: (place: number) => number,
+  strength: (index: number) => number,
 ): Slice[] {
   const widest = maps.reduce((a, b) => (b.voxels > a.voxels ? b : a));
   return chooseSlices(
     region,
     underlay,
-    (place) => widest.voxels === 0 || widest.values[place] !== 0,
+    (index) => widest.voxels === 0 || widest.values[index] !== 0,
     strongest(region, strength),
   );
 }
@@ -32,13 +32,13 @@ export const leadSlices = (
   region: Region,
   underlay: Underlay,
   values: ArrayLike<number>,
-  strength: (place: number) => number,
+  strength: (index: number) => number,
 ): Slice[] => {
-  const empty = nonZeroPlaces(values).length === 0;
+  const empty = nonZeroIndices(values).length === 0;
   return chooseSlices(
     region,
     underlay,
-    (place) => empty || values[place] !== 0,
+    (index) => empty || values[index] !== 0,
     strongest(region, strength),
     LEAD_SLICES,
   );
@@ -55,8 +55,8 @@ export function leadFigure(
 ): Html | undefined {
   const { label, symbol, voxels } = summary;
   if (voxels === 0) return undefined;
-  const slices = leadSlices(region, underlay, values, (place) =>
-    symbol === 'p' && values[place] ? 1 / values[place] : Math.abs(values[place]),
+  const slices = leadSlices(region, underlay, values, (index) =>
+    symbol === 'p' && values[index] ? 1 / values[index] : Math.abs(values[index]),
   );
   return figure(
     montage(LEAD_TITLE, slices, region, values, { symbol, scales: scalesOf(summary) }),

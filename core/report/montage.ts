@@ -1,8 +1,8 @@
 import type { Region } from '../image/write.ts';
 import { markup, type Html } from './html.ts';
-import { DARK_WIDTH, darkDrawing, paletteEntry, paintOf, type Colouring, type Paint } from './paint.ts';
+import { DARK_WIDTH, darkDrawing, paintOf, paletteEntry, type Colouring, type Paint } from './paint.ts';
 import { pngUrl } from './png.ts';
-import { placesIn, type Slice } from './slices.ts';
+import { indicesIn, type Slice } from './slices.ts';
 
 const TALLEST_PANEL = 330;
 const IN_A_ROW = 4;
@@ -42,10 +42,10 @@ export function montage(
   return darkDrawing(title, panels, colouring, bottom);
 }
 
-function painted(greys: Uint8Array, places: Int32Array, values: ArrayLike<number>, paint: Paint): Uint8Array {
+function painted(greys: Uint8Array, indices: Int32Array, values: ArrayLike<number>, paint: Paint): Uint8Array {
   const data = new Uint8Array(greys.length);
   for (let pixel = 0; pixel < data.length; pixel++) {
-    const value = places[pixel] < 0 ? 0 : values[places[pixel]];
+    const value = indices[pixel] < 0 ? 0 : values[indices[pixel]];
     data[pixel] = paletteEntry(paint, value, greys[pixel]);
   }
   return data;
@@ -58,10 +58,10 @@ function picture(
   paint: Paint,
 ): string {
   const { palette, outlines } = paint;
-  const places = placesIn(region.voxels, voxels);
-  const data = painted(greys, places, values, paint);
+  const indices = indicesIn(region.voxels, voxels);
+  const data = painted(greys, indices, values, paint);
   for (const [o, outline] of outlines.entries()) {
-    const inside = places.map((place) => Number(place >= 0 && outline[place] !== 0));
+    const inside = indices.map((index) => Number(index >= 0 && outline[index] !== 0));
     inside.forEach((is, pixel) => {
       if (is && [-1, 1, -width, width].some((step) => !inside[pixel + step]))
         data[pixel] = palette.length - outlines.length + o;

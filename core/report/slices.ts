@@ -40,9 +40,9 @@ export function anatomicalAxes(grid: Grid): { axis: number; reversed: boolean }[
   return best.map((axis, world) => ({ axis, reversed: grid.affine[world][axis] < 0 }));
 }
 
-export function strongest({ voxels }: Region, strength: (place: number) => number): number {
+export function strongest({ voxels }: Region, strength: (index: number) => number): number {
   let peak = 0;
-  for (let place = 1; place < voxels.length; place++) if (strength(place) > strength(peak)) peak = place;
+  for (let index = 1; index < voxels.length; index++) if (strength(index) > strength(peak)) peak = index;
   return peak;
 }
 
@@ -50,7 +50,7 @@ export function strongest({ voxels }: Region, strength: (place: number) => numbe
 export function chooseSlices(
   { grid, voxels }: Region,
   underlay: Underlay,
-  shown: (place: number) => boolean,
+  shown: (index: number) => boolean,
   peak: number,
   across = ACROSS,
 ): Slice[] {
@@ -61,8 +61,8 @@ export function chooseSlices(
   const { axis, reversed } = axes[2];
   const cumulative = new Float64Array(grid.shape[axis]);
   const stride = grid.shape.slice(0, axis).reduce((a, b) => a * b, 1);
-  for (let place = 0; place < voxels.length; place++)
-    if (shown(place)) cumulative[Math.floor(voxels[place] / stride) % cumulative.length]++;
+  for (let index = 0; index < voxels.length; index++)
+    if (shown(index)) cumulative[Math.floor(voxels[index] / stride) % cumulative.length]++;
   for (let level = 1; level < cumulative.length; level++) cumulative[level] += cumulative[level - 1];
   const margin = across < ACROSS ? 0.15 : 0.02;
   const [low, high] = [margin, 1 - margin].map((share) =>
@@ -87,27 +87,27 @@ export function chooseSlices(
 }
 
 /** The place of each pixel's voxel among some that ascend, or −1. */
-export function placesIn(ascending: Uint32Array, voxels: Int32Array): Int32Array {
-  const places = new Int32Array(voxels.length).fill(-1);
+export function indicesIn(ascending: Uint32Array, voxels: Int32Array): Int32Array {
+  const indices = new Int32Array(voxels.length).fill(-1);
   // The voxels from `low` up to `high` all have `place` as the first that is not below them, which saves most searches.
-  for (let pixel = 0, place = 0, low = 0, high = -1; pixel < voxels.length; pixel++) {
+  for (let pixel = 0, index = 0, low = 0, high = -1; pixel < voxels.length; pixel++) {
     const voxel = voxels[pixel];
     if (voxel < low || voxel > high) {
-      const next = voxel > high && place + 1 < ascending.length && ascending[place + 1] === voxel;
-      place = next ? place + 1 : countBelow(ascending, voxel);
-      low = place > 0 ? ascending[place - 1] + 1 : -1;
-      high = place < ascending.length ? ascending[place] : LAST_VOXEL;
+      const next = voxel > high && index + 1 < ascending.length && ascending[index + 1] === voxel;
+      index = next ? index + 1 : countBelow(ascending, voxel);
+      low = index > 0 ? ascending[index - 1] + 1 : -1;
+      high = index < ascending.length ? ascending[index] : LAST_VOXEL;
     }
-    if (voxel === high) places[pixel] = place;
+    if (voxel === high) indices[pixel] = index;
   }
-  return places;
+  return indices;
 }
 
 /** Marks the columns and the rows of a slice that hold anatomy or a place. */
-function markFilled(greys: Uint8Array, places: Int32Array, columns: Uint8Array, rows: Uint8Array): void {
+function markFilled(greys: Uint8Array, indices: Int32Array, columns: Uint8Array, rows: Uint8Array): void {
   for (let row = 0, pixel = 0; row < rows.length; row++)
     for (let column = 0; column < columns.length; column++, pixel++)
-      if (greys[pixel] !== 0 || places[pixel] >= 0) columns[column] = rows[row] = 1;
+      if (greys[pixel] !== 0 || indices[pixel] >= 0) columns[column] = rows[row] = 1;
 }
 
 /**
@@ -118,7 +118,7 @@ export function cropped(slices: Slice[], kept: Uint32Array): Slice[] {
   if (slices.length === 0) return slices;
   const [{ width, height, sides }] = slices;
   const [columns, rows] = [new Uint8Array(width), new Uint8Array(height)];
-  for (const { greys, voxels } of slices) markFilled(greys, placesIn(kept, voxels), columns, rows);
+  for (const { greys, voxels } of slices) markFilled(greys, indicesIn(kept, voxels), columns, rows);
   let [left, right, top] = [columns.indexOf(1), columns.lastIndexOf(1), rows.indexOf(1)];
   const bottom = rows.lastIndexOf(1);
   if (right < 0) return slices;

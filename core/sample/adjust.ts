@@ -4,7 +4,7 @@ import { centred, coefficientsOf, residualsOf, spanOf } from '../stats/regressio
 import { columnsOf, type DesignMatrix } from './design.ts';
 
 /** The deficit in the form that the permutation tests take. */
-export type Adjusted = Pick<Model, 'scores' | 'basis' | 'sloped'>;
+export type Adjusted = Pick<Model, 'scores' | 'basis' | 'withVolumeFit'>;
 
 /** With less than this share of its sum of squares left, a deficit is fully explained by the design. */
 const EXPLAINED = 1e-12;
@@ -29,5 +29,5 @@ export function adjust(design: DesignMatrix, share = 0): Adjusted {
     role === 'volume' ? [centred(values).map((value) => coefficients[k] * value)] : [],
   );
   const values = residuals.map((residual, s) => (residual + share * sum(curves.map((curve) => curve[s]))) / length);
-  return { basis, scores, sloped: { values, nuisance: basis } };
+  return { basis, scores, withVolumeFit: { values, nuisance: basis } };
 }

@@ -31,9 +31,9 @@ export function shufflingOf(
 }
 
 /** Whether the model has a slope on volume, of which a share can be shuffled. */
-export const fitsSlope = (volumeControl: VolumeControl): boolean => TERMS_OF[volumeControl].test.length > 0;
+export const fitsVolume = (volumeControl: VolumeControl): boolean => TERMS_OF[volumeControl].test.length > 0;
 
-export const slopelessError = (): InputError =>
+export const noVolumeFitError = (): InputError =>
   optionError('slopeShare', 'this test and control of volume have no slope to shuffle. Leave it out.');
 
 /**

@@ -6,7 +6,7 @@ import { hashing, type Digest } from '../files/digests.ts';
 import type { Files } from '../files/files.ts';
 import { isImage } from '../files/names.ts';
 import { readHeader } from '../image/read.ts';
-import { readersAhead, taskName, wholePart, type JobView, type Stage, type Task } from '../job/analysis.ts';
+import { readersAhead, singleTask, taskName, type JobView, type Stage, type Task } from '../job/analysis.ts';
 import { readDisplay } from '../job/display.ts';
 import type { DisplayOptions } from '../job/options.ts';
 import { LIMITS } from '../limits.ts';
@@ -32,11 +32,11 @@ export interface Plan<Options = WithSettled<CohortOptions>> {
 }
 
 export const loadPlan = <Options = WithSettled<CohortOptions>>(job: JobView<unknown>): Promise<Plan<Options>> =>
-  job.load(`plan/${taskName(wholePart(0))}`);
+  job.load(`plan/${taskName(singleTask(0))}`);
 
 /** One task for each score; or one, to report the faults, where the table gave no sample. */
 export const tasksByScore = async (job: JobView<unknown>): Promise<Task[]> =>
-  range(Math.max(1, (await loadPlan(job)).samples.length)).map(wholePart);
+  range(Math.max(1, (await loadPlan(job)).samples.length)).map(singleTask);
 
 /**
  * The first stage of an analysis of a cohort. `resolve` fills in the kind's own defaults, and adds its own objections.
@@ -50,7 +50,7 @@ export const planStageOf = <
 ): Stage<Options> => ({
   name: 'plan',
   label: 'Reading the table',
-  tasks: async () => [wholePart(0)],
+  tasks: async () => [singleTask(0)],
   workersAhead: readersAhead,
   async run(job) {
     const { options } = job;
@@ -130,9 +130,9 @@ export function cappedLeast(samples: Sample[]): number | string {
 }
 
 /** The options that one sample is analysed with. */
-export const optionsOf = <Options>({ options, shufflings }: Plan<Options>, part: number): Options => ({
+export const optionsOf = <Options>({ options, shufflings }: Plan<Options>, scoreIndex: number): Options => ({
   ...options,
-  ...shufflings[part],
+  ...shufflings[scoreIndex],
 });
 
 /** MRIcron's .val files carry the least share of lesioned subjects. */

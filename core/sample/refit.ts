@@ -16,7 +16,7 @@ export interface Refitting<Options, Further> {
   /** `fitFurther` adds the further fits of these numbers to what its task has so far. */
   load(
     job: Job<Options>,
-    part: number,
+    scoreIndex: number,
   ): Promise<{ design: DesignMatrix; fit: Fitter; fitFurther(numbers: number[], sofar?: Further): Further }>;
 }
 
@@ -27,9 +27,9 @@ interface Refits<Further> {
 
 export interface RefitStage<Options, Further> extends Stage<Options> {
   /** Nothing, where the score has no model. */
-  predictions(job: Job<Options>, part: number): Promise<CrossValidated | undefined>;
+  predictions(job: Job<Options>, scoreIndex: number): Promise<CrossValidated | undefined>;
   /** Calls `visit` with each task's further fits, in no fixed order. */
-  visitFurther(job: Job<Options>, part: number, visit: (further: Further) => void): Promise<void>;
+  visitFurther(job: Job<Options>, scoreIndex: number, visit: (further: Further) => void): Promise<void>;
 }
 
 export function refitStageOf<Options extends { seed: number }, Further>({
@@ -42,27 +42,27 @@ export function refitStageOf<Options extends { seed: number }, Further>({
   async function tasks(job: JobView<Options>): Promise<Task[]> {
     const { workers, shortest, longest } = job.pace;
     const fits = FOLDS + further(job.options);
-    return (await seconds(job)).flatMap((each, part) => {
+    return (await seconds(job)).flatMap((each, scoreIndex) => {
       if (!each) return [];
       const ofTask = Math.min(longest, Math.max(shortest, (each * fits) / (4 * workers)));
-      return splitTasks(part, fits, batch * Math.ceil(ofTask / each / batch));
+      return splitTasks(scoreIndex, fits, batch * Math.ceil(ofTask / each / batch));
     });
   }
   async function visitTasks(
     job: Job<Options>,
-    part: number,
+    scoreIndex: number,
     wanted: (task: Task) => boolean,
     visit: (refits: Refits<Further>) => void,
   ): Promise<void> {
-    const own = (await tasks(job)).filter((task) => task.part === part && wanted(task));
+    const own = (await tasks(job)).filter((task) => task.scoreIndex === scoreIndex && wanted(task));
     await mapConcurrently(own, 8, async (task) => visit(await job.load(`refit/${taskName(task)}`)));
   }
   return {
     name: 'refit',
     label,
     tasks,
-    async run(job, { part, from, to }) {
-      const { design, fit, fitFurther } = await job.keep(`training-${part}`, () => load(job, part));
+    async run(job, { scoreIndex, from, to }) {
+      const { design, fit, fitFurther } = await job.keep(`training-${scoreIndex}`, () => load(job, scoreIndex));
       const result: Refits<Further> = { heldOut: [] };
       for (const numbers of batchesOf(range(to).slice(from), batch)) {
         await job.checkpoint();
@@ -76,20 +76,22 @@ export function refitStageOf<Options extends { seed: number }, Further>({
       }
       return { result };
     },
-    async predictions(job, part) {
+    async predictions(job, scoreIndex) {
       const heldOut: HeldOut[] = [];
       await visitTasks(
         job,
-        part,
+        scoreIndex,
         ({ from }) => from < FOLDS,
         (refits) => heldOut.push(...refits.heldOut),
       );
-      return heldOut.length ? crossValidated(heldOut, (await loadPlan(job)).samples[part].score.deficit) : undefined;
+      return heldOut.length
+        ? crossValidated(heldOut, (await loadPlan(job)).samples[scoreIndex].score.deficit)
+        : undefined;
     },
-    visitFurther: (job, part, visit) =>
+    visitFurther: (job, scoreIndex, visit) =>
       visitTasks(
         job,
-        part,
+        scoreIndex,
         ({ to }) => to > FOLDS,
         (refits) => visit(refits.further as Further),
       ),

@@ -232,9 +232,9 @@ function completeCases(table: Table, byRow: Sample, warn: Warn): Sample {
 }
 
 /** The sample with only the subjects at these places. */
-export const subsetOf = (sample: Sample, places: number[]): Sample => ({
-  ...mapVariables(sample, ({ values }) => places.map((place) => values[place])),
-  subjects: places.map((place) => sample.subjects[place]),
+export const subsetOf = (sample: Sample, indices: number[]): Sample => ({
+  ...mapVariables(sample, ({ values }) => indices.map((index) => values[index])),
+  subjects: indices.map((index) => sample.subjects[index]),
 });
 
 function mapVariables(sample: Sample, pick: (variable: Variable) => number[]): Sample {

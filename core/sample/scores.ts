@@ -19,62 +19,66 @@ import type { Sample } from './sample.ts';
 type Studied = WithSettled<CohortOptions> & FamilyOptions & DisplayOptions;
 
 /** What a kind gives the merge of its scores. */
-export interface ScoreWriter<Given, Options> extends Pick<Whole, 'kind' | 'title'>, Pick<Outputs<Given>, 'table'> {
-  mergeScore(job: Job<Given>, score: Score<Options>, results: Results): Promise<Summary>;
+export interface ScoreWriter<GivenOptions, Options>
+  extends Pick<Whole, 'kind' | 'title'>, Pick<Outputs<GivenOptions>, 'table'> {
+  mergeScore(job: Job<GivenOptions>, score: Score<Options>, results: Results): Promise<Summary>;
   /** How to correct the scores together, for a kind that can. */
   advice?: string;
   /** Draws both directions of a comparison, from their parts and their summaries. */
-  drawComparison?(job: Job<Given>, parts: number[], summaries: Summary[]): Promise<Content>;
+  drawComparison?(job: Job<GivenOptions>, parts: number[], summaries: Summary[]): Promise<Content>;
 }
 
-const comparedParts = (samples: Sample[]): number[] => range(samples.length).filter((part) => samples[part].compared);
+const comparedScores = (samples: Sample[]): number[] =>
+  range(samples.length).filter((scoreIndex) => samples[scoreIndex].compared);
 
 /** The two directions of a comparison are one question, and always share a threshold. */
 const jointAmong = ({ joint }: FamilyOptions, samples: Sample[]): number[] =>
-  joint && samples.length > 1 ? range(samples.length) : comparedParts(samples);
+  joint && samples.length > 1 ? range(samples.length) : comparedScores(samples);
 
 /** How many nulls one task may have to join. */
 export const jointCount = (options: FamilyOptions, samples: Sample[]): number =>
   jointAmong(options, samples).length || 1;
 
-export async function jointParts(job: JobView<unknown>): Promise<number[]> {
+export async function jointScores(job: JobView<unknown>): Promise<number[]> {
   const { options, samples } = await loadPlan<Studied>(job);
   return jointAmong(options, samples);
 }
 
 /** How the samples are corrected, where there are several. Without a `part`, it speaks for all. */
-function familyNotes({ options, samples }: Plan<Studied>, part?: number): string[] {
+function familyNotes({ options, samples }: Plan<Studied>, scoreIndex?: number): string[] {
   const joined = jointAmong(options, samples);
   const alone = samples.length - joined.length;
   const idsOf = (one: number): string => samples[one].subjects.map(({ id }) => id).join();
   const sameOrders = joined.every((one) => idsOf(one) === idsOf(joined[0]));
   const names = joined.map((one) => samples[one].score.name);
   return [
-    ...(joined.length && (part === undefined || joined.includes(part))
+    ...(joined.length && (scoreIndex === undefined || joined.includes(scoreIndex))
       ? [
           jointNote(names) +
             (sameOrders ? '' : ' Their subjects differ, so each was shuffled apart, which errs on the safe side.'),
         ]
       : []),
-    ...(alone && samples.length > 1 && (part === undefined || !joined.includes(part)) ? [aloneNote('score')] : []),
+    ...(alone && samples.length > 1 && (scoreIndex === undefined || !joined.includes(scoreIndex))
+      ? [aloneNote('score')]
+      : []),
   ];
 }
 
 /** How the results of several scores stand together; nothing where there is one. */
-export function wholeOfScores<Given>(
+export function wholeOfScores<GivenOptions>(
   plan: Plan<Studied>,
   {
     kind,
     title,
     advice,
     drawComparison,
-  }: Pick<ScoreWriter<Given, unknown>, 'kind' | 'title' | 'advice' | 'drawComparison'>,
-): Whole<Given> | undefined {
+  }: Pick<ScoreWriter<GivenOptions, unknown>, 'kind' | 'title' | 'advice' | 'drawComparison'>,
+): Whole<GivenOptions> | undefined {
   const { samples, options } = plan;
   if (samples.length === 1) return undefined;
-  const parts = comparedParts(samples);
-  const overview: Whole<Given>['overview'] = async (merging, summaries) => {
-    const own = parts.map((part) => summaries[part] as Summary & Required<SampleFields>);
+  const parts = comparedScores(samples);
+  const overview: Whole<GivenOptions>['overview'] = async (merging, summaries) => {
+    const own = parts.map((scoreIndex) => summaries[scoreIndex] as Summary & Required<SampleFields>);
     const { verdict, doubleDissociation } = dissociationOf(own.map(({ compared }) => compared));
     const withheld = own.some(({ compared }) => compared.withheld);
     return {
@@ -96,36 +100,39 @@ export function wholeOfScores<Given>(
 }
 
 /** What one score of a plan is analysed with, and how its run is repeated. */
-export function scoreOf<Options extends Studied>(plan: Plan<Options>, part: number): Omit<Score<Options>, 'display'> {
-  const sample = plan.samples[part];
-  const own = optionsOf(plan, part);
+export function scoreOf<Options extends Studied>(
+  plan: Plan<Options>,
+  scoreIndex: number,
+): Omit<Score<Options>, 'display'> {
+  const sample = plan.samples[scoreIndex];
+  const own = optionsOf(plan, scoreIndex);
   const { name, deficit } = sample.score;
   const options = { ...own, score: [name], deficit, compare: sample.compared && own.compare };
   const comparison = (): Options => ({
     ...own,
     score: [],
-    deficit: deficitOption(plan.samples[comparedParts(plan.samples)[0]].compared ?? []),
+    deficit: deficitOption(plan.samples[comparedScores(plan.samples)[0]].compared ?? []),
   });
   const command = own.joint ? own : sample.compared ? comparison() : options;
-  return { plan, part, sample, options, command, family: familyNotes(plan, part) };
+  return { plan, scoreIndex, sample, options, command, family: familyNotes(plan, scoreIndex) };
 }
 
 /** One result for each score: in the folder itself if there is one, else each in a subfolder. */
-export const mergeScores = <Given, Options extends Studied>(
-  writer: ScoreWriter<Given, Options>,
-): Required<Omit<Analysis<Given>, 'stages'>> =>
-  mergeInShares<Given>(async (job) => wholeOfScores(await loadPlan<Options>(job), writer), {
+export const mergeScores = <GivenOptions, Options extends Studied>(
+  writer: ScoreWriter<GivenOptions, Options>,
+): Required<Omit<Analysis<GivenOptions>, 'stages'>> =>
+  mergeInShares<GivenOptions>(async (job) => wholeOfScores(await loadPlan<Options>(job), writer), {
     table: writer.table,
-    async result(job, part, results) {
+    async result(job, scoreIndex, results) {
       const plan = await loadPlan<Options>(job);
       const display = await readDisplay(await job.files(), plan.options);
-      return writer.mergeScore(job, { ...scoreOf(plan, part), display }, results);
+      return writer.mergeScore(job, { ...scoreOf(plan, scoreIndex), display }, results);
     },
   });
 
 export interface Score<Options> {
   plan: Plan<Options>;
-  part: number;
+  scoreIndex: number;
   sample: Sample;
   options: Options;
   /** The options that give this result again, which name any scores that it was corrected with. */

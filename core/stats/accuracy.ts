@@ -23,7 +23,7 @@ export const FOLDS = 10;
 /** Each subject's fold, from 0, in folds of as equal a size as can be. */
 export function foldsOf(subjects: number, seed: number): number[] {
   const random = new Random(seed, 0, STREAM.folds);
-  const folds = range(subjects).map((place) => place % FOLDS);
+  const folds = range(subjects).map((index) => index % FOLDS);
   for (let i = subjects - 1; i > 0; i--) {
     const j = random.below(i + 1);
     [folds[i], folds[j]] = [folds[j], folds[i]];

@@ -3,8 +3,8 @@ import { InputError } from '../errors.ts';
 import { vector } from '../image/grid.ts';
 import type { Region } from '../image/write.ts';
 import { LIMITS } from '../limits.ts';
-import { Wasm } from '../wasm/wasm.ts';
 import { count } from '../text.ts';
+import { Wasm } from '../wasm/wasm.ts';
 
 export type Connectivity = 6 | 18 | 26;
 
@@ -98,19 +98,19 @@ export interface Cluster {
 /** The clusters of the voxels at these ascending places, largest first. Opposite signs never join. */
 export function findClusters(components: Components, values: ArrayLike<number>, chosen: Uint32Array): Cluster[] {
   const clusters: Cluster[] = [];
-  const places = new Int32Array(chosen.length);
+  const indices = new Int32Array(chosen.length);
   for (const negative of [false, true]) {
-    const size = enqueue(components, places, values, chosen, negative);
+    const size = enqueue(components, indices, values, chosen, negative);
     if (size === 0) continue;
     components.grow(size);
-    for (const cluster of gather(components, places.subarray(0, size), values)) clusters.push(cluster);
+    for (const cluster of gather(components, indices.subarray(0, size), values)) clusters.push(cluster);
   }
   return clusters.sort((a, b) => b.members.length - a.members.length || a.peak - b.peak);
 }
 
 function enqueue(
   { queue, cellOf }: Components,
-  places: Int32Array,
+  indices: Int32Array,
   values: ArrayLike<number>,
   chosen: Uint32Array,
   negative: boolean,
@@ -119,27 +119,27 @@ function enqueue(
   for (let i = 0; i < chosen.length; i++) {
     if (values[chosen[i]] < 0 !== negative) continue;
     queue[size] = cellOf[chosen[i]];
-    places[size++] = chosen[i];
+    indices[size++] = chosen[i];
   }
   return size;
 }
 
-function gather(components: Components, places: Int32Array, values: ArrayLike<number>): Iterable<Cluster> {
+function gather(components: Components, indices: Int32Array, values: ArrayLike<number>): Iterable<Cluster> {
   const byRoot = new Map<number, Cluster>();
   let cluster: Cluster = { members: [], peak: 0 };
   // Most voxels are in the cluster of the one before.
-  for (let i = 0, before = 0; i < places.length; i++) {
-    const place = places[i];
+  for (let i = 0, before = 0; i < indices.length; i++) {
+    const index = indices[i];
     const root = components.rootOf(i + 1);
     if (root !== before) {
-      byRoot.set((before = root), (cluster = byRoot.get(root) ?? { members: [], peak: place }));
+      byRoot.set((before = root), (cluster = byRoot.get(root) ?? { members: [], peak: index }));
       if (byRoot.size > LIMITS.clusters)
         throw new InputError(
           `A map falls into more than ${count(LIMITS.clusters)} clusters, which is the limit. Use a stricter threshold, or a mask.`,
         );
     }
-    cluster.members.push(place);
-    if (Math.abs(values[place]) > Math.abs(values[cluster.peak])) cluster.peak = place;
+    cluster.members.push(index);
+    if (Math.abs(values[index]) > Math.abs(values[cluster.peak])) cluster.peak = index;
   }
   return byRoot.values();
 }

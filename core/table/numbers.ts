@@ -127,9 +127,9 @@ export function numbersOf(
   const problems = new Problems();
   for (const [fault, [first, ...others]] of groupBy(cells.keys(), faultOf)) {
     if (!fault) continue;
-    const places = others.map((row) => `${quote(cells[row])} (row ${table.rows[row].line})`);
+    const elsewhere = others.map((row) => `${quote(cells[row])} (row ${table.rows[row].line})`);
     problems.add(
-      repeatedError(table.name, `${at(first)}, ${fault}`, places, fault === NOT_A_NUMBER ? remedy : SAME_WAY),
+      repeatedError(table.name, `${at(first)}, ${fault}`, elsewhere, fault === NOT_A_NUMBER ? remedy : SAME_WAY),
     );
   }
   problems.throwIfAny();

@@ -4,7 +4,7 @@ import type { JobView } from '../job/analysis.ts';
 import { nullColumns } from '../permute/engine.ts';
 import { checkComparison } from '../sample/comparison.ts';
 import type { VolumeControl } from '../sample/design.ts';
-import { fitsSlope, shufflingOf, slopelessError } from '../sample/exchangeability.ts';
+import { fitsVolume, noVolumeFitError, shufflingOf } from '../sample/exchangeability.ts';
 import { checkSample } from '../sample/model.ts';
 import { cohortDefaults, loadPlan, planStageOf, type Plan } from '../sample/plan.ts';
 import type { Sample } from '../sample/sample.ts';
@@ -47,14 +47,14 @@ export function withDefaults(options: LesionOptions, samples: Sample[]): Resolve
 
 /** Brunner–Munzel's kernel ranks the scores once, so it cannot fit a model again for each shuffle. */
 const hasSlope = (test: string, volumeControl: VolumeControl): boolean =>
-  test !== 'brunner-munzel' && fitsSlope(volumeControl);
+  test !== 'brunner-munzel' && fitsVolume(volumeControl);
 
 function checkOptions(options: ResolvedOptions, problems: Problems): void {
   const { test, volumeControl } = options;
   const refuse = (field: string, message: string): void => problems.add(optionError(field, message));
   for (const field of Object.keys(SVR_DEFAULTS))
     if (test !== 'svr' && field in options) refuse(field, 'it is for --test svr only. Add that, or leave this out.');
-  if (options.slopeShare && !hasSlope(test, volumeControl)) problems.add(slopelessError());
+  if (options.slopeShare && !hasSlope(test, volumeControl)) problems.add(noVolumeFitError());
   if (test === 'liebermeister') {
     if (options.covariates.length)
       refuse('covariates', 'liebermeister takes no covariates. Remove them, or use --test t.');

@@ -5,8 +5,8 @@ import type { Digest } from '../files/digests.ts';
 import type { Evidence } from '../inference/corrections.ts';
 import type { NullSource } from '../inference/nulls.ts';
 import { usableV } from '../inference/options.ts';
-import type { Load } from '../inference/permute.ts';
-import { taskName, wholePart, type Job, type JobView, type Stage } from '../job/analysis.ts';
+import type { PermutationCost } from '../inference/permute.ts';
+import { singleTask, taskName, type Job, type JobView, type Stage } from '../job/analysis.ts';
 import type { Observed } from '../permute/engine.ts';
 import { lesionEngine, statisticOfTest, type Design } from '../permute/lesion-engine.ts';
 import { TESTS } from '../permute/tests/index.ts';
@@ -15,7 +15,7 @@ import { eachAlone } from '../sample/comparison.ts';
 import { loadPlan, optionsOf, tasksByScore } from '../sample/plan.ts';
 import { loadCohort } from '../sample/read.ts';
 import type { Sample } from '../sample/sample.ts';
-import { jointParts } from '../sample/scores.ts';
+import { jointScores } from '../sample/scores.ts';
 import type { Territory } from '../sample/territory.ts';
 import type { LesionOptions, ResolvedOptions } from './options.ts';
 import { loadLesionPlan } from './plan.ts';
@@ -102,27 +102,29 @@ export function costOf({ test, walk, tails, v, clusterP, tfce }: Design, voxels:
 export const ranksToRun = ({ test, v }: Pick<Design, 'test' | 'v'>): number[] =>
   test === 't' && v[0] > 1 ? [1, ...v] : v;
 
-const objectOf = (part: number): string => `prepare/${taskName(wholePart(part))}`;
+const objectOf = (scoreIndex: number): string => `prepare/${taskName(singleTask(scoreIndex))}`;
 
-export async function lesionLoads(job: JobView<LesionOptions>): Promise<Load[]> {
-  const costs = await Promise.all((await loadPlan(job)).samples.map((_, part) => job.load<number>(objectOf(part))));
+export async function lesionCosts(job: JobView<LesionOptions>): Promise<PermutationCost[]> {
+  const costs = await Promise.all(
+    (await loadPlan(job)).samples.map((_, scoreIndex) => job.load<number>(objectOf(scoreIndex))),
+  );
   return costs.map((cost) => ({ cost, permutations: job.options.permutations }));
 }
 
-export const lesionNulls: NullSource<LesionOptions> = { loads: lesionLoads, joint: jointParts };
+export const lesionNulls: NullSource<LesionOptions> = { costs: lesionCosts, joint: jointScores };
 
-export const loadDesign = (job: Job<LesionOptions>, part: number): Promise<Design> =>
-  job.load(`${objectOf(part)}.design`);
-export const loadPrepared = (job: Job<unknown>, part: number): Promise<Prepared & { inputs: Digest[] }> =>
-  job.load(`${objectOf(part)}.observed`);
+export const loadDesign = (job: Job<LesionOptions>, scoreIndex: number): Promise<Design> =>
+  job.load(`${objectOf(scoreIndex)}.design`);
+export const loadPrepared = (job: Job<unknown>, scoreIndex: number): Promise<Prepared & { inputs: Digest[] }> =>
+  job.load(`${objectOf(scoreIndex)}.observed`);
 
 export const prepareStage: Stage<LesionOptions> = {
   name: 'prepare',
   label: 'Finding the patches',
   tasks: tasksByScore,
-  async run(job, { part }) {
+  async run(job, { scoreIndex }) {
     const plan = await loadLesionPlan(job);
-    const [sample, options] = [plan.samples[part], optionsOf(plan, part)];
+    const [sample, options] = [plan.samples[scoreIndex], optionsOf(plan, scoreIndex)];
     const cohort = await loadCohort(job, plan, sample);
     const { design, prepared } = prepare(cohort, sample, options);
     if (design.test === 'svr') prepared.svr = svrOutcomeOf(design, sample);

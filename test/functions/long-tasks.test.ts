@@ -22,7 +22,7 @@ async function withCost(kind, options, cost) {
   const call = async (event) => {
     const reply = await services.invoker.call(event);
     if (event.stage === 'prepare')
-      await folder.store.put(`${folder.prefix + WORK}prepare/${event.task.part}-0-1`, pack(cost));
+      await folder.store.put(`${folder.prefix + WORK}prepare/${event.task.scoreIndex}-0-1`, pack(cost));
     if (event.stage === 'permute') chunks.push(event.task.to - event.task.from);
     return reply;
   };

@@ -67,7 +67,7 @@ export function storeContract(storeOf) {
 
 /** What every Invoker must do. `setUp` gives one, and the store that its workers use. */
 export function invokerContract(setUp, study) {
-  const plan = (job) => ({ type: 'task', job, stage: 'plan', task: { part: 0, from: 0, to: 1 } });
+  const plan = (job) => ({ type: 'task', job, stage: 'plan', task: { scoreIndex: 0, from: 0, to: 1 } });
 
   it('runs a task, however often it is called, and tells bad input from failure', async () => {
     const { store, invoker } = setUp();

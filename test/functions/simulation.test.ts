@@ -12,7 +12,12 @@ const study = smallStudy();
 /** A million permutations, at `cost` seconds each on this machine. */
 async function simulated(cost, workers, { traffic, settings } = {}) {
   const { folder, services } = await storedJob('lesion', study.files, { ...study.options, permutations: 1e6 });
-  await services.invoker.call({ type: 'task', job: folder.ref, stage: 'plan', task: { part: 0, from: 0, to: 1 } });
+  await services.invoker.call({
+    type: 'task',
+    job: folder.ref,
+    stage: 'plan',
+    task: { scoreIndex: 0, from: 0, to: 1 },
+  });
   const objects = new Map([
     ['plan/0-0-1', await folder.store.get(`${folder.prefix + WORK}plan/0-0-1`)],
     ['prepare/0-0-1', pack(cost)],

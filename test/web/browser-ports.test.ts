@@ -159,7 +159,7 @@ describe.runIf(has('chromium'))('in Chromium', () => {
     const got = await page.evaluate(async (given) => {
       const { crc32, startSha256, toBase64, swapped } = window.parts.platform;
       const hash = startSha256();
-      for (const part of [given.subarray(0, 77), given.subarray(77)]) hash.update(part);
+      for (const scoreIndex of [given.subarray(0, 77), given.subarray(77)]) hash.update(scoreIndex);
       const { deflate, deflateZeros, gzip } = window.parts;
       const packed = gzip([deflate(given.subarray(0, 1001)), ...deflateZeros(300_001), deflate(given.subarray(1001))]);
       const words = new Uint32Array(given.buffer, 4, 100);

@@ -19,11 +19,11 @@ export const analysis: Analysis<LesionOptions> = {
   async merge(job, results) {
     const plan = await loadLesionPlan(job);
     const checked = [];
-    for (let part = 0; part < Math.max(1, plan.samples.length); part++) {
-      const sample = plan.samples[part];
+    for (let scoreIndex = 0; scoreIndex < Math.max(1, plan.samples.length); scoreIndex++) {
+      const sample = plan.samples[scoreIndex];
       const cohort = await loadCohort(job, plan, sample);
       const { region, volumes, least, warnings } = searchOf(cohort, sample, plan.options);
-      if (part === 0) results.addMask(region);
+      if (scoreIndex === 0) results.addMask(region);
       const pairs = sample.subjects.map(({ id, image, volume }, i) => ({
         id,
         image,
@@ -35,7 +35,7 @@ export const analysis: Analysis<LesionOptions> = {
       }));
       checked.push({
         sample,
-        cohort: part === 0 ? cohort : undefined,
+        cohort: scoreIndex === 0 ? cohort : undefined,
         grid: cohort.grid,
         inputs: cohort.inputs,
         mirrored: cohort.mirrored,
@@ -73,7 +73,7 @@ export const analysis: Analysis<LesionOptions> = {
       ]),
     ];
     const { underlay, warnings } = await readDisplay(await job.files(), plan.options);
-    warnings.push(...plan.warnings, ...checked.flatMap((part) => part.warnings));
+    warnings.push(...plan.warnings, ...checked.flatMap((scoreIndex) => scoreIndex.warnings));
     results.addReport(
       () =>
         page({

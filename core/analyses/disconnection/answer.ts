@@ -1,6 +1,6 @@
-import type { Explained } from '../../loads/explanation-stages.ts';
-import { testedAmong } from '../../loads/rows.ts';
-import { loadsAnswer } from '../../report/answer.ts';
+import type { Explained } from '../../measures/explanation-stages.ts';
+import { testedAmong } from '../../measures/rows.ts';
+import { measuresAnswer } from '../../report/answer.ts';
 import { explanationInWords } from '../../report/explanation-words.ts';
 import { namerOf } from '../../report/namer.ts';
 import { count, plural } from '../../text.ts';
@@ -29,7 +29,7 @@ export function disconnectionAnswer(
       'regions and bundles',
       namerOf(findings),
     );
-  const words = loadsAnswer('bundle', bundles, { ...findings, explanation });
+  const words = measuresAnswer('bundle', bundles, { ...findings, explanation });
   const none = !testedAmong(bundles).some(({ pFwer }) => pFwer <= options.alpha);
   return none && surviving ? `${words} In a second test, of parts of bundles, ${surviving}.` : words;
 }

@@ -3,9 +3,9 @@ import type { Files } from '../../files/files.ts';
 import { voxelCount, type Grid } from '../../image/grid.ts';
 import { inStandardSpace, templateWith } from '../../image/templates.ts';
 import { checkPermutations } from '../../inference/options.ts';
-import { taskName, wholePart, type Job, type JobView, type Stage } from '../../job/analysis.ts';
+import { singleTask, taskName, type Job, type JobView, type Stage } from '../../job/analysis.ts';
 import { readAtlas } from '../../job/atlas.ts';
-import { withLoadDefaults } from '../../loads/options.ts';
+import { withMeasureDefaults } from '../../measures/options.ts';
 import { checkComparison } from '../../sample/comparison.ts';
 import { checkSample } from '../../sample/model.ts';
 import { cappedLeast, loadPlan, planStageOf, type Plan } from '../../sample/plan.ts';
@@ -21,7 +21,7 @@ import type { DisconnectionOptions, ResolvedDisconnectionOptions } from './optio
 
 export const disconnectionPlanStage = planStageOf<DisconnectionOptions>(
   (given, samples, problems) => {
-    const options = withLoadDefaults(
+    const options = withMeasureDefaults(
       {
         ...given,
         minLesions: given.minLesions ?? cappedLeast(samples),
@@ -60,21 +60,21 @@ export interface Cuts extends Omit<Cut, 'ends'> {
   network?: Network;
 }
 
-const OBJECT = `cut/${taskName(wholePart(0))}`;
+const OBJECT = `cut/${taskName(singleTask(0))}`;
 
 export const loadCutSizes = (job: JobView<unknown>): Promise<CutSizes> => job.load(OBJECT);
 export const loadCuts = (job: Job<unknown>): Promise<Cuts> => job.load(`${OBJECT}.cuts`);
 
 /** Where each of a sample's subjects is among the cuts. */
-export function placesAmong({ ids }: Cuts, { subjects }: Sample): number[] {
-  const places = new Map(ids.map((id, place) => [id, place]));
-  return subjects.map(({ id }) => places.get(id) as number);
+export function indicesAmong({ ids }: Cuts, { subjects }: Sample): number[] {
+  const indices = new Map(ids.map((id, index) => [id, index]));
+  return subjects.map(({ id }) => indices.get(id) as number);
 }
 
 export const cutStage: Stage<DisconnectionOptions> = {
   name: 'cut',
   label: 'Finding what is cut',
-  tasks: async () => [wholePart(0)],
+  tasks: async () => [singleTask(0)],
   async run(job) {
     const plan = await loadDisconnectionPlan(job);
     const { samples, options } = plan;

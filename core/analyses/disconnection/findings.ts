@@ -1,9 +1,9 @@
 // What survives at each level.
-import { nonZeroPlaces, range } from '../../arrays.ts';
+import { nonZeroIndices, range } from '../../arrays.ts';
 import { strengthsOf } from '../../inference/corrections.ts';
 import { rounded } from '../../inference/maps.ts';
-import { rowsOf, type LoadRow } from '../../loads/rows.ts';
-import type { LoadTests } from '../../loads/tests.ts';
+import { rowsOf, type MeasureRow } from '../../measures/rows.ts';
+import type { MeasureTests } from '../../measures/tests.ts';
 import { COLUMN } from '../../permute/engine.ts';
 import type { NullDistribution } from '../../stats/fwer.ts';
 import { writeTsv } from '../../table/write.ts';
@@ -20,7 +20,7 @@ export interface StreamlineFwer {
   streamlines: number;
 }
 
-export interface PairRow extends LoadRow {
+export interface PairRow extends MeasureRow {
   ends: [string, string];
   streamlines: number;
   /** The number of its connected set, where its t is over the threshold for those. */
@@ -51,12 +51,12 @@ export function streamlineFindings(
   return v.map((rank) => {
     const distribution = nullOf(COLUMN.voxels(rank));
     const kept = new Float32Array(total);
-    tested.forEach((streamline, place) => {
-      if (distribution.survives(strengths[patchOf[place]])) kept[streamline] = t[patchOf[place]];
+    tested.forEach((streamline, index) => {
+      if (distribution.survives(strengths[patchOf[index]])) kept[streamline] = t[patchOf[index]];
     });
     const { threshold, interval } = distribution;
     return {
-      entry: { v: rank, threshold, thresholdInterval: interval, streamlines: nonZeroPlaces(kept).length },
+      entry: { v: rank, threshold, thresholdInterval: interval, streamlines: nonZeroIndices(kept).length },
       t: kept,
     };
   });
@@ -64,7 +64,7 @@ export function streamlineFindings(
 
 export function pairFindings(
   { regions, pairs, joined }: Network,
-  tests: LoadTests | undefined,
+  tests: MeasureTests | undefined,
   nullOf: NullOf,
   reached: Uint32Array | undefined,
   options: ResolvedDisconnectionOptions,

@@ -2,12 +2,12 @@ import { jointStageOf } from '../../inference/joint.ts';
 import { loadNull, nullTableOf } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
 import { JOINT_ADVICE } from '../../job/parts.ts';
-import { explanationStages } from '../../loads/explanation-stages.ts';
-import { comparisonFigure } from '../../loads/sections.ts';
-import { openLoads } from '../../loads/tests.ts';
+import { explanationStages } from '../../measures/explanation-stages.ts';
+import { comparisonFigure } from '../../measures/sections.ts';
+import { testOfMeasures } from '../../measures/tests.ts';
 import { COLUMN } from '../../permute/engine.ts';
 import type { Design } from '../../permute/lesion-engine.ts';
-import { modelMaker, openPatches, type Probe, type Probed } from '../../sample/probe.ts';
+import { modelMaker, testOfPatches, type MainTest, type StudyMember } from '../../sample/main-test.ts';
 import { readStage } from '../../sample/read.ts';
 import { mergeScores } from '../../sample/scores.ts';
 import { cutStage, disconnectionPlanStage, loadDisconnectionPlan } from './cut.ts';
@@ -21,27 +21,27 @@ import {
   disconnectionPermuteStage,
   disconnectionPrepareStage,
   loadDesigns,
-  loadSurveyed,
+  loadUnpermuted,
 } from './prepare.ts';
 import type { DisconnectionSummary } from './summary.ts';
 
 /** Of the bundles; or, where there are none, of the streamlines. */
-async function probe(job: Job<DisconnectionOptions>, part: number): Promise<Probe> {
+async function mainTest(job: Job<DisconnectionOptions>, scoreIndex: number): Promise<MainTest> {
   const [{ options, samples }, designs, { bundles, volumes }, { columns }, predictions] = await Promise.all([
     loadDisconnectionPlan(job),
-    loadDesigns(job, part),
-    loadSurveyed(job, part),
-    loadNull(job, disconnectionNulls, part),
-    loadPredicted(job, part),
+    loadDesigns(job, scoreIndex),
+    loadUnpermuted(job, scoreIndex),
+    loadNull(job, disconnectionNulls, scoreIndex),
+    loadPredicted(job, scoreIndex),
   ]);
   const opened =
     designs.bundles && bundles
-      ? openLoads(designs.bundles, bundles, options)
-      : { ...openPatches(designs.streamlines as Design), modelOf: modelMaker(samples[part], volumes, options) };
+      ? testOfMeasures(designs.bundles, bundles, options)
+      : { ...testOfPatches(designs.streamlines as Design), modelOf: modelMaker(samples[scoreIndex], volumes, options) };
   return { ...opened, shuffled: columns.get(bundles ? BUNDLES : COLUMN.voxels(1)) as Float32Array, predictions };
 }
 
-export const analysis: Probed<DisconnectionOptions> = {
+export const analysis: StudyMember<DisconnectionOptions> = {
   stages: [
     disconnectionPlanStage,
     readStage,
@@ -53,7 +53,7 @@ export const analysis: Probed<DisconnectionOptions> = {
     ...explanationStages,
     patientMapStage,
   ],
-  probe,
+  mainTest,
   ...mergeScores({
     kind: 'disconnection',
     title: 'Disconnection',

@@ -6,9 +6,9 @@ import { walkOf } from '../../cohort/walk.ts';
 import { optionError } from '../../errors.ts';
 import { MILLIMETRES, type Grid } from '../../image/grid.ts';
 import { jointEngine, type NullMaker } from '../../inference/permute.ts';
-import { loadEngine } from '../../loads/engine.ts';
-import type { Measure } from '../../loads/measures.ts';
-import { testableAmong, testsOf, type LoadTests } from '../../loads/tests.ts';
+import { measureEngine } from '../../measures/engine.ts';
+import type { Measure } from '../../measures/measures.ts';
+import { testableAmong, testsOf, type MeasureTests } from '../../measures/tests.ts';
 import { denseCost } from '../../permute/dense.ts';
 import { COLUMN } from '../../permute/engine.ts';
 import { featureShape, type FeatureDesign } from '../../permute/features.ts';
@@ -44,9 +44,9 @@ export interface StreamlineTests extends Pick<Design, 'v'> {
 }
 
 export interface Levels {
-  bundles?: LoadTests;
+  bundles?: MeasureTests;
   streamlines?: StreamlineTests;
-  pairs?: LoadTests;
+  pairs?: MeasureTests;
 }
 
 export interface Designs {
@@ -155,12 +155,12 @@ export const engineOf = ({ bundles, streamlines, pairs }: Designs): NullMaker =>
   jointEngine(
     [...(bundles ? [BUNDLES] : []), ...(streamlines?.v.map(COLUMN.voxels) ?? []), ...(pairs ? [PAIRS, PAIR_SETS] : [])],
     [
-      bundles && loadEngine(bundles),
+      bundles && measureEngine(bundles),
       streamlines && lesionEngine(streamlines),
       pairs &&
-        loadEngine(pairs, {
+        measureEngine(pairs, {
           threshold: pairs.threshold,
-          measure: (places, negative) => connectedSets(pairs.ends, places, negative)[0]?.length ?? 0,
+          measure: (indices, negative) => connectedSets(pairs.ends, indices, negative)[0]?.length ?? 0,
         }),
     ].filter((engine) => engine !== undefined),
   );

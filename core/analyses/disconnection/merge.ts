@@ -1,4 +1,4 @@
-import { extent, nonZeroPlaces } from '../../arrays.ts';
+import { extent, nonZeroIndices } from '../../arrays.ts';
 import type { Runs } from '../../cohort/runs.ts';
 import { baseName } from '../../files/names.ts';
 import { INTENT } from '../../image/header.ts';
@@ -8,10 +8,10 @@ import { shuffleTable } from '../../inference/null-files.ts';
 import { loadNull } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
 import type { Results } from '../../job/results.ts';
-import { explanationTsv, setMap } from '../../loads/explanation-report.ts';
-import { loadExplained } from '../../loads/explanation-stages.ts';
-import { measuresTsv, overviewOf, rowsOf, rowsTsv, testedAmong, untestedRow } from '../../loads/rows.ts';
-import type { LoadTests } from '../../loads/tests.ts';
+import { explanationTsv, setMap } from '../../measures/explanation-report.ts';
+import { loadExplained } from '../../measures/explanation-stages.ts';
+import { measuresTsv, overviewOf, rowsOf, rowsTsv, testedAmong, untestedRow } from '../../measures/rows.ts';
+import type { MeasureTests } from '../../measures/tests.ts';
 import { COLUMN } from '../../permute/engine.ts';
 import { shufflerOf } from '../../permute/shuffle.ts';
 import { qualified } from '../../report/answer.ts';
@@ -40,7 +40,7 @@ import { BUNDLES } from './levels.ts';
 import type { DisconnectionOptions, ResolvedDisconnectionOptions } from './options.ts';
 import { addPatientMaps } from './patient-maps.ts';
 import { loadPredicted, modelFile, whyNoModel } from './prediction.ts';
-import { disconnectionNulls, loadSurveyed } from './prepare.ts';
+import { disconnectionNulls, loadUnpermuted } from './prepare.ts';
 import { disconnectionReport } from './report.ts';
 import type { DisconnectionSummary, Findings } from './summary.ts';
 import { markAlong, traceFindings, type Traced } from './tracing.ts';
@@ -55,41 +55,41 @@ export async function mergeDisconnection(
   score: Scored,
   results: Results,
 ): Promise<DisconnectionSummary> {
-  const { plan, part, sample, options, family, display } = score;
-  const [surveyed, cut, { columns, counts }, files] = await Promise.all([
-    loadSurveyed(job, part),
+  const { plan, scoreIndex, sample, options, family, display } = score;
+  const [unpermuted, cut, { columns, counts }, files] = await Promise.all([
+    loadUnpermuted(job, scoreIndex),
     loadCuts(job),
-    loadNull(job, disconnectionNulls, part),
+    loadNull(job, disconnectionNulls, scoreIndex),
     job.files(),
   ]);
   const nullOf = (name: string): NullDistribution =>
     new NullDistribution(columns.get(name) as Float32Array, options.alpha);
-  const { bundles: tests, streamlines: single, overlap } = surveyed;
+  const { bundles: tests, streamlines: single, overlap } = unpermuted;
   if (options.savePermutations)
     results.add(
       'permutations.tsv',
-      shuffleTable(options.permutations, shufflerOf(sample.subjects.length, options.seed, surveyed.groups)),
+      shuffleTable(options.permutations, shufflerOf(sample.subjects.length, options.seed, unpermuted.groups)),
     );
 
   const largest = tests && nullOf(BUNDLES);
   const bundles =
     tests && largest
       ? rowsOf(tests, largest, options.tails, counts.reached?.subarray(0, tests.tested.length))
-      : surveyed.shares.map(untestedRow);
-  results.add('cut.tsv', measuresTsv({ sample, measures: surveyed.shares }));
+      : unpermuted.shares.map(untestedRow);
+  results.add('cut.tsv', measuresTsv({ sample, measures: unpermuted.shares }));
   results.add('bundles.tsv', rowsTsv('region', bundles));
   const survivors = single ? streamlineFindings(single, cut.streamlines, nullOf, options.tails) : [];
   const pairs =
     cut.network &&
-    pairFindings(cut.network, surveyed.pairs, nullOf, counts.reached?.subarray(tests?.tested.length ?? 0), options);
+    pairFindings(cut.network, unpermuted.pairs, nullOf, counts.reached?.subarray(tests?.tested.length ?? 0), options);
   if (pairs) results.add('pairs.tsv', pairsTsv(pairs.rows, pairs.findings));
-  const primary = (tests ?? single) as Pick<LoadTests, 't' | 'alone'>;
+  const primary = (tests ?? single) as Pick<MeasureTests, 't' | 'alone'>;
   const guard = largest ?? nullOf(COLUMN.voxels(survivors[0].entry.v));
-  const compared = comparedOf(sample, surveyed.volumes, primary.t, primary.alone, (t) => guard.survives(t));
+  const compared = comparedOf(sample, unpermuted.volumes, primary.t, primary.alone, (t) => guard.survives(t));
   // Where regions compete, their own first test guards the sets, since no bundle need survive.
   const found =
-    surveyed.places.length > 0 || testedAmong(bundles).some(({ t, pFwer }) => t > 0 && pFwer <= options.alpha);
-  const explained = await loadExplained(job, part, found && !compared?.withheld);
+    unpermuted.regions.length > 0 || testedAmong(bundles).some(({ t, pFwer }) => t > 0 && pFwer <= options.alpha);
+  const explained = await loadExplained(job, scoreIndex, found && !compared?.withheld);
   if (explained) results.add('explanation.tsv', explanationTsv(explained.explanation));
 
   const names = tractogramsOf(files, options);
@@ -112,7 +112,7 @@ export async function mergeDisconnection(
       ),
       survivors: survivors.map(({ t }) => t),
     },
-    surveyed.places
+    unpermuted.regions
       .filter(({ name }) => setOf(name))
       .map(({ name, runs }) => ({ runs: runs as Runs, set: setOf(name) })),
   );
@@ -120,28 +120,28 @@ export async function mergeDisconnection(
   fwer.forEach(({ v }, k) => results.add(`fwer-v${v}.tck`, traced.files[k].bytes));
   results.addMap('overlap', overlap, overlap.counts, { description: 'Lesioned subjects' });
   const underlay = display.underlay ?? underlayOf(overlap, overlap.counts);
-  if (part === 0) results.addUnderlay(underlay);
+  if (scoreIndex === 0) results.addUnderlay(underlay);
   await addPatientMaps(job, cut, sample, results);
 
   const tractogram = { name: listSome(names.map(baseName), 3), sha256: cut.sha256 };
-  const predicted = await loadPredicted(job, part);
+  const predicted = await loadPredicted(job, scoreIndex);
   results.add('predictions.tsv', predictionsTsv(sample, options.seed, predicted));
-  if (predicted) results.add('model.json', modelFile(predicted, sample, surveyed, tractogram, options));
+  if (predicted) results.add('model.json', modelFile(predicted, sample, unpermuted, tractogram, options));
   const prediction = predicted
     ? accuracyOf(sample.score.values, predicted.predicted, predicted.baseline, options.seed)
     : null;
 
-  const overview = largest && overviewOf('bundle', bundles, surveyed.least, largest.threshold, options);
+  const overview = largest && overviewOf('bundle', bundles, unpermuted.least, largest.threshold, options);
   const streamlines = { tested: single?.tested.length ?? 0, largestT: single ? extent(single.t)[1] : null, fwer };
-  const fields = { ...sampleFields(sample, options, surveyed), compared, longNames: display.atlas?.longNames };
+  const fields = { ...sampleFields(sample, options, unpermuted), compared, longNames: display.atlas?.longNames };
   const summary: Findings = {
     kind: 'disconnection',
     options,
-    inputs: surveyed.inputs,
+    inputs: unpermuted.inputs,
     ...fields,
     answer: qualified(fields, disconnectionAnswer({ ...fields, bundles, streamlines, options }, explained)),
     tractogram: { ...tractogram, streamlines: cut.streamlines, bundles: bundles.length },
-    df: surveyed.df,
+    df: unpermuted.df,
     threshold: largest?.threshold ?? null,
     bundles,
     streamlines,
@@ -155,7 +155,7 @@ export async function mergeDisconnection(
     notes: [
       overview?.note ??
         (bundles.length
-          ? `No bundle is cut in at least ${surveyed.least} subjects, and unequally.`
+          ? `No bundle is cut in at least ${unpermuted.least} subjects, and unequally.`
           : 'The tractogram names no bundles, so only its single streamlines were tested.'),
       streamlineNote(streamlines.tested, cut.streamlines, fwer),
       ...traced.files.flatMap(({ stride }, k) =>
@@ -164,18 +164,18 @@ export async function mergeDisconnection(
       ...(pairs && cut.network ? pairNotes(pairs.findings, cut.network.median, options) : []),
       prediction
         ? `In ten-fold cross-validation of the bundles' model, ${accuracyInWords(prediction, sample.covariates)}.`
-        : whyNoModel(sample, surveyed),
+        : whyNoModel(sample, unpermuted),
       ASSUMPTION,
       ...(compared ? [comparisonSentence(compared)] : []),
       ...family,
       ...unitNotes(sample.score),
-      ...mirrorNotes(options.mirror, surveyed.mirrored),
+      ...mirrorNotes(options.mirror, unpermuted.mirrored),
     ],
     maps: addThresholdedMaps(
       results,
       traced.region,
       [
-        ...(largest ? [bundleMap(traced, largest.threshold, surveyed.df, options.alpha)] : []),
+        ...(largest ? [bundleMap(traced, largest.threshold, unpermuted.df, options.alpha)] : []),
         ...densityMaps(traced, fwer),
         ...(explained ? [setMap(traced.sets)] : []),
       ],
@@ -186,9 +186,9 @@ export async function mergeDisconnection(
       ...cut.swapped,
       ...display.warnings,
       ...comparisonWarnings(compared),
-      ...directionWarnings(sample, surveyed.volumes, primary.t),
+      ...directionWarnings(sample, unpermuted.volumes, primary.t),
       ...plan.warnings,
-      ...surveyed.warnings,
+      ...unpermuted.warnings,
     ],
   };
   results.addReport(
@@ -196,7 +196,7 @@ export async function mergeDisconnection(
       disconnectionReport({
         summary,
         score,
-        least: surveyed.least,
+        least: unpermuted.least,
         traced,
         underlay,
         explained,
@@ -225,7 +225,7 @@ const bundleMap = ({ bundles }: Traced, threshold: number, df: number, alpha: nu
   threshold,
   centred: true,
   values: bundles,
-  voxels: nonZeroPlaces(bundles).length,
+  voxels: nonZeroIndices(bundles).length,
 });
 
 const densityMaps = ({ densities }: Traced, fwer: StreamlineFwer[]): ThresholdedMap[] =>
@@ -236,5 +236,5 @@ const densityMaps = ({ densities }: Traced, fwer: StreamlineFwer[]): Thresholded
     meaning: {},
     threshold: null,
     values,
-    voxels: nonZeroPlaces(values).length,
+    voxels: nonZeroIndices(values).length,
   }));

@@ -3,7 +3,7 @@ import { groupBy, mean, range } from '../../arrays.ts';
 import { MILLIMETRES } from '../../image/grid.ts';
 import { nearestVoxel } from '../../image/sample.ts';
 import type { NamedAtlas } from '../../job/atlas.ts';
-import { withDistinctNames } from '../../loads/measures.ts';
+import { withDistinctNames } from '../../measures/measures.ts';
 
 export type Ends = [number, number];
 
@@ -24,23 +24,23 @@ export function networkOf(ends: Float32Array, { grid, values, runs: { names } }:
     Math.max(0, Math.round(values[nearest(ends[3 * e], ends[3 * e + 1], ends[3 * e + 2])]) || 0),
   );
   const byLabel = [...groupBy(labels.keys(), (e) => labels[e])].filter(([label]) => label).sort(([a], [b]) => a - b);
-  const places = new Map(byLabel.map(([label], place) => [label, place]));
+  const indices = new Map(byLabel.map(([label], index) => [label, index]));
   const keyOf = (s: number): number => {
-    const [a = -1, b = -1] = [places.get(labels[2 * s]), places.get(labels[2 * s + 1])];
-    return a < 0 || b < 0 || a === b ? -1 : Math.min(a, b) * places.size + Math.max(a, b);
+    const [a = -1, b = -1] = [indices.get(labels[2 * s]), indices.get(labels[2 * s + 1])];
+    return a < 0 || b < 0 || a === b ? -1 : Math.min(a, b) * indices.size + Math.max(a, b);
   };
   const joined = [...groupBy(range(labels.length / 2), keyOf)].filter(([key]) => key >= 0).sort(([a], [b]) => a - b);
   const sizes = joined.map(([, members]) => members.length).sort((a, b) => a - b);
   const distinct = withDistinctNames(byLabel.map(([label]) => ({ name: names[label], values: [] })));
   return {
-    regions: byLabel.map(([, own], place) => {
+    regions: byLabel.map(([, own], index) => {
       const [x, y] = [0, 1].map((axis) => mean(own.map((e) => ends[3 * e + axis])));
-      return { name: distinct[place].name, x, y };
+      return { name: distinct[index].name, x, y };
     }),
     pairs: joined
       .filter(([, members]) => members.length >= least)
       .map(([key, members]) => ({
-        ends: [Math.floor(key / places.size), key % places.size],
+        ends: [Math.floor(key / indices.size), key % indices.size],
         members: Uint32Array.from(members),
       })),
     joined: joined.length,
@@ -49,7 +49,7 @@ export function networkOf(ends: Float32Array, { grid, values, runs: { names } }:
 }
 
 /** The sets of pairs that share regions, the largest first. Pairs of opposite sign never join. */
-export function connectedSets(ends: Ends[], places: number[], negative: boolean[]): number[][] {
+export function connectedSets(ends: Ends[], indices: number[], negative: boolean[]): number[][] {
   const parents = new Map<number, number>();
   const rootOf = (node: number): number => {
     let root = node;
@@ -57,12 +57,12 @@ export function connectedSets(ends: Ends[], places: number[], negative: boolean[
     if (root !== node) parents.set(node, root);
     return root;
   };
-  const rootsOf = (i: number): number[] => ends[places[i]].map((region) => rootOf(2 * region + Number(negative[i])));
-  for (const i of places.keys()) {
+  const rootsOf = (i: number): number[] => ends[indices[i]].map((region) => rootOf(2 * region + Number(negative[i])));
+  for (const i of indices.keys()) {
     const [a, b] = rootsOf(i);
     if (a !== b) parents.set(a, b);
   }
-  return [...groupBy(places.keys(), (i) => rootsOf(i)[0]).values()]
-    .map((set) => set.map((i) => places[i]))
+  return [...groupBy(indices.keys(), (i) => rootsOf(i)[0]).values()]
+    .map((set) => set.map((i) => indices[i]))
     .sort((a, b) => b.length - a.length);
 }

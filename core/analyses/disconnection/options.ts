@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { inferenceOptions } from '../../inference/options.ts';
 import { displayOptions, imageFile, tractogramFiles } from '../../job/options.ts';
-import { loadOptions, type LoadOptions } from '../../loads/options.ts';
+import { measureOptions, type MeasureOptions } from '../../measures/options.ts';
 import { cappedMinLesions, cohortOptions, familyOptions } from '../../sample/options.ts';
 
 export const disconnectionOptions = cohortOptions.extend({
@@ -13,7 +13,7 @@ export const disconnectionOptions = cohortOptions.extend({
     'Also tests pairs of its regions, and lets its regions compete with the bundles: an image, or aal',
   ).optional(),
   atlasLabels: displayOptions.atlasLabels,
-  ...loadOptions,
+  ...measureOptions,
   v: inferenceOptions.shape.v
     .unwrap()
     .default([1])
@@ -35,4 +35,4 @@ export const disconnectionOptions = cohortOptions.extend({
 });
 
 export type DisconnectionOptions = z.output<typeof disconnectionOptions>;
-export type ResolvedDisconnectionOptions = DisconnectionOptions & LoadOptions;
+export type ResolvedDisconnectionOptions = DisconnectionOptions & MeasureOptions;

@@ -1,5 +1,5 @@
 // Each patient's disconnection map: at each voxel, the share of the streamlines through it that the lesion cuts.
-import { countBelow, placesAbove, range } from '../../arrays.ts';
+import { countBelow, indicesAbove, range } from '../../arrays.ts';
 import { voxelCount } from '../../image/grid.ts';
 import { writeMap } from '../../image/write.ts';
 import { splitTasks, taskName, type Job, type JobView, type Stage, type Task } from '../../job/analysis.ts';
@@ -8,7 +8,7 @@ import type { Results } from '../../job/results.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { revisit } from '../../streamlines/read.ts';
 import { voxelTracer } from '../../streamlines/voxels.ts';
-import { loadCuts, loadCutSizes, placesAmong, tractogramsOf, type Cuts } from './cut.ts';
+import { indicesAmong, loadCuts, loadCutSizes, tractogramsOf, type Cuts } from './cut.ts';
 import type { DisconnectionOptions } from './options.ts';
 
 /** A task counts on the whole grid, for so many voxels in all, and so for a few subjects at a time. */
@@ -35,7 +35,7 @@ export const patientMapStage: Stage<DisconnectionOptions> = {
       countAlong(everyone, path);
       cuts.forEach((runs, s) => countBelow(runs, streamline + 0.5) % 2 && countAlong(counts[s], path));
     });
-    const region = { grid, voxels: placesAbove(everyone, 0) };
+    const region = { grid, voxels: indicesAbove(everyone, 0) };
     return {
       result: counts.map((own) =>
         writeMap(
@@ -59,7 +59,7 @@ export async function addPatientMaps(
   sample: Sample,
   results: Results,
 ): Promise<void> {
-  const [names, wanted] = [foldersOf(cuts.ids), new Set(placesAmong(cuts, sample))];
+  const [names, wanted] = [foldersOf(cuts.ids), new Set(indicesAmong(cuts, sample))];
   for (const task of await mapTasks(job)) {
     const maps = await job.load<Uint8Array[]>(`maps/${taskName(task)}`);
     maps.forEach(

@@ -1,8 +1,8 @@
 import { range } from '../../arrays.ts';
 import type { Job } from '../../job/analysis.ts';
-import { fitBundles, type BundleFit } from '../../loads/bundle-fit.ts';
-import { bundleModelBytes, type BundleModel } from '../../loads/bundle-model.ts';
-import { damagedIn } from '../../loads/measures.ts';
+import { fitBundles, type BundleFit } from '../../measures/bundle-fit.ts';
+import { bundleModelBytes, type BundleModel } from '../../measures/bundle-model.ts';
+import { damagedIn } from '../../measures/measures.ts';
 import type { CrossValidated } from '../../sample/cross-validation.ts';
 import { covariatesOfModel, fewestPatients, hasEnough } from '../../sample/fitted.ts';
 import { refitStageOf } from '../../sample/refit.ts';
@@ -11,7 +11,7 @@ import { oriented } from '../../sample/variables.ts';
 import { boundedIntervals } from '../../stats/intervals.ts';
 import { count } from '../../text.ts';
 import type { DisconnectionOptions } from './options.ts';
-import { loadCosts, loadTraining, MOST_FITTED, type Surveyed } from './prepare.ts';
+import { loadCosts, loadTraining, MOST_FITTED, type Unpermuted } from './prepare.ts';
 
 /** The one fit after the folds is that to all subjects. */
 export const fitStage = refitStageOf<DisconnectionOptions, BundleFit>({
@@ -19,8 +19,8 @@ export const fitStage = refitStageOf<DisconnectionOptions, BundleFit>({
   further: () => 1,
   batch: 1,
   seconds: async (job) => (await loadCosts(job)).map(({ fit }) => fit),
-  async load(job, part) {
-    const training = await loadTraining(job, part);
+  async load(job, scoreIndex) {
+    const training = await loadTraining(job, scoreIndex);
     return {
       design: training.design,
       fit: (trainings) => trainings.map((subjects) => fitBundles(training, subjects)),
@@ -32,17 +32,20 @@ export const fitStage = refitStageOf<DisconnectionOptions, BundleFit>({
 export type Predicted = CrossValidated & { whole: BundleFit };
 
 /** Nothing, where no model was fitted. */
-export async function loadPredicted(job: Job<DisconnectionOptions>, part: number): Promise<Predicted | undefined> {
-  const predictions = await fitStage.predictions(job, part);
+export async function loadPredicted(
+  job: Job<DisconnectionOptions>,
+  scoreIndex: number,
+): Promise<Predicted | undefined> {
+  const predictions = await fitStage.predictions(job, scoreIndex);
   const fits: BundleFit[] = [];
-  await fitStage.visitFurther(job, part, (fit) => fits.push(fit));
+  await fitStage.visitFurther(job, scoreIndex, (fit) => fits.push(fit));
   return predictions && { ...predictions, whole: fits[0] };
 }
 
 export function modelFile(
   { whole, predicted }: Predicted,
   sample: Sample,
-  { grid, searched, shares, least }: Surveyed,
+  { grid, searched, shares, least }: Unpermuted,
   tractogram: BundleModel['tractogram'],
   { mirror }: DisconnectionOptions,
 ): Uint8Array {
@@ -66,7 +69,7 @@ export function modelFile(
   });
 }
 
-export const whyNoModel = (sample: Sample, { shares }: Surveyed): string =>
+export const whyNoModel = (sample: Sample, { shares }: Unpermuted): string =>
   sample.compared
     ? 'A comparison has no model for prediction.'
     : !hasEnough(sample)

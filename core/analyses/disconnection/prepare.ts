@@ -4,13 +4,13 @@ import { volumeOf } from '../../cohort/runs.ts';
 import type { Digest } from '../../files/digests.ts';
 import type { Files } from '../../files/files.ts';
 import type { NullSource } from '../../inference/nulls.ts';
-import { permuteStageOf, type Load } from '../../inference/permute.ts';
-import { taskName, wholePart, type Job, type JobView, type Stage } from '../../job/analysis.ts';
-import { atlasLoads } from '../../loads/atlas-loads.ts';
-import type { BundleTraining } from '../../loads/bundle-fit.ts';
-import { candidatesOf, type Sort } from '../../loads/conditional.ts';
-import { bundleMeasures, damagedIn, withDistinctNames, type Measure } from '../../loads/measures.ts';
-import { testableAmong } from '../../loads/tests.ts';
+import { permuteStageOf, type PermutationCost } from '../../inference/permute.ts';
+import { singleTask, taskName, type Job, type JobView, type Stage } from '../../job/analysis.ts';
+import { atlasDamage } from '../../measures/atlas-damage.ts';
+import type { BundleTraining } from '../../measures/bundle-fit.ts';
+import { candidatesOf, type CandidateKind } from '../../measures/conditional.ts';
+import { bundleMeasures, damagedIn, withDistinctNames, type Measure } from '../../measures/measures.ts';
+import { testableAmong } from '../../measures/tests.ts';
 import type { FeatureDesign } from '../../permute/features.ts';
 import type { Design } from '../../permute/lesion-engine.ts';
 import { TERMS_OF } from '../../sample/design.ts';
@@ -18,21 +18,21 @@ import { hasEnough, predictionDesign } from '../../sample/fitted.ts';
 import { loadPlan, tasksByScore } from '../../sample/plan.ts';
 import { loadCohort } from '../../sample/read.ts';
 import type { Sample } from '../../sample/sample.ts';
-import { jointParts } from '../../sample/scores.ts';
+import { jointScores } from '../../sample/scores.ts';
 import { leftOutWarnings } from '../../sample/sentences.ts';
 import { leastLesions } from '../../sample/territory.ts';
-import { loadCuts, loadDisconnectionPlan, placesAmong } from './cut.ts';
+import { indicesAmong, loadCuts, loadDisconnectionPlan } from './cut.ts';
 import { engineOf, levelsOf, secondsAShuffle, type Designs, type Levels } from './levels.ts';
 import type { DisconnectionOptions } from './options.ts';
 
 /** What merge needs to know of the unpermuted data. */
-export interface Surveyed extends Levels, Pick<Cohort, 'grid' | 'searched' | 'mirrored'> {
+export interface Unpermuted extends Levels, Pick<Cohort, 'grid' | 'searched' | 'mirrored'> {
   overlap: Overlap;
   volumes: number[];
   /** Every bundle's shares, tested or not. */
   shares: Measure[];
   /** The atlas's regions that compete with the bundles. */
-  places: Measure[];
+  regions: Measure[];
   least: number;
   df: number;
   groups?: number[];
@@ -41,24 +41,25 @@ export interface Surveyed extends Levels, Pick<Cohort, 'grid' | 'searched' | 'mi
 }
 
 /** What the orchestrator needs. `fit` is the seconds of one fit of the model, or null where there is none. */
-export interface Costs extends Load {
+export interface Costs extends PermutationCost {
   fit: number | null;
 }
 
 /** The time of a fit grows with the cube of the subjects or of the bundles, whichever are fewer. */
 export const MOST_FITTED = 1000;
 
-const objectOf = (part: number): string => `prepare/${taskName(wholePart(part))}`;
+const objectOf = (scoreIndex: number): string => `prepare/${taskName(singleTask(scoreIndex))}`;
 
 export const loadCosts = async (job: JobView<DisconnectionOptions>): Promise<Costs[]> =>
-  Promise.all((await loadPlan(job)).samples.map((_, part) => job.load<Costs>(objectOf(part))));
-export const loadSurveyed = (job: Job<unknown>, part: number): Promise<Surveyed> =>
-  job.load(`${objectOf(part)}.surveyed`);
-export const loadDesigns = (job: Job<unknown>, part: number): Promise<Designs> => job.load(`${objectOf(part)}.designs`);
-export const loadTraining = (job: Job<unknown>, part: number): Promise<BundleTraining> =>
-  job.load(`${objectOf(part)}.training`);
+  Promise.all((await loadPlan(job)).samples.map((_, scoreIndex) => job.load<Costs>(objectOf(scoreIndex))));
+export const loadUnpermuted = (job: Job<unknown>, scoreIndex: number): Promise<Unpermuted> =>
+  job.load(`${objectOf(scoreIndex)}.surveyed`);
+export const loadDesigns = (job: Job<unknown>, scoreIndex: number): Promise<Designs> =>
+  job.load(`${objectOf(scoreIndex)}.designs`);
+export const loadTraining = (job: Job<unknown>, scoreIndex: number): Promise<BundleTraining> =>
+  job.load(`${objectOf(scoreIndex)}.training`);
 
-export const disconnectionNulls: NullSource<DisconnectionOptions> = { loads: loadCosts, joint: jointParts };
+export const disconnectionNulls: NullSource<DisconnectionOptions> = { costs: loadCosts, joint: jointScores };
 
 /** A difference of two scores is standardised over these patients, so it cannot be predicted for others. */
 function secondsAFit(sample: Sample, shares: Measure[]): number | null {
@@ -70,7 +71,7 @@ function secondsAFit(sample: Sample, shares: Measure[]): number | null {
 }
 
 /** A region that has a bundle's name is told from it. */
-async function placesOf(
+async function regionsOf(
   files: Files,
   { atlas, atlasLabels }: DisconnectionOptions,
   cohort: Cohort,
@@ -78,7 +79,7 @@ async function placesOf(
   least: number,
 ): Promise<Measure[]> {
   if (atlas === undefined) return [];
-  const regions = withDistinctNames([...bundles, ...(await atlasLoads(files, atlas, atlasLabels, cohort))]).slice(
+  const regions = withDistinctNames([...bundles, ...(await atlasDamage(files, atlas, atlasLabels, cohort))]).slice(
     bundles.length,
   );
   return testableAmong(regions, least).map((r) => ({ ...regions[r], values: Float64Array.from(regions[r].values) }));
@@ -88,14 +89,14 @@ export const disconnectionPrepareStage: Stage<DisconnectionOptions> = {
   name: 'prepare',
   label: 'Measuring the bundles',
   tasks: tasksByScore,
-  async run(job, { part }) {
+  async run(job, { scoreIndex }) {
     const [plan, cut] = await Promise.all([loadDisconnectionPlan(job), loadCuts(job)]);
     const { options } = plan;
-    const sample = plan.samples[part];
+    const sample = plan.samples[scoreIndex];
     const cohort = await loadCohort(job, plan, sample);
     const { grid, lesions, searched, mirrored } = cohort;
     const warnings = [...cohort.warnings, ...leftOutWarnings(sample), ...cut.warnings];
-    const cuts = placesAmong(cut, sample).map((place) => cut.cuts[place]);
+    const cuts = indicesAmong(cut, sample).map((index) => cut.cuts[index]);
     const [volumes, shares] = [lesions.map(volumeOf), bundleMeasures(cuts, cut)];
     const { levels, designs } = levelsOf({ ...cut, sample, volumes, cuts, bundles: shares }, options, (warning) =>
       warnings.push(warning),
@@ -103,8 +104,8 @@ export const disconnectionPrepareStage: Stage<DisconnectionOptions> = {
     const { model, blocks: groups } = (designs.bundles ?? designs.streamlines) as FeatureDesign | Design;
     const least = leastLesions(options.minLesions, volumes.length);
     const bundles = levels.bundles?.tested.map((b) => shares[b]) ?? [];
-    const places = bundles.length ? await placesOf(await job.files(), options, cohort, shares, least) : [];
-    const sorts = [...places.map((): Sort => 'place'), ...bundles.map((): Sort => 'connection')];
+    const regions = bundles.length ? await regionsOf(await job.files(), options, cohort, shares, least) : [];
+    const kinds = [...regions.map((): CandidateKind => 'place'), ...bundles.map((): CandidateKind => 'connection')];
     return {
       result: {
         cost: secondsAShuffle(designs),
@@ -115,15 +116,15 @@ export const disconnectionPrepareStage: Stage<DisconnectionOptions> = {
         designs,
         candidates: bundles.length
           ? {
-              ...candidatesOf([...places, ...bundles], { sample, volumes, groups }, options),
-              sorts: places.length ? sorts : undefined,
+              ...candidatesOf([...regions, ...bundles], { sample, volumes, groups }, options),
+              kinds: regions.length ? kinds : undefined,
             }
           : null,
         training: {
           design: predictionDesign(sample, volumes, grid, TERMS_OF[options.volumeControl].fit),
           shares: shares.map(({ values }) => values as Float64Array),
         } satisfies BundleTraining,
-        surveyed: {
+        unpermuted: {
           ...levels,
           grid,
           searched,
@@ -131,19 +132,19 @@ export const disconnectionPrepareStage: Stage<DisconnectionOptions> = {
           overlap: overlapOf(grid, lesions),
           volumes,
           shares,
-          places,
+          regions,
           least,
           df: volumes.length - 1 - model.basis.length,
           groups,
           inputs: [...cohort.inputs, ...cut.inputs],
           warnings,
-        } satisfies Surveyed,
+        } satisfies Unpermuted,
       },
     };
   },
 };
 
 export const disconnectionPermuteStage = permuteStageOf<DisconnectionOptions>({
-  loads: loadCosts,
-  engine: async (job, part) => engineOf(await loadDesigns(job, part)),
+  costs: loadCosts,
+  engine: async (job, scoreIndex) => engineOf(await loadDesigns(job, scoreIndex)),
 });

@@ -1,10 +1,10 @@
 import { extent } from '../../arrays.ts';
 import type { Underlay } from '../../image/underlay.ts';
 import { commandLine } from '../../job/options.ts';
-import { explanationMethods, explanationSection, setFigure } from '../../loads/explanation-report.ts';
-import type { Explained } from '../../loads/explanation-stages.ts';
-import { loadTable, testedAmong } from '../../loads/rows.ts';
-import { cuttingSentence, effectSection, loadSentences, untestedSection } from '../../loads/sections.ts';
+import { explanationMethods, explanationSection, setFigure } from '../../measures/explanation-report.ts';
+import type { Explained } from '../../measures/explanation-stages.ts';
+import { measureTable, testedAmong } from '../../measures/rows.ts';
+import { cuttingSentence, effectSection, measureSentences, untestedSection } from '../../measures/sections.ts';
 import { scalesOf } from '../../report/colours.ts';
 import { directionClause } from '../../report/direction-words.ts';
 import type { GlassLayer } from '../../report/glass-brain.ts';
@@ -103,7 +103,7 @@ function pairSection({ summary, network, pairs = [] }: Material): Content {
       ringOf(network, pairs, namerOf(summary), (row) => Number(row.pFwer) <= options.alpha || inSet(row)),
       'Each chord is a tested pair. In colour, and thicker with t: those that survive singly, or lie in a connected set that survives. Such a set shows an effect somewhere within it, not in each of its pairs.',
     ),
-    table(loadTable('Pair', testedAmong(pairs).slice(0, PAIRS_LISTED), options.permutations)),
+    table(measureTable('Pair', testedAmong(pairs).slice(0, PAIRS_LISTED), options.permutations)),
   );
 }
 
@@ -151,7 +151,7 @@ function disconnectionMethods({ summary, least, explained }: Material, cite: Cit
         ]
       : [
           `The load of each of ${plural(tractogram.bundles, 'bundle')} was the share of its streamlines that was cut.`,
-          ...loadSentences(summary.bundles, summary, least, cite),
+          ...measureSentences(summary.bundles, summary, least, cite),
         ]),
     streamlines.tested > 0 &&
       `Each of the ${plural(streamlines.tested, 'streamline')} that were cut, and spared, in at least ${least} was tested by a t-test in the same model, with continuous family-wise error control (${cite('Mirman et al., 2018')}).`,

@@ -1,6 +1,6 @@
 import type { Summary } from '../../job/summary.ts';
-import type { Explanation } from '../../loads/explanation.ts';
-import type { LoadRow } from '../../loads/rows.ts';
+import type { Explanation } from '../../measures/explanation.ts';
+import type { MeasureRow } from '../../measures/rows.ts';
 import type { SampleFields } from '../../sample/scores.ts';
 import type { Accuracy } from '../../stats/accuracy.ts';
 import type { PairFindings, StreamlineFwer } from './findings.ts';
@@ -13,7 +13,7 @@ export interface DisconnectionSummary extends Summary, SampleFields {
   df: number;
   /** The bundles' family-wise threshold on t; null where none was tested. */
   threshold: number | null;
-  bundles: LoadRow[];
+  bundles: MeasureRow[];
   streamlines: { tested: number; largestT: number | null; fwer: StreamlineFwer[] };
   /** With an atlas. */
   pairs?: PairFindings;

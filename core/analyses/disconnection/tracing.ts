@@ -1,5 +1,5 @@
 // The second pass through the tractogram, which turns what survives into maps, files and pictures.
-import { gather, nonZeroPlaces, placesAbove, range } from '../../arrays.ts';
+import { gather, indicesAbove, nonZeroIndices, range } from '../../arrays.ts';
 import { voxelsOf, type Runs } from '../../cohort/runs.ts';
 import type { Files } from '../../files/files.ts';
 import { voxelCount } from '../../image/grid.ts';
@@ -40,7 +40,7 @@ export interface Traced {
 
 /** Gives the function that says whether a streamline with a value is the first of `stride` such. */
 function sampler(values: Float32Array, most: number): { stride: number; takes(streamline: number): boolean } {
-  const stride = Math.max(1, Math.ceil(nonZeroPlaces(values).length / most));
+  const stride = Math.max(1, Math.ceil(nonZeroIndices(values).length / most));
   let met = 0;
   return { stride, takes: (streamline) => values[streamline] !== 0 && met++ % stride === 0 };
 }
@@ -56,7 +56,7 @@ export async function traceFindings(
   names: string[],
   { grid, streamlines, points: allPoints }: Pick<Cuts, 'grid' | 'streamlines' | 'points'>,
   shown: Shown,
-  places: { runs: Runs; set: number }[],
+  regions: { runs: Runs; set: number }[],
 ): Promise<Traced> {
   const [trace, brain] = [voxelTracer(grid), new GlassBrain(grid)];
   const layers = { bundles: brain.layer(STRONGER), sets: brain.layer(EARLIER), survivors: brain.layer(STRONGER) };
@@ -87,13 +87,13 @@ export async function traceFindings(
       if (takes(s)) written.push(points.slice());
     }
   });
-  for (const { runs, set } of places) {
+  for (const { runs, set } of regions) {
     const voxels = voxelsOf(runs);
     countAlong(touched, voxels);
     markAlong(sets, voxels, set, EARLIER);
     layers.sets.addVoxels(voxels, set);
   }
-  const voxels = placesAbove(touched, 0);
+  const voxels = indicesAbove(touched, 0);
   const onRegion = (map: ArrayLike<number>): Float32Array => gather(map, voxels, new Float32Array(voxels.length));
   return {
     region: { grid, voxels },

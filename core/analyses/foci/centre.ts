@@ -10,35 +10,40 @@ import { NullDistribution } from '../../stats/fwer.ts';
 import { significant } from '../../text.ts';
 import type { FociOptions } from './options.ts';
 import { loadCosts, loadWhole } from './prepare.ts';
-import { fociLoads } from './stages.ts';
+import { fociCosts } from './stages.ts';
 import type { Centre } from './summary.ts';
 
 /** A task takes one width. */
-const widthsOf = (part: number): Task[] => splitTasks(part, WIDTHS.length, 1);
+const widthsOf = (scoreIndex: number): Task[] => splitTasks(scoreIndex, WIDTHS.length, 1);
 
-const ofEveryWidth = <T>(job: Job<FociOptions>, stage: Stage<FociOptions>, part: number): Promise<T[]> =>
-  Promise.all(widthsOf(part).map((task) => job.load<T>(`${stage.name}/${taskName(task)}`)));
+const ofEveryWidth = <T>(job: Job<FociOptions>, stage: Stage<FociOptions>, scoreIndex: number): Promise<T[]> =>
+  Promise.all(widthsOf(scoreIndex).map((task) => job.load<T>(`${stage.name}/${taskName(task)}`)));
 
 const widthTasks = async (job: JobView<FociOptions>): Promise<Task[]> =>
-  (await loadCosts(job)).flatMap((costs, part) => (costs ? widthsOf(part) : []));
+  (await loadCosts(job)).flatMap((costs, scoreIndex) => (costs ? widthsOf(scoreIndex) : []));
 
 export const strongestStage: Stage<FociOptions> = {
   name: 'strongest',
   label: 'Finding the strongest site',
   tasks: widthTasks,
-  async run(job, { part, from }) {
-    const [whole, { columns }] = await Promise.all([loadWhole(job, part), loadNull(job, { loads: fociLoads }, part)]);
-    const open = new NullDistribution(columns.get('gate') as Float32Array, job.options.alpha).survives(whole.gate);
+  async run(job, { scoreIndex, from }) {
+    const [whole, { columns }] = await Promise.all([
+      loadWhole(job, scoreIndex),
+      loadNull(job, { costs: fociCosts }, scoreIndex),
+    ]);
+    const hasFoci = new NullDistribution(columns.get('gate') as Float32Array, job.options.alpha).survives(
+      whole.overall,
+    );
     await job.checkpoint();
-    if (!open) return { result: null };
+    if (!hasFoci) return { result: null };
     const survey = surveyOf({ ...whole, fwhm: WIDTHS[from] }, adjust(whole.design));
     return { result: survey.best ?? null, attachments: { survey } };
   },
 };
 
 /** None where the gate is shut. */
-async function loadBest(job: Job<FociOptions>, part: number): Promise<Best | undefined> {
-  const found = (await ofEveryWidth<Best | null>(job, strongestStage, part)).filter((best) => best !== null);
+async function loadBest(job: Job<FociOptions>, scoreIndex: number): Promise<Best | undefined> {
+  const found = (await ofEveryWidth<Best | null>(job, strongestStage, scoreIndex)).filter((best) => best !== null);
   return found.length ? bestOf(found) : undefined;
 }
 
@@ -47,11 +52,11 @@ export const centreStage: Stage<FociOptions> = {
   label: 'Finding where its centre can be',
   tasks: widthTasks,
   async run(job, task) {
-    const { part, from } = task;
-    const best = await loadBest(job, part);
+    const { scoreIndex, from } = task;
+    const best = await loadBest(job, scoreIndex);
     if (!best) return { result: null };
     const [whole, survey] = await Promise.all([
-      loadWhole(job, part),
+      loadWhole(job, scoreIndex),
       job.load<Survey>(`${strongestStage.name}/${taskName(task)}.survey`),
     ]);
     await job.checkpoint();
@@ -63,7 +68,7 @@ export interface CentreRegion {
   /** 1 at each of its places among the tested voxels. */
   inside: Uint8Array;
   /** The best candidate's. */
-  place: number;
+  index: number;
   centre: Centre;
 }
 
@@ -73,7 +78,7 @@ const SEVERAL_FOCI =
   'There are several foci, and the region supposes one site. It says nothing of the others, and they may shift it.';
 
 /** The region, from what each width keeps. */
-export function centreRegionOf(region: Region, { place }: Best, kept: Uint8Array[], foci: number): CentreRegion {
+export function centreRegionOf(region: Region, { index }: Best, kept: Uint8Array[], foci: number): CentreRegion {
   const inside = widened(region, kept, WIDENING);
   const voxels = inside.reduce((total, is) => total + is, 0);
   const atEdge = touchesEdge(region, inside);
@@ -81,21 +86,21 @@ export function centreRegionOf(region: Region, { place }: Best, kept: Uint8Array
   const centre = {
     ml: rounded(millilitres(region.grid, voxels)),
     voxels,
-    position: positionOf(region.grid, region.voxels[place]).map((mm) => rounded(mm)) as Vector,
+    position: positionOf(region.grid, region.voxels[index]).map((mm) => rounded(mm)) as Vector,
     touchesEdge: atEdge,
     caution: cautions.join(' ') || undefined,
   };
-  return { inside, place, centre };
+  return { inside, index, centre };
 }
 
 export async function loadCentre(
   job: Job<FociOptions>,
-  part: number,
+  scoreIndex: number,
   region: Region,
   foci: number,
 ): Promise<CentreRegion | undefined> {
-  const best = await loadBest(job, part);
-  return best && centreRegionOf(region, best, await ofEveryWidth<Uint8Array>(job, centreStage, part), foci);
+  const best = await loadBest(job, scoreIndex);
+  return best && centreRegionOf(region, best, await ofEveryWidth<Uint8Array>(job, centreStage, scoreIndex), foci);
 }
 
 export const centreSentence = ({ ml, position, caution }: Centre): string =>

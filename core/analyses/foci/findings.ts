@@ -15,14 +15,14 @@ import { accuracyOf, type Accuracy } from '../../stats/accuracy.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
 import { boundedIntervals, symmetricIntervals } from '../../stats/intervals.ts';
 import type { FociOptions, ResolvedFociOptions } from './options.ts';
-import { loadTraining, type Surveyed } from './prepare.ts';
-import { fociLoads, loadStability, NULL_COLUMNS, refitStage } from './stages.ts';
+import { loadTraining, type Unpermuted } from './prepare.ts';
+import { fociCosts, loadStability, NULL_COLUMNS, refitStage } from './stages.ts';
 import { train } from './trainer.ts';
 
 /** What the gate, the fit and the refits found. */
 export interface Outcome extends CrossValidated {
   p: number;
-  open: boolean;
+  hasFoci: boolean;
   effects: number;
   /** The weight map, in deficit for each ml; and the share of the bootstrap samples. Both are zero without foci. */
   weights: Float64Array;
@@ -35,21 +35,21 @@ export interface Outcome extends CrossValidated {
 /** Works out the outcome, and writes the null and the model. */
 export async function outcomeFor(
   job: Job<FociOptions>,
-  { part, sample, options }: Score<ResolvedFociOptions>,
-  { region }: Surveyed,
-  tested: NonNullable<Surveyed['tested']>,
+  { scoreIndex, sample, options }: Score<ResolvedFociOptions>,
+  { region }: Unpermuted,
+  tested: NonNullable<Unpermuted['tested']>,
   results: Results,
 ): Promise<Outcome> {
-  const { columns } = await loadNull(job, { loads: fociLoads }, part);
-  const [gate, largestT] = NULL_COLUMNS.map(
+  const { columns } = await loadNull(job, { costs: fociCosts }, scoreIndex);
+  const [overall, largestT] = NULL_COLUMNS.map(
     (name) => new NullDistribution(columns.get(name) as Float32Array, options.alpha),
   );
-  const [p, open] = [gate.p(tested.gate), gate.survives(tested.gate)];
-  const training = await loadTraining(job, part);
-  const [trained] = train(training, [{ subjects: range(sample.subjects.length), open }]);
+  const [p, hasFoci] = [overall.p(tested.overall), overall.survives(tested.overall)];
+  const training = await loadTraining(job, scoreIndex);
+  const [trained] = train(training, [{ subjects: range(sample.subjects.length), hasFoci }]);
   const [predictions, stability] = await Promise.all([
-    refitStage.predictions(job, part),
-    loadStability(job, part, region.voxels.length),
+    refitStage.predictions(job, scoreIndex),
+    loadStability(job, scoreIndex, region.voxels.length),
   ]);
 
   const { name, unit, deficit, values: observed } = sample.score;
@@ -79,17 +79,17 @@ export async function outcomeFor(
   const t = byVoxel(tested.patchOf, tested.observed.statistic);
   return {
     p,
-    open,
+    hasFoci,
     effects: trained.effects,
     weights: training.gaussians.map(trained.weights),
-    stability: open ? stability : stability.fill(0),
+    stability: hasFoci ? stability : stability.fill(0),
     t: {
       name: 't-fwer-v1',
       label: 'For comparison: the t map at v = 1',
       symbol: 't',
       meaning: statisticOfTest({ test: 't', tails: 1 }, tested.model).meaning,
       threshold: largestT.threshold,
-      ...surviving(t, (place) => largestT.survives(t[place])),
+      ...surviving(t, (index) => largestT.survives(t[index])),
     },
     predicted,
     baseline,

@@ -18,7 +18,7 @@ import { count, plural, significant } from '../../text.ts';
 import { centreSentence, loadCentre } from './centre.ts';
 import { outcomeFor, type Outcome } from './findings.ts';
 import type { FociOptions, ResolvedFociOptions } from './options.ts';
-import { loadSurveyed } from './prepare.ts';
+import { loadUnpermuted } from './prepare.ts';
 import { fociReport } from './report.ts';
 import type { FociSummary } from './summary.ts';
 
@@ -27,10 +27,10 @@ export async function mergeFoci(
   score: Score<ResolvedFociOptions>,
   results: Results,
 ): Promise<FociSummary> {
-  const { plan, part, sample, options, display } = score;
-  const surveyed = await loadSurveyed(job, part);
-  const { region, overlap, tested } = surveyed;
-  const outcome = tested && (await outcomeFor(job, score, surveyed, tested, results));
+  const { plan, scoreIndex, sample, options, display } = score;
+  const unpermuted = await loadUnpermuted(job, scoreIndex);
+  const { region, overlap, tested } = unpermuted;
+  const outcome = tested && (await outcomeFor(job, score, unpermuted, tested, results));
   const weights = outcome?.weights ?? new Float64Array(region.voxels.length);
   const cut = focusCut(weights);
   const foci: ThresholdedMap = {
@@ -38,8 +38,8 @@ export async function mergeFoci(
     label: 'Foci',
     symbol: 'weight',
     meaning: { intent: INTENT.estimate },
-    threshold: outcome?.open ? cut : null,
-    ...surviving(weights, (place) => weights[place] > cut),
+    threshold: outcome?.hasFoci ? cut : null,
+    ...surviving(weights, (index) => weights[index] > cut),
   };
   results.addMask(region);
   results.addMap('overlap', region, region.counts, { description: 'Lesioned subjects' });
@@ -52,7 +52,7 @@ export async function mergeFoci(
   });
   results.add('predictions.tsv', predictionsTsv(sample, options.seed, outcome));
   const underlay = display.underlay ?? underlayOf(overlap, overlap.counts);
-  if (part === 0) results.addUnderlay(underlay);
+  if (scoreIndex === 0) results.addUnderlay(underlay);
   const maps = addThresholdedMaps(
     results,
     region,
@@ -60,7 +60,7 @@ export async function mergeFoci(
     new Components(region, 26),
     display.atlas,
   );
-  const located = outcome && (await loadCentre(job, part, region, mainClusters(maps[0]).length));
+  const located = outcome && (await loadCentre(job, scoreIndex, region, mainClusters(maps[0]).length));
   if (located)
     results.addMap('centre', region, located.inside, {
       description: 'Confidence region for the centre of the strongest site',
@@ -69,8 +69,8 @@ export async function mergeFoci(
   const summary = {
     kind: 'foci',
     options,
-    inputs: surveyed.inputs,
-    ...sampleFields(sample, options, surveyed),
+    inputs: unpermuted.inputs,
+    ...sampleFields(sample, options, unpermuted),
     longNames: display.atlas?.longNames,
     p: outcome?.p ?? null,
     voxels: foci.voxels,
@@ -89,18 +89,18 @@ export async function mergeFoci(
       ...(located ? [centreSentence(located.centre)] : []),
       ...score.family,
       ...unitNotes(sample.score),
-      ...mirrorNotes(options.mirror, surveyed.mirrored),
+      ...mirrorNotes(options.mirror, unpermuted.mirrored),
     ],
     maps,
     warnings: [
       ...display.warnings,
       ...(tested ? directionWarnings(sample, tested.volumes, tested.observed.statistic) : []),
       ...plan.warnings,
-      ...surveyed.warnings,
+      ...unpermuted.warnings,
     ],
   };
   results.addReport(
-    () => fociReport({ summary, surveyed, outcome, foci, located, sample, underlay }),
+    () => fociReport({ summary, unpermuted, outcome, foci, located, sample, underlay }),
     summary.warnings,
   );
   return results.finish(summary);
@@ -109,7 +109,7 @@ export async function mergeFoci(
 function verdictOn(outcome: Outcome | undefined, sample: Sample, { alpha }: ResolvedFociOptions): string {
   if (!outcome)
     return `There are no foci and no model: ${plural(sample.subjects.length, 'patient')} are too few, and at least ${fewestPatients(sample)} are needed.`;
-  if (outcome.open)
+  if (outcome.hasFoci)
     return `The gate's p says that location matters somewhere. The outline of a focus is an estimate, with no error rate of its own: stability.nii.gz shows how sure it is.`;
   return `There are no foci: the gate did not show that location matters (p = ${significant(outcome.p, 2)}, above ${alpha}). That is no proof that it does not. The model predicts from ${baselineName(sample.covariates)} alone.`;
 }

@@ -6,7 +6,7 @@ import type { Digest } from '../../files/digests.ts';
 import { centresIn, Gaussians } from '../../foci/centres.ts';
 import { FeatureMatrix } from '../../foci/feature-matrix.ts';
 import type { Region } from '../../image/write.ts';
-import { taskName, wholePart, type Job, type JobView, type Stage } from '../../job/analysis.ts';
+import { singleTask, taskName, type Job, type JobView, type Stage } from '../../job/analysis.ts';
 import { parseOptions } from '../../job/options.ts';
 import { denseCost } from '../../permute/dense.ts';
 import { largestOf } from '../../permute/engine.ts';
@@ -21,19 +21,19 @@ import { count } from '../../text.ts';
 import { lesionOptions, type ResolvedOptions } from '../../voxelwise/options.ts';
 import { costOf, prepare, type Prepared } from '../../voxelwise/prepare.ts';
 import type { FociOptions, ResolvedFociOptions } from './options.ts';
-import { gateDesign, type Training } from './trainer.ts';
+import { overallTestDesign, type Training } from './trainer.ts';
 
 /** Centres × subjects. */
 const MOST_FEATURE_VALUES = 120e6;
 
 /** What merge needs besides the fits. */
-export interface Surveyed extends Pick<
+export interface Unpermuted extends Pick<
   Prepared,
   'overlap' | 'region' | 'least' | 'lowerMinLesions' | 'groups' | 'mirrored' | 'warnings'
 > {
   inputs: Digest[];
   /** The t map, and the gate's statistic; absent with too few patients. */
-  tested?: Pick<Prepared, 'model' | 'patchOf' | 'observed' | 'volumes'> & { gate: number };
+  tested?: Pick<Prepared, 'model' | 'patchOf' | 'observed' | 'volumes'> & { overall: number };
 }
 
 /** Seconds for one permutation and for one fit; null with too few patients. */
@@ -47,7 +47,7 @@ interface Stored extends Omit<Training, 'matrix'> {
 
 /** What the centre needs: the whole lesions, and the gate's statistic. */
 interface Whole extends Pick<Stored, 'region' | 'design'>, Pick<Cohort, 'lesions'> {
-  gate: number;
+  overall: number;
 }
 
 export type Loaded = Training & Pick<Stored, 'region' | 'centres'> & { gaussians: Gaussians };
@@ -71,36 +71,37 @@ export function featuresOf({ lesions }: Pick<Cohort, 'lesions'>, gaussians: Gaus
   return features;
 }
 
-const objectOf = (part: number): string => `prepare/${taskName(wholePart(part))}`;
+const objectOf = (scoreIndex: number): string => `prepare/${taskName(singleTask(scoreIndex))}`;
 
-export const loadSurveyed = (job: Job<FociOptions>, part: number): Promise<Surveyed> =>
-  job.load(`${objectOf(part)}.surveyed`);
+export const loadUnpermuted = (job: Job<FociOptions>, scoreIndex: number): Promise<Unpermuted> =>
+  job.load(`${objectOf(scoreIndex)}.surveyed`);
 
 export const loadCosts = async (job: JobView<FociOptions>): Promise<Costs[]> =>
-  Promise.all((await loadPlan(job)).samples.map((_, part) => job.load<Costs>(objectOf(part))));
+  Promise.all((await loadPlan(job)).samples.map((_, scoreIndex) => job.load<Costs>(objectOf(scoreIndex))));
 
-export async function loadTraining(job: Job<FociOptions>, part: number): Promise<Loaded> {
-  const { features, ...stored } = await job.load<Stored>(`${objectOf(part)}.training`);
+export async function loadTraining(job: Job<FociOptions>, scoreIndex: number): Promise<Loaded> {
+  const { features, ...stored } = await job.load<Stored>(`${objectOf(scoreIndex)}.training`);
   const gaussians = new Gaussians(stored.region, stored.centres, job.options.fwhm);
   return { ...stored, gaussians, matrix: new FeatureMatrix(features, stored.design.deficit.length) };
 }
 
-export const loadWhole = (job: Job<FociOptions>, part: number): Promise<Whole> => job.load(`${objectOf(part)}.whole`);
+export const loadWhole = (job: Job<FociOptions>, scoreIndex: number): Promise<Whole> =>
+  job.load(`${objectOf(scoreIndex)}.whole`);
 
-export const loadGate = (job: Job<FociOptions>, part: number): Promise<FeatureDesign> =>
-  job.load(`${objectOf(part)}.gate`);
+export const loadOverallTest = (job: Job<FociOptions>, scoreIndex: number): Promise<FeatureDesign> =>
+  job.load(`${objectOf(scoreIndex)}.gate`);
 
-export const loadDesigns = (job: Job<FociOptions>, part: number): Promise<[FeatureDesign, Design]> =>
-  Promise.all([loadGate(job, part), job.load<Design>(`${objectOf(part)}.design`)]);
+export const loadDesigns = (job: Job<FociOptions>, scoreIndex: number): Promise<[FeatureDesign, Design]> =>
+  Promise.all([loadOverallTest(job, scoreIndex), job.load<Design>(`${objectOf(scoreIndex)}.design`)]);
 
 export const fociPrepareStage: Stage<FociOptions> = {
   name: 'prepare',
   label: 'Smoothing the lesions',
   tasks: tasksByScore,
-  async run(job, { part }) {
+  async run(job, { scoreIndex }) {
     const plan = await loadPlan<ResolvedFociOptions>(job);
-    const options = optionsOf(plan, part);
-    const sample = plan.samples[part];
+    const options = optionsOf(plan, scoreIndex);
+    const sample = plan.samples[scoreIndex];
     const cohort = await loadCohort(job, plan, sample);
     const { inputs, mirrored } = cohort;
     if (!hasEnough(sample)) {
@@ -109,7 +110,7 @@ export const fociPrepareStage: Stage<FociOptions> = {
       return {
         result: null,
         attachments: {
-          surveyed: { inputs, overlap, region: overlap, least: 1, mirrored, warnings } satisfies Surveyed,
+          unpermuted: { inputs, overlap, region: overlap, least: 1, mirrored, warnings } satisfies Unpermuted,
         },
       };
     }
@@ -118,19 +119,19 @@ export const fociPrepareStage: Stage<FociOptions> = {
     const centres = centresIn(region);
     const features = featuresOf(cohort, new Gaussians(region, centres, options.fwhm), centres.length);
     const variables = { design: predictionDesign(sample, volumes, cohort.grid, TERMS_OF.covariate.fit) };
-    const gate = gateDesign(
+    const overall = overallTestDesign(
       { ...variables, matrix: new FeatureMatrix(features, volumes.length) },
       range(volumes.length),
       options,
     );
-    const tested = { model, patchOf, observed, volumes, gate: largestOf(featureEngine(gate)) };
+    const tested = { model, patchOf, observed, volumes, overall: largestOf(featureEngine(overall)) };
     return {
       result: {
-        permutation: costOf(design, region.voxels.length) + denseCost(featureShape(gate)),
+        permutation: costOf(design, region.voxels.length) + denseCost(featureShape(overall)),
         fit: 0.02 + 3e-8 * features.length + 1e-5 * centres.length,
       } satisfies Costs,
       attachments: {
-        gate,
+        overall,
         design: { ...design, promises: undefined },
         training: {
           ...variables,
@@ -142,9 +143,9 @@ export const fociPrepareStage: Stage<FociOptions> = {
           ...variables,
           region: { grid: region.grid, voxels: region.voxels },
           lesions: cohort.lesions,
-          gate: tested.gate,
+          overall: tested.overall,
         } satisfies Whole,
-        surveyed: {
+        unpermuted: {
           inputs,
           overlap,
           region,
@@ -154,7 +155,7 @@ export const fociPrepareStage: Stage<FociOptions> = {
           mirrored,
           warnings,
           tested,
-        } satisfies Surveyed,
+        } satisfies Unpermuted,
       },
     };
   },

@@ -21,14 +21,14 @@ import { VERSION } from '../../version.ts';
 import type { CentreRegion } from './centre.ts';
 import type { Outcome } from './findings.ts';
 import { fociOptions } from './options.ts';
-import type { Surveyed } from './prepare.ts';
+import type { Unpermuted } from './prepare.ts';
 import type { FociSummary } from './summary.ts';
 
 type FociFindings = Omit<FociSummary, 'format' | 'version' | 'files'>;
 
 interface Material {
   summary: FociFindings;
-  surveyed: Surveyed;
+  unpermuted: Unpermuted;
   outcome?: Outcome;
   foci: ThresholdedMap;
   located?: CentreRegion;
@@ -43,7 +43,7 @@ export function fociReport(material: Material): Html {
     title: `Foci: ${options.score[0]}`,
     lead: `${plural(subjects.used.length, 'subject')}. ${notes[0]}`,
     findings: summary,
-    picture: outcome?.open && fociFigure(material, outcome),
+    picture: outcome?.hasFoci && fociFigure(material, outcome),
     warnings: summary.warnings,
     sections: [
       section(
@@ -62,10 +62,10 @@ export function fociReport(material: Material): Html {
 }
 
 function fociFigure(
-  { summary, surveyed: { region }, foci, located, underlay }: Material,
+  { summary, unpermuted: { region }, foci, located, underlay }: Material,
   { t, weights }: Outcome,
 ): Html {
-  const slices = leadSlices(region, underlay, foci.values, (place) => weights[place]);
+  const slices = leadSlices(region, underlay, foci.values, (index) => weights[index]);
   return figure(
     montage('Foci', slices, region, foci.values, {
       symbol: 'Deficit per ml',
@@ -77,11 +77,13 @@ function fociFigure(
 }
 
 function mapSections(
-  { summary, surveyed: { region }, foci, located, underlay }: Material,
-  { t, stability, weights, open }: Outcome,
+  { summary, unpermuted: { region }, foci, located, underlay }: Material,
+  { t, stability, weights, hasFoci }: Outcome,
 ): Content {
-  const slices = slicesFor(region, underlay, [open ? foci : t], (place) => (open ? weights[place] : t.values[place]));
-  if (!open) return t.voxels > 0 && folded('The t map', mapFigure(summary.maps[1], t.values, region, slices));
+  const slices = slicesFor(region, underlay, [hasFoci ? foci : t], (index) =>
+    hasFoci ? weights[index] : t.values[index],
+  );
+  if (!hasFoci) return t.voxels > 0 && folded('The t map', mapFigure(summary.maps[1], t.values, region, slices));
   const [own] = summary.maps;
   return [
     section(
@@ -115,7 +117,7 @@ function mapSections(
   ];
 }
 
-function fociMethods({ summary, surveyed, outcome }: Material, cite: Cite): Sentences {
+function fociMethods({ summary, unpermuted, outcome }: Material, cite: Cite): Sentences {
   const { options, subjects, covariates, prediction } = summary;
   const opening = [
     `The foci of ${options.score[0]} were sought in ${plural(subjects.used.length, 'participant')} with Voxelburst ${VERSION}, ${directionClause(summary.directions)}.`,
@@ -124,15 +126,15 @@ function fociMethods({ summary, surveyed, outcome }: Material, cite: Cite): Sent
   if (!outcome) return [...opening, summary.notes?.[0]];
   return [
     ...opening,
-    `Within the ${plural(summary.testedVoxels, 'voxel')} lesioned and spared in at least ${surveyed.least}${options.mask ? ` and inside ${options.mask}` : ''}, each lesion was smoothed (${options.fwhm} mm FWHM) and sampled about every 4 mm.`,
+    `Within the ${plural(summary.testedVoxels, 'voxel')} lesioned and spared in at least ${unpermuted.least}${options.mask ? ` and inside ${options.mask}` : ''}, each lesion was smoothed (${options.fwhm} mm FWHM) and sampled about every 4 mm.`,
     `These features and the score were adjusted for ${termsInWords(covariates, TERMS_OF.covariate.fit)}.`,
     ...covariates.map((covariate) => `The covariate ${covariate.name} was ${describeCoding(covariate)}.`),
     `Whether location mattered was tested by the largest correlation of any feature with the deficit, against ${count(options.permutations)} permutations (seed ${options.seed}): ${pInWords(outcome.p, options.permutations)}.`,
     ...exchangeabilitySentences(options, summary.strata ?? undefined),
-    outcome.open
+    outcome.hasFoci
       ? `A sum of up to five single effects (${cite('Wang et al., 2020')}), in an unpublished adaptation to lesions, kept ${plural(outcome.effects, 'effect')}; the foci are the ${plural(summary.voxels, 'voxel')} above a tenth of the peak weight, and have no error rate of their own.`
       : `As that is above ${options.alpha}, no foci were estimated.`,
-    outcome.open &&
+    outcome.hasFoci &&
       options.bootstraps > 0 &&
       `Their stability was mapped in ${plural(options.bootstraps, 'bootstrap sample')}.`,
     summary.centre !== null &&

@@ -1,7 +1,7 @@
 import { BATCH } from '../../foci/feature-matrix.ts';
 import { FOCUS_SHARE, focusCut } from '../../foci/single-effects.ts';
 import { checkPermutations } from '../../inference/options.ts';
-import { jointEngine, permuteStageOf, type Load } from '../../inference/permute.ts';
+import { jointEngine, permuteStageOf, type PermutationCost } from '../../inference/permute.ts';
 import type { Job, JobView } from '../../job/analysis.ts';
 import { featureEngine } from '../../permute/features.ts';
 import { lesionEngine } from '../../permute/lesion-engine.ts';
@@ -24,7 +24,7 @@ export const fociPlanStage = planStageOf<FociOptions>((given, samples, problems)
   return options;
 });
 
-export const fociLoads = async (job: JobView<FociOptions>): Promise<Load[]> =>
+export const fociCosts = async (job: JobView<FociOptions>): Promise<PermutationCost[]> =>
   (await loadCosts(job)).map((costs) => ({
     cost: costs?.permutation ?? 1,
     permutations: costs ? job.options.permutations : 0,
@@ -32,10 +32,10 @@ export const fociLoads = async (job: JobView<FociOptions>): Promise<Load[]> =>
 
 /** The gate and the t map share their shuffles. */
 export const fociPermuteStage = permuteStageOf<FociOptions>({
-  loads: fociLoads,
-  async engine(job, part) {
-    const [gate, t] = await loadDesigns(job, part);
-    return jointEngine(NULL_COLUMNS, [featureEngine(gate), lesionEngine(t)]);
+  costs: fociCosts,
+  async engine(job, scoreIndex) {
+    const [overall, t] = await loadDesigns(job, scoreIndex);
+    return jointEngine(NULL_COLUMNS, [featureEngine(overall), lesionEngine(t)]);
   },
 });
 
@@ -45,9 +45,9 @@ export const refitStage = refitStageOf<FociOptions, Uint16Array>({
   further: ({ bootstraps }) => bootstraps,
   batch: BATCH,
   seconds: async (job) => (await loadCosts(job)).map((costs) => costs?.fit),
-  async load(job, part) {
-    const [training, plan] = await Promise.all([loadTraining(job, part), loadPlan<ResolvedFociOptions>(job)]);
-    const options = optionsOf(plan, part);
+  async load(job, scoreIndex) {
+    const [training, plan] = await Promise.all([loadTraining(job, scoreIndex), loadPlan<ResolvedFociOptions>(job)]);
+    const options = optionsOf(plan, scoreIndex);
     return {
       design: training.design,
       fit: foldFit(training, options),
@@ -64,8 +64,10 @@ export const refitStage = refitStageOf<FociOptions, Uint16Array>({
 });
 
 /** Each voxel's share of the bootstrap samples. */
-export async function loadStability(job: Job<FociOptions>, part: number, voxels: number): Promise<Float32Array> {
+export async function loadStability(job: Job<FociOptions>, scoreIndex: number, voxels: number): Promise<Float32Array> {
   const counts = new Float32Array(voxels);
-  await refitStage.visitFurther(job, part, (inFocus) => inFocus.forEach((times, index) => (counts[index] += times)));
+  await refitStage.visitFurther(job, scoreIndex, (inFocus) =>
+    inFocus.forEach((times, index) => (counts[index] += times)),
+  );
   return counts.map((times) => times && times / job.options.bootstraps);
 }

@@ -22,7 +22,7 @@ export type Trained = SingleEffects & Predictor;
 type TestOptions = Pick<ResolvedFociOptions, 'strata' | 'slopeShare' | 'seed' | 'alpha' | 'permutations'>;
 
 /** The overall test in these subjects: the largest correlation of any feature with the deficit, against permutations within strata. */
-export function gateDesign(
+export function overallTestDesign(
   { design, matrix }: Training,
   subjects: number[],
   { strata, slopeShare, seed }: TestOptions,
@@ -52,14 +52,14 @@ const fitFoci = ({ design, matrix }: Training, samples: number[][]): SingleEffec
   );
 
 /** A model for each sample of subjects. It has foci only if its overall test is significant. */
-export function train(training: Training, samples: { subjects: number[]; open: boolean }[]): Trained[] {
+export function train(training: Training, samples: { subjects: number[]; hasFoci: boolean }[]): Trained[] {
   const { design, matrix } = training;
   const fits = fitFoci(
     training,
-    samples.filter(({ open }) => open).map(({ subjects }) => subjects),
+    samples.filter(({ hasFoci }) => hasFoci).map(({ subjects }) => subjects),
   );
-  return samples.map(({ subjects, open }) => {
-    const fit = open ? (fits.shift() as SingleEffects) : { weights: new Float64Array(matrix.features), effects: 0 };
+  return samples.map(({ subjects, hasFoci }) => {
+    const fit = hasFoci ? (fits.shift() as SingleEffects) : { weights: new Float64Array(matrix.features), effects: 0 };
     return { ...fit, ...predictorOf(design, subjects, matrix.combine([fit.weights])[0]) };
   });
 }
@@ -67,13 +67,13 @@ export function train(training: Training, samples: { subjects: number[]; open: b
 /** For cross-validation: the overall test is repeated in each fold, as the fit is. */
 export function foldFit(training: Training, options: TestOptions): Fitter {
   const isSignificant = (subjects: number[]): boolean => {
-    const engine = featureEngine(gateDesign(training, subjects, options));
+    const engine = featureEngine(overallTestDesign(training, subjects, options));
     return new NullDistribution(engine.run(0, innerPermutations(options)), options.alpha).survives(largestOf(engine));
   };
   return (trainings) =>
     train(
       training,
-      trainings.map((subjects) => ({ subjects, open: isSignificant(subjects) })),
+      trainings.map((subjects) => ({ subjects, hasFoci: isSignificant(subjects) })),
     );
 }
 

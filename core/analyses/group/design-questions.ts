@@ -85,15 +85,15 @@ function weightsOf(file: Matrix, weighed: Weighed, warn: Warn): number[][] {
 
 /** By name where both files have the same headings, and else by place. */
 function columnOrder(file: Matrix, weighed: Weighed, warn: Warn): number[] {
-  const places = range(weighed.size);
+  const indices = range(weighed.size);
   const isPlain = (names: string[]): boolean => names.every((name) => PLACEHOLDER.test(name));
   if (file.headings && !weighed.headings && !isPlain(file.headings))
     warn(
       `${file.name}: ${quote(file.headings.join(' '))} is taken for a header, and ${weighed.name} has no names to check it against. The columns are taken in order.`,
     );
   const [own, theirs] = [file, weighed].map(({ headings, remark }) => (headings ?? remark).map(nameKey));
-  if (own.length !== places.length || theirs.length !== places.length) return places;
-  if (own.every((name, c) => name === theirs[c])) return places;
+  if (own.length !== indices.length || theirs.length !== indices.length) return indices;
+  if (own.every((name, c) => name === theirs[c])) return indices;
   const order = theirs.map((name) => own.indexOf(name));
   const isReordered = new Set(order).size === order.length && !order.includes(-1);
   const [these, those] = [own, theirs].map((names) => listSome(names.map(quote)));
@@ -102,11 +102,11 @@ function columnOrder(file: Matrix, weighed: Weighed, warn: Warn): number[] {
   // A comment may be a header, or only prose.
   if (!file.headings || !weighed.headings) {
     if (isReordered) warn(byPlace);
-    return places;
+    return indices;
   }
   if (isReordered) return order;
-  if (order.some((place, c) => place >= 0 && own[c] !== theirs[c]))
+  if (order.some((index, c) => index >= 0 && own[c] !== theirs[c]))
     throw fileError(file.name, `${contrast}. Give both the same names.`);
   if (![own, theirs].some(isPlain)) warn(byPlace);
-  return places;
+  return indices;
 }

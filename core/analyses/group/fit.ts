@@ -1,4 +1,4 @@
-import { mapConcurrently, placesAbove } from '../../arrays.ts';
+import { indicesAbove, mapConcurrently } from '../../arrays.ts';
 import type { FloatArray } from '../../inference/maps.ts';
 import { taskName, type Stage, type Task } from '../../job/analysis.ts';
 import { quantise, statisticOfCorrelation } from '../../permute/dense.ts';
@@ -48,15 +48,15 @@ export const fitStage: Stage<GroupOptions> = {
     const present = new Uint16Array(slab.to - slab.from);
     for (const piece of pieces) addTo(present, piece.present);
     const isTested = present.map((images) => Number(images >= least && images < BROKEN));
-    const places = placesAbove(isTested, 0);
-    const data = transposed(pieces, batches, isTested, places.length);
+    const indices = indicesAbove(isTested, 0);
+    const data = transposed(pieces, batches, isTested, indices.length);
 
-    const attachments: Record<string, unknown> = { places: places.map((i) => slab.from + i) };
-    for (const [part, contrast] of contrasts.entries()) {
+    const attachments: Record<string, unknown> = { indices: indices.map((i) => slab.from + i) };
+    for (const [scoreIndex, contrast] of contrasts.entries()) {
       // Each is made as it is stored, so that fifty contrasts are never held at once.
       let made: ReturnType<typeof fitSlab> | undefined;
-      attachments[`values-${part}`] = () => (made = fitSlab(data, contrast)).values;
-      attachments[`fit-${part}`] = () => {
+      attachments[`values-${scoreIndex}`] = () => (made = fitSlab(data, contrast)).values;
+      attachments[`fit-${scoreIndex}`] = () => {
         const fit = made?.fit;
         made = undefined;
         return fit;
@@ -66,7 +66,7 @@ export const fitStage: Stage<GroupOptions> = {
     const isLoss = (images: number): boolean =>
       (images >= BROKEN || least === n) && images % BROKEN >= (plan.options.mask ? 0 : Math.max(2, FAIR_SHARE * n));
     const dropped = present.reduce((total, images, i) => total + Number(!isTested[i] && isLoss(images)), 0);
-    return { result: { voxels: places.length, dropped } satisfies SlabCount, attachments };
+    return { result: { voxels: indices.length, dropped } satisfies SlabCount, attachments };
   },
 };
 

@@ -39,13 +39,13 @@ export const groupMerge = mergeInShares<GroupOptions>(
   },
 );
 
-async function mergeContrast(job: Job<GroupOptions>, part: number, results: Results): Promise<GroupSummary> {
-  const { plan, layout, display, inputs, warnings, fits, evidence, parametric } = await observedOf(job, part);
+async function mergeContrast(job: Job<GroupOptions>, scoreIndex: number, results: Results): Promise<GroupSummary> {
+  const { plan, layout, display, inputs, warnings, fits, evidence, parametric } = await observedOf(job, scoreIndex);
   const { options, subjects } = plan;
-  const contrast = layout.contrasts[part];
+  const contrast = layout.contrasts[scoreIndex];
   const { scheme, shuffles, df, isF } = contrast;
   const { region } = layout;
-  const nulls = await loadNull(job, groupNulls, part);
+  const nulls = await loadNull(job, groupNulls, scoreIndex);
   if (options.savePermutations) {
     const rearrange = rearrangerOf(scheme);
     const flips = scheme.shuffle === 'flip';
@@ -87,7 +87,7 @@ async function mergeContrast(job: Job<GroupOptions>, part: number, results: Resu
     );
   }
   const underlay = display.underlay ?? underlayOf(region);
-  if (part === 0) results.addUnderlay(underlay);
+  if (scoreIndex === 0) results.addUnderlay(underlay);
 
   const noise = fits.map((fit) => fit.noise);
   const strained = noiseWarning(noise, contrast, options.tails);

@@ -32,20 +32,20 @@ interface Observed extends Common {
   parametric: Parametric;
 }
 
-export const observedOf = (job: Job<GroupOptions>, part: number): Promise<Observed> =>
-  job.keep(`observed-${part}`, async () => {
+export const observedOf = (job: Job<GroupOptions>, scoreIndex: number): Promise<Observed> =>
+  job.keep(`observed-${scoreIndex}`, async () => {
     const common = await loadCommon(job);
     const { options } = common.plan;
     const { region, contrasts } = common.layout;
     const fits = await mapConcurrently(common.layout.slabs, 16, (slab) =>
-      job.load<SlabFit>(slabObject(slab, `fit-${part}`)),
+      job.load<SlabFit>(slabObject(slab, `fit-${scoreIndex}`)),
     );
     const map = joinInto(
       new Float64Array(region.voxels.length),
       fits.map((fit) => fit.statistic),
     );
     const wanted = correctionsFor(common.layout, options);
-    const statistic = statisticOfContrast(contrasts[part], options.tails);
+    const statistic = statisticOfContrast(contrasts[scoreIndex], options.tails);
     const observed = options.tfce ? new Engine(knownSource(map, statistic), wanted).observe() : { statistic: map };
     const evidence = { region, patchOf: wanted.space.patchOf, observed, statistic };
     // Where little survives, the effective q is near 1.

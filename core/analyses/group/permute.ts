@@ -4,8 +4,8 @@ import { optionError } from '../../errors.ts';
 import type { Region } from '../../image/write.ts';
 import type { NullSource } from '../../inference/nulls.ts';
 import { usableV } from '../../inference/options.ts';
-import { chunksOf, permuteStageOf, type Load } from '../../inference/permute.ts';
-import { taskName, wholePart, type Job, type JobView, type Stage, type Task } from '../../job/analysis.ts';
+import { chunksOf, permuteStageOf, type PermutationCost } from '../../inference/permute.ts';
+import { singleTask, taskName, type Job, type JobView, type Stage, type Task } from '../../job/analysis.ts';
 import { denseCost, DenseSource } from '../../permute/dense.ts';
 import { Engine, type Corrections } from '../../permute/engine.ts';
 import { count } from '../../text.ts';
@@ -30,12 +30,12 @@ export interface GroupLayout extends GroupModel {
   v: number[];
 }
 
-const LAYOUT = `prepare/${taskName(wholePart(0))}`;
+const LAYOUT = `prepare/${taskName(singleTask(0))}`;
 
-const groupLoads = (job: JobView<GroupOptions>): Promise<Load[]> => job.load(LAYOUT);
+const groupCosts = (job: JobView<GroupOptions>): Promise<PermutationCost[]> => job.load(LAYOUT);
 export const loadLayout = (job: Job<GroupOptions>): Promise<GroupLayout> => job.load(`${LAYOUT}.layout`);
 
-const loadsOf = (options: GroupOptions, contrasts: Contrast[], voxels: number): Load[] =>
+const sharesOf = (options: GroupOptions, contrasts: Contrast[], voxels: number): PermutationCost[] =>
   contrasts.map((contrast) => {
     const dense = denseCost(shapeOf(contrast, voxels));
     const enhanced = options.tfce ? options.tails * (2 * dense + 5e-8 * voxels) : 0;
@@ -45,18 +45,18 @@ const loadsOf = (options: GroupOptions, contrasts: Contrast[], voxels: number): 
 /** About how many chunks there will be, once the images are read. */
 export async function chunksAhead(job: JobView<GroupOptions>): Promise<number> {
   const [plan, batches] = await Promise.all([loadGroupPlan(job), loadExtent(job).then((own) => loadBatches(job, own))]);
-  const loads = loadsOf(
+  const costs = sharesOf(
     plan.options,
     groupModelOf(plan, batches).contrasts,
     Math.min(...batches.map(({ filled }) => filled)),
   );
-  return sum(loads.map((_, part) => chunksOf(job.pace, loads, part).length));
+  return sum(costs.map((_, scoreIndex) => chunksOf(job.pace, costs, scoreIndex).length));
 }
 
 export const layoutStage: Stage<GroupOptions> = {
   name: 'prepare',
   label: 'Finding the mask',
-  tasks: async () => [wholePart(0)],
+  tasks: async () => [singleTask(0)],
   async run(job) {
     const [plan, extent] = await Promise.all([loadGroupPlan(job), loadExtent(job)]);
     const { options, grid, candidates } = plan;
@@ -77,12 +77,12 @@ export const layoutStage: Stage<GroupOptions> = {
       grid,
       voxels: joinInto(
         new Uint32Array(voxels),
-        slabs.map(([, places]) => places.map((place) => all[place])),
+        slabs.map(([, indices]) => indices.map((index) => all[index])),
       ),
     };
     const v = usableV(options.v, voxels, (warning) => warnings.push(warning));
     return {
-      result: loadsOf(options, model.contrasts, voxels),
+      result: sharesOf(options, model.contrasts, voxels),
       attachments: {
         layout: {
           ...model,
@@ -121,13 +121,13 @@ export function correctionsFor(
   options: GroupOptions,
 ): Required<Pick<Corrections, 'space'>> & Corrections {
   const promises = { alpha: options.alpha, fdrQ: options.fdrQ, voxels: region.voxels.length };
-  return { ...options, v, promises, space: { region, patchOf: region.voxels.map((_, place) => place) } };
+  return { ...options, v, promises, space: { region, patchOf: region.voxels.map((_, index) => index) } };
 }
 
 export const groupNulls: NullSource<GroupOptions> = {
-  loads: groupLoads,
+  costs: groupCosts,
   async joint(job) {
-    const parts = job.options.joint ? (await groupLoads(job)).length : 0;
+    const parts = job.options.joint ? (await groupCosts(job)).length : 0;
     return parts > 1 ? range(parts) : [];
   },
   statistics: async (job) =>
@@ -135,16 +135,16 @@ export const groupNulls: NullSource<GroupOptions> = {
 };
 
 export const groupPermuteStage = permuteStageOf<GroupOptions>({
-  loads: groupLoads,
-  async engine(job, part) {
+  costs: groupCosts,
+  async engine(job, scoreIndex) {
     const [{ options }, layout] = await Promise.all([loadGroupPlan(job), loadLayout(job)]);
-    const contrast = layout.contrasts[part];
+    const contrast = layout.contrasts[scoreIndex];
     const shape = shapeOf(contrast, layout.region.voxels.length);
     const source = new DenseSource(shape, statisticOfContrast(contrast, options.tails), layout.v, rowMakerOf(contrast));
     const sizes = layout.slabs.map(({ voxels }) => voxels);
     const atOnce = Math.min(SLABS_IN_FLIGHT, Math.floor(VALUES_IN_FLIGHT / (shape.subjects * Math.max(...sizes))));
     await mapConcurrently(layout.slabs, atOnce, async (slab, k) =>
-      source.add(await job.load<Int32Array>(slabObject(slab, `values-${part}`)), sum(sizes.slice(0, k))),
+      source.add(await job.load<Int32Array>(slabObject(slab, `values-${scoreIndex}`)), sum(sizes.slice(0, k))),
     );
     return new Engine(source, correctionsFor(layout, options));
   },

@@ -9,16 +9,16 @@ import { voxelCount, type Grid } from '../../image/grid.ts';
 import type { Header } from '../../image/header.ts';
 import { readHeader, refuseLargeGrid } from '../../image/read.ts';
 import { checkPermutations, inOrder } from '../../inference/options.ts';
-import { readersAhead, taskName, wholePart, type JobView, type Stage, type Task } from '../../job/analysis.ts';
+import { readersAhead, singleTask, taskName, type JobView, type Stage, type Task } from '../../job/analysis.ts';
 import { readDisplay } from '../../job/display.ts';
 import { checkAnalysedVoxels } from '../../limits.ts';
 import { nullColumns } from '../../permute/engine.ts';
 import { readTable } from '../../table/table.ts';
 import { naturalOrder } from '../../text.ts';
 import { checkDesign } from './contrast.ts';
+import { contrastsOf } from './contrasts.ts';
 import { studyOfDesign } from './design-files.ts';
 import { checkImageCount, checkValueCount, designField } from './limits.ts';
-import { contrastsOf } from './contrasts.ts';
 import type { GroupOptions } from './options.ts';
 import { studyOfMean } from './ordered-design.ts';
 import { divideIntoSlabs, filledIn } from './slabs.ts';
@@ -44,7 +44,7 @@ export interface Extent {
   slabs: Task[];
 }
 
-const PLAN = `plan/${taskName(wholePart(0))}`;
+const PLAN = `plan/${taskName(singleTask(0))}`;
 
 export const loadExtent = (job: JobView<GroupOptions>): Promise<Extent> => job.load(PLAN);
 export const loadGroupPlan = (job: JobView<GroupOptions>): Promise<GroupPlan> => job.load(`${PLAN}.plan`);
@@ -52,7 +52,7 @@ export const loadGroupPlan = (job: JobView<GroupOptions>): Promise<GroupPlan> =>
 export const groupPlanStage: Stage<GroupOptions> = {
   name: 'plan',
   label: 'Reading the design',
-  tasks: async () => [wholePart(0)],
+  tasks: async () => [singleTask(0)],
   workersAhead: readersAhead,
   async run(job) {
     const options = inOrder(job.options);

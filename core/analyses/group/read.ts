@@ -1,4 +1,4 @@
-import { gather, mapConcurrently, placesAbove, spreadPlaces, sum } from '../../arrays.ts';
+import { gather, indicesAbove, mapConcurrently, spreadIndices, sum } from '../../arrays.ts';
 import { voxelsOf } from '../../cohort/runs.ts';
 import { fileError, Problems, type Problem } from '../../errors.ts';
 import { hashing, type Digest } from '../../files/digests.ts';
@@ -146,7 +146,7 @@ function sparsenessOf(images: FloatArray[]): Pick<GroupBatch, 'sums' | 'negative
     }
     return total;
   });
-  const sampled = spreadPlaces(images[0].length, SAMPLED_VOXELS).map(
+  const sampled = spreadIndices(images[0].length, SAMPLED_VOXELS).map(
     (i) => images.filter((values) => values[i]).length,
   );
   return { sums, negative, sampled };
@@ -155,7 +155,7 @@ function sparsenessOf(images: FloatArray[]): Pick<GroupBatch, 'sums' | 'negative
 function pieceOf(images: FloatArray[], { from, to }: Task): SlabPiece {
   const present = new Uint16Array(to - from);
   for (const image of images) countPresent(present, image.subarray(from, to));
-  const kept = placesAbove(present, 0).filter((place) => isKept(present[place]));
+  const kept = indicesAbove(present, 0).filter((index) => isKept(present[index]));
   const values = new (images.every((image) => image instanceof Float32Array) ? Float32Array : Float64Array)(
     kept.length * images.length,
   );

@@ -64,10 +64,10 @@ function designPicture(all: DesignColumn[], { rows }: Contrast): Html {
   const n = all[0].values.length;
   const [left, top, height] = [20, 110, 220];
   const [width, drawn] = [Math.min(80, 760 / shown.length), Math.min(n, MOST_ROWS_DRAWN)];
-  const columns = shown.map((c, place) => {
+  const columns = shown.map((c, index) => {
     const { name, values } = all[c];
     const [least, greatest] = extent(values);
-    const x = left + place * width;
+    const x = left + index * width;
     const cells = range(drawn).map((row) => {
       const grey = Math.round(
         255 * (greatest > least ? (values[Math.floor((row * n) / drawn)] - least) / (greatest - least) : 1),

@@ -1,4 +1,4 @@
-import { countBelow, nonZeroPlaces } from '../../arrays.ts';
+import { countBelow, nonZeroIndices } from '../../arrays.ts';
 import { InputError } from '../../errors.ts';
 import type { Files } from '../../files/files.ts';
 import { readVolume } from '../../image/read.ts';
@@ -10,7 +10,7 @@ const SLAB = { least: 2e6, most: 12e6, wanted: 12 };
 /** The voxels at which an image holds data. One that cannot be read is for the next stage to report, with all the others. */
 export const filledIn = (files: Files, name: string): Promise<Uint32Array | undefined> =>
   readVolume(files, name).then(
-    ({ values }) => nonZeroPlaces(values),
+    ({ values }) => nonZeroIndices(values),
     (error) => (error instanceof InputError ? undefined : Promise.reject(error)),
   );
 
@@ -24,7 +24,7 @@ export function divideIntoSlabs(candidates: number, images: number, filled?: Uin
   for (let from = 0, to; from < candidates; from = to) {
     const even = filled ? (filled.at(countBelow(filled, from) + share) ?? candidates) : from + share;
     to = Math.min(candidates, even, from + Math.ceil(SLAB.most / images));
-    slabs.push({ part: 0, from, to });
+    slabs.push({ scoreIndex: 0, from, to });
   }
   return slabs;
 }

@@ -1,6 +1,6 @@
 import { dot, mean } from '../../arrays.ts';
 import { fileError } from '../../errors.ts';
-import { basisOf, residualsOf, normalised } from '../../stats/regression.ts';
+import { basisOf, normalised, residualsOf } from '../../stats/regression.ts';
 import { unexplained, type TimeSums } from './time-sums.ts';
 
 /** One voxel's fit, in the units of the data. */
@@ -70,6 +70,6 @@ export class DesignModel {
 /** The median over the brighter voxels, since without a mask the white noise around the head would dilute it. */
 export function typicalAutocorrelation(autocorrelations: Float64Array, means: Float64Array): number {
   const level = mean(means) * (1 - 1e-9);
-  const bright = autocorrelations.filter((_, place) => means[place] >= level).sort();
+  const bright = autocorrelations.filter((_, index) => means[index] >= level).sort();
   return Math.max(0, bright[bright.length >> 1]);
 }

@@ -109,7 +109,7 @@ export async function readComponent(
     'Give the data with their mean still in them, and a mask of the brain.',
     warnings,
   );
-  const effect = se.map((value, place) => value * z[region.voxels[place]]);
+  const effect = se.map((value, index) => value * z[region.voxels[index]]);
   return {
     region,
     effect,
@@ -129,8 +129,8 @@ function secondOpinion(model: DesignModel, region: Region, mean: Float64Array, f
   const autocorrelation = typicalAutocorrelation(autocorrelations, means);
   const widening = model.widening(autocorrelation);
   return {
-    effect: effect.map((value, place) => (100 * value) / means[place]),
-    se: se.map((value, place) => (100 * widening * value) / means[place]),
+    effect: effect.map((value, index) => (100 * value) / means[index]),
+    se: se.map((value, index) => (100 * widening * value) / means[index]),
     df: model.df,
     autocorrelation,
   };

@@ -33,12 +33,12 @@ export const analysis: Analysis<LayersOptions> = {
     if (options.mu > 10)
       warnings.push(`mu = ${options.mu} cannot be a percent BOLD change, which is typically 0.3 to 3.`);
 
-    const statistic = effect.map((value, place) => value / se[place]);
+    const statistic = effect.map((value, index) => value / se[index]);
     const logP = statistic.map(logTailOf(df));
     const p0 = logP.map(exp);
-    const p1 = effect.map((value, place) => alternativeP(value, se[place], options));
+    const p1 = effect.map((value, index) => alternativeP(value, se[index], options));
     const models = [{ p0, effect, se }, ...(linear ? [addSecondOpinion(results, region, linear)] : [])];
-    const layers = new Uint8Array(p0.length).map((_, place) => layerBy(models, place, options));
+    const layers = new Uint8Array(p0.length).map((_, index) => layerBy(models, index, options));
     const ruledOut = respondingAmongRuledOut(layers, statistic, logP, df, options.alpha);
     const counts = [noData, 0, 0, 0, 0];
     for (const layer of layers) counts[layer]++;
@@ -63,7 +63,7 @@ export const analysis: Analysis<LayersOptions> = {
       label: 'Significant voxels',
       symbol: df === Infinity ? 'z' : 't',
       threshold: null,
-      ...surviving(statistic, (place) => layers[place] >= LAYER.small),
+      ...surviving(statistic, (index) => layers[index] >= LAYER.small),
     };
 
     const summary = {
@@ -102,7 +102,7 @@ export const analysis: Analysis<LayersOptions> = {
 /** Its maps are written too, so that the viewer can apply the same rule as its sliders move. */
 function addSecondOpinion(results: Results, region: Region, { effect, se, df }: SecondOpinion): Fit {
   const logTail = logTailOf(df);
-  const p0 = effect.map((value, place) => exp(logTail(se[place] ? value / se[place] : Infinity)));
+  const p0 = effect.map((value, index) => exp(logTail(se[index] ? value / se[index] : Infinity)));
   results.addMap('linear-p0', region, p0, { intent: INTENT.p, description: 'Linear model: p against no activation' });
   results.addMap('linear-effect', region, new Float32Array(effect), {
     intent: INTENT.estimate,

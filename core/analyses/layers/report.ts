@@ -46,7 +46,7 @@ export function layersReport({
     region,
     underlay,
     () => true,
-    strongest(region, (place) => statistic[place]),
+    strongest(region, (index) => statistic[index]),
   );
   const legend = LEGEND.map(
     ({ name, meaning, colour }) =>

@@ -1,7 +1,7 @@
+import { Parametric } from '../../inference/parametric.ts';
 import { criticalValue } from '../../stats/distributions.ts';
 import { LAYER } from '../../stats/layers.ts';
 import { count, plural } from '../../text.ts';
-import { Parametric } from '../../inference/parametric.ts';
 
 const FDR_Q = 0.05;
 
@@ -22,10 +22,10 @@ export function respondingAmongRuledOut(
   const { values } = new Parametric({ statistic, logP, tails: 1, symbol: 't', meaning: {} }, FDR_Q).fdr(FDR_Q, 'bh');
   const critical = criticalValue(alpha, df, 1);
   const found = { survivingFdr: 0, deactivated: 0 };
-  layers.forEach((layer, place) => {
+  layers.forEach((layer, index) => {
     if (layer !== LAYER.inactive) return;
-    if (values[place] !== 0) found.survivingFdr++;
-    if (statistic[place] < -critical) found.deactivated++;
+    if (values[index] !== 0) found.survivingFdr++;
+    if (statistic[index] < -critical) found.deactivated++;
   });
   return found;
 }

@@ -15,21 +15,21 @@ import type { LesionSummary } from './summary.ts';
 
 /** Both directions of a comparison on one set of slices: the first in warm colours, and the second in cool. */
 export async function drawComparison(job: Job<LesionOptions>, parts: number[], summaries: Summary[]): Promise<Content> {
-  const sides = await Promise.all(parts.map((part) => loadPrepared(job, part)));
+  const sides = await Promise.all(parts.map((scoreIndex) => loadPrepared(job, scoreIndex)));
   const { region, overlap, patchOf } = sides[0];
   const [first, second] = sides.map(({ observed }) => byVoxel(patchOf, observed.statistic));
   const [warm, cool] = summaries.map(({ maps }) => maps[0]);
   // The maps hold single precision.
   const passes = (statistic: number, { range }: MapSummary): boolean =>
     range !== null && Math.fround(statistic) >= range[0];
-  const values = first.map((own, place) =>
-    passes(own, warm) ? own : passes(second[place], cool) ? -second[place] : 0,
+  const values = first.map((own, index) =>
+    passes(own, warm) ? own : passes(second[index], cool) ? -second[index] : 0,
   );
   const { underlay = underlayOf(overlap, overlap.counts) } = await readDisplay(await job.files(), {
     underlay: job.options.underlay,
   });
-  const slices = slicesFor(region, underlay, [{ values, voxels: warm.voxels + cool.voxels }], (place) =>
-    Math.abs(first[place]),
+  const slices = slicesFor(region, underlay, [{ values, voxels: warm.voxels + cool.voxels }], (index) =>
+    Math.abs(first[index]),
   );
   const scales = [...scalesOf(warm), ...scalesOf(cool).map(({ from, to }) => ({ stops: COOL, from: -from, to: -to }))];
   const [a, b] = (summaries[0] as LesionSummary).compared?.scores ?? [];

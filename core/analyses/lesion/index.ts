@@ -4,14 +4,14 @@ import { permuteStageOf } from '../../inference/permute.ts';
 import { JOINT_ADVICE } from '../../job/parts.ts';
 import { COLUMN } from '../../permute/engine.ts';
 import { lesionEngine } from '../../permute/lesion-engine.ts';
+import { modelMaker, testOfPatches, type StudyMember } from '../../sample/main-test.ts';
 import { optionsOf } from '../../sample/plan.ts';
-import { modelMaker, openPatches, type Probed } from '../../sample/probe.ts';
 import { readStage } from '../../sample/read.ts';
 import { mergeScores } from '../../sample/scores.ts';
 import type { LesionOptions } from '../../voxelwise/options.ts';
 import { loadLesionPlan, planStage } from '../../voxelwise/plan.ts';
 import {
-  lesionLoads,
+  lesionCosts,
   lesionNulls,
   loadDesign,
   loadPrepared,
@@ -22,15 +22,15 @@ import { drawComparison } from './comparison.ts';
 import { mergeLesion } from './merge.ts';
 
 const permuteStage = permuteStageOf<LesionOptions>({
-  loads: lesionLoads,
-  async engine(job, part) {
-    const design = await loadDesign(job, part);
+  costs: lesionCosts,
+  async engine(job, scoreIndex) {
+    const design = await loadDesign(job, scoreIndex);
     const v = ranksToRun(design);
     return Object.assign(lesionEngine({ ...design, v }), { unlisted: v.length - design.v.length });
   },
 });
 
-export const analysis: Probed<LesionOptions> = {
+export const analysis: StudyMember<LesionOptions> = {
   stages: [planStage, readStage, prepareStage, permuteStage, jointStageOf(lesionNulls)],
   ...mergeScores({
     kind: 'lesion',
@@ -40,16 +40,16 @@ export const analysis: Probed<LesionOptions> = {
     advice: JOINT_ADVICE,
     drawComparison,
   }),
-  async probe(job, part) {
+  async mainTest(job, scoreIndex) {
     const [plan, design, { volumes }, { columns }] = await Promise.all([
       loadLesionPlan(job),
-      loadDesign(job, part),
-      loadPrepared(job, part),
-      loadNull(job, lesionNulls, part),
+      loadDesign(job, scoreIndex),
+      loadPrepared(job, scoreIndex),
+      loadNull(job, lesionNulls, scoreIndex),
     ]);
     return {
-      ...openPatches(design),
-      modelOf: modelMaker(plan.samples[part], volumes, optionsOf(plan, part)),
+      ...testOfPatches(design),
+      modelOf: modelMaker(plan.samples[scoreIndex], volumes, optionsOf(plan, scoreIndex)),
       shuffled: columns.get(COLUMN.voxels(1)) as Float32Array,
     };
   },

@@ -26,12 +26,12 @@ import { addSvrMaps, svrSentence } from './svr.ts';
 
 export async function mergeLesion(
   job: Job<LesionOptions>,
-  { plan, part, sample, options, command, family, display }: Score<ResolvedOptions>,
+  { plan, scoreIndex, sample, options, command, family, display }: Score<ResolvedOptions>,
   results: Results,
 ): Promise<LesionSummary> {
-  const prepared = await loadPrepared(job, part);
+  const prepared = await loadPrepared(job, scoreIndex);
   const { region, overlap, v, groups } = prepared;
-  const nulls = await loadNull(job, lesionNulls, part);
+  const nulls = await loadNull(job, lesionNulls, scoreIndex);
   if (options.savePermutations)
     results.add(
       'permutations.tsv',
@@ -56,7 +56,7 @@ export async function mergeLesion(
   const power = constants && addEffectMaps(results, prepared, constants, findable ? shift() : 0);
   const prediction = svr && addSvrMaps(results, prepared, svr, sample, options.seed);
   const underlay = display.underlay ?? underlayOf(overlap, overlap.counts);
-  if (part === 0) results.addUnderlay(underlay);
+  if (scoreIndex === 0) results.addUnderlay(underlay);
 
   const compared = comparedOf(
     sample,

@@ -34,9 +34,9 @@ export function addEffectMaps(
   shift: number,
 ): PowerMap | undefined {
   const [effect, values] = [new Float32Array(patchOf.length), new Float32Array(patchOf.length)];
-  for (let place = 0; place < patchOf.length; place++) {
-    effect[place] = observed.statistic[patchOf[place]] * constants[patchOf[place]];
-    values[place] = shift * constants[patchOf[place]];
+  for (let index = 0; index < patchOf.length; index++) {
+    effect[index] = observed.statistic[patchOf[index]] * constants[patchOf[index]];
+    values[index] = shift * constants[patchOf[index]];
   }
   const intent = INTENT.estimate;
   results.addMap('effect', region, effect, {

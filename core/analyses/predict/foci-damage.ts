@@ -46,9 +46,9 @@ export class FociDamage {
     if (known) return known;
     const nearest = nearestVoxel(grid, this.region.grid);
     const own = Float64Array.from(this.region.voxels, (voxel) => nearest(...indicesOf(this.region.grid, voxel)));
-    const order = new Uint32Array(own.length).map((_, place) => place).sort((a, b) => own[a] - own[b] || a - b);
+    const order = new Uint32Array(own.length).map((_, index) => index).sort((a, b) => own[a] - own[b] || a - b);
     const sums = new Float64Array(own.length + 1);
-    order.forEach((place, i) => (sums[i + 1] = sums[i] + this.weights[place]));
+    order.forEach((index, i) => (sums[i + 1] = sums[i] + this.weights[index]));
     this.lookups.splice(0, this.lookups.length - 1);
     this.lookups.push({ key, voxels: own.map((_, i) => own[order[i]]), sums });
     return this.lookups[this.lookups.length - 1];

@@ -12,7 +12,7 @@ import { mirrored } from '../../image/align.ts';
 import type { Grid } from '../../image/grid.ts';
 import { readHeader } from '../../image/read.ts';
 import { rounded } from '../../inference/maps.ts';
-import { taskName, wholePart, type Analysis, type Stage } from '../../job/analysis.ts';
+import { singleTask, taskName, type Analysis, type Stage } from '../../job/analysis.ts';
 import { LIMITS } from '../../limits.ts';
 import type { Plan } from '../../sample/plan.ts';
 import { loadImages, readStage } from '../../sample/read.ts';
@@ -37,7 +37,7 @@ const OUTSIDE = 'mostly outside what the model saw';
 const predictPlanStage: Stage<PredictOptions> = {
   name: 'plan',
   label: 'Reading the model',
-  tasks: async () => [wholePart(0)],
+  tasks: async () => [singleTask(0)],
   async run(job) {
     const { options } = job;
     const all = await job.files();
@@ -82,7 +82,7 @@ const predictPlanStage: Stage<PredictOptions> = {
 export const analysis: Analysis<PredictOptions> = {
   stages: [predictPlanStage, readStage],
   async merge(job, results) {
-    const plan = await job.load<PredictPlan>(`plan/${taskName(wholePart(0))}`);
+    const plan = await job.load<PredictPlan>(`plan/${taskName(singleTask(0))}`);
     const files = await job.files();
     const model = await readAnyModel(files, job.options.model);
     const { images, problems, inputs } = await loadImages(job, plan);

@@ -4,7 +4,7 @@ import { leftShare, volumeOf } from '../../cohort/runs.ts';
 import type { Files } from '../../files/files.ts';
 import { FOCI_MODEL, type FociModel } from '../../foci/model.ts';
 import { millilitres } from '../../image/grid.ts';
-import { BUNDLE_MODEL, type BundleModel } from '../../loads/bundle-model.ts';
+import { BUNDLE_MODEL, type BundleModel } from '../../measures/bundle-model.ts';
 import { modelSizeOf, termValues } from '../../sample/design.ts';
 import { lesionTermsOf, readModel, type Fitted, type ModelSort } from '../../sample/fitted.ts';
 import { intervalAround } from '../../stats/intervals.ts';

@@ -1,12 +1,12 @@
 import { mean } from '../../arrays.ts';
 import { optionError } from '../../errors.ts';
 import { hashing } from '../../files/digests.ts';
+import { readEffects, type Effects } from '../../fmri/effects.ts';
+import { Parametric } from '../../inference/parametric.ts';
+import type { Analysis } from '../../job/analysis.ts';
 import { logTailOf } from '../../stats/distributions.ts';
 import { EffectCells } from '../../stats/mixture.ts';
 import { count, fixed, plural, significant } from '../../text.ts';
-import type { Analysis } from '../../job/analysis.ts';
-import { readEffects, type Effects } from '../../fmri/effects.ts';
-import { Parametric } from '../../inference/parametric.ts';
 import type { PriorOptions } from './options.ts';
 import { priorReport, type Estimate } from './report.ts';
 
@@ -119,12 +119,12 @@ function checkLengths(options: PriorOptions): void {
 }
 
 function activeEffects({ effect, se, df }: Effects, q: number): Omit<Patient, 'effect'> {
-  const statistic = effect.map((value, place) => value / se[place]);
+  const statistic = effect.map((value, index) => value / se[index]);
   const { values } = new Parametric(
     { statistic, logP: statistic.map(logTailOf(df)), tails: 1, symbol: 't', meaning: {} },
     q,
   ).fdr(q, 'bh');
-  const active = effect.filter((_, place) => values[place] !== 0);
+  const active = effect.filter((_, index) => values[index] !== 0);
   if (active.length < 2) return { voxels: active.length, mean: null, variance: null };
   const centre = mean(active);
   return {

@@ -1,18 +1,24 @@
 import { jointStageOf } from '../../inference/joint.ts';
 import { nullTableOf } from '../../inference/nulls.ts';
 import { JOINT_ADVICE } from '../../job/parts.ts';
-import { explanationStages } from '../../loads/explanation-stages.ts';
-import { comparisonFigure } from '../../loads/sections.ts';
-import type { Probed } from '../../sample/probe.ts';
+import { explanationStages } from '../../measures/explanation-stages.ts';
+import { comparisonFigure } from '../../measures/sections.ts';
+import type { StudyMember } from '../../sample/main-test.ts';
 import { readStage } from '../../sample/read.ts';
 import { mergeScores } from '../../sample/scores.ts';
 import { mergeRegions } from './merge.ts';
 import type { RegionsOptions } from './options.ts';
-import { probeRegions, regionNulls, regionsPermuteStage, regionsPlanStage, regionsPrepareStage } from './stages.ts';
+import {
+  mainTestOfRegions,
+  regionNulls,
+  regionsPermuteStage,
+  regionsPlanStage,
+  regionsPrepareStage,
+} from './stages.ts';
 import type { RegionsSummary } from './summary.ts';
 import { tractStage } from './tracts.ts';
 
-export const analysis: Probed<RegionsOptions> = {
+export const analysis: StudyMember<RegionsOptions> = {
   stages: [
     regionsPlanStage,
     readStage,
@@ -22,7 +28,7 @@ export const analysis: Probed<RegionsOptions> = {
     jointStageOf(regionNulls),
     ...explanationStages,
   ],
-  probe: probeRegions,
+  mainTest: mainTestOfRegions,
   ...mergeScores({
     kind: 'regions',
     title: 'Regions',

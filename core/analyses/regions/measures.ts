@@ -1,8 +1,8 @@
 import type { Cohort } from '../../cohort/assemble.ts';
 import { volumeOf } from '../../cohort/runs.ts';
 import type { Files } from '../../files/files.ts';
-import { atlasLoads } from '../../loads/atlas-loads.ts';
-import { withDistinctNames, type Found, type Measure } from '../../loads/measures.ts';
+import { atlasDamage } from '../../measures/atlas-damage.ts';
+import { withDistinctNames, type Found, type Measure } from '../../measures/measures.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { columnsNamed, readTable } from '../../table/table.ts';
 import { readFeatures } from './feature-tables.ts';
@@ -25,7 +25,7 @@ export async function measuresFor(
   const measures = table
     ? measuresIn(table, sample, options, warn)
     : atlas
-      ? await atlasLoads(files, atlas, atlasLabels, cohort as Cohort)
+      ? await atlasDamage(files, atlas, atlasLabels, cohort as Cohort)
       : tracts;
   const volumes =
     volumeColumn === undefined

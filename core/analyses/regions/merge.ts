@@ -9,17 +9,17 @@ import { shuffleTable } from '../../inference/null-files.ts';
 import { loadNull } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
-import { explanationTsv, setMap, setsOn } from '../../loads/explanation-report.ts';
-import { loadExplained, type Explained } from '../../loads/explanation-stages.ts';
+import { explanationTsv, setMap, setsOn } from '../../measures/explanation-report.ts';
+import { loadExplained, type Explained } from '../../measures/explanation-stages.ts';
 import {
   measuresTsv,
   overviewOf,
   rowsOf,
   rowsTsv,
   testedAmong,
-  type LoadRow,
+  type MeasureRow,
   type TestedRow,
-} from '../../loads/rows.ts';
+} from '../../measures/rows.ts';
 import { COLUMN } from '../../permute/engine.ts';
 import { shufflerOf } from '../../permute/shuffle.ts';
 import { unitNotes } from '../../sample/coding.ts';
@@ -38,12 +38,12 @@ import type { RegionsSummary } from './summary.ts';
 
 export async function mergeRegions(
   job: Job<RegionsOptions>,
-  { plan, part, options, command, family, display }: Score<ResolvedRegionsOptions>,
+  { plan, scoreIndex, options, command, family, display }: Score<ResolvedRegionsOptions>,
   results: Results,
 ): Promise<RegionsSummary> {
-  const measured = await loadMeasured(job, part);
+  const measured = await loadMeasured(job, scoreIndex);
   const { sample, overlap, groups, df } = measured;
-  const { columns, counts } = await loadNull(job, regionNulls, part);
+  const { columns, counts } = await loadNull(job, regionNulls, scoreIndex);
   if (options.savePermutations)
     results.add(
       'permutations.tsv',
@@ -57,13 +57,13 @@ export async function mergeRegions(
   const painted = overlap && paint(results, measured, overlap.grid, regions, distribution.threshold, options);
   const compared = comparedOf(sample, measured.volumes, measured.t, measured.alone, (t) => distribution.survives(t));
   const found = !compared?.withheld && testedAmong(regions).some(({ t, pFwer }) => t > 0 && pFwer <= options.alpha);
-  const explained = (await loadExplained(job, part, found)) as Explained;
+  const explained = (await loadExplained(job, scoreIndex, found)) as Explained;
   const { explanation } = explained;
   results.add('explanation.tsv', explanationTsv(explanation));
   const runsOf = (member: string): Runs => measured.measures.find(({ name }) => name === member)?.runs as Runs;
   painted?.maps.push(setMap(setsOn(painted.region, explanation, runsOf)));
   const underlay = overlap && (display.underlay ?? underlayOf(overlap, overlap.counts));
-  if (underlay && part === 0) results.addUnderlay(underlay);
+  if (underlay && scoreIndex === 0) results.addUnderlay(underlay);
 
   const { table, note } = overviewOf('region', regions, measured.least, distribution.threshold, options);
   const testable = regions.filter(({ subjects }) => subjects >= ENOUGH_LESIONS).length;
@@ -127,7 +127,7 @@ function paint(
   results: Results,
   { measures, tested, df }: Measured,
   grid: Grid,
-  rows: LoadRow[],
+  rows: MeasureRow[],
   threshold: number,
   { alpha, fdrQ }: ResolvedRegionsOptions,
 ): { region: Region; maps: ThresholdedMap[] } {
@@ -155,7 +155,7 @@ function paint(
     meaning,
     threshold: least,
     centred: true,
-    ...surviving(t, (place) => keeps(rows[owner[place]] as TestedRow)),
+    ...surviving(t, (index) => keeps(rows[owner[index]] as TestedRow)),
   });
   return {
     region,

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { displayOptions, imageFile, imageFiles } from '../../job/options.ts';
-import { loadOptions, type LoadOptions } from '../../loads/options.ts';
+import { measureOptions, type MeasureOptions } from '../../measures/options.ts';
 import { cohortOptions, column, familyOptions } from '../../sample/options.ts';
 
 export const regionsOptions = cohortOptions.extend({
@@ -21,7 +21,7 @@ export const regionsOptions = cohortOptions.extend({
   minLesions: cohortOptions.shape.minLesions.describe(
     'Test regions damaged in at least this many subjects, such as 14 or 10% (default: 10%)',
   ),
-  ...loadOptions,
+  ...measureOptions,
   pValues: z
     .enum(['permutation', 'parametric'])
     .default('permutation')
@@ -31,4 +31,4 @@ export const regionsOptions = cohortOptions.extend({
 });
 
 export type RegionsOptions = z.output<typeof regionsOptions>;
-export type ResolvedRegionsOptions = RegionsOptions & LoadOptions;
+export type ResolvedRegionsOptions = RegionsOptions & MeasureOptions;

@@ -2,9 +2,9 @@ import type { Underlay } from '../../image/underlay.ts';
 import type { Region } from '../../image/write.ts';
 import type { ThresholdedMap } from '../../inference/maps.ts';
 import { commandLine } from '../../job/options.ts';
-import { explanationMethods, explanationSection, setFigure } from '../../loads/explanation-report.ts';
-import type { Explained } from '../../loads/explanation-stages.ts';
-import { effectSection, loadSentences, untestedSection } from '../../loads/sections.ts';
+import { explanationMethods, explanationSection, setFigure } from '../../measures/explanation-report.ts';
+import type { Explained } from '../../measures/explanation-stages.ts';
+import { effectSection, measureSentences, untestedSection } from '../../measures/sections.ts';
 import { folded, Html, type Content } from '../../report/html.ts';
 import { leadSlices, mapFigure, slicesFor } from '../../report/map-figures.ts';
 import { montage } from '../../report/montage.ts';
@@ -35,8 +35,8 @@ function picturesOf(
   summary: RegionFindings,
   { region, maps: [fwer, fdr, sets], underlay }: Painted,
 ): { lead: Content; maps: Content } {
-  const strength = (place: number): number =>
-    Math.abs(fwer.values[place] || fdr.values[place]) + 1e3 * Number(sets.values[place] === 1);
+  const strength = (index: number): number =>
+    Math.abs(fwer.values[index] || fdr.values[index]) + 1e3 * Number(sets.values[index] === 1);
   const slices = slicesFor(region, underlay, sets.voxels ? [fwer, sets] : [fwer, fdr], strength);
   const few = leadSlices(region, underlay, sets.values, strength);
   return {
@@ -89,7 +89,7 @@ function regionMethods(summary: RegionFindings, least: number, cite: Cite): Sent
     options.features
       ? `The ${count(regions.length)} measures were taken from ${typeof options.features === 'string' ? options.features : plural(options.features.length, 'table')}.`
       : `The load of each of ${options.atlas ? `the ${plural(regions.length, 'region')} of ${options.atlas} was the share of its voxels` : `${plural(regions.length, 'tract')} was the share of its summed probability`} that was lesioned${options.mask ? `, within ${options.mask}` : ''}, after sampling on the lesions' grid by nearest neighbour.`,
-    ...loadSentences(regions, summary, least, cite),
+    ...measureSentences(regions, summary, least, cite),
     `That rested on each one's ${options.pValues} p-value.`,
   ];
 }

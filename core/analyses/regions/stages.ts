@@ -3,29 +3,29 @@ import { InputError, optionError } from '../../errors.ts';
 import { hashing, type Digest } from '../../files/digests.ts';
 import { loadNull, type NullSource } from '../../inference/nulls.ts';
 import { checkPermutations } from '../../inference/options.ts';
-import { permuteStageOf, type Load } from '../../inference/permute.ts';
-import { taskName, wholePart, type Job, type JobView, type Stage } from '../../job/analysis.ts';
-import { candidatesOf } from '../../loads/conditional.ts';
-import { loadEngine } from '../../loads/engine.ts';
-import { completeIn } from '../../loads/measures.ts';
-import { withLoadDefaults } from '../../loads/options.ts';
-import { openLoads, testsOf, type LoadTests } from '../../loads/tests.ts';
+import { permuteStageOf, type PermutationCost } from '../../inference/permute.ts';
+import { singleTask, taskName, type Job, type JobView, type Stage } from '../../job/analysis.ts';
+import { candidatesOf } from '../../measures/conditional.ts';
+import { measureEngine } from '../../measures/engine.ts';
+import { completeIn } from '../../measures/measures.ts';
+import { withMeasureDefaults } from '../../measures/options.ts';
+import { testOfMeasures, testsOf, type MeasureTests } from '../../measures/tests.ts';
 import { denseCost } from '../../permute/dense.ts';
 import { COLUMN } from '../../permute/engine.ts';
 import { featureShape, type FeatureDesign } from '../../permute/features.ts';
 import { checkComparison } from '../../sample/comparison.ts';
+import type { MainTest } from '../../sample/main-test.ts';
 import { checkSample } from '../../sample/model.ts';
 import { loadPlan, planStageOf, tasksByScore, type Plan } from '../../sample/plan.ts';
-import type { Probe } from '../../sample/probe.ts';
 import { loadCohort } from '../../sample/read.ts';
-import { jointCount, jointParts } from '../../sample/scores.ts';
+import { jointCount, jointScores } from '../../sample/scores.ts';
 import { checkFeatureCount } from './feature-count.ts';
 import { measuresFor } from './measures.ts';
 import type { RegionsOptions, ResolvedRegionsOptions } from './options.ts';
 import { checkTracts, loadTracts } from './tracts.ts';
 
 /** What merge needs to know of the unpermuted data. */
-export interface Measured extends LoadTests {
+export interface Measured extends MeasureTests {
   overlap?: Overlap;
   mirrored?: string[];
   inputs: Digest[];
@@ -36,7 +36,7 @@ export interface Measured extends LoadTests {
 
 export const regionsPlanStage = planStageOf<RegionsOptions>(
   (given, samples, problems) => {
-    const options = withLoadDefaults(given, problems);
+    const options = withMeasureDefaults(given, problems);
     checkComparison(options, problems);
     const sources = (['atlas', 'tracts', 'features'] as const).filter((name) => given[name] !== undefined);
     if (sources.length !== 1)
@@ -74,39 +74,39 @@ export const regionsPlanStage = planStageOf<RegionsOptions>(
 
 const loadRegionsPlan = (job: Job<RegionsOptions>): Promise<Plan<ResolvedRegionsOptions>> => loadPlan(job);
 
-const objectOf = (part: number): string => `prepare/${taskName(wholePart(part))}`;
+const objectOf = (scoreIndex: number): string => `prepare/${taskName(singleTask(scoreIndex))}`;
 
-export const loadMeasured = (job: Job<RegionsOptions>, part: number): Promise<Measured> =>
-  job.load(`${objectOf(part)}.measured`);
+export const loadMeasured = (job: Job<RegionsOptions>, scoreIndex: number): Promise<Measured> =>
+  job.load(`${objectOf(scoreIndex)}.measured`);
 
-const loadDesign = (job: Job<RegionsOptions>, part: number): Promise<FeatureDesign> =>
-  job.load(`${objectOf(part)}.design`);
+const loadDesign = (job: Job<RegionsOptions>, scoreIndex: number): Promise<FeatureDesign> =>
+  job.load(`${objectOf(scoreIndex)}.design`);
 
-const regionLoads = async (job: JobView<RegionsOptions>): Promise<Load[]> =>
-  Promise.all((await loadPlan(job)).samples.map((_, part) => job.load<Load>(objectOf(part))));
+const regionCosts = async (job: JobView<RegionsOptions>): Promise<PermutationCost[]> =>
+  Promise.all((await loadPlan(job)).samples.map((_, scoreIndex) => job.load<PermutationCost>(objectOf(scoreIndex))));
 
-export const regionNulls: NullSource<RegionsOptions> = { loads: regionLoads, joint: jointParts };
+export const regionNulls: NullSource<RegionsOptions> = { costs: regionCosts, joint: jointScores };
 
 export const regionsPrepareStage: Stage<RegionsOptions> = {
   name: 'prepare',
   label: 'Measuring the regions',
   tasks: tasksByScore,
-  async run(job, { part }) {
+  async run(job, { scoreIndex }) {
     const plan = await loadRegionsPlan(job);
     const { options } = plan;
     if (plan.images.length === 0 && plan.problems.length) throw new InputError(plan.problems);
-    const cohort = plan.images.length ? await loadCohort(job, plan, plan.samples[part]) : undefined;
+    const cohort = plan.images.length ? await loadCohort(job, plan, plan.samples[scoreIndex]) : undefined;
     const files = hashing(await job.files());
     const warnings = [...(cohort?.warnings ?? [])];
     const warn = (warning: string): void => void warnings.push(warning);
-    const tracts = await loadTracts(job, part, files, cohort?.grid);
-    const found = await measuresFor(files, options, plan.samples[part], cohort, tracts.measures, warn);
-    const complete = completeIn(plan.samples[part], found);
+    const tracts = await loadTracts(job, scoreIndex, files, cohort?.grid);
+    const found = await measuresFor(files, options, plan.samples[scoreIndex], cohort, tracts.measures, warn);
+    const complete = completeIn(plan.samples[scoreIndex], found);
     const { design, ...tests } = testsOf(complete, options, warn);
     const inputs = [...(cohort?.inputs ?? plan.inputs), ...tracts.inputs, ...(await files.digests())];
     const overlap = cohort && !options.features ? overlapOf(cohort.grid, cohort.lesions) : undefined;
     return {
-      result: { cost: denseCost(featureShape(design)), permutations: options.permutations } satisfies Load,
+      result: { cost: denseCost(featureShape(design)), permutations: options.permutations } satisfies PermutationCost,
       attachments: {
         design,
         candidates: candidatesOf(
@@ -128,16 +128,16 @@ export const regionsPrepareStage: Stage<RegionsOptions> = {
 };
 
 export const regionsPermuteStage = permuteStageOf<RegionsOptions>({
-  loads: regionLoads,
-  engine: async (job, part) => loadEngine(await loadDesign(job, part)),
+  costs: regionCosts,
+  engine: async (job, scoreIndex) => measureEngine(await loadDesign(job, scoreIndex)),
 });
 
-export async function probeRegions(job: Job<RegionsOptions>, part: number): Promise<Probe> {
+export async function mainTestOfRegions(job: Job<RegionsOptions>, scoreIndex: number): Promise<MainTest> {
   const [{ options }, design, measured, { columns }] = await Promise.all([
     loadRegionsPlan(job),
-    loadDesign(job, part),
-    loadMeasured(job, part),
-    loadNull(job, regionNulls, part),
+    loadDesign(job, scoreIndex),
+    loadMeasured(job, scoreIndex),
+    loadNull(job, regionNulls, scoreIndex),
   ]);
-  return { ...openLoads(design, measured, options), shuffled: columns.get(COLUMN.voxels(1)) as Float32Array };
+  return { ...testOfMeasures(design, measured, options), shuffled: columns.get(COLUMN.voxels(1)) as Float32Array };
 }

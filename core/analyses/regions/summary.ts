@@ -1,6 +1,6 @@
 import type { Summary } from '../../job/summary.ts';
-import type { Explanation } from '../../loads/explanation.ts';
-import type { LoadRow } from '../../loads/rows.ts';
+import type { Explanation } from '../../measures/explanation.ts';
+import type { MeasureRow } from '../../measures/rows.ts';
 import type { SampleFields } from '../../sample/scores.ts';
 import type { ResolvedRegionsOptions } from './options.ts';
 
@@ -9,6 +9,6 @@ export interface RegionsSummary extends Summary, SampleFields {
   df: number;
   /** The family-wise threshold on t. */
   threshold: number;
-  regions: LoadRow[];
+  regions: MeasureRow[];
   explanation: Explanation;
 }

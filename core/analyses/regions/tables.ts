@@ -4,7 +4,7 @@ import { headedIdColumn } from '../../cohort/match.ts';
 import { NameIndex } from '../../cohort/name-index.ts';
 import { fileError, Problems } from '../../errors.ts';
 import { checkRegionCount } from '../../limits.ts';
-import type { Measure } from '../../loads/measures.ts';
+import type { Measure } from '../../measures/measures.ts';
 import { codesAmongValues } from '../../sample/missing.ts';
 import { measureColumns, takenColumns, type Sample } from '../../sample/sample.ts';
 import { strayValues } from '../../sample/suspects.ts';

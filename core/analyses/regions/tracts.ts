@@ -8,13 +8,13 @@ import { readHeader } from '../../image/read.ts';
 import { sideWarnings } from '../../image/sides.ts';
 import { splitTasks, taskName, type Job, type JobView, type Stage, type Task } from '../../job/analysis.ts';
 import { checkRegionCount } from '../../limits.ts';
-import type { Measure } from '../../loads/measures.ts';
+import type { Measure } from '../../measures/measures.ts';
 import { loadPlan } from '../../sample/plan.ts';
 import { loadCohort } from '../../sample/read.ts';
 import { readLabels } from '../../table/labels.ts';
 import { listSome, plural } from '../../text.ts';
-import { tractLoads, type Tract } from './loads.ts';
 import type { RegionsOptions } from './options.ts';
+import { tractDamage, type Tract } from './tract-damage.ts';
 
 const TRACTS_A_TASK = 8;
 
@@ -26,22 +26,22 @@ interface Batch {
 /** The plan has found the images, since the orchestrator may not look at the dataset. */
 async function tractTasks(job: JobView<RegionsOptions>): Promise<Task[]> {
   const { tracts, samples } = await loadPlan(job);
-  return samples.flatMap((_, part) => splitTasks(part, tracts.length, TRACTS_A_TASK));
+  return samples.flatMap((_, scoreIndex) => splitTasks(scoreIndex, tracts.length, TRACTS_A_TASK));
 }
 
 export const tractStage: Stage<RegionsOptions> = {
   name: 'tracts',
   label: 'Measuring the tracts',
   tasks: tractTasks,
-  async run(job, { part, from, to }) {
-    const [cohort, images] = await job.keep(`cohort-${part}`, async () => {
+  async run(job, { scoreIndex, from, to }) {
+    const [cohort, images] = await job.keep(`cohort-${scoreIndex}`, async () => {
       const plan = await loadPlan(job);
-      return [await loadCohort(job, plan, plan.samples[part]), plan.tracts] as const;
+      return [await loadCohort(job, plan, plan.samples[scoreIndex]), plan.tracts] as const;
     });
     const files = hashing(await job.files());
     const tracts: Batch['tracts'] = [];
     for (const image of images.slice(from, to)) {
-      const own = await tractLoads(files, image, cohort);
+      const own = await tractDamage(files, image, cohort);
       const stem = withoutImageEnding(baseName(image));
       tracts.push(...own.map((tract, k) => ({ ...tract, image, name: own.length > 1 ? `${stem} ${k + 1}` : stem })));
     }
@@ -64,11 +64,11 @@ export async function checkTracts(files: Files, images: string[], { atlasLabels 
 /** One score's tracts under their names, and what is doubtful about them: swapped sides first. */
 export async function loadTracts(
   job: Job<RegionsOptions>,
-  part: number,
+  scoreIndex: number,
   files: Files,
   grid?: Grid,
 ): Promise<{ measures: Measure[]; inputs: Digest[]; warnings: string[] }> {
-  const tasks = (await tractTasks(job)).filter((task) => task.part === part);
+  const tasks = (await tractTasks(job)).filter((task) => task.scoreIndex === scoreIndex);
   const batches = await mapConcurrently(tasks, 8, (task) => job.load<Batch>(`tracts/${taskName(task)}`));
   const tracts = batches.flatMap((batch) => batch.tracts);
   const { atlasLabels } = job.options;

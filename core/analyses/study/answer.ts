@@ -4,9 +4,9 @@ import { pInWords } from '../../report/p-values.ts';
 import { baselineName } from '../../sample/prediction.ts';
 import { listAll, percent, plural, significant } from '../../text.ts';
 import { TESTED, type MemberName } from './options.ts';
-import type { Findings, Parts } from './summary.ts';
+import type { Findings, MemberResults } from './summary.ts';
 
-type Told = Pick<
+type AnswerFields = Pick<
   Findings,
   | 'p'
   | 'options'
@@ -23,20 +23,20 @@ type Told = Pick<
 >;
 
 /** Where regions and bundles have competed, that result; else whichever there is. */
-export function explainerOf({ regions, disconnection }: Parts): MemberName | undefined {
+export function explainerOf({ regions, disconnection }: MemberResults): MemberName | undefined {
   return disconnection?.explanation && (disconnection.options.atlas || !regions)
     ? 'disconnection'
     : regions && 'regions';
 }
 
-function accountOf(told: Told, parts: Parts): string {
-  const { explanation, compared } = told;
-  const namer = namerOf(told);
-  const { regions, disconnection, foci, lesion } = parts;
+function accountOf(fields: AnswerFields, members: MemberResults): string {
+  const { explanation, compared } = fields;
+  const namer = namerOf(fields);
+  const { regions, disconnection, foci, lesion } = members;
   if (explanation.sets.length) {
     const nouns = explanation.sets[0].kind
       ? 'regions and bundles'
-      : explainerOf(parts) === 'regions'
+      : explainerOf(members) === 'regions'
         ? 'regions'
         : 'bundles';
     const alone = {
@@ -47,7 +47,7 @@ function accountOf(told: Told, parts: Parts): string {
   }
   // The strongest difference between two scores may be tissue that neither depends on.
   if (compared) return 'No region or bundle can be named for it.';
-  const [cluster] = [foci, lesion].flatMap((part) => part?.maps[0].clusters[0] ?? []);
+  const [cluster] = [foci, lesion].flatMap((member) => member?.maps[0].clusters[0] ?? []);
   const name = cluster?.regions?.find((region) => region.name !== 'unlabelled')?.name;
   const site =
     cluster &&
@@ -56,7 +56,7 @@ function accountOf(told: Told, parts: Parts): string {
   return [site, whole && `No whole ${whole} was shown to account for it.`].filter(Boolean).join(' ');
 }
 
-function predictionInWords({ prediction, covariates }: Told): string | null {
+function predictionInWords({ prediction, covariates }: AnswerFields): string | null {
   if (!prediction) return null;
   const { model, r2, baselineR2, gainInterval } = prediction;
   const shareOf = (value: number): string => (value < 0.005 ? 'none' : percent(value));
@@ -64,15 +64,18 @@ function predictionInWords({ prediction, covariates }: Told): string | null {
 }
 
 /** `spared` names a hemisphere in which nothing was tested. */
-function untestedInWords({ coverage: { least, lesionedMl, testedMl }, analyses }: Told, spared?: string): string {
+function untestedInWords(
+  { coverage: { least, lesionedMl, testedMl }, analyses }: AnswerFields,
+  spared?: string,
+): string {
   const missing = analyses.filter(({ state }) => state !== 'done').map(({ kind }) => TESTED[kind].toLowerCase());
   const tissue = `tissue damaged in fewer than ${plural(least, 'patient')} (${percent(1 - testedMl / lesionedMl)} of all that was lesioned${spared ? `, and the whole ${spared} hemisphere` : ''})`;
   return `Not tested: ${[tissue, ...missing].join('; ')}.`;
 }
 
 /** Whether location matters, what accounts for it, how well it predicts, and what was not tested. */
-export function studyAnswer(told: Told, parts: Parts, spared?: string): string {
-  const { p, options, subjects, compared, detectable, robustness } = told;
+export function studyAnswer(fields: AnswerFields, members: MemberResults, spared?: string): string {
+  const { p, options, subjects, compared, detectable, robustness } = fields;
   const evidence = `(${pInWords(p, options.permutations)}, ${plural(subjects.used.length, 'patient')})`;
   const what = compared ? `more for ${compared.scores.join(' than for ')}` : `for ${options.score[0]}`;
   const sentences =
@@ -83,8 +86,8 @@ export function studyAnswer(told: Told, parts: Parts, spared?: string): string {
       : p <= options.alpha
         ? [
             `Where the lesion lies matters ${what}, beyond its size ${evidence}.`,
-            accountOf(told, parts),
-            predictionInWords(told),
+            accountOf(fields, members),
+            predictionInWords(fields),
           ]
         : [
             `No place was found that matters ${what}, beyond lesion size ${evidence}.`,
@@ -96,5 +99,5 @@ export function studyAnswer(told: Told, parts: Parts, spared?: string): string {
   const doubted = outliers.length
     ? `First check the score of ${listAll(outliers.map(({ id }) => id))}, which is far out of line.`
     : lines.some(({ doubt }) => doubt) && 'Not every check of robustness agrees.';
-  return [...sentences, untestedInWords(told, spared), doubted].filter(Boolean).join(' ');
+  return [...sentences, untestedInWords(fields, spared), doubted].filter(Boolean).join(' ');
 }

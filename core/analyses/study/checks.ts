@@ -22,11 +22,11 @@ function outliersIn({ subjects, score }: Sample, { prediction }: Checked): Robus
   const plain = outliersOf(score.values);
   // One wild score spoils the fits that have seen it, so the predictions are asked only where there is none.
   const errors = score.values.map((value, s) => (plain.length || !prediction ? 0 : value - prediction.predicted[s]));
-  const places = [
+  const indices = [
     ...plain,
     ...outliersOf(errors).filter((s) => Math.abs(errors[s]) > NOTABLE * deviationOf(score.values)),
   ];
-  return places.map((s) => ({
+  return indices.map((s) => ({
     id: subjects[s].id,
     score: score.values[s],
     from: plain.length ? 'the other scores' : 'its prediction',

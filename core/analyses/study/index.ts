@@ -1,4 +1,4 @@
-// A study runs four kinds on one reading of the images. It is given them by the registry, and knows them only as `Probed`.
+// A study runs four kinds on one reading of the images. It is given them by the registry, and knows them only as `StudyMember`.
 import { checkPermutations } from '../../inference/options.ts';
 import type { Analysis, JobView, Stage, Task } from '../../job/analysis.ts';
 import { deficitOption } from '../../sample/direction.ts';

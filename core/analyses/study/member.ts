@@ -9,14 +9,14 @@ import { taskName, type Job, type JobView, type Stage, type Task } from '../../j
 import { parseOptions } from '../../job/options.ts';
 import { within, type Destination } from '../../job/results.ts';
 import type { Figure } from '../../report/html.ts';
+import type { StudyMember } from '../../sample/main-test.ts';
 import type { Plan } from '../../sample/plan.ts';
-import type { Probed } from '../../sample/probe.ts';
 import { loadImages } from '../../sample/read.ts';
 import { MEMBERS, type MemberName, type ResolvedStudyOptions, type StudyOptions } from './options.ts';
 
 export interface MemberKind {
   schema: z.ZodObject;
-  analysis: Probed<unknown>;
+  analysis: StudyMember<unknown>;
 }
 
 /** A task's result, or why its kind failed. A share of the merge also has its report's figures. */
@@ -27,7 +27,7 @@ export interface Envelope<T = unknown> {
 }
 
 /** Part p of the k-th kind is part 4p + k of the study. */
-export const slotOf = ({ part }: Task): number => part % MEMBERS.length;
+export const slotOf = ({ scoreIndex }: Task): number => scoreIndex % MEMBERS.length;
 
 /** The study has a plan of its own, and reads the images for all. */
 export const stageNameOf = (name: string): string => (name === 'plan' ? 'parts' : name);
@@ -44,7 +44,7 @@ const ANATOMY: Partial<Record<MemberName, { option: 'atlas' | 'streamlines'; nou
 
 export class Member {
   readonly name: MemberName;
-  readonly analysis: Probed<unknown>;
+  readonly analysis: StudyMember<unknown>;
   /** What it lacks, if it is not run, with the way to add it. */
   readonly leftOut?: string;
   private readonly options: unknown;
@@ -82,8 +82,8 @@ export class Member {
   }
 
   private outerName(name: string): string {
-    return name.replace(/^(\w+)\/(\d+)-/, (own, stage: string, part: string) =>
-      stage === SHARED_STAGE ? own : `${stageNameOf(stage)}/${Number(part) * MEMBERS.length + this.slot}-`,
+    return name.replace(/^(\w+)\/(\d+)-/, (own, stage: string, scoreIndex: string) =>
+      stage === SHARED_STAGE ? own : `${stageNameOf(stage)}/${Number(scoreIndex) * MEMBERS.length + this.slot}-`,
     );
   }
 
@@ -112,11 +112,11 @@ export class Member {
   }
 
   /** What its tasks of a step have left, by the part that each is of. */
-  async envelopes<T>(job: JobView<unknown>, step: string): Promise<(Envelope<T> & Pick<Task, 'part'>)[]> {
+  async envelopes<T>(job: JobView<unknown>, step: string): Promise<(Envelope<T> & Pick<Task, 'scoreIndex'>)[]> {
     const tasks = await this.within(job, async (own) => this.stageOf(step)?.tasks(own) ?? []);
     return mapConcurrently(tasks, 16, async (task) => ({
       ...(await job.load<Envelope<T>>(this.outerName(`${step}/${taskName(task)}`))),
-      part: task.part,
+      scoreIndex: task.scoreIndex,
     }));
   }
 
@@ -147,14 +147,14 @@ export class Member {
     if (!stage || !(await this.standsAt(job, step))) return [];
     return (await this.within(job, stage.tasks)).map((task) => ({
       ...task,
-      part: task.part * MEMBERS.length + this.slot,
+      scoreIndex: task.scoreIndex * MEMBERS.length + this.slot,
     }));
   }
 
   /** Bad input and want of memory end this kind alone. Anything else may pass, and is tried again. */
   private async guarded<T>(step: string, task: Task, work: (own: Task) => Promise<T>): Promise<Envelope<T>> {
     try {
-      return { value: await work({ ...task, part: Math.floor(task.part / MEMBERS.length) }) };
+      return { value: await work({ ...task, scoreIndex: Math.floor(task.scoreIndex / MEMBERS.length) }) };
     } catch (error) {
       if (this.isEssential || !FALLIBLE.includes(step) || !(error instanceof InputError || error instanceof RangeError))
         throw error;

@@ -1,5 +1,5 @@
-import { testedAmong, type LoadRow } from '../../loads/rows.ts';
-import { cuttingSentence } from '../../loads/sections.ts';
+import { testedAmong, type MeasureRow } from '../../measures/rows.ts';
+import { cuttingSentence } from '../../measures/sections.ts';
 import { directionClause } from '../../report/direction-words.ts';
 import { pInWords } from '../../report/p-values.ts';
 import type { Cite, Sentences } from '../../report/page.ts';
@@ -10,15 +10,20 @@ import { sampleSentences } from '../../sample/sentences.ts';
 import { count, listAll, plural } from '../../text.ts';
 import { VERSION } from '../../version.ts';
 import { TESTED, type MemberName } from './options.ts';
-import type { Findings, Parts } from './summary.ts';
+import type { Findings, MemberResults } from './summary.ts';
 import type { Checked } from './verdict.ts';
 
-const testedOf = (rows: LoadRow[], noun: string): string =>
+const testedOf = (rows: MeasureRow[], noun: string): string =>
   `${count(testedAmong(rows).length)} of ${plural(rows.length, noun)}`;
 
-export function studyMethods(summary: Findings, parts: Parts, { tests, prediction }: Checked, cite: Cite): Sentences {
+export function studyMethods(
+  summary: Findings,
+  members: MemberResults,
+  { tests, prediction }: Checked,
+  cite: Cite,
+): Sentences {
   const { options, subjects, covariates, coverage, explanation } = summary;
-  const { regions, disconnection } = parts;
+  const { regions, disconnection } = members;
   const what: Record<MemberName, () => string> = {
     lesion: () => `each voxel (${cite('Mirman et al., 2018')})`,
     regions: () => `the lesioned share of ${testedOf(regions?.regions ?? [], 'region')} of ${options.atlas}`,
@@ -28,10 +33,10 @@ export function studyMethods(summary: Findings, parts: Parts, { tests, predictio
         : 'each streamline',
     foci: () => 'the smoothed lesions, about every 4 mm',
   };
-  const sloped = tests
-    .filter(({ kind }) => parts[kind]?.options.slopeShare)
+  const withVolumeFit = tests
+    .filter(({ kind }) => members[kind]?.options.slopeShare)
     .map(({ kind }) => TESTED[kind].toLowerCase());
-  const [share] = tests.flatMap(({ kind }) => Number(parts[kind]?.options.slopeShare) || []);
+  const [share] = tests.flatMap(({ kind }) => Number(members[kind]?.options.slopeShare) || []);
   return [
     `The dependence of ${options.score[0]} on lesion location was studied in ${plural(subjects.used.length, 'participant')} with Voxelburst ${VERSION}, ${directionClause(summary.directions)}.`,
     ...sampleSentences(options, summary),
@@ -39,13 +44,13 @@ export function studyMethods(summary: Findings, parts: Parts, { tests, predictio
     `Foci, the explanation and the predictions were adjusted for ${termsInWords(covariates, TERMS_OF.covariate.fit)}.`,
     disconnection?.tractogram && cuttingSentence(disconnection.tractogram, cite),
     `Each family was corrected by its largest t in the same ${count(options.permutations)} permutations of the residuals (${cite('Freedman and Lane, 1983')}; seed ${options.seed}), and the smallest of those p-values was referred to its own distribution over the permutations (${cite('Westfall and Young, 1993')}): ${pInWords(summary.p, options.permutations)}.`,
-    sloped.length > 0 &&
-      `For ${listAll(sloped)}, a share of ${share} of the fitted slope on volume was permuted with the residuals, which is an unpublished scheme.`,
+    withVolumeFit.length > 0 &&
+      `For ${listAll(withVolumeFit)}, a share of ${share} of the fitted slope on volume was permuted with the residuals, which is an unpublished scheme.`,
     ...exchangeabilitySentences({ ...options, slopeShare: 0 }, summary.strata ?? undefined),
     explanation.sets.length > 0 &&
       'Regions or bundles were then added to the model one at a time while any other survived, and each was grouped with those that would do as well. This is an unpublished adaptation of conditional analysis and credible sets in genetics: only its first test has an exact error rate, and critical tissue that is not among the candidates is pieced together from its neighbours.',
     summary.p <= options.alpha &&
-      parts.foci?.centre &&
+      members.foci?.centre &&
       `Foci were estimated by a sum of single effects (${cite('Wang et al., 2020')}), and the centre of the strongest given a confidence region; both are unpublished adaptations.`,
     summary.prediction !== null &&
       `In ten-fold cross-validation${prediction && prediction.among > 1 ? ', with each fold predicted by whichever of the foci and a ridge regression on the bundles did better in the other folds' : ''}, ${accuracyInWords(summary.prediction, covariates)}.`,

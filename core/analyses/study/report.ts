@@ -1,5 +1,5 @@
 import { commandLine } from '../../job/options.ts';
-import { SETS_TITLE } from '../../loads/explanation-report.ts';
+import { SETS_TITLE } from '../../measures/explanation-report.ts';
 import {
   borrowed,
   markup,
@@ -22,13 +22,13 @@ import { count, significant } from '../../text.ts';
 import { robustnessPlots } from './checks.ts';
 import { studyMethods } from './methods.ts';
 import { studyOptions, TESTED, type MemberName, type ResolvedStudyOptions } from './options.ts';
-import type { Findings, Parts } from './summary.ts';
+import type { Findings, MemberResults } from './summary.ts';
 import type { Checked } from './verdict.ts';
 
 interface Material {
   summary: Findings;
   score: Omit<Score<ResolvedStudyOptions>, 'display'>;
-  parts: Parts;
+  members: MemberResults;
   checked: Checked;
   picture?: Figure;
   /** Each subject's lesion volume. */
@@ -37,20 +37,20 @@ interface Material {
   top: string;
 }
 
-const figureOf = (parts: Parts, kind: MemberName, title: string): Figure | undefined =>
-  parts[kind]?.figures.find((own) => own.title === title);
+const figureOf = (members: MemberResults, kind: MemberName, title: string): Figure | undefined =>
+  members[kind]?.figures.find((own) => own.title === title);
 
 /** The sets; or else the foci, or the voxels; and without a finding, what could have been found. */
-export function pictureOf(parts: Parts, found: boolean, explainer?: MemberName): Figure | undefined {
+export function pictureOf(members: MemberResults, found: boolean, explainer?: MemberName): Figure | undefined {
   const choices = [
     ...(found
       ? [
-          explainer && figureOf(parts, explainer, SETS_TITLE),
-          figureOf(parts, 'foci', 'Foci'),
-          figureOf(parts, 'lesion', LEAD_TITLE),
+          explainer && figureOf(members, explainer, SETS_TITLE),
+          figureOf(members, 'foci', 'Foci'),
+          figureOf(members, 'lesion', LEAD_TITLE),
         ]
       : []),
-    figureOf(parts, 'lesion', 'Detectable effect'),
+    figureOf(members, 'lesion', 'Detectable effect'),
   ];
   return choices.find(Boolean);
 }
@@ -79,15 +79,15 @@ function cohortTable({ summary: { subjects, covariates, coverage }, score: { sam
   ];
 }
 
-function paperFigures({ summary, score: { sample }, parts, checked: { prediction }, picture }: Material): Content {
+function paperFigures({ summary, score: { sample }, members, checked: { prediction }, picture }: Material): Content {
   const found = summary.p <= summary.options.alpha && !summary.compared?.withheld;
   const maps = [
-    figureOf(parts, 'lesion', 'Lesion overlap'),
+    figureOf(members, 'lesion', 'Lesion overlap'),
     ...(found
       ? [
-          figureOf(parts, 'lesion', LEAD_TITLE),
-          figureOf(parts, 'foci', 'Foci'),
-          figureOf(parts, 'disconnection', 'Surviving bundles'),
+          figureOf(members, 'lesion', LEAD_TITLE),
+          figureOf(members, 'foci', 'Foci'),
+          figureOf(members, 'disconnection', 'Surviving bundles'),
         ]
       : []),
   ];
@@ -112,7 +112,7 @@ function paperFigures({ summary, score: { sample }, parts, checked: { prediction
   );
 }
 
-const partSection = ({ summary: { analyses, p, options }, top }: Material): Content =>
+const analysesSection = ({ summary: { analyses, p, options }, top }: Material): Content =>
   section(
     'The parts',
     markup`<ul>${analyses.map(({ kind, folder, reason, p: own }) => {
@@ -127,7 +127,7 @@ const partSection = ({ summary: { analyses, p, options }, top }: Material): Cont
   );
 
 export function studyReport(material: Material): Html {
-  const { summary, score, parts, checked, picture, ml } = material;
+  const { summary, score, members, checked, picture, ml } = material;
   const { options, robustness } = summary;
   return page({
     title: `Study: ${options.score[0]}`,
@@ -143,9 +143,9 @@ export function studyReport(material: Material): Html {
       section('The cohort', table(cohortTable(material))),
       summary.subjects.excluded.length > 0 && exclusionSection(summary.subjects.excluded),
       paperFigures(material),
-      partSection(material),
+      analysesSection(material),
       methodsSections(
-        (cite) => [...studyMethods(summary, parts, checked, cite), ...score.family],
+        (cite) => [...studyMethods(summary, members, checked, cite), ...score.family],
         commandLine('study', studyOptions, score.command),
       ),
     ],

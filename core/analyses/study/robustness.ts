@@ -1,12 +1,12 @@
 // What a reviewer would ask of a finding. docs/methods.md defines each check.
-import { extent, mean, placesAbove, range, sum } from '../../arrays.ts';
+import { extent, indicesAbove, mean, range, sum } from '../../arrays.ts';
 import { statisticOfCorrelation } from '../../permute/dense.ts';
 import type { Engine } from '../../permute/engine.ts';
 import { featureEngine, featureShape, featureValues } from '../../permute/features.ts';
 import { toUnitLength } from '../../permute/shuffled-scores.ts';
 import type { Adjusted } from '../../sample/adjust.ts';
 import { groupsOf, innerPermutations } from '../../sample/exchangeability.ts';
-import type { Probe } from '../../sample/probe.ts';
+import type { MainTest } from '../../sample/main-test.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { foldsOf } from '../../stats/accuracy.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
@@ -24,10 +24,10 @@ const MOST_OUTLIERS = 3;
 
 type Options = Pick<ResolvedStudyOptions, 'permutations' | 'alpha' | 'seed' | 'strata'>;
 
-const negated = ({ basis, scores, sloped }: Adjusted): Adjusted => ({
+const negated = ({ basis, scores, withVolumeFit }: Adjusted): Adjusted => ({
   basis,
   scores: scores.map((value) => -value),
-  sloped: sloped && { ...sloped, values: sloped.values.map((value) => -value) },
+  withVolumeFit: withVolumeFit && { ...withVolumeFit, values: withVolumeFit.values.map((value) => -value) },
 });
 
 /** The observed largest t and its null. A comparison was free to come out either way, so its null covers `bothWays`. */
@@ -50,14 +50,14 @@ function testOf(
 
 /** The overall p of the same tests with other models, or without what is damaged in fewer than `least`. Null where nothing is left to test. */
 export function retest(
-  probes: Probe[],
+  mainTests: MainTest[],
   models: Adjusted[],
   bothWays: boolean,
   options: Options,
   least?: number,
 ): number | null {
-  const tests = probes
-    .map((probe, k) => testOf((model) => probe.engine(model, least), models[k], bothWays, options))
+  const tests = mainTests
+    .map((mainTest, k) => testOf((model) => mainTest.engine(model, least), models[k], bothWays, options))
     .filter(({ empty }) => !empty);
   return tests.length ? jointTest(tests, options.alpha).p : null;
 }
@@ -75,12 +75,12 @@ function withoutEach(feature: ArrayLike<number>, { scores: y, basis }: Adjusted)
 }
 
 /** For each subject left out: the largest t of what passed, as a multiple of its test's threshold. At 1 or less, nothing passes. */
-export function marginsWithoutEach(tests: { probe: Probe; t: Float64Array; threshold: number }[]): number[] {
-  const margins = Array.from(tests[0].probe.model.scores, () => 0);
-  for (const { probe, t, threshold } of tests) {
-    const passing = [...placesAbove(t, threshold)].sort((a, b) => t[b] - t[a]).slice(0, MOST_FEATURES);
-    for (const place of passing)
-      withoutEach(probe.feature(place), probe.model).forEach(
+export function marginsWithoutEach(tests: { mainTest: MainTest; t: Float64Array; threshold: number }[]): number[] {
+  const margins = Array.from(tests[0].mainTest.model.scores, () => 0);
+  for (const { mainTest, t, threshold } of tests) {
+    const passing = [...indicesAbove(t, threshold)].sort((a, b) => t[b] - t[a]).slice(0, MOST_FEATURES);
+    for (const index of passing)
+      withoutEach(mainTest.feature(index), mainTest.model).forEach(
         (own, s) => (margins[s] = Math.max(margins[s], own / Math.max(threshold, 1e-9))),
       );
   }
@@ -120,7 +120,7 @@ function modelAmong({ scores, basis: whole }: Adjusted, subjects: number[]): Adj
 
 /** One for each half; none where the halves are too small, or where one has nothing to test. */
 export function halvesOf(
-  probes: Probe[],
+  mainTests: MainTest[],
   volumes: number[],
   { blocks: sites, compared }: Sample,
   options: Options,
@@ -128,23 +128,23 @@ export function halvesOf(
   const [n, blocks] = [volumes.length, sites?.values];
   const folds = foldsOf(n, options.seed);
   const halves = [0, 1].map((half) => range(n).filter((s) => folds[s] % 2 === half));
-  if (probes.some(({ model }) => halves[1].length - model.basis.length - 1 < FEWEST_DF)) return [];
+  if (mainTests.some(({ model }) => halves[1].length - model.basis.length - 1 < FEWEST_DF)) return [];
   const each = halves.flatMap((finding, half) => {
-    const strongest = probes.map((probe) => {
+    const strongest = mainTests.map((mainTest) => {
       // The other half's scores are zero, and so have no say.
       const scores = new Float64Array(n);
-      modelAmong(probe.model, finding).scores.forEach((value, k) => (scores[finding[k]] = value));
-      const t = probe.engine({ basis: probe.model.basis, scores }).observe().statistic;
+      modelAmong(mainTest.model, finding).scores.forEach((value, k) => (scores[finding[k]] = value));
+      const t = mainTest.engine({ basis: mainTest.model.basis, scores }).observe().statistic;
       const [, largest] = extent(t);
-      return { probe, largest, place: t.indexOf(largest) };
+      return { mainTest, largest, index: t.indexOf(largest) };
     });
-    const { probe, place } = strongest.reduce((a, b) => (b.largest > a.largest ? b : a));
+    const { mainTest, index } = strongest.reduce((a, b) => (b.largest > a.largest ? b : a));
     const testing = halves[1 - half];
     const own = (values: ArrayLike<number>): number[] => testing.map((s) => values[s]);
-    const model = modelAmong(probe.model, testing);
+    const model = modelAmong(mainTest.model, testing);
     const design = {
       model,
-      values: featureValues(1, model, (_, target) => target.set(own(probe.feature(place)))),
+      values: featureValues(1, model, (_, target) => target.set(own(mainTest.feature(index)))),
       tails: 1,
       seed: options.seed,
       blocks: groupsOf({ volumes: own(volumes), blocks: blocks && own(blocks) }, options.strata),

@@ -1,6 +1,6 @@
 import type { Summary } from '../../job/summary.ts';
-import type { Explanation } from '../../loads/explanation.ts';
-import type { LoadRow } from '../../loads/rows.ts';
+import type { Explanation } from '../../measures/explanation.ts';
+import type { MeasureRow } from '../../measures/rows.ts';
 import type { Answered } from '../../report/answer.ts';
 import type { Figure } from '../../report/html.ts';
 import type { SampleFields } from '../../sample/scores.ts';
@@ -58,12 +58,12 @@ export interface StudySummary extends Summary, SampleFields {
 export type Findings = Omit<StudySummary, 'format' | 'version' | 'files'>;
 
 /** What a study reads of its kinds' summaries. */
-export interface PartSummary extends Summary, SampleFields, Pick<Answered, 'detectable'> {
-  regions?: LoadRow[];
-  bundles?: LoadRow[];
+export interface MemberSummary extends Summary, SampleFields, Pick<Answered, 'detectable'> {
+  regions?: MeasureRow[];
+  bundles?: MeasureRow[];
   explanation?: Explanation;
   tractogram?: { name: string; sha256: string; streamlines: number };
   centre?: { ml: number; position: number[] } | null;
 }
 
-export type Parts = Partial<Record<MemberName, PartSummary & { figures: Figure[] }>>;
+export type MemberResults = Partial<Record<MemberName, MemberSummary & { figures: Figure[] }>>;

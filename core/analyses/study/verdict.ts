@@ -3,8 +3,8 @@ import { extent } from '../../arrays.ts';
 import { splitTasks, taskName, type Job, type JobView, type Stage, type Task } from '../../job/analysis.ts';
 import type { CrossValidated } from '../../sample/cross-validation.ts';
 import { directionWarnings } from '../../sample/direction.ts';
+import type { MainTest } from '../../sample/main-test.ts';
 import { loadPlan, tasksByScore } from '../../sample/plan.ts';
-import type { Probe } from '../../sample/probe.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { leastLesions } from '../../sample/territory.ts';
 import { deficitsOf } from '../../sample/variables.ts';
@@ -24,7 +24,7 @@ export interface Verdict {
   /** On the direction of the score, from all the tests together. */
   warnings: string[];
   /** How much larger an effect must be to pass the joint test than to pass the voxels' own. Null where nothing can pass. */
-  harder: number | null;
+  effectFactor: number | null;
   /** From `marginsWithoutEach`; null without a finding, as the halves are. */
   margins: number[] | null;
   halves: Replication[] | null;
@@ -37,21 +37,26 @@ export interface Checked extends Verdict {
   doubled: number | null;
 }
 
-type Named = Probe & { kind: MemberName };
+type Named = MainTest & { kind: MemberName };
 
 /** Those of the kinds that stand, and that have tested this score. */
-async function probesOf(job: Job<StudyOptions>, members: Member[], sample: Sample, part: number): Promise<Named[]> {
-  const probes: Named[] = [];
+async function mainTestsOf(
+  job: Job<StudyOptions>,
+  members: Member[],
+  sample: Sample,
+  scoreIndex: number,
+): Promise<Named[]> {
+  const mainTests: Named[] = [];
   for (const member of members) {
     if (!(await member.standsAt(job, 'checks')) || (member.name === 'foci' && sample.compared)) continue;
-    const probe = await member.within(job, (own) => member.analysis.probe(own, part));
-    if (probe) probes.push({ ...probe, kind: member.name });
+    const mainTest = await member.within(job, (own) => member.analysis.mainTest(own, scoreIndex));
+    if (mainTest) mainTests.push({ ...mainTest, kind: member.name });
   }
-  return probes;
+  return mainTests;
 }
 
-function predictionOf(probes: Named[], { score }: Sample, seed: number): Verdict['prediction'] {
-  const models = probes.flatMap(({ kind, predictions }) => (predictions ? { kind, ...predictions } : []));
+function predictionOf(mainTests: Named[], { score }: Sample, seed: number): Verdict['prediction'] {
+  const models = mainTests.flatMap(({ kind, predictions }) => (predictions ? { kind, ...predictions } : []));
   if (models.length === 0) return null;
   const { best, predicted } = chooseAmong(
     score.values,
@@ -61,66 +66,70 @@ function predictionOf(probes: Named[], { score }: Sample, seed: number): Verdict
   return { kind: models[best].kind, among: models.length, predicted, baseline: models[best].baseline };
 }
 
-function verdictOf(probes: Named[], sample: Sample, volumes: number[], options: ResolvedStudyOptions): Verdict {
-  const observed = probes.map(({ engine, model }) => engine(model).observe().statistic);
+function verdictOf(mainTests: Named[], sample: Sample, volumes: number[], options: ResolvedStudyOptions): Verdict {
+  const observed = mainTests.map(({ engine, model }) => engine(model).observe().statistic);
   const { p, each, level } = jointTest(
-    probes.map(({ shuffled }, k) => ({ observed: extent(observed[k])[1], shuffled })),
+    mainTests.map(({ shuffled }, k) => ({ observed: extent(observed[k])[1], shuffled })),
     options.alpha,
   );
-  const thresholdAt = (alpha: number, { shuffled }: Probe): number =>
+  const thresholdAt = (alpha: number, { shuffled }: MainTest): number =>
     new NullDistribution(shuffled.slice(), alpha).threshold;
-  const [voxels] = probes;
+  const [voxels] = mainTests;
   const shiftAt = (alpha: number): number =>
     detectableShift(thresholdAt(alpha, voxels), volumes.length - 1 - voxels.model.basis.length, 1);
   const found = p <= options.alpha;
   return {
     p,
-    tests: probes.map(({ kind }, k) => ({ kind, p: each[k] })),
+    tests: mainTests.map(({ kind }, k) => ({ kind, p: each[k] })),
     warnings: directionWarnings(
       sample,
       volumes,
       observed.flatMap((own) => extent(own)),
     ),
-    harder: level > 0 ? shiftAt(level) / shiftAt(options.alpha) || 1 : null,
+    effectFactor: level > 0 ? shiftAt(level) / shiftAt(options.alpha) || 1 : null,
     margins: found
-      ? marginsWithoutEach(probes.map((probe, k) => ({ probe, t: observed[k], threshold: thresholdAt(level, probe) })))
+      ? marginsWithoutEach(
+          mainTests.map((mainTest, k) => ({ mainTest, t: observed[k], threshold: thresholdAt(level, mainTest) })),
+        )
       : null,
-    halves: found ? halvesOf(probes, volumes, sample, options) : null,
-    prediction: predictionOf(probes, sample, options.seed),
+    halves: found ? halvesOf(mainTests, volumes, sample, options) : null,
+    prediction: predictionOf(mainTests, sample, options.seed),
   };
 }
 
-const checksOf = (part: number): Task[] => splitTasks(part, 3, 1);
+const checksOf = (scoreIndex: number): Task[] => splitTasks(scoreIndex, 3, 1);
 
 export const checkStageOf = (membersOf: (job: JobView<StudyOptions>) => Promise<Member[]>): Stage<StudyOptions> => ({
   name: 'checks',
   label: 'Checking the finding',
-  tasks: async (job) => (await tasksByScore(job)).flatMap(({ part }) => checksOf(part)),
-  async run(job, { part, from }) {
+  tasks: async (job) => (await tasksByScore(job)).flatMap(({ scoreIndex }) => checksOf(scoreIndex)),
+  async run(job, { scoreIndex, from }) {
     const [{ samples, options }, members] = await Promise.all([loadPlan<ResolvedStudyOptions>(job), membersOf(job)]);
-    const sample = samples[part];
-    const probes = await job.keep(`probes-${part}`, () => probesOf(job, members, sample, part));
+    const sample = samples[scoreIndex];
+    const mainTests = await job.keep(`probes-${scoreIndex}`, () => mainTestsOf(job, members, sample, scoreIndex));
     await job.checkpoint();
     if (from === 0)
       return {
         result: verdictOf(
-          probes,
+          mainTests,
           sample,
-          (await members[0].within(job, (own) => loadPrepared(own, part))).volumes,
+          (await members[0].within(job, (own) => loadPrepared(own, scoreIndex))).volumes,
           options,
         ),
       };
     const doubled = 2 * leastLesions(options.minLesions, sample.subjects.length);
-    const models = probes.map(({ model, modelOf }) =>
+    const models = mainTests.map(({ model, modelOf }) =>
       from === 1 ? modelOf(ranksOf(deficitsOf(sample.score))) : model,
     );
-    return { result: retest(probes, models, sample.compared !== undefined, options, from === 1 ? undefined : doubled) };
+    return {
+      result: retest(mainTests, models, sample.compared !== undefined, options, from === 1 ? undefined : doubled),
+    };
   },
 });
 
-export async function loadChecked(job: Job<unknown>, part: number): Promise<Checked> {
+export async function loadChecked(job: Job<unknown>, scoreIndex: number): Promise<Checked> {
   const [verdict, ranks, doubled] = await Promise.all(
-    checksOf(part).map((task) => job.load(`checks/${taskName(task)}`)),
+    checksOf(scoreIndex).map((task) => job.load(`checks/${taskName(task)}`)),
   );
   return { ...(verdict as Verdict), ranks: ranks as number | null, doubled: doubled as number | null };
 }

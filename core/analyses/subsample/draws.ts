@@ -24,20 +24,20 @@ export interface Draw extends Omit<Drawn, 'ready'> {
 
 export async function drawTasks(job: JobView<SubsampleOptions>): Promise<Task[]> {
   const plan = await loadLesionPlan(job);
-  return range(plan.samples.length).flatMap((part) => splitTasks(part, itemsOf(job.options, plan), 1));
+  return range(plan.samples.length).flatMap((scoreIndex) => splitTasks(scoreIndex, itemsOf(job.options, plan), 1));
 }
 
 export const drawStage: Stage<SubsampleOptions> = {
   name: 'draw',
   label: 'Analysing the sub-samples',
   tasks: drawTasks,
-  async run(job, { part, from: item }) {
-    const { ready, ...drawn } = await loadDrawn(job, part, item);
+  async run(job, { scoreIndex, from: item }) {
+    const { ready, ...drawn } = await loadDrawn(job, scoreIndex, item);
     if (!ready) return { result: { ...drawn, voxels: 0, patches: 0, fwer: [] } satisfies Draw };
     const { design, prepared, options, cost, inputs } = ready;
     const width = design.v.length;
     const rows =
-      (await loadRows(job, part, item, width)) ??
+      (await loadRows(job, scoreIndex, item, width)) ??
       (await runInterruptibly(job, lesionEngine(design), cost, { from: 0, to: job.options.permutations })).rows;
     const tests = voxelTestsOf(evidenceOf(prepared, options));
     const parametric = new Parametric(tests, 1);

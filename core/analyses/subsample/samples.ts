@@ -44,37 +44,37 @@ interface Kept {
   latest?: { item: number; drawn: Drawn };
 }
 
-export async function loadDrawn(job: Job<SubsampleOptions>, part: number, item: number): Promise<Drawn> {
-  const kept = await job.keep(`cohort-${part}`, async (): Promise<Kept> => {
+export async function loadDrawn(job: Job<SubsampleOptions>, scoreIndex: number, item: number): Promise<Drawn> {
+  const kept = await job.keep(`cohort-${scoreIndex}`, async (): Promise<Kept> => {
     const plan = await loadLesionPlan(job);
-    return { plan, cohort: await loadCohort(job, plan, plan.samples[part]) };
+    return { plan, cohort: await loadCohort(job, plan, plan.samples[scoreIndex]) };
   });
   if (kept.latest?.item !== item) {
     // Let go of first, so that two are never held.
     kept.latest = undefined;
-    kept.latest = { item, drawn: draw(job.options, kept, part, item) };
+    kept.latest = { item, drawn: draw(job.options, kept, scoreIndex, item) };
   }
   return kept.latest.drawn;
 }
 
-function draw(given: SubsampleOptions, { plan, cohort }: Kept, part: number, item: number): Drawn {
-  const full = plan.samples[part];
+function draw(given: SubsampleOptions, { plan, cohort }: Kept, scoreIndex: number, item: number): Drawn {
+  const full = plan.samples[scoreIndex];
   const { repeats, seed } = given;
   const size = item ? sizesOf(given, plan)[Math.floor((item - 1) / repeats)] : full.subjects.length;
   const repeat = item ? 1 + ((item - 1) % repeats) : 0;
   const shuffle = shufflerOf(full.subjects.length, seed, undefined, STREAM.subsample);
-  const places = [
+  const indices = [
     ...shuffle(size * 2 ** 16 + repeat)
       .slice(0, size)
       .sort(),
   ];
-  const sample = subsetOf(full, places);
+  const sample = subsetOf(full, indices);
   const options = { ...plan.options, clusterP: [], tfce: false };
   const drawn = { score: full.score.name, size, repeat };
   try {
     checkSampleFor(sample, options);
     const { design, prepared } = prepare(
-      { ...cohort, lesions: places.map((place) => cohort.lesions[place]) },
+      { ...cohort, lesions: indices.map((index) => cohort.lesions[index]) },
       sample,
       options,
     );

@@ -1,11 +1,11 @@
-import { nonZeroPlaces } from '../../arrays.ts';
+import { nonZeroIndices } from '../../arrays.ts';
 import { optionError } from '../../errors.ts';
+import { surviving, type ThresholdedMap } from '../../inference/maps.ts';
+import type { Parametric } from '../../inference/parametric.ts';
 import { findClusters, type Components } from '../../stats/components.ts';
 import { crossing } from '../../stats/distributions.ts';
 import { clusterLaw } from '../../stats/random-field.ts';
 import { count, decimal } from '../../text.ts';
-import { surviving, type ThresholdedMap } from '../../inference/maps.ts';
-import type { Parametric } from '../../inference/parametric.ts';
 import type { Field } from './field.ts';
 import type { StatisticMap } from './statistic-map.ts';
 
@@ -24,9 +24,9 @@ const LENIENT = 0.001;
 /** The map without its clusters of fewer than `least` voxels. */
 export function withoutSmallClusters(map: ThresholdedMap, components: Components, least: number): ThresholdedMap {
   const kept = new Uint8Array(map.values.length);
-  for (const { members } of findClusters(components, map.values, nonZeroPlaces(map.values)))
-    if (members.length >= least) for (const place of members) kept[place] = 1;
-  return { ...map, ...surviving(map.values, (place) => kept[place] === 1, map.symbol === 'p') };
+  for (const { members } of findClusters(components, map.values, nonZeroIndices(map.values)))
+    if (members.length >= least) for (const index of members) kept[index] = 1;
+  return { ...map, ...surviving(map.values, (index) => kept[index] === 1, map.symbol === 'p') };
 }
 
 /** For each forming p, the clusters that survive, and all of them with their p-values, as in SPM's table. */

@@ -1,12 +1,12 @@
 import { InputError } from '../../errors.ts';
 import type { Vector } from '../../image/grid.ts';
+import { rounded, roundedPosition } from '../../inference/maps.ts';
+import type { Atlas } from '../../job/display.ts';
 import { LIMITS } from '../../limits.ts';
 import { quantileOfLogTail } from '../../stats/distributions.ts';
 import { localMaxima, type Neighbours } from '../../stats/lattice.ts';
 import { writeTsv } from '../../table/write.ts';
 import { count } from '../../text.ts';
-import type { Atlas } from '../../job/display.ts';
-import { rounded, roundedPosition } from '../../inference/maps.ts';
 import type { Field } from './field.ts';
 import type { StatisticMap } from './statistic-map.ts';
 
@@ -30,29 +30,29 @@ export function peaksOf(
 ): Peak[] {
   const { statistic, logP, tails } = tests;
   const negated = (values: Float64Array): Float64Array => values.map((value) => -value);
-  const places =
+  const indices =
     tests.symbol === 'p'
       ? localMaxima(neighbours, negated(logP), -Math.log(LISTED_P))
       : [statistic, ...(tails === 2 ? [negated(statistic)] : [])].flatMap((heights) =>
           localMaxima(neighbours, heights, tests.critical?.(LISTED_P) as number),
         );
-  if (places.length > LIMITS.peaks)
+  if (indices.length > LIMITS.peaks)
     throw new InputError(
-      `The map has ${count(places.length)} peaks; the limit is ${count(LIMITS.peaks)}. Narrow the search with --mask.`,
+      `The map has ${count(indices.length)} peaks; the limit is ${count(LIMITS.peaks)}. Narrow the search with --mask.`,
     );
   const regionAt = atlas?.on(region.grid);
-  return places
+  return indices
     .sort((a, b) => logP[a] - logP[b] || a - b)
-    .map((place) => {
+    .map((index) => {
       const height = isField
-        ? Math.abs(statistic[place])
-        : quantileOfLogTail(logP[place] - Math.log(tails), law.errorDf);
-      const each = [Math.min(0, logP[place] + Math.log(logP.length)), field?.rft?.(height), field?.dlm?.(height)];
+        ? Math.abs(statistic[index])
+        : quantileOfLogTail(logP[index] - Math.log(tails), law.errorDf);
+      const each = [Math.min(0, logP[index] + Math.log(logP.length)), field?.rft?.(height), field?.dlm?.(height)];
       return {
-        position: roundedPosition(region, place),
-        stat: rounded(statistic[place]),
+        position: roundedPosition(region, index),
+        stat: rounded(statistic[index]),
         logP: [...each, Math.min(...each.filter((value) => value !== undefined))],
-        region: regionAt?.(region.voxels[place]),
+        region: regionAt?.(region.voxels[index]),
       };
     });
 }

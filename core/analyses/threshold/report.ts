@@ -24,7 +24,7 @@ interface Material extends Findings {
 export function thresholdReport(material: Material): Html {
   const { options, map, thresholded, field, peaks, maps } = material;
   const { region, tests } = map;
-  const slices = slicesFor(region, material.underlay, thresholded, (place) => -tests.logP[place]);
+  const slices = slicesFor(region, material.underlay, thresholded, (index) => -tests.logP[index]);
   const figureOf = (m: number): Content => mapFigure(maps[m], thresholded[m].values, region, slices);
   return page({
     title: `Thresholds for ${options.map}`,

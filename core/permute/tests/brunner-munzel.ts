@@ -58,10 +58,10 @@ export const brunnerMunzel: Test = {
       },
       rank(lane, keep) {
         orders[lane].forEach((from, s) => {
-          const { place, below, ties } = ranks[from];
+          const { index, below, ties } = ranks[from];
           const rank = 2 * below + ties;
-          for (let at = 8 * place; at < 8 * place + 4; at++) inOrder[at] = rank;
-          inOrder[8 * place + 4] = 2 * s;
+          for (let at = 8 * index; at < 8 * index + 4; at++) inOrder[at] = rank;
+          inOrder[8 * index + 4] = 2 * s;
           ranked[4 * s] = plain[s] = rank;
           ranked[4 * s + 1] = ties;
           ranked[4 * s + 2] = tallies + 2 * below;
@@ -88,12 +88,12 @@ function termsOfSize(n: number, rest: number, mostTied: number): number[] {
 }
 
 /** For each score: its place in ascending order, how many lie below it, and how many equal it. */
-function ranksOf(scores: Float64Array): { place: number; below: number; ties: number }[] {
+function ranksOf(scores: Float64Array): { index: number; below: number; ties: number }[] {
   const sorted = range(scores.length).sort((a, b) => scores[a] - scores[b]);
-  const ranks = new Array<{ place: number; below: number; ties: number }>(scores.length);
+  const ranks = new Array<{ index: number; below: number; ties: number }>(scores.length);
   for (let below = 0, end = 1; below < sorted.length; below = end++) {
     while (end < sorted.length && scores[sorted[end]] - scores[sorted[below]] <= TIED) end++;
-    for (let place = below; place < end; place++) ranks[sorted[place]] = { place, below, ties: end - below };
+    for (let index = below; index < end; index++) ranks[sorted[index]] = { index, below, ties: end - below };
   }
   return ranks;
 }

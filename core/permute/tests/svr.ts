@@ -7,7 +7,7 @@ import type { Model, SvrModel, Test } from './test.ts';
 
 /** Gives the function from a shuffle to SVR's coefficients. The array is reused. */
 export function svrFitter(
-  model: Pick<Model, 'scores' | 'basis' | 'sloped'>,
+  model: Pick<Model, 'scores' | 'basis' | 'withVolumeFit'>,
   svr: SvrSettings & { kernel: Float64Array },
 ): (order: ArrayLike<number>) => Float64Array {
   const solver = new Svr(svr.kernel, svr);

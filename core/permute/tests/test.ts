@@ -2,13 +2,13 @@ import type { Walk } from '../../cohort/walk.ts';
 import type { SvrSettings } from '../../stats/svr.ts';
 import type { Kernel } from '../kernel.ts';
 import type { Screen } from '../screen.ts';
-import type { Sloped } from '../shuffled-scores.ts';
+import type { WithVolumeFit } from '../shuffled-scores.ts';
 
 /** What is permuted, and against what. */
 export interface Model {
   /** The deficit with the covariates taken out, of unit length. */
   scores: Float64Array;
-  sloped?: Sloped;
+  withVolumeFit?: WithVolumeFit;
   /** An orthonormal basis of the intercept and the covariates. */
   basis: Float64Array[];
   /** What a subject's lesioned voxels hold: 1, or 1/√volume under dTLVC. */

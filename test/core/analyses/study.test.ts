@@ -125,14 +125,14 @@ describe('robustness', () => {
   });
 
   it('names one whose score is ordinary, but not for that lesion', async () => {
-    const y = study.loads[6].map((load, s) => load + 0.01 * study.luck[s]);
-    const spared = study.loads[6].indexOf(0);
+    const y = study.costs[6].map((load, s) => load + 0.01 * study.luck[s]);
+    const spared = study.costs[6].indexOf(0);
     const { summary } = await withScore(y.with(spared, Math.max(...y)));
     expect(summary.robustness.outliers).toMatchObject([{ id: `p${spared + 1}`, from: 'its prediction' }]);
   });
 
   it('works out the t without each patient as refitting does', () => {
-    const [y, features] = [study.placed, [study.loads[6], study.loads[2]]];
+    const [y, features] = [study.placed, [study.costs[6], study.costs[2]]];
     const basis = basisOf(70, [study.volumes]);
     const probe = { model: { basis, scores: normalised(residualsOf(y, basis)) }, feature: (place) => features[place] };
     const expected = y.map((_, left) => {
@@ -143,7 +143,7 @@ describe('robustness', () => {
   });
 
   it('lists the few on whom a weak finding rests', async () => {
-    const { summary } = await withScore(study.loads[6].map((load, s) => load + 0.6 * study.luck[s]));
+    const { summary } = await withScore(study.costs[6].map((load, s) => load + 0.6 * study.luck[s]));
     const { decisive } = summary.robustness;
     expect([summary.p <= 0.05, decisive.length > 0, decisive.length < 35]).toEqual([true, true, true]);
     expect([summary.answer, summary.notes[0]]).toEqual([

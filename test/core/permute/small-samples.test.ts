@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { lesionFinder, loadFinder, loadOptionsOf, loadRowsOf } from '../../../bench/validation/finders.ts';
+import { lesionFinder, measureFinder, measureOptionsOf, measureRowsOf } from '../../../bench/validation/finders.ts';
 import { nullDeficits } from '../../../bench/validation/null-scores.ts';
 import { LesionTrials, sampleOf } from '../../../bench/validation/trial.ts';
 import { runsOf } from '../../../core/cohort/runs.ts';
-import { testedAmong } from '../../../core/loads/rows.ts';
+import { testedAmong } from '../../../core/measures/rows.ts';
 import { takeTurn } from '../../../functions/orchestrator.ts';
 import { generator, smallStudy, strokeLesions, times, volumesOf } from '../../support/cohort.ts';
 import { expectClose } from '../../support/design.ts';
@@ -120,7 +120,7 @@ describe('in small cohorts of very unequal lesions, where location has no effect
         ({ trials }) =>
           lesionFinder(trials, given),
     ],
-    ['loads', (given) => (drawn) => loadFinder(drawn, undefined, given)],
+    ['loads', (given) => (drawn) => measureFinder(drawn, undefined, given)],
   ])('%s hold the rate, and without the slope do not', (_, finderWith) => {
     expect(rateOf(finderWith({}))).toBeLessThan(HIGHEST);
     expect(rateOf(finderWith({ slopeShare: 0 }))).toBeGreaterThan(HIGHEST);
@@ -131,7 +131,7 @@ describe('in small cohorts of very unequal lesions, where location has no effect
       (parametric) =>
       (drawn) =>
       ([sample], seed) =>
-        testedAmong(loadRowsOf(drawn, sample, loadOptionsOf({ permutations: 999, seed }), parametric)).some(
+        testedAmong(measureRowsOf(drawn, sample, measureOptionsOf({ permutations: 999, seed }), parametric)).some(
           ({ q }) => q <= 0.05,
         );
     expect(rateOf(finderOf(false))).toBeLessThan(HIGHEST);

@@ -4,18 +4,18 @@ import { featureEngine, featureShape, featureValues, type FeatureDesign } from '
 import type { Model } from '../permute/tests/test.ts';
 import { eachAlone } from '../sample/comparison.ts';
 import { shuffleGroups } from '../sample/exchangeability.ts';
+import { modelMaker, testOfFeatures, type MainTest } from '../sample/main-test.ts';
 import { checkSample, modelOf } from '../sample/model.ts';
-import { modelMaker, openFeatures, type Probe } from '../sample/probe.ts';
 import type { Sample } from '../sample/sample.ts';
 import { leftOutWarnings } from '../sample/sentences.ts';
 import { leastLesions } from '../sample/territory.ts';
 import { isConstant, residualsOf } from '../stats/regression.ts';
 import { plural } from '../text.ts';
 import { damagedIn, type Found, type Measure } from './measures.ts';
-import type { LoadOptions } from './options.ts';
+import type { MeasureOptions } from './options.ts';
 
 /** The unpermuted tests of a table of measures. */
-export interface LoadTests {
+export interface MeasureTests {
   sample: Sample;
   volumes: number[];
   measures: Measure[];
@@ -37,10 +37,10 @@ export const testableAmong = (measures: Measure[], least: number): number[] =>
 /** `noun` is what a measure is called, such as "region". */
 export function testsOf(
   { sample, measures, volumes }: Found & { sample: Sample },
-  options: LoadOptions,
+  options: MeasureOptions,
   warn: (message: string) => void,
   noun = 'region',
-): LoadTests & { design: FeatureDesign } {
+): MeasureTests & { design: FeatureDesign } {
   checkSample(sample);
   leftOutWarnings(sample).forEach(warn);
   const model = modelOf(sample, volumes, { ...options, test: 't' }, warn);
@@ -68,12 +68,12 @@ export function testsOf(
   return { design, sample, volumes, measures, tested, t, effects, alone, df, least, groups };
 }
 
-export const openLoads = (
+export const testOfMeasures = (
   design: FeatureDesign,
-  { sample, volumes, measures, tested }: LoadTests,
-  options: LoadOptions,
-): Omit<Probe, 'shuffled'> => ({
-  ...openFeatures(
+  { sample, volumes, measures, tested }: MeasureTests,
+  options: MeasureOptions,
+): Omit<MainTest, 'shuffled'> => ({
+  ...testOfFeatures(
     design,
     tested.map((m) => damagedIn(measures[m])),
   ),

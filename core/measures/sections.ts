@@ -9,8 +9,8 @@ import { exchangeabilitySentences } from '../sample/exchangeability.ts';
 import type { SampleFields } from '../sample/scores.ts';
 import { capitalised, count, listSome, plural } from '../text.ts';
 import { forestPlot } from './forest-plot.ts';
-import type { LoadOptions } from './options.ts';
-import { loadTable, testedAmong, type LoadRow, type TestedRow } from './rows.ts';
+import type { MeasureOptions } from './options.ts';
+import { measureTable, testedAmong, type MeasureRow, type TestedRow } from './rows.ts';
 
 const ROWS_DRAWN = 30;
 const ROWS_LISTED = 200;
@@ -18,8 +18,8 @@ const ROWS_LISTED = 200;
 /** The strongest effects as a picture, and the table of the tested loads. */
 export function effectSection(
   noun: string,
-  rows: LoadRow[],
-  summary: Named & { options: LoadOptions },
+  rows: MeasureRow[],
+  summary: Named & { options: MeasureOptions },
   label: string,
   notes: string[],
 ): Html {
@@ -33,13 +33,13 @@ export function effectSection(
     ),
     folded(
       `The ${plural(tested.length, `tested ${noun}`)}`,
-      table(loadTable(capitalised(noun), tested.slice(0, ROWS_LISTED), permutations)),
+      table(measureTable(capitalised(noun), tested.slice(0, ROWS_LISTED), permutations)),
     ),
     notes.map((note) => paragraph(note)),
   );
 }
 
-export function untestedSection(rows: LoadRow[]): Content {
+export function untestedSection(rows: MeasureRow[]): Content {
   const untested = rows.filter(({ t }) => t === null).map((row) => `${row.region} (${row.subjects})`);
   return (
     untested.length > 0 &&
@@ -51,9 +51,9 @@ export function untestedSection(rows: LoadRow[]): Content {
 }
 
 /** How a table of loads was tested. */
-export function loadSentences(
-  rows: LoadRow[],
-  summary: SampleFields & { options: LoadOptions & { volumeColumn?: string }; df: number },
+export function measureSentences(
+  rows: MeasureRow[],
+  summary: SampleFields & { options: MeasureOptions & { volumeColumn?: string }; df: number },
   least: number,
   cite: Cite,
 ): Sentences {
@@ -74,11 +74,11 @@ export function loadSentences(
 
 /** Both directions of a comparison: the loads that stand out most each way. */
 export function comparisonFigure(
-  [first, second]: LoadRow[][],
-  summary: Named & SampleFields & { options: LoadOptions },
+  [first, second]: MeasureRow[][],
+  summary: Named & SampleFields & { options: MeasureOptions },
 ): Content {
   const [a, b] = summary.compared?.scores ?? [];
-  const strongest = (rows: LoadRow[]): TestedRow[] =>
+  const strongest = (rows: MeasureRow[]): TestedRow[] =>
     testedAmong(rows)
       .filter(({ t }) => t > 0)
       .slice(0, ROWS_DRAWN / 2);

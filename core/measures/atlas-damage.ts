@@ -26,7 +26,7 @@ export function onGrid(values: ArrayLike<number>, from: Grid, { grid, searched }
   return sampled;
 }
 
-export async function atlasLoads(
+export async function atlasDamage(
   files: Files,
   atlas: string,
   labelFile: string | undefined,
@@ -47,13 +47,13 @@ export async function atlasLoads(
       `it has over ${count(LIMITS.regions)} different values, so it is no atlas. Give an image of region numbers.`,
     );
   const stretches = atlasRuns(cohort.grid, onGrid(values, grid, cohort), String).runs;
-  const places = new Map(numbers.map((label, place) => [label, place]));
+  const indices = new Map(numbers.map((label, index) => [label, index]));
   const runs = numbers.map((): number[] => []);
   // For each stretch of one label: where it ends, and the place of its region.
   const [ends, owners] = [new Uint32Array(stretches.length / 2), new Int32Array(stretches.length / 2)];
   for (let k = 0, start = 0; k < ends.length; start = ends[k++]) {
     ends[k] = start + stretches[2 * k + 1];
-    owners[k] = places.get(stretches[2 * k]) ?? -1;
+    owners[k] = indices.get(stretches[2 * k]) ?? -1;
     if (owners[k] >= 0) appendRun(runs[owners[k]], start, ends[k]);
   }
   const lesioned = numbers.map(() => cohort.lesions.map(() => 0));
@@ -62,12 +62,12 @@ export async function atlasLoads(
       for (let voxel = lesion[r], k = countBelow(ends, voxel + 1); voxel < lesion[r + 1]; voxel = ends[k++])
         if (owners[k] >= 0) lesioned[owners[k]][s] += Math.min(ends[k], lesion[r + 1]) - voxel;
   });
-  return numbers.map((label, place) => {
-    const own = Uint32Array.from(runs[place]);
+  return numbers.map((label, index) => {
+    const own = Uint32Array.from(runs[index]);
     const size = volumeOf(own);
     return {
       name: names[label],
-      values: lesioned[place].map((voxels) => voxels && voxels / size),
+      values: lesioned[index].map((voxels) => voxels && voxels / size),
       runs: own,
     };
   });

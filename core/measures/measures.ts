@@ -1,4 +1,4 @@
-import { nonZeroPlaces, range } from '../arrays.ts';
+import { nonZeroIndices, range } from '../arrays.ts';
 import type { Runs } from '../cohort/runs.ts';
 import { subsetOf, type Sample } from '../sample/sample.ts';
 import type { Tractogram } from '../streamlines/read.ts';
@@ -19,7 +19,7 @@ export interface Found {
   volumes: number[];
 }
 
-export const damagedIn = ({ values }: Measure): number => nonZeroPlaces(values).length;
+export const damagedIn = ({ values }: Measure): number => nonZeroIndices(values).length;
 
 /** Names that differ from each other, and from the first column of loads.tsv. */
 export function withDistinctNames(measures: Measure[]): Measure[] {
@@ -40,15 +40,15 @@ export function completeIn(full: Sample, { measures, volumes }: Found): Found & 
       return names.length === measures.length ? 'no row of measures' : `no value for ${listSome(names, 3)}`;
     return Number.isNaN(volumes[s]) ? 'no value for lesion volume' : undefined;
   });
-  const places = range(lacking.length).filter((s) => !lacking[s]);
+  const indices = range(lacking.length).filter((s) => !lacking[s]);
   const excluded = [
     ...full.excluded,
     ...full.subjects.flatMap(({ id }, s) => (lacking[s] ? { id, reason: lacking[s] } : [])),
   ];
   return {
-    sample: { ...subsetOf(full, places), excluded },
-    measures: measures.map((measure) => ({ ...measure, values: Float64Array.from(places, (s) => measure.values[s]) })),
-    volumes: places.map((s) => volumes[s]),
+    sample: { ...subsetOf(full, indices), excluded },
+    measures: measures.map((measure) => ({ ...measure, values: Float64Array.from(indices, (s) => measure.values[s]) })),
+    volumes: indices.map((s) => volumes[s]),
   };
 }
 

@@ -10,14 +10,14 @@ import { modelOf, type ModelOptions } from './model.ts';
 import type { Sample } from './sample.ts';
 
 /** A kind's main test of one score, laid open so that it can be joined with others, and tried again. Its features are voxels, loads or the like. */
-export interface Probe {
+export interface MainTest {
   model: Adjusted;
   /** The model of other deficits of the same subjects. */
   modelOf(deficits: number[]): Adjusted;
   /** The test of a model, on the job's own shuffles, without the features that are damaged in fewer than `least`. */
   engine(model: Adjusted, least?: number): Engine;
   /** One feature's value in each subject. The nuisance may be out of it already. */
-  feature(place: number): ArrayLike<number>;
+  feature(index: number): ArrayLike<number>;
   /** The largest t of each of the job's shuffles, in their order. */
   shuffled: Float32Array;
   /** Where the kind has a model that predicts. */
@@ -25,14 +25,14 @@ export interface Probe {
 }
 
 /** A kind that a study can run. It has no probe where it had nothing to test. */
-export interface Probed<Options> extends Required<Analysis<Options>> {
-  probe(job: Job<Options>, part: number): Promise<Probe | undefined>;
+export interface StudyMember<Options> extends Required<Analysis<Options>> {
+  mainTest(job: Job<Options>, scoreIndex: number): Promise<MainTest | undefined>;
 }
 
-type Opened = Pick<Probe, 'model' | 'engine' | 'feature'>;
+type Opened = Pick<MainTest, 'model' | 'engine' | 'feature'>;
 
 /** `damaged` counts, for each feature, the subjects in whom it is. */
-export function openFeatures(design: FeatureDesign, damaged: ArrayLike<number>): Opened {
+export function testOfFeatures(design: FeatureDesign, damaged: ArrayLike<number>): Opened {
   const n = design.model.scores.length;
   const without = (least: number): Int32Array => {
     const values = design.values.slice();
@@ -42,11 +42,11 @@ export function openFeatures(design: FeatureDesign, damaged: ArrayLike<number>):
   return {
     model: design.model,
     engine: (model, least) => featureEngine({ ...design, model, values: least ? without(least) : design.values }),
-    feature: (place) => design.values.subarray(place * n, (place + 1) * n),
+    feature: (index) => design.values.subarray(index * n, (index + 1) * n),
   };
 }
 
-export function openPatches(design: Design): Opened {
+export function testOfPatches(design: Design): Opened {
   const { walk } = design;
   const constants = design.model.constants ?? patchConstants(walk, design.model);
   const without = (least: number): Float64Array =>
@@ -55,12 +55,12 @@ export function openPatches(design: Design): Opened {
     );
   return {
     model: design.model,
-    engine: ({ scores, sloped }, least) =>
+    engine: ({ scores, withVolumeFit }, least) =>
       lesionEngine({
         ...design,
         v: [1],
         promises: undefined,
-        model: { ...design.model, scores, sloped, constants: least ? without(least) : constants },
+        model: { ...design.model, scores, withVolumeFit, constants: least ? without(least) : constants },
       }),
     feature: (patch) => lesionedIn(walk, patch),
   };
@@ -68,7 +68,7 @@ export function openPatches(design: Design): Opened {
 
 /** The `modelOf` of a kind whose model is that of `lesion`. */
 export const modelMaker =
-  (sample: Sample, volumes: number[], options: Omit<ModelOptions, 'test'>): Probe['modelOf'] =>
+  (sample: Sample, volumes: number[], options: Omit<ModelOptions, 'test'>): MainTest['modelOf'] =>
   (values) =>
     modelOf(
       { ...sample, compared: undefined, score: { ...sample.score, deficit: 'high', values } },

@@ -1,6 +1,6 @@
 // The search is one task for each score. The trials of rivals are many more, and are divided.
 import { mapConcurrently, sum } from '../arrays.ts';
-import { splitTasks, taskName, wholePart, type Job, type JobView, type Stage, type Task } from '../job/analysis.ts';
+import { singleTask, splitTasks, taskName, type Job, type JobView, type Stage, type Task } from '../job/analysis.ts';
 import { lesionTermsIn, type TermName } from '../sample/design.ts';
 import { tasksByScore } from '../sample/plan.ts';
 import { reach } from '../stats/fwer.ts';
@@ -15,19 +15,21 @@ interface Trials {
 }
 
 /** A kind's prepare stage leaves them; null where there is nothing to explain with. */
-const loadCandidates = (job: Job<unknown>, part: number): Promise<Candidates | null> =>
-  job.load(`prepare/${taskName(wholePart(part))}.candidates`);
+const loadCandidates = (job: Job<unknown>, scoreIndex: number): Promise<Candidates | null> =>
+  job.load(`prepare/${taskName(singleTask(scoreIndex))}.candidates`);
 
-const searchObject = (part: number): string => `explain/${taskName(wholePart(part))}`;
+const searchObject = (scoreIndex: number): string => `explain/${taskName(singleTask(scoreIndex))}`;
 
 async function trialTasks(job: JobView<unknown>): Promise<Task[]> {
   const { workers, shortest, longest } = job.pace;
-  const all = await Promise.all((await tasksByScore(job)).map(({ part }) => job.load<Trials>(searchObject(part))));
+  const all = await Promise.all(
+    (await tasksByScore(job)).map(({ scoreIndex }) => job.load<Trials>(searchObject(scoreIndex))),
+  );
   const seconds = Math.min(
     longest,
     Math.max(shortest, sum(all.map(({ count, cost }) => count * cost)) / (2 * workers)),
   );
-  return all.flatMap(({ count, cost }, part) => splitTasks(part, count, Math.ceil(seconds / cost)));
+  return all.flatMap(({ count, cost }, scoreIndex) => splitTasks(scoreIndex, count, Math.ceil(seconds / cost)));
 }
 
 export const explanationStages: Stage<unknown>[] = [
@@ -35,8 +37,8 @@ export const explanationStages: Stage<unknown>[] = [
     name: 'explain',
     label: 'Finding what accounts for it',
     tasks: tasksByScore,
-    async run(job, { part }) {
-      const candidates = await loadCandidates(job, part);
+    async run(job, { scoreIndex }) {
+      const candidates = await loadCandidates(job, scoreIndex);
       if (!candidates) return { result: { count: 0, cost: 1 } satisfies Trials };
       const search = searchOf(candidates);
       const cost =
@@ -48,9 +50,9 @@ export const explanationStages: Stage<unknown>[] = [
     name: 'rivals',
     label: 'Trying what else would do',
     tasks: trialTasks,
-    async run(job, { part, from, to }) {
-      const [candidates, search] = await job.keep(`search-${part}`, () =>
-        Promise.all([loadCandidates(job, part), job.load<Search>(`${searchObject(part)}.search`)]),
+    async run(job, { scoreIndex, from, to }) {
+      const [candidates, search] = await job.keep(`search-${scoreIndex}`, () =>
+        Promise.all([loadCandidates(job, scoreIndex), job.load<Search>(`${searchObject(scoreIndex)}.search`)]),
       );
       const passed: boolean[] = [];
       for (const trial of trialsOf(search).slice(from, to)) {
@@ -74,15 +76,19 @@ export interface Explained {
 }
 
 /** Unless the kind's own test `found` something there are no sets, so that they add no second chance of a false finding. */
-export async function loadExplained(job: Job<unknown>, part: number, found: boolean): Promise<Explained | undefined> {
-  const candidates = await loadCandidates(job, part);
+export async function loadExplained(
+  job: Job<unknown>,
+  scoreIndex: number,
+  found: boolean,
+): Promise<Explained | undefined> {
+  const candidates = await loadCandidates(job, scoreIndex);
   if (!candidates) return undefined;
   const { names, permutations } = candidates;
   const terms = lesionTermsIn(candidates.design);
-  const competing = candidates.sorts !== undefined;
+  const competing = candidates.kinds !== undefined;
   if (!found) return { explanation: { sets: [], complete: true }, changes: [], permutations, terms, competing };
-  const search = await job.load<Search>(`${searchObject(part)}.search`);
-  const tasks = (await trialTasks(job)).filter((task) => task.part === part);
+  const search = await job.load<Search>(`${searchObject(scoreIndex)}.search`);
+  const tasks = (await trialTasks(job)).filter((task) => task.scoreIndex === scoreIndex);
   const passed = await mapConcurrently(tasks, 16, (task) => job.load<boolean[]>(`rivals/${taskName(task)}`));
   const explanation = explanationOf(candidates, search, passed.flat());
   const inSets = new Set(explanation.sets.flatMap(({ members }) => members));

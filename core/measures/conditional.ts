@@ -10,16 +10,16 @@ import { deficitsOf } from '../sample/variables.ts';
 import { NullDistribution, reach, thresholdRank } from '../stats/fwer.ts';
 import { residualsOf } from '../stats/regression.ts';
 import type { Measure } from './measures.ts';
-import type { LoadOptions } from './options.ts';
+import type { MeasureOptions } from './options.ts';
 
 /** A place is a region, and a connection a bundle. */
-export type Sort = 'place' | 'connection';
+export type CandidateKind = 'place' | 'connection';
 
 /** The loads that compete to account for a deficit, and all that their tests need. */
 export interface Candidates {
   names: string[];
   /** Where places and connections compete. */
-  sorts?: Sort[];
+  kinds?: CandidateKind[];
   values: Float64Array[];
   design: DesignMatrix;
   /** In a comparison, where the design's deficit is a difference: the deficit in the first score by itself. */
@@ -34,7 +34,7 @@ export interface Candidates {
 export function candidatesOf(
   measures: Measure[],
   { sample, volumes, groups }: { sample: Sample; volumes: number[]; groups?: number[] },
-  { volumeControl, slopeShare, seed, alpha, permutations }: LoadOptions,
+  { volumeControl, slopeShare, seed, alpha, permutations }: MeasureOptions,
 ): Candidates {
   // A column of volumes may have been centred, and then has no logarithm.
   const terms = TERMS_OF[volumeControl][extent(volumes)[0] >= 0 && extent(volumes)[1] > 0 ? 'explanation' : 'test'];
@@ -52,7 +52,7 @@ export function candidatesOf(
 }
 
 /** Every candidate's test, with some `members` among the nuisance. Their own t is 0. */
-export class Given {
+export class ConditionalTest {
   readonly t: Float64Array;
   readonly df: number;
   /** The candidate with the largest t. */

@@ -2,7 +2,7 @@
 // as in genetics. docs/methods.md defines it.
 import { range } from '../arrays.ts';
 import { reach } from '../stats/fwer.ts';
-import { Given, type Candidates, type Sort } from './conditional.ts';
+import { ConditionalTest, type CandidateKind, type Candidates } from './conditional.ts';
 
 const MOST_MEMBERS = 4;
 /** A further member needs this many degrees of freedom to be tested on. */
@@ -44,24 +44,24 @@ function improve(candidates: Candidates, members: number[]): void {
   for (let round = 0, changed = true; changed && round < MOST_ROUNDS; round++) {
     changed = false;
     members.forEach((member, k) => {
-      const { t, best } = new Given(candidates, members.toSpliced(k, 1));
+      const { t, best } = new ConditionalTest(candidates, members.toSpliced(k, 1));
       if (reach(t[best]) > t[member]) [members[k], changed] = [best, true];
     });
   }
 }
 
 export function searchOf(candidates: Candidates): Search {
-  const first = new Given(candidates, []);
+  const first = new ConditionalTest(candidates, []);
   let [members, rest] = [[] as number[], first];
   let remains = rest.remains();
   while (remains && members.length < MOST_MEMBERS && rest.df >= LEAST_DF) {
     members.push(rest.best);
     improve(candidates, members);
-    remains = (rest = new Given(candidates, members)).remains();
+    remains = (rest = new ConditionalTest(candidates, members)).remains();
   }
   for (const member of members.toReversed()) {
     const others = members.filter((other) => other !== member);
-    const without = new Given(candidates, others);
+    const without = new ConditionalTest(candidates, others);
     if (!without.remains()) [members, rest, remains] = [others, without, false];
   }
   const affordable = Math.floor(MOST_VALUES_TRIED / (candidates.values.length * candidates.design.deficit.length));
@@ -83,13 +83,16 @@ export function searchOf(candidates: Candidates): Search {
  */
 function dependenceTest(candidates: Candidates, others: number[]): (candidate: number) => boolean {
   if (!candidates.firstAlone) return () => true;
-  const alone = new Given({ ...candidates, design: { ...candidates.design, deficit: candidates.firstAlone } }, others);
+  const alone = new ConditionalTest(
+    { ...candidates, design: { ...candidates.design, deficit: candidates.firstAlone } },
+    others,
+  );
   const largest = alone.nullDistribution();
   return (candidate) => largest.survives(alone.t[candidate]);
 }
 
 function memberOf(candidates: Candidates, others: number[], member: number, most: number): Member {
-  const [given, depends] = [new Given(candidates, others), dependenceTest(candidates, others)];
+  const [given, depends] = [new ConditionalTest(candidates, others), dependenceTest(candidates, others)];
   const { t } = given;
   const rivals = range(t.length)
     .filter((other) => other !== member && t[other] > 0 && depends(member) && depends(other))
@@ -119,7 +122,7 @@ export function doesAsWell(
   [k, r]: [number, number],
 ): boolean {
   const chosen = members.map(({ candidate }) => candidate).with(k, members[k].rivals[r].candidate);
-  return !new Given(candidates, chosen).remains();
+  return !new ConditionalTest(candidates, chosen).remains();
 }
 
 /** One member and those that would do as well. The figures are the first one's, given the other sets. */
@@ -129,7 +132,7 @@ export interface ExplanationSet {
   p: number;
   effect: number;
   /** Where regions and bundles compete. */
-  kind?: Sort | 'cannot tell';
+  kind?: CandidateKind | 'cannot tell';
   /** The weakest rival that was tried would do too, so the set may have more members than it lists. */
   open?: true;
   /** For each further member: its own figures, and the patients in whom only the first is damaged, or only it. */
@@ -142,7 +145,7 @@ export interface Explanation {
 }
 
 /** `passed` holds the outcome of each of `trialsOf`. */
-export function explanationOf({ names, sorts, values }: Candidates, search: Search, passed: boolean[]): Explanation {
+export function explanationOf({ names, kinds, values }: Candidates, search: Search, passed: boolean[]): Explanation {
   const kept = trialsOf(search).filter((_, i) => passed[i]);
   const only = (a: number, b: number): number =>
     values[a].filter((value, s) => value !== 0 && values[b][s] === 0).length;
@@ -154,7 +157,7 @@ export function explanationOf({ names, sorts, values }: Candidates, search: Sear
       t,
       p,
       effect,
-      kind: sorts && (all.every((own) => sorts[own] === sorts[candidate]) ? sorts[candidate] : 'cannot tell'),
+      kind: kinds && (all.every((own) => kinds[own] === kinds[candidate]) ? kinds[candidate] : 'cannot tell'),
       open: (untried && alike.at(-1) === rivals.at(-1)) || undefined,
       alternatives: alike.map((rival) => ({
         member: names[rival.candidate],

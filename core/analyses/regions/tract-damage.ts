@@ -6,8 +6,8 @@ import type { Files } from '../../files/files.ts';
 import { positionOf, voxelCount, type Grid } from '../../image/grid.ts';
 import { refuseLargeGrid, streamImage } from '../../image/read.ts';
 import { textureOf } from '../../image/texture.ts';
-import { onGrid } from '../../loads/atlas-loads.ts';
-import type { Measure } from '../../loads/measures.ts';
+import { onGrid } from '../../measures/atlas-damage.ts';
+import type { Measure } from '../../measures/measures.ts';
 import { significant } from '../../text.ts';
 
 /** A tract's volume in its image, before it is named. */
@@ -22,7 +22,7 @@ export interface Tract extends Omit<Measure, 'name'> {
 const CORE = 0.5;
 
 /** Each volume of an image is one tract, and a load is the lesioned share of its summed probability. */
-export async function tractLoads(files: Files, image: string, cohort: Cohort): Promise<Tract[]> {
+export async function tractDamage(files: Files, image: string, cohort: Cohort): Promise<Tract[]> {
   refuseLargeGrid('The lesions', cohort.grid);
   const tracts: Tract[] = [];
   await streamImage(files, image, ({ grid, slope, intercept }) => {

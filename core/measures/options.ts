@@ -2,14 +2,14 @@ import * as z from 'zod';
 import { Problems } from '../errors.ts';
 import { inferenceOptions } from '../inference/options.ts';
 import { fdrQ } from '../job/options.ts';
-import { fitsSlope, shufflingOf, slopelessError } from '../sample/exchangeability.ts';
+import { fitsVolume, noVolumeFitError, shufflingOf } from '../sample/exchangeability.ts';
 import type { CohortOptions, WithSettled } from '../sample/options.ts';
 import { cohortDefaults } from '../sample/plan.ts';
 
 const { tails, permutations, seed, alpha, savePermutations } = inferenceOptions.shape;
 
 /** How a table of measures is tested. */
-export const loadOptions = {
+export const measureOptions = {
   volumeControl: z
     .enum(['covariate', 'score', 'none'])
     .optional()
@@ -22,13 +22,16 @@ export const loadOptions = {
   savePermutations,
 };
 
-type Given = CohortOptions & z.output<z.ZodObject<typeof loadOptions>>;
+type GivenOptions = CohortOptions & z.output<z.ZodObject<typeof measureOptions>>;
 
-export type LoadOptions = WithSettled<Given> & Required<Pick<Given, 'volumeControl'>>;
+export type MeasureOptions = WithSettled<GivenOptions> & Required<Pick<GivenOptions, 'volumeControl'>>;
 
-export function withLoadDefaults<Options extends Given>(given: Options, problems: Problems): Options & LoadOptions {
+export function withMeasureDefaults<Options extends GivenOptions>(
+  given: Options,
+  problems: Problems,
+): Options & MeasureOptions {
   const volumeControl = given.volumeControl ?? 'covariate';
-  if (given.slopeShare && !fitsSlope(volumeControl)) problems.add(slopelessError());
-  const shuffling = shufflingOf(given, [], fitsSlope(volumeControl) ? 'always' : 'never');
+  if (given.slopeShare && !fitsVolume(volumeControl)) problems.add(noVolumeFitError());
+  const shuffling = shufflingOf(given, [], fitsVolume(volumeControl) ? 'always' : 'never');
   return { ...given, ...cohortDefaults(given), volumeControl, ...shuffling };
 }

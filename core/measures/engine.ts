@@ -11,11 +11,11 @@ import { reach } from '../stats/fwer.ts';
 export interface OverThreshold {
   threshold: number;
   /** From their places, and whether each is negative. */
-  measure(places: number[], negative: boolean[]): number;
+  measure(indices: number[], negative: boolean[]): number;
 }
 
 /** Each permutation's largest t, for the family-wise p; and how often each load reaches its own t, for its own p. */
-export function loadEngine(design: FeatureDesign, over?: OverThreshold): NullMaker {
+export function measureEngine(design: FeatureDesign, over?: OverThreshold): NullMaker {
   const source = featureSource(design);
   const count = source.counterOf(
     strengthsOf(featureEngine(design, source).observe().statistic, design.tails).map(reach),

@@ -6,10 +6,10 @@ import { NullDistribution } from '../stats/fwer.ts';
 import { writeTsv } from '../table/write.ts';
 import { capitalised, count, fixed, plural, significant } from '../text.ts';
 import { damagedIn, type Measure } from './measures.ts';
-import type { LoadTests } from './tests.ts';
+import type { MeasureTests } from './tests.ts';
 
 /** One load's result. One that was not tested has nulls. */
-export interface LoadRow {
+export interface MeasureRow {
   region: string;
   /** In whom it is damaged at all. */
   subjects: number;
@@ -25,9 +25,9 @@ export interface LoadRow {
   pParametric: number | null;
 }
 
-export type TestedRow = { [Key in keyof LoadRow]: NonNullable<LoadRow[Key]> };
+export type TestedRow = { [Key in keyof MeasureRow]: NonNullable<MeasureRow[Key]> };
 
-export const untestedRow = (measure: Measure): LoadRow => ({
+export const untestedRow = (measure: Measure): MeasureRow => ({
   region: measure.name,
   subjects: damagedIn(measure),
   t: null,
@@ -39,13 +39,13 @@ export const untestedRow = (measure: Measure): LoadRow => ({
   pParametric: null,
 });
 
-/** Without `reached`, the counts of `loadEngine`, p and q are parametric. */
+/** Without `reached`, the counts of `measureEngine`, p and q are parametric. */
 export function rowsOf(
-  { measures, tested, t, effects, df }: LoadTests,
+  { measures, tested, t, effects, df }: MeasureTests,
   largest: NullDistribution,
   tails: number,
   reached?: Uint32Array,
-): LoadRow[] {
+): MeasureRow[] {
   const parametric = Array.from(t.map(logPOf(df, tails)), Math.exp);
   const p = reached ? Array.from(reached, (times) => (1 + times) / (1 + largest.values.length)) : parametric;
   const [q, critical] = [adjustedP(p), criticalValue(0.05, df, 2)];
@@ -67,25 +67,25 @@ export function rowsOf(
 }
 
 /** The strongest first. */
-export const testedAmong = (rows: LoadRow[]): TestedRow[] =>
+export const testedAmong = (rows: MeasureRow[]): TestedRow[] =>
   rows.filter((row): row is TestedRow => row.t !== null).sort((a, b) => a.pParametric - b.pParametric);
 
 const short = (value: number | null): number | null => value && rounded(value, 9);
 
-export const rowsTsv = (noun: string, rows: LoadRow[]): Uint8Array =>
+export const rowsTsv = (noun: string, rows: MeasureRow[]): Uint8Array =>
   writeTsv(
     [noun, 'subjects', 't', 'p', 'p_fwer', 'q', 'p_parametric'],
     rows.map((row) => [row.region, row.subjects, ...[row.t, row.p, row.pFwer, row.q, row.pParametric].map(short)]),
   );
 
 /** Each subject's value of each measure. */
-export const measuresTsv = ({ sample, measures }: Pick<LoadTests, 'sample' | 'measures'>): Uint8Array =>
+export const measuresTsv = ({ sample, measures }: Pick<MeasureTests, 'sample' | 'measures'>): Uint8Array =>
   writeTsv(
     ['id', ...measures.map(({ name }) => name)],
     sample.subjects.map(({ id }, s) => [id, ...measures.map(({ values }) => short(values[s]))]),
   );
 
-export const loadTable = (heading: string, rows: TestedRow[], permutations: number): string[][] => [
+export const measureTable = (heading: string, rows: TestedRow[], permutations: number): string[][] => [
   [heading, 'Damaged', 't', 'p', 'Family-wise p', 'q'],
   ...rows.map((row) => [
     row.region,
@@ -102,7 +102,7 @@ const ROWS_PRINTED = 10;
 /** The short table of a summary, and the sentence on how many survive. */
 export function overviewOf(
   noun: string,
-  rows: LoadRow[],
+  rows: MeasureRow[],
   least: number,
   threshold: number,
   { alpha, permutations }: { alpha: number; permutations: number },
@@ -111,7 +111,7 @@ export function overviewOf(
   const kept = tested.filter(({ pFwer }) => pFwer <= alpha).length;
   const untested = rows.length - tested.length;
   return {
-    table: loadTable(
+    table: measureTable(
       capitalised(noun),
       tested.slice(0, Math.max(ROWS_PRINTED, Math.min(kept, 5 * ROWS_PRINTED))),
       permutations,

@@ -1,4 +1,4 @@
-import { nonZeroPlaces } from '../arrays.ts';
+import { nonZeroIndices } from '../arrays.ts';
 import { fillRuns, type Runs } from '../cohort/runs.ts';
 import { INTENT } from '../image/header.ts';
 import type { Region } from '../image/write.ts';
@@ -55,7 +55,7 @@ export const setMap = (values: Float32Array): ThresholdedMap => ({
   meaning: { intent: INTENT.label },
   threshold: null,
   values,
-  voxels: nonZeroPlaces(values).length,
+  voxels: nonZeroIndices(values).length,
 });
 
 export const setFigure = (
