@@ -2,9 +2,10 @@ import { commonest, countBelow, range } from '../arrays.ts';
 import { fileError, InputError, optionError, Problems } from '../errors.ts';
 import { alignmentOf, enlarged, latticeAlignment, mirrored, type Alignment } from '../image/align.ts';
 import { describeGrid, voxelCount, type Grid } from '../image/grid.ts';
-import { whyNotStandard } from '../image/space.ts';
+import { sidesAreKnown, whyNotStandard } from '../image/space.ts';
 import { LIMITS } from '../limits.ts';
 import { listSome, percent } from '../text.ts';
+import { shareOnLeft } from './hemispheres.ts';
 import type { LesionImage } from './lesion.ts';
 import type { Subject } from './match.ts';
 import { outsideBrainWarnings, shareOutsideBrain } from './outside-brain.ts';
@@ -24,6 +25,8 @@ export interface Cohort {
   mirrored?: string[];
   /** The share of each lesion that lies outside the brain; undefined where the grid is not in a standard space. */
   outsideBrain?: (number | undefined)[];
+  /** The share of each lesion in the left hemisphere, before any mirroring; undefined where the sides are not known. */
+  leftShares?: number[];
   warnings: string[];
 }
 
@@ -62,11 +65,12 @@ export function assembleCohort(
 
   const ids = subjects.map((subject) => subject.id);
   const outsideBrain = own.map(({ runs, grid }) => (whyNotStandard(usual) ? undefined : shareOutsideBrain(runs, grid)));
+  const leftShares = sidesAreKnown(usual) ? own.map(({ runs, grid }) => shareOnLeft(runs, grid)) : undefined;
   const flipped = side ? flipOnto(side, own, usual, ids, warn) : undefined;
   const { grid, lesions } = onOneGrid(own, usual);
   const searched = mask && moved(mask, grid);
   warnings.push(...outsideBrainWarnings(ids, outsideBrain), ...lesionWarnings(ids, lesions, grid));
-  return { grid, lesions, searched, mirrored: flipped, outsideBrain, warnings };
+  return { grid, lesions, searched, mirrored: flipped, outsideBrain, leftShares, warnings };
 }
 
 function checked({ name, grid, lesions }: LesionImage, volume: number | undefined, usual: Grid): Placed {

@@ -84,8 +84,8 @@ export function forEachRow(runs: Runs, grid: Grid, visit: (first: Vector, length
   }
 }
 
-/** The share of a lesion that lies left of the midline. A voxel on the midline counts half. */
-export function leftShare(runs: Runs, grid: Grid): number {
+/** The share of a lesion that lies left of the midline. A voxel on the midline counts as `midline` of one. */
+export function leftShare(runs: Runs, grid: Grid, midline = 0.5): number {
   const [step, perRow, perSlice, origin] = grid.affine[0];
   const [nx, ny] = grid.shape;
   const tilted = perRow !== 0 || perSlice !== 0;
@@ -100,7 +100,7 @@ export function leftShare(runs: Runs, grid: Grid): number {
       if (Math.max(first, last) < -1e-3) left += length;
       else if (Math.min(first, last) <= 1e-3)
         for (let i = 0; i < length; i++)
-          left += Math.abs(first + i * step) <= 1e-3 ? 0.5 : Number(first + i * step < 0);
+          left += Math.abs(first + i * step) <= 1e-3 ? midline : Number(first + i * step < 0);
     }
   }
   return left / volumeOf(runs);
