@@ -53,7 +53,7 @@ const objectOf = (scoreIndex: number): string => `prepare/${taskName(singleTask(
 export const loadCosts = async (job: JobView<DisconnectionOptions>): Promise<Costs[]> =>
   Promise.all((await loadPlan(job)).samples.map((_, scoreIndex) => job.load<Costs>(objectOf(scoreIndex))));
 export const loadUnpermuted = (job: Job<unknown>, scoreIndex: number): Promise<Unpermuted> =>
-  job.load(`${objectOf(scoreIndex)}.surveyed`);
+  job.load(`${objectOf(scoreIndex)}.unpermuted`);
 export const loadDesigns = (job: Job<unknown>, scoreIndex: number): Promise<Designs> =>
   job.load(`${objectOf(scoreIndex)}.designs`);
 export const loadTraining = (job: Job<unknown>, scoreIndex: number): Promise<BundleTraining> =>

@@ -74,7 +74,7 @@ export function featuresOf({ lesions }: Pick<Cohort, 'lesions'>, gaussians: Gaus
 const objectOf = (scoreIndex: number): string => `prepare/${taskName(singleTask(scoreIndex))}`;
 
 export const loadUnpermuted = (job: Job<FociOptions>, scoreIndex: number): Promise<Unpermuted> =>
-  job.load(`${objectOf(scoreIndex)}.surveyed`);
+  job.load(`${objectOf(scoreIndex)}.unpermuted`);
 
 export const loadCosts = async (job: JobView<FociOptions>): Promise<Costs[]> =>
   Promise.all((await loadPlan(job)).samples.map((_, scoreIndex) => job.load<Costs>(objectOf(scoreIndex))));
@@ -89,7 +89,7 @@ export const loadWhole = (job: Job<FociOptions>, scoreIndex: number): Promise<Wh
   job.load(`${objectOf(scoreIndex)}.whole`);
 
 export const loadOverallTest = (job: Job<FociOptions>, scoreIndex: number): Promise<FeatureDesign> =>
-  job.load(`${objectOf(scoreIndex)}.gate`);
+  job.load(`${objectOf(scoreIndex)}.overall`);
 
 export const loadDesigns = (job: Job<FociOptions>, scoreIndex: number): Promise<[FeatureDesign, Design]> =>
   Promise.all([loadOverallTest(job, scoreIndex), job.load<Design>(`${objectOf(scoreIndex)}.design`)]);

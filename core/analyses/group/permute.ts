@@ -62,7 +62,7 @@ export const layoutStage: Stage<GroupOptions> = {
     const { options, grid, candidates } = plan;
     const model = groupModelOf(plan, await loadBatches(job, extent));
     const slabs = await mapConcurrently(extent.slabs, 16, (slab) =>
-      Promise.all([job.load<SlabCount>(slabObject(slab)), job.load<Uint32Array>(slabObject(slab, 'places'))]),
+      Promise.all([job.load<SlabCount>(slabObject(slab)), job.load<Uint32Array>(slabObject(slab, 'indices'))]),
     );
     const [voxels, dropped] = [sum(slabs.map(([own]) => own.voxels)), sum(slabs.map(([own]) => own.dropped))];
     if (voxels === 0 && dropped === 0 && model.least < extent.images)
