@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { LesionSummary } from '../../core/analyses/lesion/summary.ts';
-import type { Comparison } from '../../core/analyses/subsample/compare.ts';
+import type { Comparison } from '../../core/analyses/subsample/summary.ts';
 import { groupBy, sum } from '../../core/arrays.ts';
 import { count, fixed, significant } from '../../core/text.ts';
 import { MOSS_FLAGS, printTable, voxelburst } from '../harness.ts';

@@ -4,6 +4,7 @@ import { baseName, howToConvert, isForeignImage, withoutImageEnding } from '../f
 import { isIdName, nameKey } from '../table/cells.ts';
 import { isNumericColumn } from '../table/numbers.ts';
 import { findColumn, type Table } from '../table/table.ts';
+import type { Exclusion } from '../schemas.ts';
 import { listSome, naturalOrder, plainOrder, plural, quote } from '../text.ts';
 import { detectIdColumn, noMatch, peopleOf, tryColumn, type Attempt } from './id-column.ts';
 import { choosingPatterns } from './lesion-pattern.ts';
@@ -19,10 +20,7 @@ export interface Subject {
   volume?: number;
 }
 
-export interface Exclusion {
-  id: string;
-  reason: string;
-}
+export type { Exclusion };
 
 export interface Pairing {
   /** In the order of the table. */

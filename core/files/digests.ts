@@ -1,10 +1,8 @@
+import type { Digest } from '../schemas.ts';
 import type { Files } from './files.ts';
 import { startSha256 } from './platform.ts';
 
-export interface Digest {
-  name: string;
-  sha256: string;
-}
+export type { Digest };
 
 export function sha256(content: Uint8Array | string): string {
   const hash = startSha256();

@@ -1,30 +1,44 @@
-import type { Threshold } from '../job/summary.ts';
+import * as z from 'zod';
+import { thresholdResult } from '../job/summary.ts';
+import { addedLater, numberOrNull, openInterval, unbounded } from '../schemas.ts';
 import { count, significant } from '../text.ts';
 
-type Interval = [number | null, number | null];
+const tfceFwer = z.object({
+  v: z.int(),
+  threshold: unbounded,
+  thresholdInterval: openInterval,
+  voxels: z.int(),
+  effectiveQ: numberOrNull,
+});
+export type TfceFwer = z.infer<typeof tfceFwer>;
 
-export interface TfceFwer {
-  v: number;
-  threshold: number;
-  thresholdInterval: Interval;
-  voxels: number;
-  effectiveQ: number | null;
-}
+const fwer = tfceFwer.extend({
+  fdrThreshold: numberOrNull.describe('The Benjamini–Hochberg threshold at the effective q'),
+});
+export type Fwer = z.infer<typeof fwer>;
 
-export interface Fwer extends TfceFwer {
-  /** The Benjamini–Hochberg threshold at the effective q. */
-  fdrThreshold: number | null;
-}
+/** It has a threshold either for the size of a cluster or for its mass. */
+const clusterCorrection = z.object({
+  p: z.number(),
+  sizeThreshold: unbounded.optional(),
+  sizeThresholdInterval: openInterval.optional(),
+  massThreshold: z.number().optional(),
+  massThresholdInterval: openInterval.optional(),
+  voxels: z.int(),
+});
+export type ClusterCorrection = z.infer<typeof clusterCorrection>;
 
-/** It has the threshold of its size, or of its mass. */
-export interface ClusterCorrection {
-  p: number;
-  sizeThreshold?: number;
-  sizeThresholdInterval?: Interval;
-  massThreshold?: number;
-  massThresholdInterval?: Interval;
-  voxels: number;
-}
+const rate = addedLater(z.number()).describe('The share of the permutations in which this correction finds something');
+
+/** What the corrections add to a summary. */
+export const correctionFields = z.object({
+  fwer: z.array(fwer),
+  fdr: z.object({ bh: thresholdResult.extend({ familywiseRateAtLeast: rate }), by: thresholdResult }),
+  bonferroni: thresholdResult.extend({ familywiseRate: rate }),
+  clusters: z.array(clusterCorrection),
+  tfce: z.array(tfceFwer),
+});
+export type CorrectionFields = z.infer<typeof correctionFields>;
 
 export const clusterThreshold = ({ sizeThreshold, massThreshold }: ClusterCorrection): number =>
   sizeThreshold ?? massThreshold ?? 0;
@@ -33,13 +47,3 @@ export const describeClusterThreshold = (entry: ClusterCorrection): string =>
   entry.massThreshold === undefined
     ? `${count(clusterThreshold(entry))} voxels`
     : `a mass of ${significant(entry.massThreshold, 4)}`;
-
-/** What the corrections add to a summary. */
-export interface CorrectionFields {
-  fwer: Fwer[];
-  /** The rates are the shares of the permutations in which the correction finds something. */
-  fdr: { bh: Threshold & { familywiseRateAtLeast: number }; by: Threshold };
-  bonferroni: Threshold & { familywiseRate: number };
-  clusters: ClusterCorrection[];
-  tfce: TfceFwer[];
-}

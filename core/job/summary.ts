@@ -1,30 +1,33 @@
-import type { Digest } from '../files/digests.ts';
-import type { MapSummary } from '../report/map-summary.ts';
+import * as z from 'zod';
+import { mapSummary } from '../report/map-summary.ts';
+import { digest, numberOrNull, texts } from '../schemas.ts';
 
 export const SUMMARY_FILE = 'summary.json';
 export const SUMMARY_FORMAT = 1;
 
-export interface Threshold {
-  threshold: number | null;
-  voxels: number;
-}
+export const thresholdResult = z.object({ threshold: numberOrNull, voxels: z.int() });
+export type Threshold = z.infer<typeof thresholdResult>;
 
 /** What every kind's summary.json holds. */
-export interface Summary {
-  format: typeof SUMMARY_FORMAT;
-  kind: string;
-  version: string;
-  options: Record<string, unknown>;
-  inputs: Digest[];
-  /** Where a kind has words of its own for what it found. */
-  answer?: string;
-  /** The short table of results, with its header first. */
-  table: string[][];
-  /** Sentences that go with the table. */
-  notes?: string[];
-  maps: MapSummary[];
-  /** With several scores: the subfolder that holds each one's results. */
-  parts?: { score: string; folder: string }[];
-  warnings: string[];
-  files: Digest[];
-}
+export const commonFields = z.object({
+  format: z.int(),
+  kind: z.string(),
+  version: z.string(),
+  options: z.record(z.string(), z.unknown()),
+  inputs: z.array(digest),
+  answer: z.string().optional().describe('What was found, where a kind has its own words for that'),
+  table: z.array(texts).describe('The short table of results, with its header first'),
+  notes: texts.optional().describe('Sentences that go with the table'),
+  maps: z.array(mapSummary),
+  parts: z
+    .array(z.object({ score: z.string(), folder: z.string() }))
+    .optional()
+    .describe("With several scores: the subfolder that holds each one's results"),
+  warnings: texts,
+  files: z.array(digest),
+});
+export type Summary = z.infer<typeof commonFields>;
+
+/** The summary of a kind that has these further fields and these options. */
+export type SummaryWith<Fields extends z.ZodObject, Options> = Omit<Summary, 'options'> &
+  z.infer<Fields> & { options: Options };

@@ -10,12 +10,12 @@ import { pCell } from '../report/p-values.ts';
 import type { Sentences } from '../report/page.ts';
 import type { Colouring } from '../report/paint.ts';
 import { termsInWords } from '../sample/design.ts';
-import type { SampleFields } from '../sample/scores.ts';
+import type { SampleFields } from '../sample/summary.ts';
 import { writeTsv } from '../table/write.ts';
 import { count, fixed, listSome, plural, significant } from '../text.ts';
 import type { Explained } from './explanation-stages.ts';
-import type { Explanation, ExplanationSet } from './explanation.ts';
 import { ROW_WIDTH, rowFrame } from './forest-plot.ts';
+import type { Explanation, ExplanationSet } from './summary.ts';
 
 const ROWS_DRAWN = 30;
 

@@ -5,7 +5,8 @@ import { lesionTermsIn, type TermName } from '../sample/design.ts';
 import { tasksByScore } from '../sample/plan.ts';
 import { reach } from '../stats/fwer.ts';
 import type { Candidates } from './conditional.ts';
-import { doesAsWell, explanationOf, searchOf, trialsOf, type Explanation, type Search } from './explanation.ts';
+import { doesAsWell, explanationOf, searchOf, trialsOf, type Search } from './explanation.ts';
+import type { Explanation } from './summary.ts';
 
 /** What the orchestrator needs, to divide the trials. */
 interface Trials {

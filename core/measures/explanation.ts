@@ -2,7 +2,8 @@
 // as in genetics. docs/methods.md defines it.
 import { range } from '../arrays.ts';
 import { reach } from '../stats/fwer.ts';
-import { ConditionalTest, type CandidateKind, type Candidates } from './conditional.ts';
+import { ConditionalTest, type Candidates } from './conditional.ts';
+import type { Explanation, ExplanationSet } from './summary.ts';
 
 const MOST_MEMBERS = 4;
 /** A further member needs this many degrees of freedom to be tested on. */
@@ -123,25 +124,6 @@ export function doesAsWell(
 ): boolean {
   const chosen = members.map(({ candidate }) => candidate).with(k, members[k].rivals[r].candidate);
   return !new ConditionalTest(candidates, chosen).remains();
-}
-
-/** One member and those that would do as well. The figures are the first one's, given the other sets. */
-export interface ExplanationSet {
-  members: string[];
-  t: number;
-  p: number;
-  effect: number;
-  /** Where regions and bundles compete. */
-  kind?: CandidateKind | 'cannot tell';
-  /** The weakest rival that was tried would do too, so the set may have more members than it lists. */
-  open?: true;
-  /** For each further member: its own figures, and the patients in whom only the first is damaged, or only it. */
-  alternatives: { member: string; t: number; effect: number; onlyFirst: number; onlyThis: number }[];
-}
-
-export interface Explanation {
-  sets: ExplanationSet[];
-  complete: boolean;
 }
 
 /** `passed` holds the outcome of each of `trialsOf`. */

@@ -6,24 +6,8 @@ import { NullDistribution } from '../stats/fwer.ts';
 import { writeTsv } from '../table/write.ts';
 import { capitalised, count, fixed, plural, significant } from '../text.ts';
 import { damagedIn, type Measure } from './measures.ts';
+import type { MeasureRow } from './summary.ts';
 import type { MeasureTests } from './tests.ts';
-
-/** One load's result. One that was not tested has nulls. */
-export interface MeasureRow {
-  region: string;
-  /** In whom it is damaged at all. */
-  subjects: number;
-  t: number | null;
-  /** From its own permutations, as q is. */
-  p: number | null;
-  pFwer: number | null;
-  q: number | null;
-  /** The deficit that goes with losing all of it, or with one unit of a ready-made measure; and its uncorrected 95% interval. */
-  effect: number | null;
-  interval: [number, number] | null;
-  /** From the t distribution. It is too small where the spread of the score grows with lesion volume. */
-  pParametric: number | null;
-}
 
 export type TestedRow = { [Key in keyof MeasureRow]: NonNullable<MeasureRow[Key]> };
 

@@ -6,11 +6,12 @@ import type { Cite, Sentences } from '../report/page.ts';
 import { describeCoding } from '../sample/coding.ts';
 import { TERMS_OF, termsInWords } from '../sample/design.ts';
 import { exchangeabilitySentences } from '../sample/exchangeability.ts';
-import type { SampleFields } from '../sample/scores.ts';
+import type { SampleFields } from '../sample/summary.ts';
 import { capitalised, count, listSome, plural } from '../text.ts';
 import { forestPlot } from './forest-plot.ts';
 import type { MeasureOptions } from './options.ts';
-import { measureTable, testedAmong, type MeasureRow, type TestedRow } from './rows.ts';
+import { measureTable, testedAmong, type TestedRow } from './rows.ts';
+import type { MeasureRow } from './summary.ts';
 
 const ROWS_DRAWN = 30;
 const ROWS_LISTED = 200;

@@ -1,9 +1,8 @@
+import * as z from 'zod';
 import { capitalised, listAll } from '../text.ts';
 
-export interface ScoreDirection {
-  score: string;
-  deficit: 'low' | 'high';
-}
+export const scoreDirection = z.object({ score: z.string(), deficit: z.enum(['low', 'high']) });
+export type ScoreDirection = z.infer<typeof scoreDirection>;
 
 const endsOf = (directions: ScoreDirection[]): string =>
   listAll(directions.map(({ score, deficit }) => `${deficit === 'low' ? 'lower' : 'higher'} ${score}`));

@@ -1,42 +1,43 @@
-import type { Vector } from '../image/grid.ts';
+import * as z from 'zod';
+import { interval, numberOrNull, position, unbounded } from '../schemas.ts';
 import { count, significant } from '../text.ts';
 import { pCell } from './p-values.ts';
 
-export interface ClusterRow {
-  voxels: number;
-  millilitres: number;
-  /** The statistic at the peak, and where that is, in mm. In a `centred` map, it is the centre of the voxels with that value. */
-  peak: number;
-  position: Vector;
-  /** Corrected for the search, under cluster-size correction. */
-  p?: number;
-  /** Atlas regions, with the share of the cluster that lies in each. */
-  regions?: { name: string; share: number }[];
-}
+const clusterRow = z.object({
+  voxels: z.int(),
+  millilitres: z.number(),
+  peak: unbounded.describe('The statistic at the peak'),
+  position: position.describe('Of the peak, or in a centred map of the centre, in mm'),
+  p: z.number().optional().describe('Corrected for the search, under cluster correction'),
+  regions: z
+    .array(z.object({ name: z.string(), share: z.number() }))
+    .optional()
+    .describe('Atlas regions, with the share of the cluster that lies in each'),
+});
+export type ClusterRow = z.infer<typeof clusterRow>;
 
-/** A thresholded map, for any program that shows results. Its file is `<name>.nii.gz`. */
-export interface MapSummary {
-  name: string;
-  label: string;
-  /** What the map holds, such as "t". */
-  symbol: string;
-  threshold: number | null;
-  voxels: number;
-  effectiveQ?: number | null;
-  /** Why the survivors cannot be taken at face value, in a few words. */
-  caution?: string;
-  /** The least and greatest absolute value that survives. */
-  range: [number, number] | null;
-  /** Whether negative values survive too. */
-  signed: boolean;
-  /** Set where the map has one value throughout each region or bundle. A cluster's position is then a centre, and not a peak. */
-  centred?: boolean;
-  /** How many permutations the clusters' p-values come from. */
-  permutations?: number;
-  clusterCount: number;
-  /** The largest; clusters.tsv has them all. */
-  clusters: ClusterRow[];
-}
+/** A thresholded map, for any program that shows results. */
+export const mapSummary = z
+  .object({
+    name: z.string().describe('Its file is <name>.nii.gz'),
+    label: z.string(),
+    symbol: z.string().describe('What the map holds, such as "t"'),
+    threshold: numberOrNull,
+    voxels: z.int(),
+    effectiveQ: numberOrNull.optional(),
+    caution: z.string().optional().describe('Why the surviving voxels cannot be taken at face value'),
+    range: interval.nullable().describe('The least and greatest absolute value that survives'),
+    signed: z.boolean().describe('Whether negative values survive too'),
+    centred: z
+      .boolean()
+      .optional()
+      .describe("The map has one value in each region or bundle, so a cluster's position is a centre and not a peak"),
+    permutations: z.int().optional().describe("How many permutations the clusters' p-values come from"),
+    clusterCount: z.int(),
+    clusters: z.array(clusterRow).describe('The largest; clusters.tsv has them all'),
+  })
+  .meta({ id: 'MapSummary' });
+export type MapSummary = z.infer<typeof mapSummary>;
 
 /** A cluster's atlas regions in words, the largest share first. */
 export function describeRegions({ regions = [] }: ClusterRow, most = Infinity): string {

@@ -1,12 +1,7 @@
 import { extent, groupBy } from '../arrays.ts';
 import { count, listSome, significant } from '../text.ts';
+import type { Coding } from './summary.ts';
 import type { Variable } from './variables.ts';
-
-/** How a covariate enters the model. The first level is the one that the others are compared with. */
-export type Coding = { name: string } & (
-  | { coding: 'numeric'; range: [number, number]; unit?: string }
-  | { coding: 'categorical'; levels: { name: string; subjects: number }[] }
-);
 
 export const codingOf = ({ name, values, levels, unit }: Variable): Coding =>
   levels

@@ -6,6 +6,7 @@ import { plainOrder } from '../text.ts';
 import { correlationT, directionEvidence, directionsOf, isDoubtful, supportOf } from './direction.ts';
 import type { FamilyOptions } from './options.ts';
 import type { Sample } from './sample.ts';
+import type { Compared } from './summary.ts';
 import { deficitsOf, type ScoreVariable } from './variables.ts';
 
 /** Two deficits whose correlation has a t below this seem to run opposite ways, unless each shows its own direction. */
@@ -32,17 +33,6 @@ function reasonToWithhold(scores: ScoreVariable[], volumes: number[], alone: Arr
       ? `${a.name} and ${b.name} seem to run opposite ways. ${directionSentence(directionsOf([a, b]))} But damage goes with ${doubted[0].deficit === 'low' ? 'higher' : 'lower'} ${doubted[0].name}.`
       : `the directions of both ${a.name} and ${b.name} seem to be wrong. Damage goes with better scores on each.`;
   return `No comparison is claimed, because ${finding} Give each score its own direction, in the order of the scores, such as --deficit low,high.`;
-}
-
-/** What one direction of a comparison found. */
-export interface Compared {
-  /** The score that matters more, and the one that matters less. */
-  scores: [string, string];
-  /** Whether the difference survived anywhere, and whether the first score alone passes the same threshold at such a place. */
-  differs: boolean;
-  depends: boolean;
-  /** Why nothing is claimed, where the direction of a score is in doubt. */
-  withheld?: string;
 }
 
 export const comparisonSentence = ({ scores: [first, second] }: Compared): string =>

@@ -1,5 +1,4 @@
 import { range } from '../arrays.ts';
-import type { Exclusion } from '../cohort/match.ts';
 import type { Analysis, Job, JobView } from '../job/analysis.ts';
 import { readDisplay, type Display } from '../job/display.ts';
 import type { DisplayOptions } from '../job/options.ts';
@@ -7,14 +6,15 @@ import { aloneNote, jointNote, type Whole } from '../job/parts.ts';
 import type { Results } from '../job/results.ts';
 import { mergeInShares, type Outputs } from '../job/shares.ts';
 import type { Summary } from '../job/summary.ts';
-import { directionSentence, type ScoreDirection } from '../report/direction-words.ts';
+import { directionSentence } from '../report/direction-words.ts';
 import type { Content } from '../report/html.ts';
-import { codingOf, type Coding } from './coding.ts';
-import { comparisonSentence, dissociationOf, type Compared } from './comparison.ts';
+import { codingOf } from './coding.ts';
+import { comparisonSentence, dissociationOf } from './comparison.ts';
 import { deficitOption, directionsOf } from './direction.ts';
 import type { CohortOptions, FamilyOptions, Settled, WithSettled } from './options.ts';
 import { loadPlan, optionsOf, type Plan } from './plan.ts';
 import type { Sample } from './sample.ts';
+import type { SampleFields } from './summary.ts';
 
 type Studied = WithSettled<CohortOptions> & FamilyOptions & DisplayOptions;
 
@@ -140,23 +140,6 @@ export interface Score<Options> {
   /** How it was corrected for the other scores, if there are any. */
   family: string[];
   display: Display;
-}
-
-/** What a summary says of who was analysed. */
-export interface SampleFields {
-  subjects: { used: string[]; excluded: Exclusion[]; mirrored?: string[] };
-  /** Which end of the score was taken as the deficit; in a comparison, of each score. */
-  directions: ScoreDirection[];
-  /** The unit that the score was read in, where its cells name one. */
-  unit?: string;
-  covariates: Coding[];
-  /** How many strata the subjects were shuffled in; null without strata. */
-  strata: number | null;
-  compared?: Compared;
-  /** The long names of the atlas's regions, by their short ones. */
-  longNames?: Record<string, string>;
-  /** Where most of the lesioned tissue was not tested: a `minLesions` that would test more. */
-  lowerMinLesions?: number;
 }
 
 export const sampleFields = (

@@ -8,7 +8,7 @@ import { codingTable } from './coding.ts';
 import { comparisonSentence } from './comparison.ts';
 import type { CohortOptions } from './options.ts';
 import type { Sample } from './sample.ts';
-import type { SampleFields } from './scores.ts';
+import type { SampleFields } from './summary.ts';
 import { conditionsOf } from './visits.ts';
 
 const MOST_LISTED = 8;

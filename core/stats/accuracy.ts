@@ -1,21 +1,9 @@
 import { dot, range, sum } from '../arrays.ts';
 import { Random, STREAM } from '../random.ts';
 import { centred, isConstant } from './regression.ts';
+import type { Accuracy } from './summary.ts';
 
 type Interval = [number, number];
-
-/** How well scores were predicted, with 95% intervals from resampling the patients. */
-export interface Accuracy {
-  r: number;
-  /** One less the squared error over the scores' variance: below 0 is worse than their mean. */
-  r2: number;
-  baselineR2: number;
-  rInterval: Interval;
-  r2Interval: Interval;
-  baselineR2Interval: Interval;
-  /** Of r2 − baselineR2. */
-  gainInterval: Interval;
-}
 
 const RESAMPLES = 2000;
 export const FOLDS = 10;

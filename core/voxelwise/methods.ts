@@ -3,7 +3,7 @@ import { directionClause } from '../report/direction-words.ts';
 import type { Cite, Sentences } from '../report/page.ts';
 import { describeCoding } from '../sample/coding.ts';
 import { TERMS_OF, termsInWords } from '../sample/design.ts';
-import type { SampleFields } from '../sample/scores.ts';
+import type { SampleFields } from '../sample/summary.ts';
 import type { ResolvedOptions } from './options.ts';
 
 /** How each voxel was tested. */

@@ -2,7 +2,8 @@
 import { nonZeroIndices, range } from '../../arrays.ts';
 import { strengthsOf } from '../../inference/corrections.ts';
 import { rounded } from '../../inference/maps.ts';
-import { rowsOf, type MeasureRow } from '../../measures/rows.ts';
+import { rowsOf } from '../../measures/rows.ts';
+import type { MeasureRow } from '../../measures/summary.ts';
 import type { MeasureTests } from '../../measures/tests.ts';
 import { COLUMN } from '../../permute/engine.ts';
 import type { NullDistribution } from '../../stats/fwer.ts';
@@ -11,31 +12,13 @@ import { count, fixed, listAll, plural } from '../../text.ts';
 import { PAIR_SETS, PAIRS, pairThreshold, type StreamlineTests } from './levels.ts';
 import { connectedSets, type Network } from './network.ts';
 import type { DisconnectionOptions, ResolvedDisconnectionOptions } from './options.ts';
-
-export interface StreamlineFwer {
-  v: number;
-  threshold: number;
-  thresholdInterval: [number | null, number | null];
-  /** How many survive. */
-  streamlines: number;
-}
+import type { PairFindings, StreamlineFwer } from './summary.ts';
 
 export interface PairRow extends MeasureRow {
   ends: [string, string];
   streamlines: number;
   /** The number of its connected set, where its t is over the threshold for those. */
   set: number | null;
-}
-
-export interface PairFindings {
-  /** How many pairs any streamline joins, how many have enough streamlines, and how many of those were tested. */
-  joined: number;
-  measured: number;
-  tested: number;
-  threshold: number | null;
-  surviving: number;
-  /** The largest first. */
-  sets: { pairs: number; p: number }[];
 }
 
 type NullOf = (column: string) => NullDistribution;

@@ -28,21 +28,14 @@ import { NullDistribution } from '../../stats/fwer.ts';
 import { count, fixed, listSome } from '../../text.ts';
 import { disconnectionAnswer } from './answer.ts';
 import { loadCuts, tractogramsOf, type Cuts } from './cut.ts';
-import {
-  pairFindings,
-  pairNotes,
-  pairsTsv,
-  streamlineFindings,
-  streamlineNote,
-  type StreamlineFwer,
-} from './findings.ts';
+import { pairFindings, pairNotes, pairsTsv, streamlineFindings, streamlineNote } from './findings.ts';
 import { BUNDLES } from './levels.ts';
 import type { DisconnectionOptions, ResolvedDisconnectionOptions } from './options.ts';
 import { addPatientMaps } from './patient-maps.ts';
 import { loadPredicted, modelFile, whyNoModel } from './prediction.ts';
 import { disconnectionNulls, loadUnpermuted } from './prepare.ts';
 import { disconnectionReport } from './report.ts';
-import type { DisconnectionSummary, Findings } from './summary.ts';
+import type { DisconnectionSummary, Findings, StreamlineFwer } from './summary.ts';
 import { markAlong, traceFindings, type Traced } from './tracing.ts';
 
 type Scored = Score<ResolvedDisconnectionOptions>;

@@ -1,27 +1,25 @@
-import type { Exclusion } from '../../cohort/match.ts';
-import type { CorrectionFields } from '../../inference/summary.ts';
-import type { Summary } from '../../job/summary.ts';
-import type { Coding } from '../../sample/coding.ts';
+import * as z from 'zod';
+import { correctionFields } from '../../inference/summary.ts';
+import type { SummaryWith } from '../../job/summary.ts';
+import { covariateCoding, subjectLists } from '../../sample/summary.ts';
 import type { GroupOptions } from './options.ts';
 
-export interface GroupSummary extends Summary, CorrectionFields {
-  options: GroupOptions;
-  subjects: { used: string[]; excluded: Exclusion[] };
-  /** How the table's columns were read. */
-  effect?: Coding;
-  covariates: Coding[];
-  /** In words. */
-  tested: string;
-  positive: string;
-  statistic: string;
-  voxels: number;
-  /** Whether the images were taken as maps of damage. */
-  sparse: boolean;
-  /** How many strata of volume the subjects were permuted in. */
-  strata: number | null;
-  df: number;
-  /** For an F. */
-  numeratorDf?: number;
-  /** `count` is the rows of the null. Where they are exhaustive, the first is the unshuffled data. */
-  shuffles: { method: 'permute' | 'flip'; count: number; exhaustive: boolean };
-}
+export const groupFields = correctionFields.extend({
+  subjects: subjectLists.omit({ mirrored: true }),
+  effect: covariateCoding.optional(),
+  covariates: z.array(covariateCoding),
+  tested: z.string().describe('What was tested, in words'),
+  positive: z.string().describe('What a positive value means'),
+  statistic: z.string(),
+  voxels: z.int(),
+  sparse: z.boolean().describe('Whether the images were taken as maps of damage'),
+  strata: z.int().nullable().describe('How many strata of volume the subjects were permuted within'),
+  df: z.number(),
+  numeratorDf: z.number().optional().describe('For an F'),
+  shuffles: z.object({
+    method: z.enum(['permute', 'flip']),
+    count: z.int().describe('The rows of the null distribution'),
+    exhaustive: z.boolean().describe('If so, the first row is the unshuffled data'),
+  }),
+});
+export type GroupSummary = SummaryWith<typeof groupFields, GroupOptions>;

@@ -10,10 +10,11 @@ import {
 import { optionError } from '../../errors.ts';
 import type { BlockTree } from '../../permute/block-tree.ts';
 import { distinctPermutations } from '../../permute/shuffle.ts';
-import { codingOf, unitNotes, type Coding } from '../../sample/coding.ts';
+import { codingOf, unitNotes } from '../../sample/coding.ts';
 import { covariateTerms } from '../../sample/design.ts';
 import { samplesOf, takenColumns, type Sample } from '../../sample/sample.ts';
 import { leftOutWarnings } from '../../sample/sentences.ts';
+import type { Coding } from '../../sample/summary.ts';
 import { groupCodes } from '../../sample/suspects.ts';
 import { categoricalVariable, numericVariable, valueKey, type Variable } from '../../sample/variables.ts';
 import { centred, isConstant } from '../../stats/regression.ts';

@@ -11,15 +11,7 @@ import { nthSmallest } from '../../sort.ts';
 import { significant } from '../../text.ts';
 import { POWER } from '../../voxelwise/power.ts';
 import type { Prepared } from '../../voxelwise/prepare.ts';
-
-/** The effects that the t test could have found, in residual standard deviations of the score. */
-export interface Detectable {
-  power: number;
-  /** Over the tested voxels. */
-  least: number;
-  median: number;
-  greatest: number;
-}
+import type { Detectable } from './summary.ts';
 
 export interface PowerMap {
   detectable: Detectable;

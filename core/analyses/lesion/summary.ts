@@ -1,18 +1,24 @@
-import type { CorrectionFields } from '../../inference/summary.ts';
-import type { Summary } from '../../job/summary.ts';
-import type { Accuracy } from '../../stats/accuracy.ts';
-import type { SampleFields } from '../../sample/scores.ts';
+import * as z from 'zod';
+import { correctionFields } from '../../inference/summary.ts';
+import type { SummaryWith } from '../../job/summary.ts';
+import { sampleSummary } from '../../sample/summary.ts';
+import { numberOrNull } from '../../schemas.ts';
+import { accuracySummary } from '../../stats/summary.ts';
 import type { ResolvedOptions } from '../../voxelwise/options.ts';
-import type { Detectable } from './power.ts';
 
-export interface LesionSummary extends Summary, SampleFields, CorrectionFields {
-  options: ResolvedOptions;
-  voxels: number;
-  patches: number;
-  /** Null where each voxel has its own, and for a z. */
-  df: number | null;
-  /** For t. */
-  detectable?: Detectable;
-  /** For SVR. */
-  prediction?: Accuracy | null;
-}
+const detectable = z.object({ power: z.number(), least: z.number(), median: z.number(), greatest: z.number() });
+export type Detectable = z.infer<typeof detectable>;
+
+export const lesionFields = sampleSummary.extend({
+  voxels: z.int(),
+  patches: z.int(),
+  df: numberOrNull.describe('Null where each voxel has its own, and for a z'),
+  ...correctionFields.shape,
+  detectable: detectable
+    .optional()
+    .describe(
+      'The effects that the t test could have found in the tested voxels, in residual standard deviations of the score',
+    ),
+  prediction: accuracySummary.nullable().optional().describe('For SVR'),
+});
+export type LesionSummary = SummaryWith<typeof lesionFields, ResolvedOptions>;

@@ -11,15 +11,8 @@ import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
 import { explanationTsv, setMap, setsOn } from '../../measures/explanation-report.ts';
 import { loadExplained, type Explained } from '../../measures/explanation-stages.ts';
-import {
-  measuresTsv,
-  overviewOf,
-  rowsOf,
-  rowsTsv,
-  testedAmong,
-  type MeasureRow,
-  type TestedRow,
-} from '../../measures/rows.ts';
+import { measuresTsv, overviewOf, rowsOf, rowsTsv, testedAmong, type TestedRow } from '../../measures/rows.ts';
+import type { MeasureRow } from '../../measures/summary.ts';
 import { COLUMN } from '../../permute/engine.ts';
 import { shufflerOf } from '../../permute/shuffle.ts';
 import { unitNotes } from '../../sample/coding.ts';

@@ -1,14 +1,13 @@
-import type { Summary } from '../../job/summary.ts';
-import type { Explanation } from '../../measures/explanation.ts';
-import type { MeasureRow } from '../../measures/rows.ts';
-import type { SampleFields } from '../../sample/scores.ts';
+import * as z from 'zod';
+import type { SummaryWith } from '../../job/summary.ts';
+import { explanationSummary, measureRow } from '../../measures/summary.ts';
+import { sampleSummary } from '../../sample/summary.ts';
 import type { ResolvedRegionsOptions } from './options.ts';
 
-export interface RegionsSummary extends Summary, SampleFields {
-  options: ResolvedRegionsOptions;
-  df: number;
-  /** The family-wise threshold on t. */
-  threshold: number;
-  regions: MeasureRow[];
-  explanation: Explanation;
-}
+export const regionsFields = sampleSummary.extend({
+  df: z.number(),
+  threshold: z.number().describe('The family-wise threshold on t'),
+  regions: z.array(measureRow),
+  explanation: explanationSummary,
+});
+export type RegionsSummary = SummaryWith<typeof regionsFields, ResolvedRegionsOptions>;

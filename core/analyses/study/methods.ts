@@ -1,5 +1,6 @@
-import { testedAmong, type MeasureRow } from '../../measures/rows.ts';
+import { testedAmong } from '../../measures/rows.ts';
 import { cuttingSentence } from '../../measures/sections.ts';
+import type { MeasureRow } from '../../measures/summary.ts';
 import { directionClause } from '../../report/direction-words.ts';
 import { pInWords } from '../../report/p-values.ts';
 import type { Cite, Sentences } from '../../report/page.ts';

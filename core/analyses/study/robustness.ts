@@ -13,6 +13,7 @@ import { NullDistribution } from '../../stats/fwer.ts';
 import { deviationOf, inner, residualsOf, spanOf } from '../../stats/regression.ts';
 import { jointTest } from './joint.ts';
 import type { ResolvedStudyOptions } from './options.ts';
+import type { Replication } from './summary.ts';
 
 /** Of each test, so many of the features that pass are tried without each patient. */
 const MOST_FEATURES = 200;
@@ -103,12 +104,6 @@ export function outliersOf(values: number[]): number[] {
     }
     return [];
   });
-}
-
-/** The strongest feature of one half of the subjects, tested alone in the other. */
-export interface Replication {
-  r: number;
-  p: number;
 }
 
 /** The scores and the nuisance of some subjects alone. */

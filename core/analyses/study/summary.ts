@@ -1,59 +1,69 @@
-import type { Summary } from '../../job/summary.ts';
-import type { Explanation } from '../../measures/explanation.ts';
-import type { MeasureRow } from '../../measures/rows.ts';
+import * as z from 'zod';
+import type { Summary, SummaryWith } from '../../job/summary.ts';
+import { explanationSummary, type Explanation, type MeasureRow } from '../../measures/summary.ts';
 import type { Answered } from '../../report/answer.ts';
 import type { Figure } from '../../report/html.ts';
-import type { SampleFields } from '../../sample/scores.ts';
-import type { Accuracy } from '../../stats/accuracy.ts';
-import type { MemberName, ResolvedStudyOptions } from './options.ts';
-import type { Replication } from './robustness.ts';
+import { sampleSummary, type SampleFields } from '../../sample/summary.ts';
+import { texts } from '../../schemas.ts';
+import { accuracySummary } from '../../stats/summary.ts';
+import { MEMBERS, type MemberName, type ResolvedStudyOptions } from './options.ts';
 
 /** The overall test, repeated in another way. */
-export interface Retest {
-  p: number;
-  survives: boolean;
-  /** Set where there was nothing to test. The check has then neither passed nor failed. */
-  made?: false;
-}
+const retest = z.object({
+  p: z.number(),
+  survives: z.boolean(),
+  made: z
+    .literal(false)
+    .optional()
+    .describe('Set where there was nothing to test. The check has then neither passed nor failed'),
+});
+export type Retest = z.infer<typeof retest>;
 
-export interface Robustness {
-  /** The patients without any one of whom the finding would fail. */
-  decisive: string[];
-  /** The scores that are far out of line with the rest, or with what the lesion predicts. */
-  outliers: { id: string; score: number; from: 'the other scores' | 'its prediction' }[];
-  ranks: Retest;
-  minLesions: Retest & { least: number };
-  /** Null without a finding, or with too few patients. */
-  halves: { each: Replication[]; survives: boolean } | null;
-  /** A sentence for each check, and whether it gives a reason to doubt the answer. */
-  lines: { text: string; doubt: boolean }[];
-}
+/** The strongest feature of one half of the subjects, tested alone in the other half. */
+const replication = z.object({ r: z.number(), p: z.number() });
+export type Replication = z.infer<typeof replication>;
 
-export interface Analysed {
-  kind: MemberName;
-  state: 'done' | 'left out' | 'failed';
-  /** Its results for this score, from the top of the study's. */
-  folder?: string;
-  /** Its own p, for this one test. */
-  p?: number;
-  reason?: string;
-}
+const robustness = z.object({
+  decisive: texts.describe('The patients without any one of whom the finding would fail'),
+  outliers: z
+    .array(z.object({ id: z.string(), score: z.number(), from: z.enum(['the other scores', 'its prediction']) }))
+    .describe('The scores that are far from the rest, or from what the lesion predicts'),
+  ranks: retest,
+  minLesions: retest.extend({ least: z.int() }),
+  halves: z
+    .object({ each: z.array(replication), survives: z.boolean() })
+    .nullable()
+    .describe('Null without a finding, or with too few patients'),
+  lines: z
+    .array(z.object({ text: z.string(), doubt: z.boolean() }))
+    .describe('A sentence for each check, and whether it gives a reason to doubt the answer'),
+});
+export type Robustness = z.infer<typeof robustness>;
 
-export interface StudySummary extends Summary, SampleFields {
-  options: ResolvedStudyOptions;
-  answer: string;
-  /** Whether location matters, over all the tests. */
-  p: number;
-  analyses: Analysed[];
-  /** It has no sets unless `p` passes. */
-  explanation: Explanation;
-  prediction: (Accuracy & { model: MemberName }) | null;
-  /** The effect in the median tested voxel that would have passed, with this probability. */
-  detectable: { power: number; median: number } | null;
-  coverage: { least: number; lesionedMl: number; testedMl: number };
-  robustness: Robustness;
-  picture?: { file: string; caption: string };
-}
+const analysed = z.object({
+  kind: z.enum(MEMBERS),
+  state: z.enum(['done', 'left out', 'failed']),
+  folder: z.string().optional().describe("From the top of the study's results"),
+  p: z.number().optional().describe('Of this one test'),
+  reason: z.string().optional(),
+});
+export type Analysed = z.infer<typeof analysed>;
+
+export const studyFields = sampleSummary.extend({
+  answer: z.string(),
+  p: z.number().describe('Whether location matters, over all the tests'),
+  analyses: z.array(analysed),
+  explanation: explanationSummary.describe('It has no sets unless p passes'),
+  prediction: accuracySummary.extend({ model: z.enum(MEMBERS) }).nullable(),
+  detectable: z
+    .object({ power: z.number(), median: z.number() })
+    .nullable()
+    .describe('The effect in the median tested voxel that would have been found with this power'),
+  coverage: z.object({ least: z.int(), lesionedMl: z.number(), testedMl: z.number() }),
+  robustness,
+  picture: z.object({ file: z.string(), caption: z.string() }).optional(),
+});
+export type StudySummary = SummaryWith<typeof studyFields, ResolvedStudyOptions>;
 
 export type Findings = Omit<StudySummary, 'format' | 'version' | 'files'>;
 

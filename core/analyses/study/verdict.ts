@@ -16,7 +16,8 @@ import { loadPrepared } from '../../voxelwise/prepare.ts';
 import { jointTest } from './joint.ts';
 import type { Member } from './member.ts';
 import type { MemberName, ResolvedStudyOptions, StudyOptions } from './options.ts';
-import { halvesOf, marginsWithoutEach, retest, type Replication } from './robustness.ts';
+import { halvesOf, marginsWithoutEach, retest } from './robustness.ts';
+import type { Replication } from './summary.ts';
 
 export interface Verdict {
   p: number;

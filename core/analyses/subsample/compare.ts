@@ -1,26 +1,7 @@
 import { groupBy, mean } from '../../arrays.ts';
 import { criticalValue } from '../../stats/distributions.ts';
 import type { Draw } from './draws.ts';
-
-export interface Estimate {
-  mean: number;
-  /** The 95% confidence interval of the mean; null for a single draw. */
-  interval: [number, number] | null;
-}
-
-/** The two thresholds at one size and one v, over the draws in which both exist. */
-export interface Comparison {
-  score: string;
-  size: number;
-  v: number;
-  draws: number;
-  compared: number;
-  voxelsPerPatch: number;
-  permutationThreshold: Estimate | null;
-  fdrThreshold: Estimate | null;
-  /** The share of the compared draws in which FDR's threshold is the lower. */
-  fdrLower: number | null;
-}
+import type { Comparison, Estimate } from './summary.ts';
 
 function estimate(values: number[]): Estimate | null {
   const n = values.length;

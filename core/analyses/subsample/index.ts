@@ -4,12 +4,13 @@ import { readStage } from '../../sample/read.ts';
 import { writeTsv } from '../../table/write.ts';
 import { count, fixed, plural } from '../../text.ts';
 import { loadLesionPlan, planStage } from '../../voxelwise/plan.ts';
-import { compare, type Comparison } from './compare.ts';
+import { compare } from './compare.ts';
 import { drawStage, drawTasks, type Draw } from './draws.ts';
 import { gaugeStage, longDrawStage } from './long-draws.ts';
 import type { SubsampleOptions } from './options.ts';
 import { subsampleReport } from './report.ts';
 import { sizesOf } from './samples.ts';
+import type { Comparison } from './summary.ts';
 
 export const analysis: Analysis<SubsampleOptions> = {
   stages: [planStage, readStage, gaugeStage, longDrawStage, drawStage],

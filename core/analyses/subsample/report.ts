@@ -14,9 +14,9 @@ import { count, plural } from '../../text.ts';
 import { VERSION } from '../../version.ts';
 import { testSentences } from '../../voxelwise/methods.ts';
 import type { ResolvedOptions } from '../../voxelwise/options.ts';
-import type { Comparison } from './compare.ts';
 import type { Draw } from './draws.ts';
 import { subsampleOptions } from './options.ts';
+import type { Comparison } from './summary.ts';
 
 interface Findings {
   options: ResolvedOptions & { sizes: number[]; repeats: number };

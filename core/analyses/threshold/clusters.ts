@@ -8,15 +8,7 @@ import { clusterLaw } from '../../stats/random-field.ts';
 import { count, decimal } from '../../text.ts';
 import type { Field } from './field.ts';
 import type { StatisticMap } from './statistic-map.ts';
-
-export interface FieldClusters {
-  p: number;
-  /** A cluster must have more voxels than this. */
-  sizeThreshold: number;
-  voxels: number;
-  expectedClusters: number;
-  expectedVoxels: number;
-}
+import type { FieldClusters } from './summary.ts';
 
 /** Above this forming p, cluster p-values from random fields are too small (Eklund et al. 2016). */
 const LENIENT = 0.001;

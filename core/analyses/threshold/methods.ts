@@ -1,11 +1,11 @@
+import type { Summary } from '../../job/summary.ts';
 import type { Reference } from '../../report/references.ts';
 import { count, decimal, fixed, plural, significant } from '../../text.ts';
 import { VERSION } from '../../version.ts';
-import type { Summary } from '../../job/summary.ts';
-import type { FieldClusters } from './clusters.ts';
 import type { Field } from './field.ts';
 import type { ThresholdOptions } from './options.ts';
 import type { StatisticMap } from './statistic-map.ts';
+import type { FieldClusters } from './summary.ts';
 
 export interface Findings extends Pick<Summary, 'table' | 'maps' | 'warnings'> {
   options: ThresholdOptions;

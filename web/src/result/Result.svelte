@@ -4,7 +4,7 @@
   import { baseName } from '../../../core/files/names.ts';
   import type { Summary } from '../../../core/job/summary.ts';
   import { answerOf, hasAnswer } from '../../../core/report/answer.ts';
-  import type { SampleFields } from '../../../core/sample/scores.ts';
+  import type { SampleFields } from '../../../core/sample/summary.ts';
   import { formatBytes } from '../../../core/text.ts';
   import Notice from '../parts/Notice.svelte';
   import { session } from '../session.svelte.ts';
