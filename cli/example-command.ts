@@ -1,6 +1,6 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { KINDS, type Kind } from '../core/analyses/kinds.ts';
+import { factsOf, KINDS, type Kind } from '../core/analyses/kinds.ts';
 import { InputError } from '../core/errors.ts';
 import { TRUE_BUNDLE } from '../core/example/bundles.ts';
 import { allExampleFiles } from '../core/example/files.ts';
@@ -28,9 +28,10 @@ export async function writeExample(folder: string, kind: Kind): Promise<void> {
   tell(
     `Synthetic inputs for every kind are in ${folder}. Naming depends on damage to truth.nii.gz, and repetition on the ${TRUE_BUNDLE.toLowerCase()}. For ${kind} (--kind gives another):`,
   );
+  const { exampleModel } = factsOf(kind);
   print(
-    kind === 'predict'
-      ? `${command('foci')} && ${command(kind, { model: join(outOf('foci'), 'model.json') })}`
+    exampleModel
+      ? `${command(exampleModel)} && ${command(kind, { model: join(outOf(exampleModel), 'model.json') })}`
       : command(kind),
   );
 }

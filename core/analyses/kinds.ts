@@ -13,7 +13,21 @@ import { studyOptions } from './study/options.ts';
 import { subsampleOptions } from './subsample/options.ts';
 import { thresholdOptions } from './threshold/options.ts';
 
-/** Every kind of analysis, by its options. Commands, API schemas and forms are made from this; registry.ts has the code. */
+interface KindFacts {
+  title: string;
+  options: z.ZodObject;
+  /** The maps are of one patient. They are shown on that patient's own anatomy, and no sentence sums them up. */
+  singlePatient?: boolean;
+  /** The analysis cannot run without a tractogram. */
+  needsTractogram?: boolean;
+  /** The kind whose example fits the model that this kind's example applies. */
+  exampleModel?: 'foci';
+}
+
+/**
+ * Every kind of analysis. Commands, API schemas and forms are made from this table. registry.ts has the code, and
+ * web/src/kinds.ts has what only the site needs to know.
+ */
 export const KINDS = {
   study: {
     title: 'Find what a deficit depends on, a place or a connection, and how sure that is',
@@ -25,11 +39,16 @@ export const KINDS = {
     title: 'Find the few places whose damage accounts for a deficit, and a model that predicts it',
     options: fociOptions,
   },
-  predict: { title: "Predict new patients' scores from a model of foci or of disconnection", options: predictOptions },
+  predict: {
+    title: "Predict new patients' scores from a model of foci or of disconnection",
+    options: predictOptions,
+    exampleModel: 'foci',
+  },
   regions: { title: "Test each atlas region's or tract's lesion load against a deficit", options: regionsOptions },
   disconnection: {
     title: 'Test which bundles, streamlines and pairs of regions matter when they are cut',
     options: disconnectionOptions,
+    needsTractogram: true,
   },
   subsample: {
     title: "Test on sub-samples whether FDR can be trusted at your cohort's size",
@@ -40,13 +59,19 @@ export const KINDS = {
     title: 'Threshold a z, t or p map by FDR, Bonferroni, random fields and discrete local maxima',
     options: thresholdOptions,
   },
-  layers: { title: 'Classify presurgical fMRI into active, uncertain and ruled-out layers', options: layersOptions },
+  layers: {
+    title: 'Classify presurgical fMRI into active, uncertain and ruled-out layers',
+    options: layersOptions,
+    singlePatient: true,
+  },
   prior: { title: "Estimate mu and tau for the layers from earlier patients' maps", options: priorOptions },
-} satisfies Record<string, { title: string; options: z.ZodObject }>;
+} satisfies Record<string, KindFacts>;
 
 export type Kind = keyof typeof KINDS;
 
 export const KIND_NAMES = Object.keys(KINDS) as Kind[];
+
+export const factsOf = (kind: Kind): KindFacts => KINDS[kind];
 
 /** A kind's options together with those that divide the work, as the flags and the API take them. */
 export const requestSchema = (kind: Kind): z.ZodObject => (KINDS[kind].options as z.ZodObject).safeExtend(splitOptions);

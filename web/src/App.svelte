@@ -4,7 +4,7 @@
   import Jobs from './pages/Jobs.svelte';
   import Setup from './pages/Setup.svelte';
   import KeyForm from './parts/KeyForm.svelte';
-  import Paused from './places/Paused.svelte';
+  import Paused from './hosts/Paused.svelte';
   import { session } from './session.svelte.ts';
 
   let hash = $state(location.hash);

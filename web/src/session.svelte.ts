@@ -1,11 +1,12 @@
 import { ApiError, Client } from '../../core/api/client.ts';
-import { computer } from './places/computer.svelte.ts';
-import { notes } from './places/notes.ts';
-import { keepSite } from './places/offline.ts';
+import { computer } from './hosts/computer.svelte.ts';
+import { notes } from './hosts/notes.ts';
+import { keepSite } from './hosts/offline.ts';
 
-export type Place = 'computer' | 'server';
+/** Where a job runs. */
+export type Host = 'computer' | 'server';
 
-export const PLACES: Record<Place, string> = { computer: 'On this computer', server: "On the lab's server" };
+export const HOSTS: Record<Host, string> = { computer: 'On this computer', server: "On the lab's server" };
 
 /** `npm run site` says so, which saves asking. */
 const STANDS_ALONE = document.querySelector('meta[name="voxelburst-server"][content="none"]') !== null;
@@ -22,28 +23,30 @@ class Session {
   client: Client = $derived(new Client(new URL('.', location.href).href, { key: this.key, retries: 2 }));
   private chosen: string = $state(notes.get('place'));
   private reached: boolean = $state(false);
-  /** Where the next job runs. Until she chooses, that is the server if it can be used. */
-  place: Place = $derived.by(() => {
+  /** Where the next job runs. Until the user chooses, that is the server if it can be used. */
+  host: Host = $derived.by(() => {
     if (!this.hasServer) return 'computer';
-    if (this.chosen in PLACES) return this.chosen as Place;
+    if (this.chosen in HOSTS) return this.chosen as Host;
     return this.reached && (!this.needsKey || this.key !== '') ? 'server' : 'computer';
   });
   readonly ready: Promise<unknown> = Promise.all([this.findServer(), computer.ready]);
 
-  clientAt(place: Place): Client {
-    return place === 'server' ? this.client : computer.client;
+  clientAt(host: Host): Client {
+    return host === 'server' ? this.client : computer.client;
   }
 
   /** Ids are random, so a job's address need not say where it lies. */
-  async placeOf(job: string): Promise<Place> {
+  async hostOf(job: string): Promise<Host> {
     await computer.ready;
     if (await computer.client.holdsJob(job).catch(() => false)) return 'computer';
     await this.ready;
     return this.hasServer ? 'server' : 'computer';
   }
 
-  choose(place: Place): void {
-    notes.set('place', (this.chosen = place));
+  placeOf = this.hostOf;
+
+  choose(host: Host): void {
+    notes.set('place', (this.chosen = host));
   }
 
   async setKey(key: string): Promise<void> {
@@ -52,7 +55,7 @@ class Session {
     if (this.key) await this.client.datasets().catch((error) => this.explain(error));
   }
 
-  /** What to tell the user of a failure. A refused key also opens the place for it. */
+  /** What to tell the user of a failure. A refused key also opens the form for the key. */
   explain(error: unknown): string[] {
     if (!(error instanceof ApiError) || error.status !== 401) return (error as Error).message.split('\n');
     this.needsKey = true;

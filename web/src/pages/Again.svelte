@@ -15,8 +15,8 @@
   const { id, asked }: { id: string; asked?: Kind } = $props();
 
   async function load(): Promise<{ kind: Kind; earlier: Earlier }> {
-    const place = await session.placeOf(id);
-    const client = session.clientAt(place);
+    const host = await session.hostOf(id);
+    const client = session.clientAt(host);
     const { kind, dataset, options } = await client.job(id);
     const sources = (await client.dataset(dataset)).files.map(({ name, size, url }) => ({
       name,
@@ -29,7 +29,7 @@
     const carried = Object.entries(options).filter(
       ([name]) => !asked || (OF_PATIENTS.includes(name) && name in KINDS[asked].options.shape),
     );
-    return { kind: asked ?? kind, earlier: { kind, place, dataset, sources, options: Object.fromEntries(carried) } };
+    return { kind: asked ?? kind, earlier: { kind, host, dataset, sources, options: Object.fromEntries(carried) } };
   }
 
   const loading = load().catch((error) => session.explain(error));

@@ -7,9 +7,9 @@
   import AskAnother from '../result/AskAnother.svelte';
   import Progress from '../result/Progress.svelte';
   import Result from '../result/Result.svelte';
-  import { computer } from '../places/computer.svelte.ts';
-  import SendToServer from '../places/SendToServer.svelte';
-  import { session, type Place } from '../session.svelte.ts';
+  import { computer } from '../hosts/computer.svelte.ts';
+  import SendToServer from '../hosts/SendToServer.svelte';
+  import { session, type Host } from '../session.svelte.ts';
   import { titleOf } from '../wording.ts';
 
   /** Well within the life of the links to the files. */
@@ -19,22 +19,22 @@
   const { id, readOnly }: { id: string; readOnly: boolean } = $props();
   let job: JobStatus | undefined = $state.raw();
   let failure: string[] = $state([]);
-  let place: Place = $state('server');
+  let host: Host = $state('server');
   let offline = $state(false);
   const leaving = new AbortController();
   onDestroy(() => leaving.abort());
 
   async function follow(): Promise<void> {
-    if (!readOnly) place = await session.placeOf(id);
+    if (!readOnly) host = await session.hostOf(id);
     while (!leaving.signal.aborted) {
       try {
-        await session.clientAt(place).wait(id, {
+        await session.clientAt(host).wait(id, {
           signal: leaving.signal,
           onStatus: (status) => ([job, offline, failure] = [status, false, []]),
         });
         await pause(REFRESH_MILLISECONDS);
       } catch (error) {
-        if (place === 'computer' && isPassing(error)) failure = session.explain(error);
+        if (host === 'computer' && isPassing(error)) failure = session.explain(error);
         else if (!isPassing(error)) return void (failure = session.explain(error));
         else offline = true;
         await pause(2000);
@@ -45,7 +45,7 @@
 
   const cancel = (): Promise<unknown> =>
     session
-      .clientAt(place)
+      .clientAt(host)
       .cancel(id)
       .catch((error) => (failure = session.explain(error)));
 </script>
@@ -67,12 +67,12 @@
   <div class="row">
     <button onclick={cancel}>Cancel</button>
     <span class="help">
-      {place === 'server'
+      {host === 'server'
         ? 'You can close this page: the job goes on, and stays at this address.'
         : 'It runs on this computer while the site is open. If you close it, the job goes on from its finished chunks when you come back.'}
     </span>
   </div>
-  {#if place === 'computer'}
+  {#if host === 'computer'}
     <Notice title="This job has to wait" messages={computer.obstacles} />
     {#if session.hasServer}<SendToServer {job} />{/if}
   {/if}
@@ -90,11 +90,11 @@
           : 'Run it again. If it fails the same way, show this message to whoever runs this site.'}
       </p>
     </Notice>
-    {#if place === 'computer' && session.hasServer && job.error.cause !== 'input'}<SendToServer {job} />{/if}
+    {#if host === 'computer' && session.hasServer && job.error.cause !== 'input'}<SendToServer {job} />{/if}
   {:else}
     <p role="status">This job was cancelled, and has no results.</p>
   {/if}
-  {#if place === 'computer' && job.summary}
+  {#if host === 'computer' && job.summary}
     <p class="help">
       This result is in this browser only. Download it to keep it: a private window forgets it on closing, and so does
       clearing the site's data.

@@ -1,7 +1,7 @@
 <script lang="ts">
-  import { computer } from '../places/computer.svelte.ts';
-  import Stored from '../places/Stored.svelte';
-  import { PLACES, session } from '../session.svelte.ts';
+  import { computer } from '../hosts/computer.svelte.ts';
+  import Stored from '../hosts/Stored.svelte';
+  import { HOSTS, session } from '../session.svelte.ts';
 
   /** Beside a server, this computer is listed only once it holds something. */
   const listsComputer = session.ready.then(
@@ -14,15 +14,15 @@
 <h1>Jobs</h1>
 {#await listsComputer then listed}
   {#if listed}
-    <h2>{PLACES.computer}</h2>
-    <Stored place="computer" />
+    <h2>{HOSTS.computer}</h2>
+    <Stored host="computer" />
   {/if}
   {#if session.hasServer}
-    <h2>{PLACES.server}</h2>
+    <h2>{HOSTS.server}</h2>
     {#if session.needsKey && !session.key}
       <p>Enter your lab's key at the top of the page to see its jobs.</p>
     {:else}
-      <Stored place="server" />
+      <Stored host="server" />
     {/if}
   {/if}
 {/await}

@@ -5,7 +5,7 @@
   import { shelf } from '../anatomy/shelf.svelte.ts';
   import Notice from '../parts/Notice.svelte';
   import Questions from '../parts/Questions.svelte';
-  import Where from '../places/Where.svelte';
+  import Where from '../hosts/Where.svelte';
   import { session } from '../session.svelte.ts';
   import Anatomy from '../setup/Anatomy.svelte';
   import { Draft, type Earlier } from '../setup/draft.svelte.ts';
@@ -17,21 +17,21 @@
   import Question from '../setup/Question.svelte';
   import { startJob } from '../setup/start.svelte.ts';
   import type { Transfer } from '../setup/upload.ts';
-  import { labelOf, PAGES } from '../wording.ts';
+  import { labelOf } from '../wording.ts';
 
   const ANATOMY = ['streamlines', 'atlas', 'atlasLabels', 'tracts', 'features', 'underlay'];
 
   /** The first page is that of the study, with the other questions below it. */
   const { kind, earlier, home = false }: { kind: Kind; earlier?: Earlier; home?: boolean } = $props();
   const draft = untrack(() => new Draft(kind, earlier));
-  const page = $derived(PAGES[kind]);
+  const { page } = draft;
   const askedInWords = [
     draft.imageOption,
     ...(draft.asksScore ? ['scores', 'score', 'deficit', 'covariates', 'categorical'] : []),
   ];
   const listed = $derived(
     draft.fields
-      .filter((field) => !askedInWords.includes(field.name) && applies(field, kind, draft.values))
+      .filter((field) => !askedInWords.includes(field.name) && applies(field, page, draft.values))
       .map(({ name }) => name),
   );
   const basic = $derived(
@@ -41,13 +41,15 @@
     ANATOMY.filter(
       (name) =>
         listed.includes(name) &&
-        !(name === 'streamlines' && kind === 'predict' && !draft.modelOfBundles) &&
+        !(name === 'streamlines' && draft.field('model') && !draft.modelOfBundles) &&
         !(name !== 'features' && draft.imageless) &&
         !(name === 'atlasLabels' && shelf.withImage(draft.values.atlas)),
     ),
   );
   const advanced = $derived(listed.filter((name) => !basic.includes(name) && !ANATOMY.includes(name)));
-  const ready = $derived(!draft.lacking && (!draft.asksScore || draft.preview?.problems.length === 0));
+  const ready = $derived(
+    !draft.missingFile && !draft.missingChoice && (!draft.asksScore || draft.preview?.problems.length === 0),
+  );
 
   /** A file that was given a part under "Advanced" must not go unnoticed. */
   const roles = $derived(
@@ -99,7 +101,7 @@
 <h1>{earlier?.kind === kind ? 'Run again with changes' : page.heading}</h1>
 <p class="lead">
   {earlier
-    ? `The files are ${earlier.place === 'server' ? 'on the server' : 'in this browser'} already, so nothing is uploaded unless you add a template.`
+    ? `The files are ${earlier.host === 'server' ? 'on the server' : 'in this browser'} already, so nothing is uploaded unless you add a template.`
     : page.lead}
 </p>
 
@@ -109,9 +111,9 @@
     {#if draft.sources.length}
       <p>
         {draft.imageOption && !draft.imageless
-          ? plural(draft.images?.length ?? 0, kind === 'group' ? 'image' : 'lesion image')
+          ? plural(draft.images?.length ?? 0, draft.imageNoun)
           : plural(draft.sources.length, 'file')}.
-        {draft.lacking?.startsWith('Now') ? draft.lacking : ''}
+        {draft.missingFile}
         {roles}
         <button class="link" onclick={() => draft.clear()}>Start again</button>
       </p>
@@ -135,11 +137,11 @@
     {#if draft.asksScore && draft.values.scores}
       <div class="grid">
         <OptionField {draft} name="scores" />
-        {#if kind === 'regions' && !draft.preview}<OptionField {draft} name="features" />{/if}
+        {#if draft.field('features') && !draft.preview}<OptionField {draft} name="features" />{/if}
       </div>
     {/if}
     {#if draft.preview || !draft.asksScore}
-      <h2>{draft.asksScore || kind === 'group' ? 'The question' : 'Settings'}</h2>
+      <h2>{draft.asksScore || page.testsEffect ? 'The question' : 'Settings'}</h2>
       <div class="grid">
         {#if draft.preview}<Question {draft} preview={draft.preview} />{/if}
         {#each basic as name (name)}<OptionField {draft} {name} />{/each}
@@ -153,7 +155,7 @@
             <Gallery {draft} sample={draft.preview.samples[0]} paused={transfer !== undefined} />
           {/await}
         {/if}
-      {:else if kind === 'group' && draft.images?.length}
+      {:else if page.testsEffect && draft.images?.length}
         {#await import('../setup/GroupPreview.svelte') then { default: GroupPreview }}
           <GroupPreview {draft} table={draft.table} images={draft.images} />
         {/await}
@@ -162,7 +164,7 @@
       {#if advanced.length}
         <details>
           <summary>Advanced</summary>
-          {#each grouped(advanced, kind) as [heading, names] (heading)}
+          {#each grouped(advanced, page) as [heading, names] (heading)}
             <h3>{heading}</h3>
             <div class="grid">
               {#each names as name (name)}<OptionField {draft} {name} />{/each}
@@ -176,7 +178,7 @@
           Name this run <input type="text" maxlength="200" placeholder="Optional" bind:value={draft.title} />
         </label>
         <button class="primary" disabled={!ready} onclick={() => run()}>Run</button>
-        {#if draft.lacking && !draft.lacking.startsWith('Now')}<span class="help">{draft.lacking}</span>{/if}
+        {#if draft.missingChoice}<span class="help">{draft.missingChoice}</span>{/if}
       </div>
     {/if}
   {/if}

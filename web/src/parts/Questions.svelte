@@ -1,7 +1,7 @@
 <script lang="ts">
   import type { Kind } from '../../../core/analyses/kinds.ts';
   import { handOver } from '../setup/example.ts';
-  import { PAGES } from '../wording.ts';
+  import { PAGES } from '../kinds.ts';
 
   const FAMILIES: [string, Kind[]][] = [
     ['If you have lesions and scores', ['lesion', 'regions', 'disconnection', 'foci', 'predict', 'check', 'subsample']],

@@ -1,9 +1,9 @@
 <script lang="ts">
-  import type { Kind } from '../../../core/analyses/kinds.ts';
+  import { KIND_NAMES } from '../../../core/analyses/kinds.ts';
   import type { JobStatus } from '../../../core/api/schemas.ts';
-  import { PAGES } from '../wording.ts';
+  import { PAGES } from '../kinds.ts';
 
-  const OF_A_COHORT: Kind[] = ['study', 'lesion', 'regions', 'disconnection', 'foci', 'check', 'subsample'];
+  const OF_A_COHORT = KIND_NAMES.filter((kind) => PAGES[kind].ofCohort);
 
   const { job }: { job: JobStatus } = $props();
 </script>

@@ -1,11 +1,13 @@
 <script lang="ts">
   import { untrack } from 'svelte';
+  import type { Kind } from '../../../core/analyses/kinds.ts';
   import type { JobStatus } from '../../../core/api/schemas.ts';
   import type { Summary } from '../../../core/job/summary.ts';
   import { adviceOn } from '../../../core/report/answer.ts';
   import { css } from '../../../core/report/colours.ts';
   import { clusterTable, mainClusters } from '../../../core/report/map-summary.ts';
   import { count, fixed, plural, significant } from '../../../core/text.ts';
+  import { PAGES } from '../kinds.ts';
   import DataTable from '../parts/DataTable.svelte';
   import { Context } from './context.svelte.ts';
   import { fetchFile, urlOf } from './job-files.ts';
@@ -13,7 +15,6 @@
   import { shownOf, type Layer, type Shown } from './shown.ts';
   import Viewer from './Viewer.svelte';
 
-  const UNTHRESHOLDED: Record<string, string> = { foci: 'weights', threshold: 'unthresholded' };
   const LAYERS: Record<Layer, string> = {
     survivors: 'What survives',
     stat: 'Unthresholded',
@@ -26,6 +27,7 @@
     summary,
     chosen = $bindable(),
   }: { job: JobStatus; folder: string; summary: Summary; chosen: number } = $props();
+  const { mapsHeading = 'Correction', unthresholded = 'stat' } = $derived(PAGES[summary.kind as Kind]);
   const context = new Context();
   let layer: Layer = $state('survivors');
   let scene: Scene | undefined = $state.raw();
@@ -35,8 +37,7 @@
   let crumbs = $state(false);
   const map = $derived(summary.maps[chosen]);
   const alternative = $derived(summary.maps.find(({ voxels, caution }) => voxels > 0 && !caution));
-  const stemOf = (own: Layer): string =>
-    own === 'survivors' ? map.name : own === 'stat' && UNTHRESHOLDED[summary.kind] ? UNTHRESHOLDED[summary.kind] : own;
+  const stemOf = (own: Layer): string => (own === 'survivors' ? map.name : own === 'stat' ? unthresholded : own);
   const file = $derived(`${folder}${stemOf(layer)}.nii.gz`);
   const layers = $derived(
     (Object.keys(LAYERS) as Layer[]).filter((own) => urlOf(job, `${folder}${stemOf(own)}.nii.gz`)),
@@ -83,7 +84,7 @@
   {/snippet}
   {#snippet controls()}
     <fieldset>
-      <legend>{summary.kind === 'foci' ? 'Map' : 'Correction'}</legend>
+      <legend>{mapsHeading}</legend>
       {#if adviceOn(summary.maps)}<p class="help advice">{adviceOn(summary.maps)}</p>{/if}
       {#each summary.maps as { name, label, symbol, threshold, voxels, effectiveQ, caution }, m (name)}
         <label class:chosen={m === chosen}>

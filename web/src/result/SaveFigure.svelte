@@ -14,11 +14,11 @@
 
   /** Four axial slices through the result, one of them at its peak, and a sagittal one there. */
   function firstChoice(): string[] {
-    const places: Vector[] = [];
+    const positions: Vector[] = [];
     for (let voxel = 0; voxel < shown.values.length; voxel++)
-      if (shown.values[voxel]) places.push(positionOf(shown.grid, voxel));
-    const [x, , z] = peak ?? places[places.length >> 1] ?? positionOf(shown.grid, shown.values.length >> 1);
-    const heights = places.map((place) => place[2]).sort((a, b) => a - b);
+      if (shown.values[voxel]) positions.push(positionOf(shown.grid, voxel));
+    const [x, , z] = peak ?? positions[positions.length >> 1] ?? positionOf(shown.grid, shown.values.length >> 1);
+    const heights = positions.map((position) => position[2]).sort((a, b) => a - b);
     const levels = range(4).map((i) => heights[Math.floor((0.08 + 0.28 * i) * heights.length)] ?? z);
     const distances = levels.map((level) => Math.abs(level - z));
     levels[distances.indexOf(Math.min(...distances))] = z;

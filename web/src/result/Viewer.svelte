@@ -1,5 +1,6 @@
 <script lang="ts">
   import { onMount, type Snippet } from 'svelte';
+  import { factsOf } from '../../../core/analyses/kinds.ts';
   import type { JobStatus } from '../../../core/api/schemas.ts';
   import { inStandardSpace, templateNamed } from '../../../core/image/templates.ts';
   import type { Summary } from '../../../core/job/summary.ts';
@@ -41,11 +42,11 @@
   let { job, folder, summary, context, scene = $bindable(), trouble, controls, legend, tools }: Props = $props();
   let canvas: HTMLCanvasElement;
   let view: View = $state('all');
-  let place = $state('');
+  let readOut = $state('');
   let failure = $state('');
   let edge = $state(true);
   /** The layers have a colour of their own for what has no data, and belong on the patient's own anatomy. */
-  const isLayers = $derived(job.kind === 'layers');
+  const isLayers = $derived(Boolean(factsOf(job.kind).singlePatient));
   /** The file of the strictest correction at which any streamline survives. */
   const tck = $derived(
     summary.maps
@@ -66,7 +67,7 @@
 
   async function open(): Promise<void> {
     const [{ Scene }] = await Promise.all([import('./scene.ts'), context.load(job, folder, summary)]);
-    scene = await Scene.on(canvas, context.backdrop as Backdrop, context.mask, !isLayers, (text) => (place = text));
+    scene = await Scene.on(canvas, context.backdrop as Backdrop, context.mask, !isLayers, (text) => (readOut = text));
     if (tck) await scene.showStreamlines(await fetchFile(job, tck));
   }
 
@@ -108,7 +109,7 @@
           </span>{/if}
         {#if failure || trouble || !scene}<p role="status">{failure || trouble || 'Loading the viewer…'}</p>{/if}
       </div>
-      <div class="row foot"><output aria-label="Crosshair">{place}</output>{@render legend?.()}</div>
+      <div class="row foot"><output aria-label="Crosshair">{readOut}</output>{@render legend?.()}</div>
     </div>
     <div class="row tools">
       <div class="row" role="radiogroup" aria-label="View">

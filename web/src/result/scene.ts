@@ -82,7 +82,7 @@ export class Scene {
     backdrop: Backdrop,
     mask: Volume | undefined,
     edge: boolean,
-    onPlace: (text: string) => void,
+    onPosition: (text: string) => void,
   ): Promise<Scene> {
     const viewer = new Niivue({
       backColor: [0, 0, 0, 1],
@@ -107,7 +107,7 @@ export class Scene {
     drawOnceAFrame(viewer);
     const scene = new Scene(viewer, mask);
     // NiiVue's own needs the textures, which wait for the next frame.
-    viewer.createOnLocationChange = () => onPlace(scene.describe(scene.position()));
+    viewer.createOnLocationChange = () => onPosition(scene.describe(scene.position()));
     const I = range(256);
     const [R, G, B] = range(3).map((channel) =>
       I.map((entry) => (entry > (WHITE + EDGE) / 2 ? EDGE_COLOUR[channel] : Math.min(entry, WHITE))),
@@ -123,10 +123,10 @@ export class Scene {
   }
 
   private describe([x, y, z]: Vector): string {
-    const place = `x ${Math.round(x) + 0}, y ${Math.round(y) + 0}, z ${Math.round(z) + 0} mm`;
+    const coordinates = `x ${Math.round(x) + 0}, y ${Math.round(y) + 0}, z ${Math.round(z) + 0} mm`;
     return this.reading
-      ? [place, this.reading([x, y, z]), this.regionAt?.([x, y, z])].filter(Boolean).join(' · ')
-      : place;
+      ? [coordinates, this.reading([x, y, z]), this.regionAt?.([x, y, z])].filter(Boolean).join(' · ')
+      : coordinates;
   }
 
   setAtlas(regionAt: Scene['regionAt']): void {
@@ -248,7 +248,7 @@ export class Scene {
     this.goTo();
   }
 
-  /** Moves the crosshair, if given a place in mm, and brings the read-out up to date. */
+  /** Moves the crosshair, if given a position in mm, and brings the read-out up to date. */
   goTo(position?: Vector): void {
     if (position) this.viewer.scene.crosshairPos = this.viewer.mm2frac(position, 0, true);
     this.viewer.drawScene();

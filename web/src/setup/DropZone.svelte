@@ -35,7 +35,7 @@
     <label class="button">Choose files <input class="hidden" type="file" multiple onchange={choose} /></label>
     <label class="button">Choose a folder <input class="hidden" type="file" webkitdirectory onchange={choose} /></label>
   </div>
-  <p class="help">Nothing leaves this computer{session.place === 'server' ? ' until you press Run' : ''}.</p>
+  <p class="help">Nothing leaves this computer{session.host === 'server' ? ' until you press Run' : ''}.</p>
 </div>
 
 <style>

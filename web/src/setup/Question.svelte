@@ -22,7 +22,9 @@
     ['compare', 'Compare the two', 'where damage matters more for one than for the other'],
   ];
 
-  const offered = $derived(draft.kind === 'check' ? [] : ['joint', 'compare'].filter((name) => draft.field(name)));
+  const offered = $derived(
+    ['joint', 'compare'].filter((name) => draft.field(name) && !draft.page.unused?.includes(name)),
+  );
 
   function chooseWay(way: string, chosen = scores): void {
     const compares = way === 'compare' && chosen.length === 2;

@@ -1,4 +1,4 @@
-import { KINDS, type Kind } from '../../../core/analyses/kinds.ts';
+import { factsOf, KINDS, type Kind } from '../../../core/analyses/kinds.ts';
 import { sum } from '../../../core/arrays.ts';
 import { findImages } from '../../../core/cohort/find-images.ts';
 import { withoutForeign } from '../../../core/cohort/match.ts';
@@ -12,8 +12,9 @@ import { LIMITS } from '../../../core/limits.ts';
 import { markedCovariates, type SampleOptions } from '../../../core/sample/sample.ts';
 import { readTable, type Table } from '../../../core/table/table.ts';
 import { shelf, type Shelved } from '../anatomy/shelf.svelte.ts';
-import type { Workload } from '../places/estimate.ts';
-import { session, type Place } from '../session.svelte.ts';
+import type { Workload } from '../hosts/estimate.ts';
+import { PAGES, type KindPage } from '../kinds.ts';
+import { session, type Host } from '../session.svelte.ts';
 import { guessFiles, labelsFor, templateRoleOf } from './guess.ts';
 import { filesOf, sourcesOf, type Dropped, type Source } from './intake.ts';
 import { previewOf, type Preview } from './preview.ts';
@@ -21,14 +22,13 @@ import { previewOf, type Preview } from './preview.ts';
 /** An earlier job's files, which are stored already, and its options. */
 export interface Earlier {
   kind: Kind;
-  place: Place;
+  host: Host;
   dataset: string;
   sources: Source[];
   options: Record<string, unknown>;
 }
 
-/** The three sources of regions, of which one is used. */
-const REGION_SOURCES = ['atlas', 'tracts', 'features'];
+const REGION_FILES = ['atlas', 'tracts', 'features'];
 const COLUMN_OPTIONS = [
   'score',
   'compare',
@@ -50,7 +50,10 @@ const isModelOfBundles = async (model?: Source): Promise<boolean> =>
 
 /** An analysis that is being set up. */
 export class Draft {
+  readonly page: KindPage;
   readonly fields: Field[];
+  readonly imageNoun: string;
+  readonly regionSources: string[];
   /** The options that hold the subjects' images and their table, where the kind has subjects. */
   readonly imageOption?: string;
   readonly tableOption?: string;
@@ -108,25 +111,33 @@ export class Draft {
       : undefined,
   );
 
-  needsTractogram: boolean = $derived.by(() => this.kind === 'disconnection' || this.modelOfBundles);
+  needsTractogram: boolean = $derived.by(() => factsOf(this.kind).needsTractogram ?? this.modelOfBundles);
 
   /** The options that a standard template would fill. */
   wantedRoles: TemplateRole[] = $derived.by(() => [
     ...rolesWithDefaults(this.kind),
-    ...(this.kind === 'regions' && !this.values.tracts && !this.values.features ? (['atlas'] as const) : []),
+    ...(this.regionSources.length && !this.values.tracts && !this.values.features ? (['atlas'] as const) : []),
     ...(this.modelOfBundles ? (['streamlines'] as const) : []),
   ]);
 
-  /** What must still be given before the job can start, if anything. */
-  lacking: string | undefined = $derived.by(() => {
-    const { values, kind } = this;
+  /** The request for a file that must still be added, if any. */
+  missingFile: string | undefined = $derived.by(() => {
+    const { values } = this;
     if (this.imageOption && this.images?.length === 0 && !this.imageless)
-      return `Now add the ${kind === 'group' ? 'images' : 'lesion images'}${kind === 'regions' ? ', or choose a table of measures' : ''}.`;
+      return `Now add the ${this.imageNoun}s${this.field('features') ? ', or choose a table of measures' : ''}.`;
     if (this.asksScore && !values.scores) return 'Now add the table of scores: CSV, TSV or .xlsx.';
-    if (kind === 'predict' && !values.model) return 'Now add the model.json of a foci or disconnection analysis.';
+    return this.field('model') && !values.model
+      ? 'Now add the model.json of a foci or disconnection analysis.'
+      : undefined;
+  });
+
+  /** The request for a choice that must still be made, if any. */
+  missingChoice: string | undefined = $derived.by(() => {
+    const { values } = this;
+    if (this.missingFile) return undefined;
     if (this.preview && !values.score && !values.compare) return 'Tick a score first.';
     if (this.needsTractogram && !values.streamlines) return 'Choose a tractogram first.';
-    return kind === 'regions' && !REGION_SOURCES.some((name) => values[name])
+    return this.regionSources.length && !this.regionSources.some((name) => values[name])
       ? 'Choose an atlas, tracts or a table of measures first.'
       : undefined;
   });
@@ -153,6 +164,9 @@ export class Draft {
     readonly kind: Kind,
     readonly earlier?: Earlier,
   ) {
+    this.page = PAGES[kind];
+    this.imageNoun = this.page.testsEffect ? 'image' : 'lesion image';
+    this.regionSources = this.page.regionSources ?? [];
     this.fields = fieldsOf(KINDS[kind].options);
     const among = (...names: string[]): string | undefined => names.find((name) => this.field(name));
     this.imageOption = among('lesions', 'images');
@@ -187,16 +201,15 @@ export class Draft {
   private giveParts(names: string[], chosen: Record<string, unknown>): void {
     const guesses = { ...guessFiles(this.fields, names, chosen, this.tableOption), ...chosen };
     const isOwn = (name: string): boolean => Boolean(this.values[name]) && !shelf.withImage(this.values[name]);
-    const rivalsOf = (name: string): string[] =>
-      this.kind === 'regions' && REGION_SOURCES.includes(name) ? REGION_SOURCES : [name];
-    const first = [this.tableOption ?? '', 'underlay', 'streamlines', ...REGION_SOURCES].filter(
+    const rivalsOf = (name: string): string[] => (this.regionSources.includes(name) ? this.regionSources : [name]);
+    const first = [this.tableOption ?? '', 'underlay', 'streamlines', ...REGION_FILES].filter(
       (name) => guesses[name] && guesses[name] !== this.values[name],
     );
     for (const name of first)
       if (name === this.tableOption || chosen[name] || !rivalsOf(name).some(isOwn)) this.assign(name, guesses[name]);
     Object.assign(this.values, chosen);
     for (const [name, guess] of Object.entries(guessFiles(this.fields, names, this.values, this.tableOption)))
-      if (!REGION_SOURCES.includes(name) && name !== 'atlasLabels') this.values[name] = guess;
+      if (!REGION_FILES.includes(name) && name !== 'atlasLabels') this.values[name] = guess;
     const { atlas } = this.values;
     if (isOwn('atlas')) this.values.atlasLabels ??= labelsFor(atlas as string, this.names) ?? guesses.atlasLabels;
   }
@@ -218,14 +231,14 @@ export class Draft {
   /** Sets an option, and those that follow from it. */
   private assign(name: string, value: unknown): void {
     const { values } = this;
-    if (this.kind === 'regions' && value && REGION_SOURCES.includes(name))
-      for (const other of [...REGION_SOURCES, 'atlasLabels']) values[other] = undefined;
+    if (value && this.regionSources.includes(name))
+      for (const other of [...this.regionSources, 'atlasLabels']) values[other] = undefined;
     values[name] = name === 'streamlines' && value ? [value].flat() : value;
     if (name === 'atlas')
       values.atlasLabels =
         value && (shelf.withImage(value)?.sources[1]?.name ?? labelsFor(value as string, this.names));
     if (name === this.tableOption)
-      for (const option of [...COLUMN_OPTIONS, ...(this.kind === 'group' ? ['effect'] : [])])
+      for (const option of [...COLUMN_OPTIONS, ...(this.page.testsEffect ? ['effect'] : [])])
         values[option] = undefined;
   }
 

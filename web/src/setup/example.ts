@@ -1,4 +1,4 @@
-import type { Kind } from '../../../core/analyses/kinds.ts';
+import { factsOf } from '../../../core/analyses/kinds.ts';
 import { EXAMPLES, exampleZip, placed } from '../../../core/example/options.ts';
 import { fetchFile } from '../result/job-files.ts';
 import { session } from '../session.svelte.ts';
@@ -18,18 +18,19 @@ export async function loadExample(
   report: (transfer: Transfer) => void,
   signal: AbortSignal,
 ): Promise<void> {
-  const kind: Kind = draft.kind;
+  const { kind } = draft;
   const response = await fetch(exampleZip(kind));
   if (!response.ok) throw new Error('The example could not be fetched. Try again.');
   const options = placed(EXAMPLES[kind], draft.fields, (name) => `example/${name}`);
   await draft.add([{ name: 'example.zip', file: await response.blob() }], options);
   draft.title = 'Example';
-  if (kind !== 'predict') return;
-  const foci = new Draft('foci');
-  await loadExample(foci, report, signal);
-  foci.set('bootstraps', 0);
-  const id = await startJob(foci, report, signal);
-  const job = await session.clientAt(await session.placeOf(id)).wait(id, {
+  const { exampleModel } = factsOf(kind);
+  if (!exampleModel) return;
+  const fitting = new Draft(exampleModel);
+  await loadExample(fitting, report, signal);
+  fitting.set('bootstraps', 0);
+  const id = await startJob(fitting, report, signal);
+  const job = await session.clientAt(await session.hostOf(id)).wait(id, {
     signal,
     onStatus: ({ progress }) =>
       report({ label: 'Fitting a model on 90 patients', done: progress.stepNumber, total: progress.steps || 1 }),

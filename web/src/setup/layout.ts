@@ -1,9 +1,9 @@
-import type { Kind } from '../../../core/analyses/kinds.ts';
 import type { Field } from '../../../core/job/options.ts';
+import type { KindPage } from '../kinds.ts';
 
 type Values = Record<string, unknown>;
 
-const GROUPS: Record<string, string[]> = {
+export const GROUPS: Record<string, string[]> = {
   'Rows and columns': ['idColumn', 'where', 'missing', 'categorical', 'reference', 'volumeColumn'],
   'What counts as lesion': ['labels', 'lesionThreshold'],
   'What is tested': [
@@ -45,21 +45,10 @@ const GROUPS: Record<string, string[]> = {
   Shuffling: ['permutations', 'seed', 'shuffle', 'blocks', 'wholeBlocks', 'strata', 'slopeShare', 'savePermutations'],
   "FSL's design files": ['design', 'contrasts', 'fTests', 'groups'],
 };
-const ICA = ['bold', 'mixing', 'design', 'designColumn', 'component', 'icaRule'];
-const OF_TABLE = ['effect', 'covariates', 'paired', 'idColumn', 'where', 'missing', 'categorical', 'blocks'];
-const OF_PERMUTING = [...GROUPS.Thresholds, ...GROUPS.Shuffling, 'tails', 'atlas', 'atlasLabels'];
 
-function isRelevant(name: string, kind: Kind, values: Values): boolean {
-  if (kind === 'check' && OF_PERMUTING.includes(name)) return false;
-  if (
-    kind === 'subsample' &&
-    ['underlay', 'atlas', 'clusterP', 'connectivity', 'tfce', 'savePermutations'].includes(name)
-  )
-    return false;
-  if (kind === 'layers' && ICA.includes(name)) return name === 'bold' || Boolean(values.bold);
-  if (kind === 'group' && OF_TABLE.includes(name)) return Boolean(values.table);
-  if (kind === 'predict' && ['score', ...OF_TABLE].includes(name)) return Boolean(values.scores);
-  if (kind === 'group' && name === 'volumeColumn') return Boolean(values.table);
+function isRelevant(name: string, { unused = [], shownWith = {} }: KindPage, values: Values): boolean {
+  if (unused.includes(name)) return false;
+  for (const [needed, names] of Object.entries(shownWith)) if (names.includes(name)) return Boolean(values[needed]);
   if (name.startsWith('svr')) return values.test === 'svr';
   const needs: Values = {
     clusterStat: [values.clusterP ?? []].flat().length,
@@ -81,12 +70,12 @@ export const isChanged = ({ name, fallback }: Field, values: Values): boolean =>
   values[name] !== undefined && String(values[name]) !== String(fallback ?? '');
 
 /** A field that was changed stays in sight, whatever else is chosen, so that it can be changed back. */
-export const applies = (field: Field, kind: Kind, values: Values): boolean =>
-  isRelevant(field.name, kind, values) || isChanged(field, values);
+export const applies = (field: Field, page: KindPage, values: Values): boolean =>
+  isRelevant(field.name, page, values) || isChanged(field, values);
 
 /** The advanced fields under their headings. */
-export function grouped(names: string[], kind: Kind): [string, string[]][] {
-  const groups = Object.entries(kind === 'layers' ? { 'An ICA component': ICA, ...GROUPS } : GROUPS);
+export function grouped(names: string[], page: KindPage): [string, string[]][] {
+  const groups = Object.entries({ ...page.groups, ...GROUPS });
   const headingOf = (name: string): string => groups.find(([, own]) => own.includes(name))?.[0] ?? 'More';
   return [...groups.map(([heading]) => heading), 'More']
     .map((heading): [string, string[]] => [heading, names.filter((name) => headingOf(name) === heading)])

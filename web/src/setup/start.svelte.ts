@@ -4,7 +4,7 @@ import { isForeignImage, NAME_ONLY, stemOf } from '../../../core/files/names.ts'
 import { pair, type SampleOptions } from '../../../core/sample/sample.ts';
 import { tractogramFilesFor } from '../../../core/streamlines/find.ts';
 import { shelf } from '../anatomy/shelf.svelte.ts';
-import { computer } from '../places/computer.svelte.ts';
+import { computer } from '../hosts/computer.svelte.ts';
 import { session } from '../session.svelte.ts';
 import type { Draft } from './draft.svelte.ts';
 import { sourceOf, type Source } from './intake.ts';
@@ -18,7 +18,7 @@ function imagesWithoutRow(draft: Draft): string[] {
   const { table, images = [], values } = draft;
   const options = {
     ...values,
-    ...(draft.kind === 'group' && { score: [values.effect ?? []].flat(), blocks: values.paired ?? values.blocks }),
+    ...(draft.page.testsEffect && { score: [values.effect ?? []].flat(), blocks: values.paired ?? values.blocks }),
   };
   const pairing =
     table && images.length
@@ -38,12 +38,12 @@ export async function startJob(
   const values = $state.snapshot(draft.values);
   const { options } = parseRequest(
     draft.kind,
-    draft.kind === 'group' ? { ...values, images: values.images ?? ['.'] } : values,
+    draft.page.testsEffect ? { ...values, images: values.images ?? ['.'] } : values,
   );
   const title = draft.title.trim() || undefined;
   await session.ready;
-  const place = draft.earlier?.place ?? session.place;
-  if (place === 'computer') computer.getReady();
+  const host = draft.earlier?.host ?? session.host;
+  if (host === 'computer') computer.getReady();
   const given = draft.fields.filter(({ file, name }) => file && options[name] !== undefined);
   const wanted = [
     ...given
@@ -60,17 +60,17 @@ export async function startJob(
     ...(draft.earlier ? draft.names : (draft.images ?? [])),
   ];
   if (draft.earlier && !wanted.some((name) => shelf.withImage(name) && !draft.names.includes(name)))
-    return session.clientAt(place).start(draft.earlier.dataset, draft.kind, options, title);
+    return session.clientAt(host).start(draft.earlier.dataset, draft.kind, options, title);
   const withheld = draft.earlier ? [] : imagesWithoutRow(draft).map(stemOf);
   const toSend = draft.allSources.map((source) =>
     withheld.includes(stemOf(source.name)) ? sourceOf(source.name, new Blob([NAME_ONLY])) : source,
   );
-  const what = JSON.stringify([place, session.key, wanted, withheld]);
+  const what = JSON.stringify([host, session.key, wanted, withheld]);
   const called = title ?? (values[draft.tableOption ?? 'map'] as string | undefined)?.slice(-200);
   const { sources } = draft;
   let sent = lastSent.get(draft);
   if (sent?.sources !== sources || sent.what !== what) {
-    sent = { sources, what, ...(await upload(place, toSend, wanted, called, report, signal)) };
+    sent = { sources, what, ...(await upload(host, toSend, wanted, called, report, signal)) };
     lastSent.set(draft, sent);
   }
   const { dataset, rename } = sent;
@@ -78,5 +78,5 @@ export async function startJob(
     const value = options[name] as string | string[];
     options[name] = Array.isArray(value) ? value.map(rename) : rename(value);
   }
-  return session.clientAt(place).start(dataset, draft.kind, options, title);
+  return session.clientAt(host).start(dataset, draft.kind, options, title);
 }

@@ -2,7 +2,7 @@ import type { UploadFile } from '../../../core/api/client.ts';
 import { isPassing, pause } from '../../../core/api/transport.ts';
 import { mapConcurrently } from '../../../core/arrays.ts';
 import { isBundleList, isPairHalf, pairOf } from '../../../core/files/names.ts';
-import { session, type Place } from '../session.svelte.ts';
+import { session, type Host } from '../session.svelte.ts';
 import type { Source } from './intake.ts';
 
 export interface Transfer {
@@ -40,7 +40,7 @@ async function blobOf(source: Source, gzip: boolean): Promise<Blob> {
  * Gives the dataset, and each file's name in it.
  */
 export async function upload(
-  place: Place,
+  host: Host,
   sources: Source[],
   wanted: string[],
   title: string | undefined,
@@ -65,12 +65,12 @@ export async function upload(
     report({ label: 'Packing the files', done: packed++, total: chosen.length });
     return { name: rename(source.name), data: await blobOf(source, rename(source.name) !== source.name) };
   });
-  return { dataset: await send(place, files, title, report, signal), rename };
+  return { dataset: await send(host, files, title, report, signal), rename };
 }
 
 /** Makes a dataset of the files. It goes on after a lost connection. */
 export async function send(
-  place: Place,
+  host: Host,
   files: UploadFile[],
   title: string | undefined,
   report: (transfer: Transfer) => void,
@@ -79,18 +79,18 @@ export async function send(
   let [dataset, done, total] = [undefined as string | undefined, 0, 1];
   const onProgress = (progress: { dataset: string; sentBytes: number; totalBytes: number }): void => {
     [dataset, done, total] = [progress.dataset, progress.sentBytes, progress.totalBytes];
-    report({ label: place === 'server' ? 'Uploading' : 'Storing the files in this browser', done, total });
+    report({ label: host === 'server' ? 'Uploading' : 'Storing the files in this browser', done, total });
   };
   for (;;) {
     try {
       signal.throwIfAborted();
-      return await session.clientAt(place).upload(files, { dataset, name: title, onProgress, signal });
+      return await session.clientAt(host).upload(files, { dataset, name: title, onProgress, signal });
     } catch (error) {
-      const final = place === 'computer' || !isPassing(error);
+      const final = host === 'computer' || !isPassing(error);
       // What arrived of an upload that was given up is of no use to anyone.
       if (dataset && (final || signal.aborted))
         await session
-          .clientAt(place)
+          .clientAt(host)
           .deleteDataset(dataset)
           .catch(() => {});
       if (final) throw error;

@@ -1,6 +1,6 @@
 <script lang="ts">
   import Notice from '../parts/Notice.svelte';
-  import { PLACES, session, type Place } from '../session.svelte.ts';
+  import { HOSTS, session, type Host } from '../session.svelte.ts';
   import { computer } from './computer.svelte.ts';
   import { roughly, secondsOnComputer, secondsOnServer, type Workload } from './estimate.ts';
 
@@ -9,16 +9,16 @@
   const PRIVATE =
     'This looks like a private window, which forgets its jobs when it closes. Download the results before then, or use an ordinary window.';
 
-  function timeAt(place: Place): string {
+  function timeAt(host: Host): string {
     if (!workload) return '';
     const seconds =
-      place === 'computer'
+      host === 'computer'
         ? secondsOnComputer(workload, computer.threads)
         : secondsOnServer(workload, session.serverWorkers, NEARBY);
     return `, ${roughly(seconds)}`;
   }
-  const about = (place: Place): string =>
-    place === 'computer'
+  const about = (host: Host): string =>
+    host === 'computer'
       ? 'Your files stay in this browser.'
       : `Your files are uploaded${session.needsKey ? ', which takes a key' : ''}. You can close the page.`;
 </script>
@@ -27,17 +27,17 @@
   {#if session.hasServer}
     <fieldset>
       <legend>Where to run</legend>
-      {#each ['computer', 'server'] as const as place (place)}
+      {#each ['computer', 'server'] as const as host (host)}
         <label>
-          <input type="radio" name="place" checked={session.place === place} onchange={() => session.choose(place)} />
-          {PLACES[place]}{timeAt(place)}. <span class="help">{about(place)}</span>
+          <input type="radio" name="host" checked={session.host === host} onchange={() => session.choose(host)} />
+          {HOSTS[host]}{timeAt(host)}. <span class="help">{about(host)}</span>
         </label>
       {/each}
     </fieldset>
   {:else}
     <p class="help">It runs on this computer{timeAt('computer').replace(',', ', in')}. {about('computer')}</p>
   {/if}
-  {#if session.place === 'computer'}
+  {#if session.host === 'computer'}
     <Notice title="Nothing can run in this browser" messages={computer.obstacles}>
       <p>Or {session.hasServer ? "choose the lab's server" : 'use the voxelburst command'}.</p>
     </Notice>

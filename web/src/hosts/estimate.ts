@@ -27,20 +27,20 @@ function workOf({ kind, options, images, voxels, bytes }: Workload): [number, nu
   const number = (name: string): number => Number(options[name] ?? 0);
   const many = (name: string, usual: number): number => (options[name] as unknown[] | undefined)?.length ?? usual;
   const [grid, size] = [voxels / MEASURED.voxels, images / MEASURED.images];
-  const [reading, parts] = [images ? 0.7 * size * grid : bytes / 2e7, many('score', 1)];
+  const [reading, scores] = [images ? 0.7 * size * grid : bytes / 2e7, many('score', 1)];
   const each = ((TESTS[String(options.test)] ?? 0) * size + number('tfce') * number('tails') * TFCE) * grid * 1e-3;
   const permutations = number('permutations');
   switch (kind) {
     case 'lesion':
-      return [reading, parts * 1.6 * grid, parts * permutations * each];
+      return [reading, scores * 1.6 * grid, scores * permutations * each];
     case 'subsample':
-      return [reading, 0, parts * many('sizes', 2) * number('repeats') * (0.4 * grid + (permutations * each) / 3)];
+      return [reading, 0, scores * many('sizes', 2) * number('repeats') * (0.4 * grid + (permutations * each) / 3)];
     case 'foci':
-      return [reading, parts * 4 * size, parts * size * (1 + 0.06 * number('bootstraps') + 1e-4 * permutations)];
+      return [reading, scores * 4 * size, scores * size * (1 + 0.06 * number('bootstraps') + 1e-4 * permutations)];
     case 'study':
-      return [reading, parts * 5 * size, parts * size * (12 + 3e-4 * permutations)];
+      return [reading, scores * 5 * size, scores * size * (12 + 3e-4 * permutations)];
     case 'disconnection':
-      return [reading, parts * 3 * grid, parts * size * 3e-5 * permutations];
+      return [reading, scores * 3 * grid, scores * size * 3e-5 * permutations];
     case 'group':
       return [
         30 * reading,

@@ -3,12 +3,12 @@
   import { isPassing } from '../../../core/api/transport.ts';
   import { formatBytes, plural } from '../../../core/text.ts';
   import Notice from '../parts/Notice.svelte';
-  import { session, type Place } from '../session.svelte.ts';
+  import { session, type Host } from '../session.svelte.ts';
   import { settingsOf, titleOf } from '../wording.ts';
   import { computer } from './computer.svelte.ts';
 
-  const { place }: { place: Place } = $props();
-  const client = $derived(session.clientAt(place));
+  const { host }: { host: Host } = $props();
+  const client = $derived(session.clientAt(host));
   const FILES = { computer: 'Stored files', server: 'Uploaded files' };
   let inAll = $state(0);
   let jobs: JobEntry[] | undefined = $state();
@@ -21,7 +21,7 @@
     try {
       await change;
       [jobs, datasets] = await Promise.all([client.jobs(), client.datasets()]);
-      if (place === 'computer') inAll = await computer.client.storedBytes();
+      if (host === 'computer') inAll = await computer.client.storedBytes();
       [failure, misses] = [[], 0];
     } catch (error) {
       failure = session.explain(error);
@@ -65,7 +65,7 @@
     {/each}
   </ul>
   {#if datasets.length}
-    <h3>{FILES[place]}</h3>
+    <h3>{FILES[host]}</h3>
     <p class="help">They are kept so that a job can be run again. Deleting them leaves the results.</p>
     <ul>
       {#each datasets as { id, name, created, fileCount, bytes, complete } (id)}

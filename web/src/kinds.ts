@@ -1,0 +1,139 @@
+// What the site knows about each kind of analysis, beyond core/analyses/kinds.ts.
+import type { Kind } from '../../core/analyses/kinds.ts';
+import { GROUPS } from './setup/layout.ts';
+
+export interface KindPage {
+  name: string;
+  heading: string;
+  lead: string;
+  drop: string;
+  /** What its example holds. */
+  example: string;
+  /** The options outside "advanced", for the kinds without a form of their own. */
+  basic: string[];
+  /** The options that the kind accepts but that do not change its result. The form hides them. */
+  unused?: string[];
+  /** Options that the form shows only once another option, the key, has a value. */
+  shownWith?: Record<string, string[]>;
+  /** Groups of advanced options that come before the usual ones. */
+  groups?: Record<string, string[]>;
+  /** The options that each give the regions to test. Exactly one is used. */
+  regionSources?: string[];
+  /** It takes lesions and a table of scores, so the same files can answer every other such kind. */
+  ofCohort?: boolean;
+  /** It tests an effect in continuous images, where the other kinds test a score against lesions. */
+  testsEffect?: boolean;
+  /** The heading of the list of maps, if they are not corrections. */
+  mapsHeading?: string;
+  /** The name of the unthresholded map's file, if it is not "stat". */
+  unthresholded?: string;
+}
+
+const OF_TABLE = ['effect', 'covariates', 'paired', 'idColumn', 'where', 'missing', 'categorical', 'blocks'];
+const OF_ICA = ['mixing', 'design', 'designColumn', 'component', 'icaRule'];
+
+const COHORT = {
+  ofCohort: true,
+  example: '90 synthetic patients',
+  drop: 'Drop the lesion images (files, a folder or a zip) and a table of scores',
+  basic: ['score', 'deficit', 'covariates'],
+};
+
+export const PAGES: Record<Kind, KindPage> = {
+  study: {
+    ...COHORT,
+    name: 'Study',
+    heading: 'What does this deficit depend on?',
+    lead: 'From one lesion image and one score for each patient to one page: a place or a connection, and how sure that is.',
+  },
+  lesion: {
+    ...COHORT,
+    name: 'Lesion map',
+    heading: 'Where does damage go with the deficit?',
+    lead: 'From one lesion image and one score for each patient to a corrected map, a report and a methods paragraph.',
+  },
+  check: {
+    ...COHORT,
+    name: 'Input check',
+    unused: [...GROUPS.Thresholds, ...GROUPS.Shuffling, 'compare', 'tails', 'atlas', 'atlasLabels'],
+    heading: 'Are the lesions and the table in order?',
+    lead: 'A picture of each lesion, its pairing, its volume and any warnings, without permuting.',
+  },
+  foci: {
+    ...COHORT,
+    name: 'Foci',
+    mapsHeading: 'Map',
+    unthresholded: 'weights',
+    heading: 'Which few places account for the deficit?',
+    lead: 'A sparse map near the size of the critical region, and a model that predicts new patients.',
+  },
+  predict: {
+    name: 'Prediction',
+    shownWith: { scores: ['score', ...OF_TABLE] },
+    heading: 'What score can a new patient expect?',
+    lead: 'From a model of foci or of disconnection, with a 95% interval. Research software, not a medical device.',
+    drop: "Drop a model.json, the new patients' lesions, and a table if the model has covariates",
+    example: 'A model of 90 synthetic patients, tried on 20 more',
+    basic: ['model', 'scores', 'score'],
+  },
+  regions: {
+    ...COHORT,
+    drop: 'Drop the lesion images and a table of scores, with your atlas, a folder called tracts, or features.csv',
+    name: 'Regions and tracts',
+    regionSources: ['atlas', 'tracts', 'features'],
+    heading: 'Which regions or tracts matter?',
+    lead: "Tests each region's lesion load, from an atlas, from tracts, or from measures of your own.",
+  },
+  disconnection: {
+    ...COHORT,
+    drop: 'Drop the lesion images and a table of scores, with your own tractogram if you have one',
+    name: 'Disconnection',
+    heading: 'Which connections matter?',
+    lead: "Tests the bundles, streamlines and pairs of regions that each lesion cuts in healthy people's tracts.",
+  },
+  subsample: {
+    ...COHORT,
+    basic: [...COHORT.basic, 'sizes', 'repeats'],
+    name: 'Sub-samples',
+    unused: ['underlay', 'atlas', 'clusterP', 'connectivity', 'tfce', 'savePermutations'],
+    heading: 'Can FDR be trusted at your sample size?',
+    lead: 'Compares the FDR threshold with the permutation threshold in random sub-samples of your own cohort.',
+  },
+  group: {
+    name: 'Group model',
+    testsEffect: true,
+    shownWith: { table: [...OF_TABLE, 'volumeColumn'] },
+    heading: 'Where do continuous images differ?',
+    lead: 'A mean, a difference, a slope or an F in maps of disconnection, perfusion, grey matter or activation.',
+    drop: "Drop one image for each subject, and a table or FSL's design files",
+    example: 'Synthetic perfusion in 12 patients and 12 controls',
+    basic: ['table', 'effect', 'covariates', 'paired', 'tails'],
+  },
+  threshold: {
+    name: 'fMRI threshold',
+    unthresholded: 'unthresholded',
+    heading: 'Which voxels of a statistic map are significant?',
+    lead: 'FDR, Bonferroni, random field theory and discrete local maxima, for a map from FSL, SPM or nilearn.',
+    drop: 'Drop a z, t, F, χ² or p map, and a mask or residuals if you have them',
+    example: 'A synthetic z map',
+    basic: ['map', 'stat', 'df', 'mask', 'fwhm'],
+  },
+  layers: {
+    name: 'Presurgical layers',
+    shownWith: { bold: OF_ICA },
+    groups: { 'An ICA component': ['bold', ...OF_ICA] },
+    heading: 'Where is activation present, and where is it ruled out?',
+    lead: 'Layers for one presurgical patient, from an effect or an ICA component. Research software, not a medical device.',
+    drop: 'Drop an effect, its standard error or variance, and the mean image; or the data, mixing matrix and design of an ICA',
+    example: 'A synthetic patient',
+    basic: ['effect', 'se', 'variance', 'mean', 'mu', 'tau', 'df', 'mask'],
+  },
+  prior: {
+    name: 'Expected activation',
+    heading: 'How strong is activation usually?',
+    lead: 'Estimates μ and τ for the layers, from one file of each sort for every earlier patient, paired in the order listed.',
+    drop: "Drop the earlier patients' effects, standard errors or variances, and mean images",
+    example: 'Three synthetic patients',
+    basic: ['effect', 'se', 'variance', 'mean', 'df'],
+  },
+};
