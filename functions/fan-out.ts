@@ -1,6 +1,6 @@
 import { countBelow } from '../core/arrays.ts';
 import { formatDuration } from '../core/text.ts';
-import type { Clock, Outcome, Reply, WorkEvent } from './ports.ts';
+import { taskOf, type Clock, type Outcome, type Reply, type WorkEvent } from './ports.ts';
 import type { Settings } from './settings.ts';
 import type { Throttle } from './throttle.ts';
 
@@ -38,12 +38,13 @@ export type Ending =
   | { type: 'failed'; message: string; error?: string; event?: WorkEvent }
   | { type: 'out-of-time' };
 
-/** Once may be a fault of the machine. */
+/** A task that runs out of time or memory is tried once more, since the machine may have been at fault. */
 const MOST_EXHAUSTED = 2;
 const TOO_LARGE = 'The input is too large for one function. Give a smaller one, or run it on a machine of your own.';
 
 /** Runs every event to completion, as many at once as the throttle allows, with retries and second copies. */
 export class FanOut {
+  private readonly items: Item[];
   /** A stack: retries go on top, so that a task that always fails ends the job before the rest are paid for. */
   private readonly ready: Item[];
   private pausing: Item[] = [];
@@ -58,12 +59,11 @@ export class FanOut {
   private wake = (): void => {};
 
   constructor(
-    private readonly events: WorkEvent[],
+    events: WorkEvent[],
     private readonly around: Surroundings,
   ) {
-    this.ready = events
-      .map((event) => ({ event, attempts: 0, copies: 0, exhausted: 0, notBefore: 0, done: false }))
-      .reverse();
+    this.items = events.map((event) => ({ event, attempts: 0, copies: 0, exhausted: 0, notBefore: 0, done: false }));
+    this.ready = this.items.toReversed();
   }
 
   async run(): Promise<Ending> {
@@ -71,11 +71,11 @@ export class FanOut {
     try {
       for (;;) {
         const now = clock.now();
-        if (this.done === this.events.length) return { type: 'done' };
+        if (this.done === this.items.length) return { type: 'done' };
         if (this.ending) return this.ending;
         if (signal.aborted) return { type: 'stopped' };
         const draining = now > deadline - settings.drain;
-        if (draining && (this.calls.size === 0 || now > deadline - settings.handOver)) return this.outOfTime(now);
+        if (draining && (this.calls.size === 0 || now > deadline - settings.handOver)) return await this.outOfTime(now);
         const sinceRefusal = now - (this.waking?.last ?? -Infinity);
         if (!draining && sinceRefusal >= settings.wakingPause) this.launch(now);
         // A refusal comes at once, so a call that has lasted is being run.
@@ -94,12 +94,28 @@ export class FanOut {
     }
   }
 
-  private outOfTime(now: number): Ending {
+  private async outOfTime(now: number): Promise<Ending> {
     const { longestCall } = this.around.settings;
     const call = [...this.calls].find(({ item, started }) => !item.done && now - started > longestCall);
     if (!call) return { type: 'out-of-time' };
     const message = `It did not finish in ${longestCall} seconds. ${TOO_LARGE}`;
-    return { type: 'failed', message, error: 'TimedOut', event: call.item.event };
+    const { event } = call.item;
+    if (!taskOf(event)?.optional) return { type: 'failed', message, error: 'TimedOut', event };
+    await this.around.call({ ...event, giveUp: message }, this.around.signal);
+    return { type: 'out-of-time' };
+  }
+
+  /** Ends the job. If the task is optional, it ends only its scope: one more call records the failure, and the scope's other tasks are dropped. */
+  private giveUp(item: Item, ending: Extract<Ending, { type: 'failed' }>): void {
+    const task = taskOf(item.event);
+    if (!task?.optional) return void (this.ending ??= { ...ending, event: item.event });
+    for (const other of this.items) {
+      if (other === item || other.done || taskOf(other.event)?.scope !== task.scope) continue;
+      other.done = true;
+      this.done++;
+    }
+    item.event = { ...item.event, giveUp: ending.message };
+    this.ready.push(item);
   }
 
   private launch(now: number): void {
@@ -164,12 +180,8 @@ export class FanOut {
       if (!call.overdue) this.ready.push(item);
     } else if (reply.type !== 'failed') this.ending ??= reply;
     else if (reply.lasting) this.ending ??= reply;
-    else if (reply.exhausted && ++item.exhausted >= MOST_EXHAUSTED)
-      this.ending ??= {
-        ...reply,
-        message: `It ran out of time or memory twice (${reply.message}). ${TOO_LARGE}`,
-        event: item.event,
-      };
+    else if (reply.exhausted && !item.event.giveUp && ++item.exhausted >= MOST_EXHAUSTED)
+      this.giveUp(item, { ...reply, message: `It ran out of time or memory twice (${reply.message}). ${TOO_LARGE}` });
     else if (item.attempts >= settings.attempts) {
       if (item.copies === 0)
         this.ending ??= {

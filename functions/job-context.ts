@@ -1,13 +1,17 @@
-import type { Job } from '../core/job/analysis.ts';
+import { mapConcurrently } from '../core/arrays.ts';
 import { fileError, InputError } from '../core/errors.ts';
 import type { Files } from '../core/files/files.ts';
 import { isZip } from '../core/files/names.ts';
 import { unpack } from '../core/files/stored.ts';
 import { withZips } from '../core/files/zip.ts';
+import type { Failure, Job } from '../core/job/analysis.ts';
 import { StoppedError, WORK, type JobFolder } from './job-folder.ts';
 import { datasetFilesPrefix, ifDamaged, optionsToRun, readDatasetRecord, type JobRequest } from './records.ts';
 
 const CHECKPOINT_MILLISECONDS = 1000;
+
+/** The folder of a job's work in which the failures of optional tasks are recorded. */
+export const FAILURES = 'failures/';
 
 /** Remembers the latest value that it was asked to make. */
 function latest(): <T>(key: string, make: () => Promise<T>) => Promise<T> {
@@ -25,14 +29,20 @@ function latest(): <T>(key: string, make: () => Promise<T>) => Promise<T> {
 const kept = latest();
 const keptFiles = latest();
 
-/** What an analysis sees of a stored job. Its `first` task checks the zips through, and the others trust that. */
+/** What an analysis sees of a stored job. Its `first` task verifies the zips, and the other tasks rely on that. */
 export function jobContext(folder: JobFolder, request: JobRequest, first = false): Job<unknown> {
   let checked = performance.now();
+  const load = async <T>(name: string): Promise<T> => unpack(name, await folder.store.get(folder.prefix + WORK + name));
   return {
     options: optionsToRun(request),
     pace: request.pace,
     files: () => keptFiles(`${request.nonce} ${first}`, () => datasetFiles(folder, request, first)),
-    load: async (name) => unpack(name, await folder.store.get(folder.prefix + WORK + name)),
+    load,
+    async failures() {
+      const listed = await folder.list(WORK + FAILURES);
+      const failures = await mapConcurrently(listed, 16, ({ name }) => load<Failure>(FAILURES + name));
+      return failures.sort(({ task: a }, { task: b }) => a.scoreIndex - b.scoreIndex || a.from - b.from);
+    },
     keep: (name, make) => kept(`${request.nonce}/${name}`, make),
     async checkpoint() {
       if (performance.now() - checked < CHECKPOINT_MILLISECONDS) return;

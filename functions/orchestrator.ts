@@ -1,6 +1,6 @@
-import { taskName, type Task } from '../core/job/analysis.ts';
 import { loadAnalysis } from '../core/analyses/registry.ts';
 import type { JobError, Progress } from '../core/api/schemas.ts';
+import { MERGE, taskName, type Task } from '../core/job/analysis.ts';
 import { FanOut, type Ending } from './fan-out.ts';
 import { jobContext } from './job-context.ts';
 import { failure, JobFolder, StoppedError, SUMMARY, WORK } from './job-folder.ts';
@@ -164,7 +164,7 @@ class Turn {
       const ending = await this.fanOut(missing.map((task) => ({ type: 'task', job, stage: name, task })));
       if (ending.type !== 'done') return ending;
     }
-    const step = { step: 'merge', label: 'Writing the results', stepNumber: steps, steps };
+    const step = { step: MERGE, label: 'Writing the results', stepNumber: steps, steps };
     if (shares && !merged) {
       const missing = await this.missingOf(step, shares.tasks(context));
       const ending = await this.fanOut(missing.map((share) => ({ type: 'merge', job, share })));

@@ -1,7 +1,7 @@
 import type { Kind } from '../core/analyses/kinds.ts';
-import type { Task } from '../core/job/analysis.ts';
 import type { Problem } from '../core/errors.ts';
 import type { ByteRange } from '../core/files/files.ts';
+import type { Task } from '../core/job/analysis.ts';
 
 // The functions are written once, against these ports. aws/ and local/ each supply them.
 
@@ -29,9 +29,15 @@ export interface JobRef {
   id: string;
 }
 
-/** Events carry keys, never data. A merge without a share is the last, which writes the summary. */
-export type WorkEvent =
-  { type: 'task'; job: JobRef; stage: string; task: Task } | { type: 'merge'; job: JobRef; share?: Task };
+/**
+ * Events carry keys, never data. A merge without a share is the last, which writes the summary.
+ * With `giveUp`, the worker does not run an optional task. It records that the task has failed, for this reason.
+ */
+export type WorkEvent = { job: JobRef; giveUp?: string } & (
+  { type: 'task'; stage: string; task: Task } | { type: 'merge'; share?: Task }
+);
+
+export const taskOf = (event: WorkEvent): Task | undefined => (event.type === 'task' ? event.task : event.share);
 
 /** Starts a function ahead of the work that it will get, to load its code and what else it can. No result depends on it. */
 export interface WarmUp {
@@ -41,7 +47,7 @@ export interface WarmUp {
   kind: Kind;
 }
 
-/** A turn is one invocation's spell in charge of a job. A sweep restarts the jobs whose turn has gone quiet. */
+/** A turn is the time in which one invocation is in charge of a job. A sweep restarts the jobs whose heartbeat has stopped. */
 export type OrchestratorEvent = { type: 'turn'; job: JobRef; turn: number } | { type: 'sweep' };
 
 export type Outcome =
@@ -55,7 +61,7 @@ export type Outcome =
       message: string;
       /** The kind of error, which unlike its message may be logged. */
       error?: string;
-      /** Trying again will not mend it. */
+      /** Trying again will not help. */
       lasting?: boolean;
       /** The function ran out of time or memory, as it probably will again, at its full price. */
       exhausted?: boolean;
@@ -86,7 +92,7 @@ export interface Links {
 /** In seconds. The simulation puts its own in place of the real one. */
 export interface Clock {
   now(): number;
-  /** Gives the function that calls the timer off. */
+  /** Gives the function that cancels the timer. */
   after(seconds: number, act: () => void): () => void;
 }
 

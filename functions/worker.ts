@@ -1,18 +1,20 @@
-import { taskName } from '../core/job/analysis.ts';
 import { loadAnalysis } from '../core/analyses/registry.ts';
-import { Results, summaryBytes, type Destination } from '../core/job/results.ts';
 import { InputError } from '../core/errors.ts';
 import { DamagedObjectError, pack } from '../core/files/stored.ts';
-import { jobContext } from './job-context.ts';
+import { MERGE, taskName, type Failure, type Task } from '../core/job/analysis.ts';
+import { Results, summaryBytes, type Destination } from '../core/job/results.ts';
+import { FAILURES, jobContext } from './job-context.ts';
 import { JobFolder, RESULTS, StoppedError, SUMMARY, UNDERLAY, WORK, type Lot } from './job-folder.ts';
-import type { Outcome, Reply, Store, WarmUp, WorkEvent } from './ports.ts';
-import { DamagedRecordError } from './records.ts';
-import { DeniedError, kindOf, lastingTrouble } from './trouble.ts';
+import { taskOf, type Outcome, type Reply, type Store, type WarmUp, type WorkEvent } from './ports.ts';
+import { DamagedRecordError, type JobRequest } from './records.ts';
+import { DeniedError, isOutOfMemory, kindOf, lastingTrouble } from './trouble.ts';
+
+const stageOf = (event: WorkEvent): string => (event.type === 'task' ? event.stage : MERGE);
 
 /** The object that marks an event's work as done. */
 export function outputOf(event: WorkEvent): string {
-  if (event.type === 'task') return `${WORK}${event.stage}/${taskName(event.task)}`;
-  return event.share ? `${WORK}merge/${taskName(event.share)}` : SUMMARY;
+  const task = taskOf(event);
+  return task ? `${WORK}${stageOf(event)}/${taskName(task)}` : SUMMARY;
 }
 
 /** Runs one task of a stage, or of the merge. Running either twice is harmless. */
@@ -41,22 +43,46 @@ async function perform(folder: JobFolder, event: WorkEvent): Promise<void> {
   ]);
   if (!request || ended) throw new StoppedError();
   if (done) return;
-  const analysis = await loadAnalysis(request.kind);
-  const first = analysis.stages[0]?.name === (event.type === 'task' ? event.stage : undefined);
-  const job = jobContext(folder, request, first);
-  if (event.type === 'merge') {
-    const destination: Destination = {
-      put: (name, bytes) => folder.put(RESULTS + name, bytes),
-      putUnderlay: request.viewer ? (bytes) => folder.put(UNDERLAY, bytes) : undefined,
-    };
-    if (!event.share) return folder.put(output, summaryBytes(await analysis.merge(job, new Results(destination))));
-    const summary = await analysis.shares?.write(job, event.share, destination);
-    return folder.putWork([[output, () => pack(summary)]]);
+  if (event.giveUp) return recordFailure(folder, event, event.giveUp);
+  try {
+    await run(folder, request, event);
+  } catch (error) {
+    if (!(error instanceof InputError && taskOf(event)?.optional)) throw error;
+    await recordFailure(folder, event, error.message);
   }
+}
 
-  const stage = analysis.stages.find(({ name }) => name === event.stage);
-  if (!stage) throw new Error(`A ${request.kind} job has no stage "${event.stage}".`);
-  const { result, attachments = {} } = await stage.run(job, event.task);
+function recordFailure(folder: JobFolder, event: WorkEvent, message: string): Promise<void> {
+  const failure: Failure = { stage: stageOf(event), task: taskOf(event) as Task, message };
+  return folder.putWork([[`${WORK}${FAILURES}${failure.stage}-${taskName(failure.task)}`, () => pack(failure)]]);
+}
+
+async function run(folder: JobFolder, request: JobRequest, event: WorkEvent): Promise<void> {
+  const [analysis, output] = [await loadAnalysis(request.kind), outputOf(event)];
+  if (event.type === 'task') {
+    const stage = analysis.stages.find(({ name, scoped }) => name === event.stage && !scoped === !event.task.scope);
+    if (!stage) throw new Error(`A ${request.kind} job has no stage "${event.stage}".`);
+    const job = jobContext(folder, request, stage === analysis.stages[0]);
+    const { result, attachments } = await stage.run(job, event.task);
+    return storeResult(folder, output, result, attachments);
+  }
+  const job = jobContext(folder, request);
+  const destination: Destination = {
+    put: (name, bytes) => folder.put(RESULTS + name, bytes),
+    putUnderlay: request.viewer ? (bytes) => folder.put(UNDERLAY, bytes) : undefined,
+  };
+  if (!event.share || !analysis.shares)
+    return folder.put(SUMMARY, summaryBytes(await analysis.merge(job, new Results(destination))));
+  const { attachments, ...result } = await analysis.shares.write(job, event.share, destination);
+  return storeResult(folder, output, result, attachments);
+}
+
+async function storeResult(
+  folder: JobFolder,
+  output: string,
+  result: unknown,
+  attachments: Record<string, unknown> = {},
+): Promise<void> {
   const entries = Object.entries(attachments).map(([name, value]) => [`${output}.${name}`, value] as const);
   await folder.putWork(
     entries.flatMap(([name, value]) => (typeof value === 'function' ? [] : [[name, () => pack(value)]])),
@@ -76,5 +102,6 @@ export function outcomeOf(error: unknown): Exclude<Outcome, { type: 'done' }> {
     message: lasting ?? (error instanceof Error ? error.message : String(error)),
     error: kindOf(error),
     lasting: lasting !== undefined || error instanceof DamagedRecordError || error instanceof DeniedError,
+    ...(isOutOfMemory(error) && { exhausted: true }),
   };
 }

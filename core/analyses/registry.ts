@@ -7,6 +7,7 @@ import { MEMBERS } from './study/options.ts';
 const ANALYSES: Record<Kind, () => Promise<{ analysis: Analysis<never> }>> = {
   async study() {
     const members = MEMBERS.map(async (kind) => ({
+      name: kind,
       schema: KINDS[kind].options,
       analysis: (await loadAnalysis(kind)) as StudyMember<unknown>,
     }));

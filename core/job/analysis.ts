@@ -2,7 +2,7 @@ import type { Files } from '../files/files.ts';
 import type { Destination, Results } from './results.ts';
 import type { Summary } from './summary.ts';
 
-/** How finely a deployment wants work divided. */
+/** How finely a deployment divides the work. */
 export interface Pace {
   workers: number;
   /** Bounds on the seconds of one chunk: long enough to outweigh its start-up, short enough to lose little in a retry. */
@@ -11,7 +11,7 @@ export interface Pace {
   chunkSize?: number;
   /** The seconds after which a task is cut off, where there is such a limit. */
   timeOut?: number;
-  /** How many files the dataset has. The orchestrator may not look. */
+  /** How many files the dataset has. The orchestrator is not allowed to read the dataset and count them. */
   files?: number;
 }
 
@@ -24,12 +24,21 @@ export interface JobView<Options> {
   pace: Pace;
   /** A task's result, as `<stage>/<task>`, or one of its attachments, as `<stage>/<task>.<name>`. */
   load<T>(name: string): Promise<T>;
+  /** The optional tasks that have failed, in the order of their scores and items. */
+  failures(): Promise<Failure[]>;
+}
+
+/** An optional task that met bad input, or ran out of time or memory. It has no result. */
+export interface Failure {
+  stage: string;
+  task: Task;
+  message: string;
 }
 
 /** What a task, or the merge, sees of its job. */
 export interface Job<Options> extends JobView<Options> {
   files(): Promise<Files>;
-  /** Holds on to something costly between the tasks that one worker runs. Only the latest is held. */
+  /** Caches a costly value between the tasks that one worker runs. Only the latest value is kept. */
   keep<T>(name: string, make: () => Promise<T>): Promise<T>;
   /** Throws if the job was cancelled or deleted. A task that does not call it every second or so is ended by force. */
   checkpoint(): Promise<void>;
@@ -40,9 +49,17 @@ export interface Task {
   scoreIndex: number;
   from: number;
   to: number;
+  /** The analysis that it belongs to, in a job that runs several. See scopes.ts. */
+  scope?: string;
+  /** Its failure ends its scope, and the rest of the job goes on. */
+  optional?: boolean;
 }
 
-export const taskName = ({ scoreIndex, from, to }: Task): string => `${scoreIndex}-${from}-${to}`;
+export const taskName = ({ scope, scoreIndex, from, to }: Task): string =>
+  `${scope ? `${scope}-` : ''}${scoreIndex}-${from}-${to}`;
+
+/** The shares of the merge are stored as a stage of this name. */
+export const MERGE = 'merge';
 
 export const singleTask = (scoreIndex: number): Task => ({ scoreIndex, from: 0, to: 1 });
 
@@ -75,6 +92,8 @@ export interface Stage<Options> {
   workersAhead?: OfView<Options, number>;
   /** It has little or nothing to do, so the merge is started ahead during the stage before. */
   brief?: true;
+  /** All its tasks have a scope. It may then have the name of one of the job's own stages. */
+  scoped?: true;
   /** Attachments that are functions are made and stored one at a time, in order. */
   run(job: Job<Options>, task: Task): Promise<{ result: unknown; attachments?: Record<string, unknown> }>;
 }
@@ -84,8 +103,11 @@ export interface Shares<Options> {
   tasks: OfView<Options, Task[]>;
   /** Works out and keeps what does not depend on the last stage. A function that is started ahead calls it. */
   ready?(job: Job<Options>): Promise<unknown>;
-  write(job: Job<Options>, task: Task, destination: Destination): Promise<Pick<Summary, 'files'>>;
+  write(job: Job<Options>, task: Task, destination: Destination): Promise<WrittenShare>;
 }
+
+/** The attachments are stored apart from the rest, as those of a stage's task are. */
+export type WrittenShare = Pick<Summary, 'files'> & { attachments?: Record<string, unknown> };
 
 export interface Analysis<Options> {
   stages: Stage<Options>[];

@@ -6,7 +6,7 @@ import { hashing, type Digest } from '../files/digests.ts';
 import type { Files } from '../files/files.ts';
 import { isImage } from '../files/names.ts';
 import { readHeader } from '../image/read.ts';
-import { readersAhead, singleTask, taskName, type JobView, type Stage, type Task } from '../job/analysis.ts';
+import { readersAhead, singleTask, taskName, type Job, type JobView, type Stage, type Task } from '../job/analysis.ts';
 import { readDisplay } from '../job/display.ts';
 import type { DisplayOptions } from '../job/options.ts';
 import { LIMITS } from '../limits.ts';
@@ -38,68 +38,94 @@ export const loadPlan = <Options = WithSettled<CohortOptions>>(job: JobView<unkn
 export const tasksByScore = async (job: JobView<unknown>): Promise<Task[]> =>
   range(Math.max(1, (await loadPlan(job)).samples.length)).map(singleTask);
 
+type PlanOptions = CohortOptions & FamilyOptions & DisplayOptions & { tracts?: string[]; features?: string | string[] };
+
+interface PlanStage<Options> extends Stage<Options> {
+  /** The kind's plan, made from the plan of a job that has read the table already. */
+  derive(job: Job<Options>, from: Plan): Promise<Plan<unknown>>;
+}
+
+export const isPlanStage = <Options>(stage: Stage<Options>): stage is PlanStage<Options> => 'derive' in stage;
+
 /**
- * The first stage of an analysis of a cohort. `resolve` fills in the kind's own defaults, and adds its own objections.
+ * The first stage of an analysis of a cohort. `resolve` fills in the kind's own defaults, and adds its own problems.
  * `checkLimits` refuses what is too large, before anything else is worked out.
  */
-export const planStageOf = <
-  Options extends CohortOptions & FamilyOptions & DisplayOptions & { tracts?: string[]; features?: string | string[] },
->(
+export function planStageOf<Options extends PlanOptions>(
   resolve: (options: Options, samples: Sample[], problems: Problems) => WithSettled<Options>,
   checkLimits?: (files: Files, options: Options, tracts: string[]) => Promise<void>,
-): Stage<Options> => ({
-  name: 'plan',
-  label: 'Reading the table',
-  tasks: async () => [singleTask(0)],
-  workersAhead: readersAhead,
-  async run(job) {
-    const { options } = job;
-    const all = await job.files();
-    const files = hashing(all);
-    const problems = new Problems();
-    const names = files.list.map(({ name }) => name);
-    const tracts = options.tracts ? findImages('tracts', names, options.tracts, []) : [];
-    await checkLimits?.(all, options, withoutForeign(tracts));
-    // Ready-made measures need no images.
-    const imageless = options.features !== undefined && options.lesions === undefined && !names.some(isImage);
-    const images = imageless
-      ? []
-      : findImages('lesions', names, options.lesions, [options.mask, options.underlay, options.atlas, ...tracts]);
-    const table = await readTable(
-      files,
-      options.scores,
-      options.scores === options.features ? LIMITS.featureTableScale : 1,
-    );
-    const readable = withoutForeign(images);
-    const volumes = readable.length === 1 ? (await readHeader(all, readable[0])).volumes : 1;
-    const warnings = [...table.warnings];
-    const warn = (warning: string): void => void warnings.push(warning);
-    const pairUp = (): Pairing =>
-      imageless ? pairWithoutImages(table, options.idColumn) : pair(table, images, volumes, options);
-    const samples = problems.attempt(() => samplesOf(table, pairUp, options, warn)) ?? [];
-    const settled = settledBy(table, options, images, samples);
-    const resolved = resolve(settled, samples, problems);
-    const shufflings = (options.joint ? [] : samples)
+): PlanStage<Options> {
+  const resolved = (
+    settled: Options,
+    samples: Sample[],
+    problems: Problems,
+  ): Pick<Plan<unknown>, 'options' | 'shufflings'> => ({
+    options: resolve(settled, samples, problems),
+    shufflings: (settled.joint ? [] : samples)
       .map((sample) => resolve(settled, [sample], new Problems()))
-      .map(({ strata, slopeShare }) => ({ strata, slopeShare }));
-    await readDisplay(files, options).catch((error) => problems.add(error));
-    // A slip in an option is mended in a moment, and should not wait for the images.
-    if (problems.list.some(({ field }) => field)) problems.throwIfAny();
-    const used = samples.length ? samples.flatMap(({ subjects }) => subjects.map(({ image }) => image)) : readable;
-    return {
-      result: {
-        options: resolved,
-        samples,
-        shufflings,
-        tracts,
-        images: imageless ? [] : [...new Set([...used, ...(options.mask ? [options.mask] : [])])],
-        problems: problems.list,
-        inputs: await files.digests(),
-        warnings: [...new Set(warnings)],
-      } satisfies Plan<unknown>,
-    };
-  },
-});
+      .map(({ strata, slopeShare }) => ({ strata, slopeShare })),
+  });
+  return {
+    name: 'plan',
+    label: 'Reading the table',
+    tasks: async () => [singleTask(0)],
+    workersAhead: readersAhead,
+    async run(job) {
+      const { options } = job;
+      const all = await job.files();
+      const files = hashing(all);
+      const problems = new Problems();
+      const names = files.list.map(({ name }) => name);
+      const tracts = options.tracts ? findImages('tracts', names, options.tracts, []) : [];
+      await checkLimits?.(all, options, withoutForeign(tracts));
+      // Ready-made measures need no images.
+      const imageless = options.features !== undefined && options.lesions === undefined && !names.some(isImage);
+      const images = imageless
+        ? []
+        : findImages('lesions', names, options.lesions, [options.mask, options.underlay, options.atlas, ...tracts]);
+      const table = await readTable(
+        files,
+        options.scores,
+        options.scores === options.features ? LIMITS.featureTableScale : 1,
+      );
+      const readable = withoutForeign(images);
+      const volumes = readable.length === 1 ? (await readHeader(all, readable[0])).volumes : 1;
+      const warnings = [...table.warnings];
+      const warn = (warning: string): void => void warnings.push(warning);
+      const pairUp = (): Pairing =>
+        imageless ? pairWithoutImages(table, options.idColumn) : pair(table, images, volumes, options);
+      const samples = problems.attempt(() => samplesOf(table, pairUp, options, warn)) ?? [];
+      const ofKind = resolved(settledBy(table, options, images, samples), samples, problems);
+      await readDisplay(files, options).catch((error) => problems.add(error));
+      throwIfOptionAtFault(problems);
+      const used = samples.length ? samples.flatMap(({ subjects }) => subjects.map(({ image }) => image)) : readable;
+      return {
+        result: {
+          ...ofKind,
+          samples,
+          tracts,
+          images: imageless ? [] : [...new Set([...used, ...(options.mask ? [options.mask] : [])])],
+          problems: problems.list,
+          inputs: await files.digests(),
+          warnings: [...new Set(warnings)],
+        } satisfies Plan<unknown>,
+      };
+    },
+    async derive(job, from) {
+      await checkLimits?.(await job.files(), job.options, withoutForeign(from.tracts));
+      const { lesions, score, covariates } = from.options;
+      const problems = new Problems();
+      const ofKind = resolved({ ...job.options, lesions, score, covariates }, from.samples, problems);
+      throwIfOptionAtFault(problems);
+      return { ...from, ...ofKind, problems: [...from.problems, ...problems.list] };
+    },
+  };
+}
+
+/** A wrong option is quick to correct, so the user should not wait for the images to be read. */
+function throwIfOptionAtFault(problems: Problems): void {
+  if (problems.list.some(({ field }) => field)) problems.throwIfAny();
+}
 
 function settledBy<Options extends CohortOptions>(
   table: Table,

@@ -18,7 +18,11 @@ const GRACE_SECONDS = 30;
 /** A sweep sends this many events at once. */
 const EVENT_SOCKETS = 8;
 
-const EXHAUSTED = ['Sandbox.Timedout', 'Runtime.OutOfMemory'];
+/** Lambda has reported a function that it killed for memory in both of the last two forms. */
+const isExhaustion = (type: string, message: string): boolean =>
+  type === 'Sandbox.Timedout' ||
+  type === 'Runtime.OutOfMemory' ||
+  (type === 'Runtime.ExitError' && message.includes('signal: killed'));
 
 const isDenial = (error: unknown): boolean => kindOf(error) === 'AccessDeniedException';
 
@@ -57,7 +61,8 @@ export class LambdaInvoker implements Invoker {
       if (!FunctionError) return answer;
       const { errorType = 'Crashed', errorMessage = 'The function crashed.' } = answer;
       // Lambda does not always name a time-out.
-      const exhausted = EXHAUSTED.includes(errorType) || performance.now() - started >= 1000 * FUNCTIONS[role].seconds;
+      const exhausted =
+        isExhaustion(errorType, errorMessage) || performance.now() - started >= 1000 * FUNCTIONS[role].seconds;
       return { type: 'failed', message: errorMessage, error: errorType, exhausted };
     } catch (error) {
       if (error instanceof TooManyRequestsException) return { type: 'throttled' };

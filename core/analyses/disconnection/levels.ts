@@ -27,7 +27,7 @@ import { costOf } from '../../voxelwise/prepare.ts';
 import { connectedSets, type Ends, type Network } from './network.ts';
 import type { DisconnectionOptions, ResolvedDisconnectionOptions } from './options.ts';
 
-/** Pairs × subjects. */
+/** The limit on the number of pairs times the number of subjects. */
 const MOST_PAIR_VALUES = 60e6;
 
 export const BUNDLES = 'bundles';
@@ -68,14 +68,16 @@ export interface Disconnected {
 
 type Warn = (message: string) => void;
 
-function pairMeasures({ cuts, streamlines, network }: Disconnected): Measure[] {
+/** Too many pairs are left untested, since the other levels do not need them. */
+function pairMeasures({ cuts, streamlines, network }: Disconnected, warn: Warn): Measure[] {
   if (!network) return [];
   const { pairs, regions } = network;
-  if (pairs.length * cuts.length > MOST_PAIR_VALUES)
-    throw optionError(
-      'minStreamlines',
-      `${count(pairs.length)} pairs of regions × ${count(cuts.length)} subjects is past the limit of ${count(MOST_PAIR_VALUES)}. Raise it, or use a coarser atlas.`,
+  if (pairs.length * cuts.length > MOST_PAIR_VALUES) {
+    warn(
+      `Pairs of regions were not tested: ${count(pairs.length)} pairs × ${count(cuts.length)} subjects is past the limit of ${count(MOST_PAIR_VALUES)}. To test them, use a coarser atlas, or run disconnection with a higher --min-streamlines.`,
     );
+    return [];
+  }
   return sharesCut(
     cuts,
     pairs.map(({ members }) => members),
@@ -135,7 +137,7 @@ export function levelsOf(
       'minLesions',
       `too few streamlines are cut in at least ${least} of ${volumes.length} subjects and spared in as many. Lower it, or check that the lesions and the tractogram share one space.`,
     );
-  const measures = pairMeasures(data);
+  const measures = pairMeasures(data, warn);
   if (network && testableAmong(measures, least).length) {
     const { design, ...tests } = testsOf({ sample, volumes, measures }, options, warn);
     const ends = tests.tested.map((p) => network.pairs[p].ends);

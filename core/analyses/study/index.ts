@@ -1,13 +1,12 @@
-// A study runs four kinds on one reading of the images. It is given them by the registry, and knows them only as `StudyMember`.
+// A study runs four kinds on one reading of the table and the images. The registry supplies them, as `StudyMember`s.
 import { checkPermutations } from '../../inference/options.ts';
-import type { Analysis, JobView, Stage, Task } from '../../job/analysis.ts';
-import { deficitOption } from '../../sample/direction.ts';
+import { MERGE, type Analysis, type JobView, type Stage, type Task } from '../../job/analysis.ts';
+import { stagesInOrder } from '../../job/scopes.ts';
 import { shufflingOf } from '../../sample/exchangeability.ts';
 import { checkSample } from '../../sample/model.ts';
 import { cappedLeast, cohortDefaults, loadPlan, planStageOf } from '../../sample/plan.ts';
-import { readStage } from '../../sample/read.ts';
 import { jointCount } from '../../sample/scores.ts';
-import { Member, slotOf, stageNameOf, type MemberKind } from './member.ts';
+import { Member, SHARED_STAGES, type MemberKind } from './member.ts';
 import { mergeStudy } from './merge.ts';
 import type { ResolvedStudyOptions, StudyOptions } from './options.ts';
 import { checkStageOf } from './verdict.ts';
@@ -21,48 +20,40 @@ const planStage = planStageOf<StudyOptions>((given, samples, problems) => {
   return { ...given, ...cohortDefaults({ ...given, minLesions }), strata } as ResolvedStudyOptions;
 });
 
-/** The kinds' stages of one name run as one, so that their tasks share the workers. */
-const STAGES = {
-  plan: 'Planning the parts',
-  cut: 'Finding what is cut',
+/** Labels for the stages that no single member's label describes. */
+const LABELS: Record<string, string> = {
+  plan: 'Planning the analyses',
   prepare: 'Measuring the damage',
-  permute: 'Permuting',
-  joint: 'Joining the nulls',
   refit: 'Fitting the models',
-  strongest: 'Finding the strongest site',
-  centre: 'Finding where its centre can be',
-  explain: 'Finding what accounts for it',
-  rivals: 'Trying what else would do',
 };
 
 export function studyOf(kinds: MemberKind[]): Analysis<StudyOptions> {
   async function membersOf(job: JobView<StudyOptions>): Promise<Member[]> {
     const plan = await loadPlan<ResolvedStudyOptions>(job);
-    // A kind that compares no scores is given the directions of the other scores only.
-    const single = plan.samples.filter(({ compared }) => !compared).map(({ score }) => score);
-    const optionsFor = ({ schema }: MemberKind): StudyOptions =>
-      'compare' in schema.shape ? job.options : { ...job.options, deficit: deficitOption(single) };
-    return kinds.map((kind, slot) => new Member(slot, kind, optionsFor(kind), plan));
+    return kinds.map((kind) => new Member(kind, job.options, plan));
   }
-  /** Those of the foci come first, since they take the longest. */
-  const tasksOf =
-    (step: string) =>
-    async (job: JobView<StudyOptions>): Promise<Task[]> =>
-      (await Promise.all((await membersOf(job)).toReversed().map((member) => member.tasks(job, step)))).flat();
-  const stages = Object.entries(STAGES).map(([step, label]): Stage<StudyOptions> => ({
-    name: stageNameOf(step),
-    label,
-    tasks: tasksOf(step),
-    run: async (job, task) => (await membersOf(job))[slotOf(task)].run(job, step, task),
-  }));
+  const memberOf = async (job: JobView<StudyOptions>, { scope }: Task): Promise<Member> =>
+    (await membersOf(job)).find(({ name }) => name === scope) as Member;
+  /** The tasks of foci come first, since they take the longest. */
+  async function tasksOf(job: JobView<StudyOptions>, stage: string): Promise<Task[]> {
+    const [members, failures] = await Promise.all([membersOf(job), job.failures()]);
+    return (await Promise.all(members.toReversed().map((member) => member.tasks(job, stage, failures)))).flat();
+  }
+  // The members' stages of one name run as one stage, so that their tasks share the workers.
+  const stages = stagesInOrder(kinds.map(({ analysis }) => analysis.stages))
+    .filter((stage) => !SHARED_STAGES.includes(stage))
+    .map(({ name, label }): Stage<StudyOptions> => ({
+      name,
+      label: LABELS[name] ?? label,
+      scoped: true,
+      tasks: (job) => tasksOf(job, name),
+      run: async (job, task) => (await memberOf(job, task)).run(job, name, task),
+    }));
   return {
-    stages: [planStage, readStage, ...stages, checkStageOf(membersOf)],
+    stages: [planStage, ...SHARED_STAGES, ...stages, checkStageOf(membersOf)],
     shares: {
-      tasks: tasksOf('merge'),
-      write: async (job, task, destination) => ({
-        ...(await (await membersOf(job))[slotOf(task)].write(job, task, destination)),
-        files: [],
-      }),
+      tasks: (job) => tasksOf(job, MERGE),
+      write: async (job, task, destination) => (await memberOf(job, task)).write(job, task, destination),
     },
     merge: async (job, results) => mergeStudy(job, await membersOf(job), results),
   };

@@ -1,6 +1,6 @@
 // The study's own stage, after those of its kinds: the joint test, the checks, and the choice of a model.
 import { extent } from '../../arrays.ts';
-import { splitTasks, taskName, type Job, type JobView, type Stage, type Task } from '../../job/analysis.ts';
+import { MERGE, splitTasks, taskName, type Job, type JobView, type Stage, type Task } from '../../job/analysis.ts';
 import type { CrossValidated } from '../../sample/cross-validation.ts';
 import { directionWarnings } from '../../sample/direction.ts';
 import type { MainTest } from '../../sample/main-test.ts';
@@ -15,14 +15,14 @@ import { detectableShift } from '../../voxelwise/power.ts';
 import { loadPrepared } from '../../voxelwise/prepare.ts';
 import { jointTest } from './joint.ts';
 import type { Member } from './member.ts';
-import type { MemberName, ResolvedStudyOptions, StudyOptions } from './options.ts';
 import { halvesOf, marginsWithoutEach, retest } from './robustness.ts';
 import type { Replication } from './summary.ts';
+import { TESTED, type MemberName, type ResolvedStudyOptions, type StudyOptions } from './options.ts';
 
 export interface Verdict {
   p: number;
   tests: { kind: MemberName; p: number }[];
-  /** On the direction of the score, from all the tests together. */
+  /** Warnings about the direction of the score, from all the tests together. `loadChecked` adds those about lost files. */
   warnings: string[];
   /** How much larger an effect must be to pass the joint test than to pass the voxels' own. Null where nothing can pass. */
   effectFactor: number | null;
@@ -40,7 +40,7 @@ export interface Checked extends Verdict {
 
 type Named = MainTest & { kind: MemberName };
 
-/** Those of the kinds that stand, and that have tested this score. */
+/** The main tests of the members that have tested this score, and have not failed before their merge. */
 async function mainTestsOf(
   job: Job<StudyOptions>,
   members: Member[],
@@ -48,8 +48,9 @@ async function mainTestsOf(
   scoreIndex: number,
 ): Promise<Named[]> {
   const mainTests: Named[] = [];
+  const failures = (await job.failures()).filter(({ stage }) => stage !== MERGE);
   for (const member of members) {
-    if (!(await member.standsAt(job, 'checks')) || (member.name === 'foci' && sample.compared)) continue;
+    if (member.leftOut || member.failureAmong(failures) || (member.name === 'foci' && sample.compared)) continue;
     const mainTest = await member.within(job, (own) => member.analysis.mainTest(own, scoreIndex));
     if (mainTest) mainTests.push({ ...mainTest, kind: member.name });
   }
@@ -107,7 +108,7 @@ export const checkStageOf = (membersOf: (job: JobView<StudyOptions>) => Promise<
   async run(job, { scoreIndex, from }) {
     const [{ samples, options }, members] = await Promise.all([loadPlan<ResolvedStudyOptions>(job), membersOf(job)]);
     const sample = samples[scoreIndex];
-    const mainTests = await job.keep(`probes-${scoreIndex}`, () => mainTestsOf(job, members, sample, scoreIndex));
+    const mainTests = await job.keep(`main-tests-${scoreIndex}`, () => mainTestsOf(job, members, sample, scoreIndex));
     await job.checkpoint();
     if (from === 0)
       return {
@@ -132,5 +133,18 @@ export async function loadChecked(job: Job<unknown>, scoreIndex: number): Promis
   const [verdict, ranks, doubled] = await Promise.all(
     checksOf(scoreIndex).map((task) => job.load(`checks/${taskName(task)}`)),
   );
-  return { ...(verdict as Verdict), ranks: ranks as number | null, doubled: doubled as number | null };
+  const { tests, warnings } = verdict as Verdict;
+  const failures = await job.failures();
+  const lost = tests.flatMap(({ kind }) => {
+    const failure = failures.find(({ task }) => task.scope === kind);
+    return failure
+      ? `${TESTED[kind]} were tested, and count in the overall test. But their files could not be written, so their findings are not shown. ${failure.message}`
+      : [];
+  });
+  return {
+    ...(verdict as Verdict),
+    warnings: [...lost, ...warnings],
+    ranks: ranks as number | null,
+    doubled: doubled as number | null,
+  };
 }
