@@ -125,25 +125,28 @@ describe('robustness', () => {
   });
 
   it('names one whose score is ordinary, but not for that lesion', async () => {
-    const y = study.costs[6].map((load, s) => load + 0.01 * study.luck[s]);
-    const spared = study.costs[6].indexOf(0);
+    const y = study.loads[6].map((load, s) => load + 0.01 * study.luck[s]);
+    const spared = study.loads[6].indexOf(0);
     const { summary } = await withScore(y.with(spared, Math.max(...y)));
     expect(summary.robustness.outliers).toMatchObject([{ id: `p${spared + 1}`, from: 'its prediction' }]);
   });
 
   it('works out the t without each patient as refitting does', () => {
-    const [y, features] = [study.placed, [study.costs[6], study.costs[2]]];
+    const [y, features] = [study.placed, [study.loads[6], study.loads[2]]];
     const basis = basisOf(70, [study.volumes]);
-    const probe = { model: { basis, scores: normalised(residualsOf(y, basis)) }, feature: (place) => features[place] };
+    const mainTest = {
+      model: { basis, scores: normalised(residualsOf(y, basis)) },
+      feature: (place) => features[place],
+    };
     const expected = y.map((_, left) => {
       const residual = residualiser(69, [study.volumes.toSpliced(left, 1)]);
       return tStatistic(residual(features[0].toSpliced(left, 1)), residual(y.toSpliced(left, 1)), 66) / 4;
     });
-    expectClose(marginsWithoutEach([{ probe, t: Float64Array.of(9, 3), threshold: 4 }]), expected);
+    expectClose(marginsWithoutEach([{ mainTest, t: Float64Array.of(9, 3), threshold: 4 }]), expected);
   });
 
   it('lists the few on whom a weak finding rests', async () => {
-    const { summary } = await withScore(study.costs[6].map((load, s) => load + 0.6 * study.luck[s]));
+    const { summary } = await withScore(study.loads[6].map((load, s) => load + 0.6 * study.luck[s]));
     const { decisive } = summary.robustness;
     expect([summary.p <= 0.05, decisive.length > 0, decisive.length < 35]).toEqual([true, true, true]);
     expect([summary.answer, summary.notes[0]]).toEqual([
@@ -233,7 +236,9 @@ it('reads each image once, mends a damaged object, and gives the same bytes for 
   const [stream, get, opened, spoilt] = [store.stream.bind(store), store.get.bind(store), [], new Set()];
   store.stream = (key, range) => (opened.push(key), stream(key, range));
   store.get = async (key) =>
-    /permute\/[12]-37-74$|prepare\/3-0-1.gate$/.test(key) && !spoilt.has(key) && spoilt.add(key)
+    /permute\/(regions|disconnection)-0-37-74$|prepare\/foci-0-0-1.overall$/.test(key) &&
+    !spoilt.has(key) &&
+    spoilt.add(key)
       ? new Uint8Array(9)
       : get(key);
   await takeTurn(services, folder.ref, 1);
