@@ -1,6 +1,6 @@
 import { countBelow, range } from '../arrays.ts';
 import { seriesColour } from '../report/colours.ts';
-import { figure, type Content } from '../report/html.ts';
+import { figure, type Content } from '../report/page.ts';
 import { agreementPlot, plot, type Point, type Series } from '../report/plot.ts';
 import type { NullDistribution } from '../stats/fwer.ts';
 import { count, significant } from '../text.ts';
@@ -45,6 +45,7 @@ export function nullFigure(v: number[], distributions: NullDistribution[], symbo
     },
   ]);
   return figure(
+    'null-distributions',
     plot(
       'Null distributions',
       { label: `v-th largest ${symbol} of a permutation` },
@@ -62,6 +63,7 @@ export function fdrFigure(fwer: Fwer[], symbol: string): Content {
   const points = compared.map((entry): Point => [entry.threshold, entry.fdrThreshold as number]);
   const notes = compared.map(({ v, effectiveQ }) => `v = ${count(v)}, q = ${significant(effectiveQ as number, 2)}`);
   return figure(
+    'permutation-against-fdr-thresholds',
     agreementPlot('Permutation against FDR thresholds', symbol, [
       { colour: seriesColour(2), style: 'dots', points, notes },
     ]),
@@ -77,6 +79,7 @@ export function clusterSizeFigure(clusters: ClusterCorrection[]): Content {
   const measure = clusters[0].massThreshold === undefined ? 'size' : 'mass';
   if (points.length === 0) return undefined;
   return figure(
+    `cluster-${measure}-thresholds`,
     plot(
       `Cluster ${measure} thresholds`,
       { label: 'Cluster-forming p', log: true, ticks: points.map(([p]) => p) },

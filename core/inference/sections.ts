@@ -1,7 +1,7 @@
 import type { Underlay } from '../image/underlay.ts';
 import type { Summary } from '../job/summary.ts';
-import { folded, paragraph, section, sideBySide, table, type Content, type Html } from '../report/html.ts';
 import { leadFigure, mapFigure, slicesFor } from '../report/map-figures.ts';
+import { folded, paragraph, section, sideBySide, table, type Content, type Figure } from '../report/page.ts';
 import type { Slice } from '../report/slices.ts';
 import { count, fixed } from '../text.ts';
 import type { Corrected } from './correct.ts';
@@ -23,7 +23,7 @@ export function slicesOf({ evidence, tests, maps, options }: Corrected, underlay
 }
 
 /** The strictest map, which the answer speaks of. */
-export const strictestFigure = ({ maps }: Findings, corrected: Corrected, underlay: Underlay): Html | undefined =>
+export const strictestFigure = ({ maps }: Findings, corrected: Corrected, underlay: Underlay): Figure | undefined =>
   leadFigure(maps[0], corrected.maps[0].values, corrected.evidence.region, underlay);
 
 export const thresholdSection = (summary: Findings, { options, fields }: Corrected): Content =>

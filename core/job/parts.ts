@@ -1,9 +1,18 @@
-import { markup, paragraph, section, table as htmlTable, type Content } from '../report/html.ts';
-import { page } from '../report/page.ts';
+import {
+  linkToReport,
+  list,
+  page,
+  PAGE_FILE,
+  paragraph,
+  REPORT_FILE,
+  section,
+  table as pageTable,
+  type Content,
+} from '../report/page.ts';
 import { clipped, distinctNamer, listSome } from '../text.ts';
 import type { Job } from './analysis.ts';
 import { Results } from './results.ts';
-import type { Summary } from './summary.ts';
+import { SUMMARY_FILE, type Summary } from './summary.ts';
 
 export interface Whole<Options = unknown> extends Pick<Summary, 'kind' | 'options'> {
   names: string[];
@@ -65,9 +74,14 @@ export async function mergeSubfolders<S extends Summary>(
         warnings,
         sections: [
           together?.figure,
-          markup`<ul>${parts.map(({ score, folder }, scoreIndex) => markup`<li><a href="${encodeURIComponent(folder)}/report.html">${score}</a>${summaries[scoreIndex].answer && `: ${summaries[scoreIndex].answer}`}</li>`)}</ul>`,
+          list(
+            parts.map(({ score, folder }, scoreIndex) => [
+              linkToReport(score, folder),
+              summaries[scoreIndex].answer ? `: ${summaries[scoreIndex].answer}` : '',
+            ]),
+          ),
           remarks.map((note) => paragraph(note)),
-          section('Side by side', htmlTable(table)),
+          section('Side by side', pageTable(table)),
         ],
       }),
     warnings,
@@ -77,7 +91,7 @@ export async function mergeSubfolders<S extends Summary>(
     options,
     inputs: summaries.flatMap(({ inputs }) => inputs),
     parts,
-    ...together?.fields,
+    ...(together && { answer: together.answer, ...together.fields }),
     table,
     notes: [...(together ? [together.answer] : []), ...remarks],
     maps: [],
@@ -87,7 +101,7 @@ export async function mergeSubfolders<S extends Summary>(
 
 /** A folder name for each score that is safe, and distinct, on every file system. */
 export function foldersOf(scores: string[], taken: string[] = []): { score: string; folder: string }[] {
-  const distinct = distinctNamer(['summary.json', 'report.html', ...taken]);
+  const distinct = distinctNamer([SUMMARY_FILE, REPORT_FILE, PAGE_FILE, ...taken]);
   return scores.map((score) => {
     const safe = clipped(
       score.replace(/[^\p{L}\p{N}_.-]+/gu, '_').replace(/^[.-]|\.$|^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))/gi, '_'),

@@ -1,8 +1,10 @@
 import { sha256, type Digest } from '../files/digests.ts';
 import type { Underlay } from '../image/underlay.ts';
 import { writeMap, writeVolume, type MapValues, type Meaning, type Region } from '../image/write.ts';
+import { answerOf, hasAnswer } from '../report/answer.ts';
 import { figureFiles } from '../report/figure-files.ts';
-import { Html, type Figure } from '../report/html.ts';
+import { reportHtml } from '../report/html.ts';
+import { figuresOf, PAGE_FILE, REPORT_FILE, type Figure, type Page } from '../report/page.ts';
 import { plainOrder } from '../text.ts';
 import { VERSION } from '../version.ts';
 import { SUMMARY_FILE, SUMMARY_FORMAT, type Summary } from './summary.ts';
@@ -27,6 +29,14 @@ type Filled = 'format' | 'version' | 'files';
 
 export const summaryBytes = (summary: Summary): Uint8Array =>
   new TextEncoder().encode(`${JSON.stringify(summary, null, 2)}\n`);
+
+/** In the stored page, the path of each figure's file takes the place of its SVG. */
+const pageJson = (page: Page, files: Map<Figure, string>): string =>
+  JSON.stringify(page, (_, value) =>
+    files.has(value)
+      ? { ...value, svg: undefined, figures: undefined, name: undefined, file: files.get(value) }
+      : value,
+  );
 
 /** The files of one result. They are stored in the background, while the next is worked out. */
 export class Results {
@@ -53,12 +63,15 @@ export class Results {
   }
 
   /** The maps are what matters: if the report cannot be drawn, they are delivered with a warning. */
-  addReport(draw: () => Html, warnings: string[]): void {
+  addReport(write: () => Page, warnings: string[]): void {
     try {
-      const report = draw();
-      this.add('report.html', report.markup);
-      this.destination.keepFigures?.(report.figures);
-      for (const { name, svg } of figureFiles(report.figures)) this.add(name, svg);
+      const page = write();
+      const figures = figuresOf(page);
+      const files = figureFiles(figures);
+      this.add(REPORT_FILE, reportHtml(page));
+      this.add(PAGE_FILE, pageJson(page, files));
+      for (const [{ svg }, file] of files) this.add(file, svg);
+      this.destination.keepFigures?.(figures);
     } catch (error) {
       warnings.push(`The report could not be drawn (${(error as Error).message}). The maps and tables are complete.`);
     }
@@ -88,6 +101,7 @@ export class Results {
       format: SUMMARY_FORMAT,
       version: VERSION,
       ...summary,
+      ...(hasAnswer(summary) && { answer: answerOf(summary) }),
       inputs: byName(summary.inputs),
       warnings: [...new Set(summary.warnings)],
       files: await this.written(),

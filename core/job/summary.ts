@@ -15,7 +15,10 @@ export const commonFields = z.object({
   version: z.string(),
   options: z.record(z.string(), z.unknown()),
   inputs: z.array(digest),
-  answer: z.string().optional().describe('What was found, where a kind has its own words for that'),
+  answer: z
+    .string()
+    .optional()
+    .describe('What was found, in a few sentences. With several maps, it is about the first'),
   table: z.array(texts).describe('The short table of results, with its header first'),
   notes: texts.optional().describe('Sentences that go with the table'),
   maps: z.array(mapSummary),
@@ -24,6 +27,10 @@ export const commonFields = z.object({
     .optional()
     .describe("With several scores: the subfolder that holds each one's results"),
   warnings: texts,
+  warningsById: z
+    .object({ direction: z.string().optional() })
+    .optional()
+    .describe('Those of the warnings that a program may need to recognise'),
   files: z.array(digest),
 });
 export type Summary = z.infer<typeof commonFields>;

@@ -4,10 +4,10 @@ import { INTENT } from '../image/header.ts';
 import type { Region } from '../image/write.ts';
 import { rounded, type ThresholdedMap } from '../inference/maps.ts';
 import { SERIES_NAMES, seriesColour, seriesRgb } from '../report/colours.ts';
-import { drawing, figure, Html, markup, paragraph, section, table, type Content } from '../report/html.ts';
+import { drawing, markup, type Drawing } from '../report/markup.ts';
 import type { Namer } from '../report/namer.ts';
 import { pCell } from '../report/p-values.ts';
-import type { Sentences } from '../report/page.ts';
+import { figure, paragraph, section, table, type Content, type Figure, type Sentences } from '../report/page.ts';
 import type { Colouring } from '../report/paint.ts';
 import { termsInWords } from '../sample/design.ts';
 import type { SampleFields } from '../sample/summary.ts';
@@ -45,7 +45,7 @@ export function setsOn(region: Region, { sets }: Explanation, runsOf: (member: s
   return values;
 }
 
-export const SETS_TITLE = 'What accounts for it';
+const SETS_TITLE = 'What accounts for it';
 
 export const setMap = (values: Float32Array): ThresholdedMap => ({
   name: 'explanation',
@@ -61,9 +61,10 @@ export const setMap = (values: Float32Array): ThresholdedMap => ({
 export const setFigure = (
   { sets }: Explanation,
   namer: Namer,
-  draw: (title: string, colouring: Colouring) => Html,
-): Html =>
+  draw: (title: string, colouring: Colouring) => Drawing,
+): Figure =>
   figure(
+    'what-accounts-for-it',
     draw(SETS_TITLE, { categories: sets.map((_, k) => ({ colour: seriesRgb(k) })) }),
     sets
       .map(({ members }, k) => `${SERIES_NAMES[k]}, set ${k + 1}: ${listSome(members.map(namer.plain), 4)}.`)
@@ -71,7 +72,7 @@ export const setFigure = (
   );
 
 /** Each survivor's t before and after the sets are allowed for. */
-function changePlot({ explanation: { sets }, changes }: Explained, namer: Namer): Html {
+function changePlot({ explanation: { sets }, changes }: Explained, namer: Namer): Drawing {
   // A set's first member is among the nuisance, so its t is that given the other sets.
   const rows = changes
     .slice(0, ROWS_DRAWN)
@@ -111,6 +112,7 @@ export function explanationSection(explained: Explained, namer: Namer): Content 
     ]),
     sets.map((set, k) => set.alternatives.length > 0 && paragraph(`Set ${k + 1}. ${whatWouldSettle(set, namer)}`)),
     figure(
+      'before-and-after-the-sets',
       changePlot({ ...explained, changes: withSets(explained) }, namer),
       'Open: the t of each alone. Filled: with the sets allowed for, or for the first of a set, the other sets. What falls to near zero was only damaged together with them. The members of a set have its colour.',
     ),

@@ -1,5 +1,5 @@
 import { seriesColour } from '../report/colours.ts';
-import { drawing, Html, markup } from '../report/html.ts';
+import { drawing, Markup, markup, type Drawing } from '../report/markup.ts';
 import type { Namer } from '../report/namer.ts';
 import { scaleOf } from '../report/plot.ts';
 import { shortened, significant } from '../text.ts';
@@ -13,7 +13,7 @@ export function rowFrame(
   names: string[],
   values: number[],
   label: string,
-): { x: ReturnType<typeof scaleOf>; yOf(row: number): number; frame: Html; height: number } {
+): { x: ReturnType<typeof scaleOf>; yOf(row: number): number; frame: Markup; height: number } {
   const x = scaleOf({ label }, [0, ...values], LEFT, RIGHT);
   const bottom = STEP * (names.length + 0.5);
   const yOf = (row: number): number => Number((STEP * (row + 0.7)).toFixed(1));
@@ -36,7 +36,7 @@ export function forestPlot(
   alpha: number,
   label: string,
   bothWays = false,
-): Html {
+): Drawing {
   const { x, yOf, frame, height } = rowFrame(
     rows.map(({ region }) => namer.plain(region)),
     rows.flatMap(({ interval }) => interval),

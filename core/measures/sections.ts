@@ -1,8 +1,7 @@
 import { templateWith } from '../image/templates.ts';
 import { directionClause } from '../report/direction-words.ts';
-import { figure, folded, Html, paragraph, section, table, type Content } from '../report/html.ts';
 import { namerOf, type Named } from '../report/namer.ts';
-import type { Cite, Sentences } from '../report/page.ts';
+import { figure, folded, paragraph, section, table, type Cite, type Content, type Sentences } from '../report/page.ts';
 import { describeCoding } from '../sample/coding.ts';
 import { TERMS_OF, termsInWords } from '../sample/design.ts';
 import { exchangeabilitySentences } from '../sample/exchangeability.ts';
@@ -23,12 +22,13 @@ export function effectSection(
   summary: Named & { options: MeasureOptions },
   label: string,
   notes: string[],
-): Html {
+): Content {
   const { alpha, permutations } = summary.options;
   const tested = testedAmong(rows);
   return section(
     'Effects',
     figure(
+      'effects-with-their-intervals',
       forestPlot('Effects with their intervals', tested.slice(0, ROWS_DRAWN), namerOf(summary), alpha, label),
       `${tested.length > ROWS_DRAWN ? `The ${ROWS_DRAWN} strongest. ` : ''}Each effect with its uncorrected 95% interval; filled where it survives family-wise correction. Each is fitted alone, so a ${noun} that is often damaged with the critical one shows an effect too. Those that stand out are likely to be overestimated.`,
     ),
@@ -89,6 +89,7 @@ export function comparisonFigure(
     interval: [-row.interval[1], -row.interval[0]],
   }));
   return figure(
+    'comparison-of-two-scores',
     forestPlot(
       'Comparison of two scores',
       [...strongest(first), ...turned.toReversed()],

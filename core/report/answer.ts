@@ -28,8 +28,10 @@ export interface Answered extends Named, Qualified {
   maps: MapSummary[];
   options: { underlay?: unknown; atlas?: unknown; alpha?: unknown; fdrQ?: unknown; mirror?: unknown };
   regions?: Row[];
+  bundles?: unknown;
+  layers?: unknown;
   explanation?: ExplanationSummary;
-  /** A kind's own words, in the place of any made from the rest. */
+  /** The answer for the first map. Summaries of 0.1 to 0.3 have it only for a study and for disconnection. */
   answer?: string;
   inputs?: { name: string; sha256: string }[];
   detectable?: { power: number; median: number } | null;
@@ -71,13 +73,15 @@ export function measuresAnswer(noun: string, rows: Row[], findings: Omit<Answere
     : `${survived} With the logarithm of lesion volume allowed for too, none is needed to account for the deficit.`;
 }
 
-/** Whether there is a map or a set of regions to sum up. */
-export const hasAnswer = ({ maps, regions, answer }: Answered): boolean =>
-  maps.length > 0 || (regions ?? answer) !== undefined;
+/** Whether there is a map or a set of regions to sum up. A layered map has a legend instead. */
+export const hasAnswer = ({ maps, regions, layers, answer }: Answered): boolean =>
+  !layers && (maps.length > 0 || (regions ?? answer) !== undefined);
 
 /** How much of a map survived and where; or that nothing did, and what could have. */
 export function answerOf(findings: Answered, map: MapSummary = findings.maps[0]): string {
-  return findings.answer ?? qualified(findings, mapAnswer(findings, map));
+  // The answer about bundles covers all of their maps.
+  const stated = map === findings.maps[0] || findings.bundles ? findings.answer : undefined;
+  return stated ?? qualified(findings, mapAnswer(findings, map));
 }
 
 function mapAnswer(findings: Answered, map: MapSummary): string {

@@ -1,14 +1,16 @@
 import { distinctNamer } from '../text.ts';
-import type { Figure } from './html.ts';
+import type { Figure } from './page.ts';
 
-/** Each figure's file, named after its title. */
-export function figureFiles(figures: Figure[]): { name: string; svg: string }[] {
+/** The path of each figure's SVG file, from the folder of its page. */
+export function figureFiles(figures: Figure[]): Map<Figure, string> {
   const distinct = distinctNamer();
-  return figures.map(({ title, svg }) => {
-    const words = title
-      .replace(/,(?=\d)/g, '')
-      .toLowerCase()
-      .match(/[a-z0-9]+(\.\d+)?/g) ?? ['figure'];
-    return { name: `figures/${distinct(words.join('-').slice(0, 60))}.svg`, svg };
-  });
+  return new Map(
+    figures.map((figure) => {
+      const words = figure.name
+        .replace(/,(?=\d)/g, '')
+        .toLowerCase()
+        .match(/[a-z0-9]+(\.\d+)?/g) ?? ['figure'];
+      return [figure, `figures/${distinct(words.join('-').slice(0, 60))}.svg`];
+    }),
+  );
 }

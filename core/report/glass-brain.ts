@@ -3,7 +3,7 @@ import { extent, sum } from '../arrays.ts';
 import { boxOf, MILLIMETRES, positionOf, vector, voxelSize, type Grid, type Vector } from '../image/grid.ts';
 import { nearestVoxel } from '../image/sample.ts';
 import type { Underlay } from '../image/underlay.ts';
-import { markup, type Html } from './html.ts';
+import { markup, type Drawing } from './markup.ts';
 import { DARK_WIDTH, darkDrawing, paintOf, paletteEntry, type Colouring } from './paint.ts';
 import { pngUrl } from './png.ts';
 
@@ -136,7 +136,7 @@ export class GlassBrain {
   }
 
   /** Gives the function that draws any layer on this anatomy, and on the faint streamlines. */
-  on(underlay: Underlay): (title: string, layer: GlassLayer, colouring: Colouring) => Html {
+  on(underlay: Underlay): (title: string, layer: GlassLayer, colouring: Colouring) => Drawing {
     const greys = this.thickness(underlay).map((own, view) => {
       const most = Math.log1p(extent(this.faint[view])[1]) || 1;
       return Uint8Array.from(own, (share, at) => 70 * share + (95 * Math.log1p(this.faint[view][at])) / most);

@@ -3,9 +3,9 @@ import type { Underlay } from '../image/underlay.ts';
 import type { Region } from '../image/write.ts';
 import { count, plural, significant } from '../text.ts';
 import { scalesOf } from './colours.ts';
-import { figure, markup, paragraph, table, type Content, type Html } from './html.ts';
 import { clusterTable, mainClusters, type MapSummary } from './map-summary.ts';
 import { montage } from './montage.ts';
+import { figure, paragraph, table, type Content, type Figure } from './page.ts';
 import { chooseSlices, strongest, type Slice } from './slices.ts';
 
 const CLUSTERS_SHOWN = 5;
@@ -44,29 +44,28 @@ export const leadSlices = (
   );
 };
 
-export const LEAD_TITLE = 'What survives';
-
 /** The picture that a report opens with; none where nothing survives. */
 export function leadFigure(
   summary: MapSummary,
   values: ArrayLike<number>,
   region: Region,
   underlay: Underlay,
-): Html | undefined {
+): Figure | undefined {
   const { label, symbol, voxels } = summary;
   if (voxels === 0) return undefined;
   const slices = leadSlices(region, underlay, values, (index) =>
     symbol === 'p' && values[index] ? 1 / values[index] : Math.abs(values[index]),
   );
   return figure(
-    montage(LEAD_TITLE, slices, region, values, { symbol, scales: scalesOf(summary) }),
+    'what-survives',
+    montage('What survives', slices, region, values, { symbol, scales: scalesOf(summary) }),
     `${label}: ${plural(voxels, 'voxel')} survive${voxels === 1 ? 's' : ''}.`,
   );
 }
 
 /** A thresholded map's picture, and its largest clusters. */
 export function mapFigure(summary: MapSummary, values: ArrayLike<number>, region: Region, slices: Slice[]): Content {
-  const heading: Html = markup`<h3>${summary.label}</h3>`;
+  const heading: Content = { type: 'heading', text: summary.label };
   if (!summary.range) return [heading, paragraph('No voxel survives.')];
   const { symbol, threshold, voxels, effectiveQ, caution, clusterCount } = summary;
   const facts = [
@@ -83,8 +82,10 @@ export function mapFigure(summary: MapSummary, values: ArrayLike<number>, region
   return [
     heading,
     figure(
+      'map',
       montage(summary.label, slices, region, values, { symbol, scales: scalesOf(summary) }),
       `${facts.filter(Boolean).join('; ')}.${more}`,
+      summary.label,
     ),
     table(clusterTable(summary, listed)),
   ];

@@ -1,5 +1,5 @@
 import type { Region } from '../image/write.ts';
-import { markup, type Html } from './html.ts';
+import { markup, type Drawing } from './markup.ts';
 import { DARK_WIDTH, darkDrawing, paintOf, paletteEntry, type Colouring, type Paint } from './paint.ts';
 import { pngUrl } from './png.ts';
 import { indicesIn, type Slice } from './slices.ts';
@@ -15,7 +15,7 @@ export function montage(
   region: Region,
   values: ArrayLike<number>,
   colouring: Colouring,
-): Html {
+): Drawing {
   const rows =
     slices.length > IN_A_ROW
       ? [slices.slice(0, Math.ceil(slices.length / 2)), slices.slice(Math.ceil(slices.length / 2))]

@@ -2,7 +2,7 @@
 import { range } from '../arrays.ts';
 import { significant } from '../text.ts';
 import { along, css, placeOn, TINT, type Rgb, type Scale } from './colours.ts';
-import { drawing, markup, type Content, type Html } from './html.ts';
+import { drawing, markup, Markup, type Drawing, type Fragment } from './markup.ts';
 
 export const DARK_WIDTH = 1000;
 const GREYS = 128;
@@ -20,7 +20,7 @@ export type Colouring =
   | { categories: { colour: Rgb; tint?: boolean }[] };
 
 /** Panels that end at `bottom`, on black, above the colour bars. */
-export function darkDrawing(title: string, panels: Content, colouring: Colouring, bottom: number): Html {
+export function darkDrawing(title: string, panels: Fragment, colouring: Colouring, bottom: number): Drawing {
   const bars =
     'scales' in colouring
       ? colouring.scales.map((scale, i) =>
@@ -31,7 +31,7 @@ export function darkDrawing(title: string, panels: Content, colouring: Colouring
   return drawing(title, DARK_WIDTH, bottom + (bars.length ? 50 : 26), body, 'dark');
 }
 
-function colourBar({ stops, from, to }: Scale, symbol: string, x: number, y: number): Html {
+function colourBar({ stops, from, to }: Scale, symbol: string, x: number, y: number): Markup {
   const shades = range(SHADES).map(
     (i) =>
       markup`<rect x="${x + 3 * i}" y="${y}" width="3.5" height="12" fill="${css(along(stops, i / (SHADES - 1)))}"/>`,

@@ -1,6 +1,6 @@
 import { extent } from '../arrays.ts';
 import { count, significant } from '../text.ts';
-import { drawing, markup, type Html } from './html.ts';
+import { drawing, markup, Markup, type Drawing } from './markup.ts';
 
 // A few kinds of SVG chart, drawn without a DOM so that a worker can make them.
 
@@ -69,7 +69,7 @@ const tickText = (value: number): string =>
       ? count(value)
       : significant(value, 6);
 
-export function plot(title: string, xAxis: Axis, yAxis: Axis, series: Series[]): Html {
+export function plot(title: string, xAxis: Axis, yAxis: Axis, series: Series[]): Drawing {
   const { legend, top } = legendOf(series);
   const bottom = top + PLOT_HEIGHT;
   const x = scaleOf(
@@ -114,7 +114,7 @@ ${marks}<path d="M${LEFT} ${top}V${bottom}H${RIGHT}" fill="none" stroke="#1c2330
   return drawing(title, WIDTH, bottom + 42, body, 'plot');
 }
 
-function legendOf(series: Series[]): { legend: Html[]; top: number } {
+function legendOf(series: Series[]): { legend: Markup[]; top: number } {
   let [x, y] = [LEFT, 12];
   const legend = series.flatMap(({ name, colour }) => {
     if (!name) return [];
@@ -127,7 +127,7 @@ function legendOf(series: Series[]): { legend: Html[]; top: number } {
 }
 
 /** Permutation against FDR thresholds on equal axes, with a dashed line where the two agree. */
-export function agreementPlot(title: string, symbol: string, series: Series[]): Html {
+export function agreementPlot(title: string, symbol: string, series: Series[]): Drawing {
   const [least, greatest] = extent(series.flatMap(({ points }) => points.flat()));
   const domain: Point = [Math.floor(2 * least - 0.3) / 2, Math.ceil(2 * greatest + 0.3) / 2];
   const line: Series = { colour: '#777777', style: 'dashed', points: domain.map((at) => [at, at]) };

@@ -7,7 +7,8 @@ import { sidesAreKnown } from '../image/space.ts';
 import type { Underlay } from '../image/underlay.ts';
 import { percent } from '../text.ts';
 import { along, seriesColour, type Rgb } from './colours.ts';
-import type { Html } from './html.ts';
+import type { Drawing } from './markup.ts';
+import { figure, type Figure } from './page.ts';
 import { plot } from './plot.ts';
 import { pngUrl } from './png.ts';
 import { anatomicalAxes, cut } from './slices.ts';
@@ -77,7 +78,7 @@ export function doubtsAbout(portraits: Portrait[]): string[] {
 export function volumePlot(
   score: string,
   patients: { id: string; millilitres: number; score: number; doubt: string }[],
-): Html {
+): Drawing {
   const doubtful = patients.filter(({ doubt }) => doubt);
   const pointsOf = (some: typeof patients): [number, number][] => some.map((one) => [one.millilitres, one.score]);
   return plot(`Score against lesion volume: ${score}`, { label: 'Lesion volume (ml)' }, { label: score }, [
@@ -90,3 +91,6 @@ export function volumePlot(
     },
   ]);
 }
+
+export const volumeFigure = (score: string, patients: Parameters<typeof volumePlot>[1], caption: string): Figure =>
+  figure('score-against-lesion-volume', volumePlot(score, patients), caption, `score against lesion volume ${score}`);

@@ -8,7 +8,6 @@ import { deficitsOf, type Direction, type ScoreVariable } from './variables.ts';
 
 /** The least evidence, in units of t, at which a direction is doubted. */
 const DOUBT = 2.5;
-const OPENING = 'The results run against';
 
 /** What the data say about a score's direction. Each value is a t, which is positive where damage goes with the stated deficit. */
 export interface DirectionEvidence {
@@ -49,8 +48,6 @@ export const isDoubtful = (evidence: DirectionEvidence): boolean => evidence.vol
 
 export const opposite = (deficit: Direction): Direction => (deficit === 'low' ? 'high' : 'low');
 
-export const isDirectionWarning = (warning: string): boolean => warning.startsWith(OPENING);
-
 /** None for a comparison, which checks each of its scores. */
 export function directionWarnings(
   { score, compared }: Sample,
@@ -68,7 +65,7 @@ export function directionWarnings(
   ];
   const other = opposite(score.deficit);
   return [
-    `${OPENING} --deficit ${score.deficit}: ${reasons.join(', and ')}. If a ${other} score is the impairment, this is the wrong direction: use --deficit ${other}.`,
+    `The results run against --deficit ${score.deficit}: ${reasons.join(', and ')}. If a ${other} score is the impairment, this is the wrong direction: use --deficit ${other}.`,
   ];
 }
 

@@ -1,6 +1,6 @@
 import { extent } from '../arrays.ts';
 import { seriesColour } from '../report/colours.ts';
-import { figure, paragraph, section, sideBySide, type Content } from '../report/html.ts';
+import { figure, paragraph, section, sideBySide, type Content } from '../report/page.ts';
 import { plot, type Point } from '../report/plot.ts';
 import { foldsOf } from '../stats/accuracy.ts';
 import type { Accuracy } from '../stats/summary.ts';
@@ -48,6 +48,7 @@ export function predictionFigures(
   return sideBySide(
     guesses.map(({ caption, values, r2 }, k) =>
       figure(
+        'predicted-against-observed',
         plot(
           `Predicted against observed: ${caption}`,
           { label: `Observed ${score}`, domain },
@@ -58,6 +59,7 @@ export function predictionFigures(
           ],
         ),
         `${caption}: R² = ${fixed(r2)}. Each point is a patient; the dashed line is a perfect prediction.`,
+        `predicted against observed ${caption}`,
       ),
     ),
   );

@@ -7,7 +7,7 @@ import type { Results } from '../job/results.ts';
 import { mergeInShares, type Outputs } from '../job/shares.ts';
 import type { Summary } from '../job/summary.ts';
 import { directionSentence } from '../report/direction-words.ts';
-import type { Content } from '../report/html.ts';
+import type { Content } from '../report/page.ts';
 import { codingOf } from './coding.ts';
 import { comparisonSentence, dissociationOf } from './comparison.ts';
 import { deficitOption, directionsOf } from './direction.ts';

@@ -1,8 +1,7 @@
 import { groupBy } from '../arrays.ts';
 import type { Exclusion } from '../cohort/match.ts';
 import { lesionRuleSentences } from '../cohort/one-rule.ts';
-import { folded, paragraph, section, table, type Content } from '../report/html.ts';
-import type { Sentences } from '../report/page.ts';
+import { folded, paragraph, section, table, type Content, type Sentences } from '../report/page.ts';
 import { count, listSome, plural } from '../text.ts';
 import { codingTable } from './coding.ts';
 import { comparisonSentence } from './comparison.ts';

@@ -1,8 +1,8 @@
 import type { Cohort } from '../../cohort/assemble.ts';
 import { sidesAreKnown } from '../../image/space.ts';
 import type { Underlay } from '../../image/underlay.ts';
-import { figure, markup, paragraph, section, type Content } from '../../report/html.ts';
-import { doubtsAbout, portraitOf, volumePlot } from '../../report/portraits.ts';
+import { paragraph, section, type Content } from '../../report/page.ts';
+import { doubtsAbout, portraitOf, volumeFigure } from '../../report/portraits.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { count, fixed } from '../../text.ts';
 
@@ -21,21 +21,18 @@ export function gallerySections({ grid, lesions }: Cohort, { subjects, score }: 
   const cards = patients
     .toSorted((a, b) => Number(!a.doubt) - Number(!b.doubt))
     .slice(0, MOST_PICTURES)
-    .map(
-      ({ id, picture, millilitres, doubt }) =>
-        markup`<li><img src="${picture}" alt="The lesion of ${id}">${id}<br>${fixed(millilitres, 1)} ml${doubt && markup`<br><mark>${doubt}</mark>`}</li>`,
-    );
+    .map(({ id, picture, millilitres, doubt }) => ({ id, picture, volume: `${fixed(millilitres, 1)} ml`, doubt }));
   return [
     section(
       'Score and volume',
-      figure(volumePlot(score.name, patients), 'One dot a patient. Larger lesions usually go with worse scores.'),
+      volumeFigure(score.name, patients, 'One dot a patient. Larger lesions usually go with worse scores.'),
     ),
     section(
       'Lesions',
       paragraph(
         `The axial slice that holds most of each lesion${sidesAreKnown(grid) ? ", with the patient's left on the left" : ''}.${patients.length > MOST_PICTURES ? ` The first ${count(MOST_PICTURES)} are shown.` : ''}`,
       ),
-      markup`<ul class="gallery">${cards}</ul>`,
+      { type: 'gallery', patients: cards },
     ),
   ];
 }

@@ -2,8 +2,7 @@ import { lesionRuleSentences } from '../../cohort/one-rule.ts';
 import { describeGrid, millilitres } from '../../image/grid.ts';
 import type { Analysis } from '../../job/analysis.ts';
 import { readDisplay } from '../../job/display.ts';
-import { section, table as htmlTable } from '../../report/html.ts';
-import { page } from '../../report/page.ts';
+import { page, section, table as pageTable } from '../../report/page.ts';
 import { codingOf, describeCoding, unitNotes } from '../../sample/coding.ts';
 import { loadCohort, readStage } from '../../sample/read.ts';
 import { mirrorNotes } from '../../sample/sentences.ts';
@@ -83,7 +82,7 @@ export const analysis: Analysis<LesionOptions> = {
           warnings,
           sections: [
             first.cohort && gallerySections(first.cohort, first.sample, underlay),
-            section('Pairing', htmlTable(table)),
+            section('Pairing', pageTable(table)),
           ],
         }),
       warnings,

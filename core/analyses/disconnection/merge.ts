@@ -2,9 +2,7 @@ import { extent, nonZeroIndices } from '../../arrays.ts';
 import type { Runs } from '../../cohort/runs.ts';
 import { baseName } from '../../files/names.ts';
 import { INTENT } from '../../image/header.ts';
-import { underlayOf } from '../../image/underlay.ts';
 import { addThresholdedMaps, type ThresholdedMap } from '../../inference/maps.ts';
-import { shuffleTable } from '../../inference/null-files.ts';
 import { loadNull } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
 import type { Results } from '../../job/results.ts';
@@ -13,15 +11,12 @@ import { loadExplained } from '../../measures/explanation-stages.ts';
 import { measuresTsv, overviewOf, rowsOf, rowsTsv, testedAmong, untestedRow } from '../../measures/rows.ts';
 import type { MeasureTests } from '../../measures/tests.ts';
 import { COLUMN } from '../../permute/engine.ts';
-import { shufflerOf } from '../../permute/shuffle.ts';
 import { qualified } from '../../report/answer.ts';
 import { EARLIER, STRONGER, type Outranks } from '../../report/glass-brain.ts';
-import { unitNotes } from '../../sample/coding.ts';
-import { comparedOf, comparisonSentence, comparisonWarnings } from '../../sample/comparison.ts';
-import { directionWarnings } from '../../sample/direction.ts';
+import { comparedOf } from '../../sample/comparison.ts';
 import { accuracyInWords, predictionsTsv } from '../../sample/prediction.ts';
-import { sampleFields, type Score } from '../../sample/scores.ts';
-import { mirrorNotes } from '../../sample/sentences.ts';
+import { addPermutations, addUnderlay, sharedFields } from '../../sample/score-outputs.ts';
+import type { Score } from '../../sample/scores.ts';
 import { accuracyOf } from '../../stats/accuracy.ts';
 import { Components } from '../../stats/components.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
@@ -48,7 +43,7 @@ export async function mergeDisconnection(
   score: Scored,
   results: Results,
 ): Promise<DisconnectionSummary> {
-  const { plan, scoreIndex, sample, options, family, display } = score;
+  const { scoreIndex, sample, options, display } = score;
   const [unpermuted, cut, { columns, counts }, files] = await Promise.all([
     loadUnpermuted(job, scoreIndex),
     loadCuts(job),
@@ -58,11 +53,7 @@ export async function mergeDisconnection(
   const nullOf = (name: string): NullDistribution =>
     new NullDistribution(columns.get(name) as Float32Array, options.alpha);
   const { bundles: tests, streamlines: single, overlap } = unpermuted;
-  if (options.savePermutations)
-    results.add(
-      'permutations.tsv',
-      shuffleTable(options.permutations, shufflerOf(sample.subjects.length, options.seed, unpermuted.groups)),
-    );
+  addPermutations(results, score, unpermuted.groups);
 
   const largest = tests && nullOf(BUNDLES);
   const bundles =
@@ -112,8 +103,7 @@ export async function mergeDisconnection(
   const fwer = survivors.map(({ entry }) => entry);
   fwer.forEach(({ v }, k) => results.add(`fwer-v${v}.tck`, traced.files[k].bytes));
   results.addMap('overlap', overlap, overlap.counts, { description: 'Lesioned subjects' });
-  const underlay = display.underlay ?? underlayOf(overlap, overlap.counts);
-  if (scoreIndex === 0) results.addUnderlay(underlay);
+  const underlay = addUnderlay(results, score, overlap);
   await addPatientMaps(job, cut, sample, results);
 
   const tractogram = { name: listSome(names.map(baseName), 3), sha256: cut.sha256 };
@@ -126,25 +116,10 @@ export async function mergeDisconnection(
 
   const overview = largest && overviewOf('bundle', bundles, unpermuted.least, largest.threshold, options);
   const streamlines = { tested: single?.tested.length ?? 0, largestT: single ? extent(single.t)[1] : null, fwer };
-  const fields = { ...sampleFields(sample, options, unpermuted), compared, longNames: display.atlas?.longNames };
-  const summary: Findings = {
-    kind: 'disconnection',
-    options,
-    inputs: unpermuted.inputs,
-    ...fields,
-    answer: qualified(fields, disconnectionAnswer({ ...fields, bundles, streamlines, options }, explained)),
-    tractogram: { ...tractogram, streamlines: cut.streamlines, bundles: bundles.length },
-    df: unpermuted.df,
-    threshold: largest?.threshold ?? null,
-    bundles,
-    streamlines,
-    pairs: pairs?.findings,
-    explanation: explained?.explanation,
-    prediction,
-    table: overview?.table ?? [
-      ['Correction', 'Threshold', 'Streamlines'],
-      ...fwer.map((own) => [`Continuous FWER, v = ${count(own.v)}`, fixed(own.threshold), count(own.streamlines)]),
-    ],
+  const fields = sharedFields(score, unpermuted, {
+    observed: { volumes: unpermuted.volumes, statistics: primary.t },
+    compared,
+    urgent: cut.swapped,
     notes: [
       overview?.note ??
         (bundles.length
@@ -159,10 +134,23 @@ export async function mergeDisconnection(
         ? `In ten-fold cross-validation of the bundles' model, ${accuracyInWords(prediction, sample.covariates)}.`
         : whyNoModel(sample, unpermuted),
       ASSUMPTION,
-      ...(compared ? [comparisonSentence(compared)] : []),
-      ...family,
-      ...unitNotes(sample.score),
-      ...mirrorNotes(options.mirror, unpermuted.mirrored),
+    ],
+  });
+  const summary: Findings = {
+    kind: 'disconnection',
+    ...fields,
+    answer: qualified(fields, disconnectionAnswer({ ...fields, bundles, streamlines }, explained)),
+    tractogram: { ...tractogram, streamlines: cut.streamlines, bundles: bundles.length },
+    df: unpermuted.df,
+    threshold: largest?.threshold ?? null,
+    bundles,
+    streamlines,
+    pairs: pairs?.findings,
+    explanation: explained?.explanation,
+    prediction,
+    table: overview?.table ?? [
+      ['Correction', 'Threshold', 'Streamlines'],
+      ...fwer.map((own) => [`Continuous FWER, v = ${count(own.v)}`, fixed(own.threshold), count(own.streamlines)]),
     ],
     maps: addThresholdedMaps(
       results,
@@ -175,14 +163,6 @@ export async function mergeDisconnection(
       new Components(traced.region, 26),
       display.atlas,
     ),
-    warnings: [
-      ...cut.swapped,
-      ...display.warnings,
-      ...comparisonWarnings(compared),
-      ...directionWarnings(sample, unpermuted.volumes, primary.t),
-      ...plan.warnings,
-      ...unpermuted.warnings,
-    ],
   };
   results.addReport(
     () =>

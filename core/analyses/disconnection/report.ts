@@ -8,9 +8,21 @@ import { cuttingSentence, effectSection, measureSentences, untestedSection } fro
 import { scalesOf } from '../../report/colours.ts';
 import { directionClause } from '../../report/direction-words.ts';
 import type { GlassLayer } from '../../report/glass-brain.ts';
-import { figure, folded, paragraph, section, table, type Content, type Html } from '../../report/html.ts';
 import { namerOf } from '../../report/namer.ts';
-import { methodsSections, page, type Cite, type Sentences } from '../../report/page.ts';
+import {
+  figure,
+  folded,
+  methodsSections,
+  page,
+  paragraph,
+  section,
+  table,
+  type Cite,
+  type Content,
+  type Figure,
+  type Page,
+  type Sentences,
+} from '../../report/page.ts';
 import { TERMS_OF, termsInWords } from '../../sample/design.ts';
 import { exchangeabilitySentences } from '../../sample/exchangeability.ts';
 import { accuracyInWords, predictionSection } from '../../sample/prediction.ts';
@@ -48,9 +60,9 @@ function glassFigures({
   traced: { brain, layers },
   underlay,
   survivors = new Float32Array(),
-}: Material): Html[] {
+}: Material): Figure[] {
   const draw = brain.on(underlay);
-  const byT = (title: string, layer: GlassLayer, values: number[], caption: string): Html[] => {
+  const byT = (id: string, title: string, layer: GlassLayer, values: number[], caption: string): Figure[] => {
     if (values.length === 0) return [];
     const [least, greatest] = extent(values.map(Math.abs));
     const scales = scalesOf({
@@ -60,6 +72,7 @@ function glassFigures({
     });
     return [
       figure(
+        id,
         draw(title, layer, { symbol: 't', scales }),
         `${caption}, coloured by t. The rest of the tractogram is in grey.`,
       ),
@@ -73,6 +86,7 @@ function glassFigures({
       ? [setFigure(explanation, namerOf(summary), (title, colouring) => draw(title, layers.sets, colouring))]
       : []),
     ...byT(
+      'surviving-bundles',
       'Surviving bundles',
       layers.bundles,
       bundles.map(({ t }) => t),
@@ -82,6 +96,7 @@ function glassFigures({
       )}`,
     ),
     ...byT(
+      'surviving-streamlines',
       'Surviving streamlines',
       layers.survivors,
       single,
@@ -90,7 +105,13 @@ function glassFigures({
   ];
   return figures.length
     ? figures
-    : [figure(draw('The tractogram', layers.bundles, { categories: [] }), 'The tractogram. Nothing in it survived.')];
+    : [
+        figure(
+          'the-tractogram',
+          draw('The tractogram', layers.bundles, { categories: [] }),
+          'The tractogram. Nothing in it survived.',
+        ),
+      ];
 }
 
 function pairSection({ summary, network, pairs = [] }: Material): Content {
@@ -100,6 +121,7 @@ function pairSection({ summary, network, pairs = [] }: Material): Content {
   return folded(
     'Pairs of regions',
     figure(
+      'pairs-of-regions',
       ringOf(network, pairs, namerOf(summary), (row) => Number(row.pFwer) <= options.alpha || inSet(row)),
       'Each chord is a tested pair. In colour, and thicker with t: those that survive singly, or lie in a connected set that survives. Such a set shows an effect somewhere within it, not in each of its pairs.',
     ),
@@ -107,13 +129,13 @@ function pairSection({ summary, network, pairs = [] }: Material): Content {
   );
 }
 
-export function disconnectionReport(material: Material): Html {
+export function disconnectionReport(material: Material): Page {
   const { summary, score, explained, predicted } = material;
-  const { options, subjects, bundles, prediction, notes = [] } = summary;
+  const { options, subjects, bundles, prediction, notes: [overview, ...notes] = [] } = summary;
   const [picture, ...others] = glassFigures(material);
   return page({
     title: `Disconnection: ${options.score[0]}`,
-    lead: `${plural(subjects.used.length, 'subject')}. ${notes[0]}`,
+    lead: `${plural(subjects.used.length, 'subject')}. ${overview}`,
     findings: summary,
     picture,
     warnings: summary.warnings,
@@ -122,7 +144,7 @@ export function disconnectionReport(material: Material): Html {
       section(
         'Bundles and streamlines',
         others,
-        notes.slice(1).map((note) => paragraph(note)),
+        notes.map((note) => paragraph(note)),
       ),
       summary.threshold !== null &&
         effectSection('bundle', bundles, summary, `Deficit in ${options.score[0]} for cutting all of it`, []),

@@ -1,5 +1,5 @@
 import { seriesColour } from '../../report/colours.ts';
-import { drawing, markup, type Html } from '../../report/html.ts';
+import { drawing, markup, type Drawing } from '../../report/markup.ts';
 import type { Namer } from '../../report/namer.ts';
 import { shortened } from '../../text.ts';
 import type { PairRow } from './findings.ts';
@@ -11,7 +11,12 @@ const MOST_REGIONS = 70;
 const MOST_CHORDS = 1500;
 
 /** The regions around a ring, as seen from above, with a chord for each tested pair. Those that `stand` are coloured by t. */
-export function ringOf({ regions }: Network, rows: PairRow[], namer: Namer, stands: (row: PairRow) => boolean): Html {
+export function ringOf(
+  { regions }: Network,
+  rows: PairRow[],
+  namer: Namer,
+  stands: (row: PairRow) => boolean,
+): Drawing {
   const strongest = rows.filter(({ t }) => t !== null).sort((a, b) => Math.abs(Number(b.t)) - Math.abs(Number(a.t)));
   const names = new Set([...new Set(strongest.flatMap(({ ends }) => ends))].slice(0, MOST_REGIONS));
   const shown = regions.filter(({ name }) => names.has(name));

@@ -1,18 +1,15 @@
 import { focusCut } from '../../foci/single-effects.ts';
 import { INTENT } from '../../image/header.ts';
-import { underlayOf } from '../../image/underlay.ts';
 import { addThresholdedMaps, surviving, type ThresholdedMap } from '../../inference/maps.ts';
 import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
 import { mainClusters } from '../../report/map-summary.ts';
 import { pCell } from '../../report/p-values.ts';
-import { unitNotes } from '../../sample/coding.ts';
-import { directionWarnings } from '../../sample/direction.ts';
 import { fewestPatients } from '../../sample/fitted.ts';
 import { accuracyRows, baselineName, predictionsTsv } from '../../sample/prediction.ts';
 import type { Sample } from '../../sample/sample.ts';
-import { sampleFields, type Score } from '../../sample/scores.ts';
-import { mirrorNotes } from '../../sample/sentences.ts';
+import { addUnderlay, sharedFields } from '../../sample/score-outputs.ts';
+import type { Score } from '../../sample/scores.ts';
 import { Components } from '../../stats/components.ts';
 import { count, plural, significant } from '../../text.ts';
 import { centreSentence, loadCentre } from './centre.ts';
@@ -27,7 +24,7 @@ export async function mergeFoci(
   score: Score<ResolvedFociOptions>,
   results: Results,
 ): Promise<FociSummary> {
-  const { plan, scoreIndex, sample, options, display } = score;
+  const { scoreIndex, sample, options, display } = score;
   const unpermuted = await loadUnpermuted(job, scoreIndex);
   const { region, overlap, tested } = unpermuted;
   const outcome = tested && (await outcomeFor(job, score, unpermuted, tested, results));
@@ -51,8 +48,7 @@ export async function mergeFoci(
     description: 'Share of bootstrap samples in a focus',
   });
   results.add('predictions.tsv', predictionsTsv(sample, options.seed, outcome));
-  const underlay = display.underlay ?? underlayOf(overlap, overlap.counts);
-  if (scoreIndex === 0) results.addUnderlay(underlay);
+  const underlay = addUnderlay(results, score, overlap);
   const maps = addThresholdedMaps(
     results,
     region,
@@ -66,12 +62,13 @@ export async function mergeFoci(
       description: 'Confidence region for the centre of the strongest site',
     });
 
+  const verdict = verdictOn(outcome, sample, options);
   const summary = {
     kind: 'foci',
-    options,
-    inputs: unpermuted.inputs,
-    ...sampleFields(sample, options, unpermuted),
-    longNames: display.atlas?.longNames,
+    ...sharedFields(score, unpermuted, {
+      observed: tested && { volumes: tested.volumes, statistics: tested.observed.statistic },
+      notes: [verdict, ...(located ? [centreSentence(located.centre)] : [])],
+    }),
     p: outcome?.p ?? null,
     voxels: foci.voxels,
     testedVoxels: outcome ? region.voxels.length : 0,
@@ -84,23 +81,10 @@ export async function mergeFoci(
       ['Foci', `${count(maps[0].clusterCount)}, with ${plural(foci.voxels, 'voxel')}`],
       ...(outcome?.accuracy ? accuracyRows(outcome.accuracy, baselineName(sample.covariates)) : []),
     ],
-    notes: [
-      verdictOn(outcome, sample, options),
-      ...(located ? [centreSentence(located.centre)] : []),
-      ...score.family,
-      ...unitNotes(sample.score),
-      ...mirrorNotes(options.mirror, unpermuted.mirrored),
-    ],
     maps,
-    warnings: [
-      ...display.warnings,
-      ...(tested ? directionWarnings(sample, tested.volumes, tested.observed.statistic) : []),
-      ...plan.warnings,
-      ...unpermuted.warnings,
-    ],
   };
   results.addReport(
-    () => fociReport({ summary, unpermuted, outcome, foci, located, sample, underlay }),
+    () => fociReport({ summary, unpermuted, outcome, verdict, foci, located, sample, underlay }),
     summary.warnings,
   );
   return results.finish(summary);

@@ -4,12 +4,24 @@ import type { ThresholdedMap } from '../../inference/maps.ts';
 import { commandLine } from '../../job/options.ts';
 import { OVERLAP, scalesOf } from '../../report/colours.ts';
 import { directionClause } from '../../report/direction-words.ts';
-import { figure, folded, Html, markup, paragraph, section, table, type Content } from '../../report/html.ts';
 import { leadSlices, mapFigure, slicesFor } from '../../report/map-figures.ts';
 import { clusterTable } from '../../report/map-summary.ts';
 import { montage } from '../../report/montage.ts';
 import { pInWords } from '../../report/p-values.ts';
-import { methodsSections, page, type Cite, type Sentences } from '../../report/page.ts';
+import {
+  figure,
+  folded,
+  methodsSections,
+  page,
+  paragraph,
+  section,
+  table,
+  type Cite,
+  type Content,
+  type Figure,
+  type Page,
+  type Sentences,
+} from '../../report/page.ts';
 import { describeCoding } from '../../sample/coding.ts';
 import { TERMS_OF, termsInWords } from '../../sample/design.ts';
 import { exchangeabilitySentences } from '../../sample/exchangeability.ts';
@@ -30,26 +42,28 @@ interface Material {
   summary: FociFindings;
   unpermuted: Unpermuted;
   outcome?: Outcome;
+  /** What the overall test showed, or why it could not be made. */
+  verdict: string;
   foci: ThresholdedMap;
   located?: CentreRegion;
   sample: Sample;
   underlay: Underlay;
 }
 
-export function fociReport(material: Material): Html {
-  const { summary, outcome } = material;
+export function fociReport(material: Material): Page {
+  const { summary, outcome, verdict } = material;
   const { options, subjects, notes = [] } = summary;
   return page({
     title: `Foci: ${options.score[0]}`,
-    lead: `${plural(subjects.used.length, 'subject')}. ${notes[0]}`,
+    lead: `${plural(subjects.used.length, 'subject')}. ${verdict}`,
     findings: summary,
-    picture: outcome?.hasFoci && fociFigure(material, outcome),
+    picture: outcome?.hasFoci ? fociFigure(material, outcome) : undefined,
     warnings: summary.warnings,
     sections: [
       section(
         'Findings',
         table(summary.table),
-        notes.slice(1).map((note) => paragraph(note)),
+        notes.filter((note) => note !== verdict).map((note) => paragraph(note)),
       ),
       outcome && [
         mapSections(material, outcome),
@@ -64,9 +78,10 @@ export function fociReport(material: Material): Html {
 function fociFigure(
   { summary, unpermuted: { region }, foci, located, underlay }: Material,
   { t, weights }: Outcome,
-): Html {
+): Figure {
   const slices = leadSlices(region, underlay, foci.values, (index) => weights[index]);
   return figure(
+    'foci',
     montage('Foci', slices, region, foci.values, {
       symbol: 'Deficit per ml',
       scales: scalesOf(summary.maps[0]),
@@ -90,20 +105,24 @@ function mapSections(
       'Foci',
       table(clusterTable(own, 10)),
       paragraph(
-        markup`<strong>The t map</strong> claims that damage to each of its voxels goes with the deficit, at an error rate of ${summary.options.alpha}. That is also true of tissue that is only damaged together with the critical region, so it spills past it.`,
+        { strong: 'The t map' },
+        ` claims that damage to each of its voxels goes with the deficit, at an error rate of ${summary.options.alpha}. That is also true of tissue that is only damaged together with the critical region, so it spills past it.`,
       ),
       paragraph(
-        markup`<strong>The foci</strong> are the few places whose damage best accounts for the deficit. Only the gate has an error rate. A focus is drawn as a smooth blob whatever its true shape, a weak second one may be missed, and nothing is said about untested tissue.`,
+        { strong: 'The foci' },
+        ` are the few places whose damage best accounts for the deficit. Only the gate has an error rate. A focus is drawn as a smooth blob whatever its true shape, a weak second one may be missed, and nothing is said about untested tissue.`,
       ),
       located &&
         paragraph(
-          markup`<strong>The centre's region</strong> holds the places at which one site would fit the deficit about as well as at the best. It shows how sure the position is, not how large the site is.`,
+          { strong: "The centre's region" },
+          ` holds the places at which one site would fit the deficit about as well as at the best. It shows how sure the position is, not how large the site is.`,
         ),
     ),
     summary.options.bootstraps > 0 &&
       folded(
         'Stability',
         figure(
+          'stability',
           montage(
             'Stability',
             slices,
@@ -117,13 +136,13 @@ function mapSections(
   ];
 }
 
-function fociMethods({ summary, unpermuted, outcome }: Material, cite: Cite): Sentences {
+function fociMethods({ summary, unpermuted, outcome, verdict }: Material, cite: Cite): Sentences {
   const { options, subjects, covariates, prediction } = summary;
   const opening = [
     `The foci of ${options.score[0]} were sought in ${plural(subjects.used.length, 'participant')} with Voxelburst ${VERSION}, ${directionClause(summary.directions)}.`,
     ...sampleSentences(options, summary),
   ];
-  if (!outcome) return [...opening, summary.notes?.[0]];
+  if (!outcome) return [...opening, verdict];
   return [
     ...opening,
     `Within the ${plural(summary.testedVoxels, 'voxel')} lesioned and spared in at least ${unpermuted.least}${options.mask ? ` and inside ${options.mask}` : ''}, each lesion was smoothed (${options.fwhm} mm FWHM) and sampled about every 4 mm.`,

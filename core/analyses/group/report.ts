@@ -6,8 +6,8 @@ import { correctionSections, slicesOf, strictestFigure, thresholdSection } from 
 import { commandLine } from '../../job/options.ts';
 import { aloneNote, jointNote } from '../../job/parts.ts';
 import { css } from '../../report/colours.ts';
-import { drawing, figure, Html, markup, section } from '../../report/html.ts';
-import { methodsSections, page, type Cite, type Sentences } from '../../report/page.ts';
+import { drawing, markup, type Drawing } from '../../report/markup.ts';
+import { figure, methodsSections, page, section, type Cite, type Page, type Sentences } from '../../report/page.ts';
 import { describeCoding } from '../../sample/coding.ts';
 import { sampleSections, sampleSentences } from '../../sample/sentences.ts';
 import { clipped, listAll, plural, significant } from '../../text.ts';
@@ -26,7 +26,7 @@ export function groupReport(
   contrast: Contrast,
   corrected: Corrected,
   underlay: Underlay,
-): Html {
+): Page {
   const { options, subjects, notes = [] } = summary;
   const coded = [...(summary.effect ? [summary.effect] : []), ...summary.covariates];
   return page({
@@ -41,6 +41,7 @@ export function groupReport(
         section(
           'Design',
           figure(
+            'the-design-matrix',
             designPicture(plan.columns, contrast),
             'One row an image, and one column a regressor, from its lowest value in black to its highest in white. Below, the weights that are tested.',
           ),
@@ -58,7 +59,7 @@ export function groupReport(
 const MOST_ROWS_DRAWN = 120;
 const MOST_COLUMNS_DRAWN = 40;
 
-function designPicture(all: DesignColumn[], { rows }: Contrast): Html {
+function designPicture(all: DesignColumn[], { rows }: Contrast): Drawing {
   // With a column for each of many subjects, the middle ones are left out.
   const shown = range(all.length).filter((c) => c < MOST_COLUMNS_DRAWN / 2 || c >= all.length - MOST_COLUMNS_DRAWN / 2);
   const n = all[0].values.length;

@@ -5,10 +5,18 @@ import type { Region } from '../../image/write.ts';
 import { commandLine } from '../../job/options.ts';
 import type { Summary } from '../../job/summary.ts';
 import { css, seriesColour } from '../../report/colours.ts';
-import { figure, Html, markup, paragraph, section, table, type Content } from '../../report/html.ts';
 import { clusterTable } from '../../report/map-summary.ts';
 import { montage } from '../../report/montage.ts';
-import { methodsSections, page } from '../../report/page.ts';
+import {
+  figure,
+  methodsSections,
+  page,
+  paragraph,
+  section,
+  table,
+  type Content,
+  type Page,
+} from '../../report/page.ts';
 import { plot, type Point } from '../../report/plot.ts';
 import { chooseSlices, strongest } from '../../report/slices.ts';
 import { count, fixed, significant } from '../../text.ts';
@@ -40,7 +48,7 @@ export function layersReport({
   underlay,
   maps: [significantVoxels],
   ...summary
-}: Material): Html {
+}: Material): Page {
   const { mu, tau, alpha, beta } = options;
   const slices = chooseSlices(
     region,
@@ -48,10 +56,7 @@ export function layersReport({
     () => true,
     strongest(region, (index) => statistic[index]),
   );
-  const legend = LEGEND.map(
-    ({ name, meaning, colour }) =>
-      markup`<li><span class="swatch" style="background:${colour ? css(colour) : '#999'}"></span><strong>${name}.</strong> ${meaning}</li>`,
-  );
+  const legend = LEGEND.map(({ name, meaning, colour }) => ({ name, meaning, colour: colour ? css(colour) : '#999' }));
   const categories = LEGEND.toReversed().flatMap(({ colour, tint }) => (colour ? [{ colour, tint }] : []));
   return page({
     title: 'Layered activation map',
@@ -61,10 +66,11 @@ export function layersReport({
       section(
         'Layers',
         figure(
+          'layers',
           montage('Layers', slices, region, values, { categories }),
           `μ = ${mu}%, τ = ${tau}%, α = ${alpha}, β = ${beta}. By design, a share β of truly active voxels falls below the expected effect, and may be ruled out.`,
         ),
-        markup`<ul class="legend">${legend}</ul>`,
+        { type: 'legend', entries: legend },
         table(summary.table),
         summary.notes.filter((note) => note !== CAUTION).map((note) => paragraph(note)),
       ),
@@ -100,6 +106,7 @@ function timeCourseFigure({ timeCourse, design, h, correlation, flipped }: Compo
   const level = mean(design);
   const points = (values: number[]): Point[] => values.map((value, volume) => [volume + 1, value]);
   return figure(
+    'time-course-against-the-design',
     plot('Time course against the design', { label: 'Volume' }, { label: 'Unit effect' }, [
       {
         name: 'Component',

@@ -4,10 +4,10 @@ import type { Job } from '../../job/analysis.ts';
 import { readDisplay } from '../../job/display.ts';
 import type { Summary } from '../../job/summary.ts';
 import { COOL, scalesOf } from '../../report/colours.ts';
-import { figure, type Content } from '../../report/html.ts';
 import { slicesFor } from '../../report/map-figures.ts';
 import type { MapSummary } from '../../report/map-summary.ts';
 import { montage } from '../../report/montage.ts';
+import { figure, type Content } from '../../report/page.ts';
 import { plural } from '../../text.ts';
 import type { LesionOptions } from '../../voxelwise/options.ts';
 import { loadPrepared } from '../../voxelwise/prepare.ts';
@@ -34,6 +34,7 @@ export async function drawComparison(job: Job<LesionOptions>, parts: number[], s
   const scales = [...scalesOf(warm), ...scalesOf(cool).map(({ from, to }) => ({ stops: COOL, from: -from, to: -to }))];
   const [a, b] = (summaries[0] as LesionSummary).compared?.scores ?? [];
   return figure(
+    'comparison-of-two-scores',
     montage('Comparison of two scores', slices, region, values, { symbol: warm.symbol, scales }),
     `Red to yellow: damage matters more for ${a} than for ${b} (${plural(warm.voxels, 'voxel')}). Blue: more for ${b} than for ${a} (${plural(cool.voxels, 'voxel')}). ${warm.label}, over both directions.`,
   );

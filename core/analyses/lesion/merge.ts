@@ -1,18 +1,13 @@
-import { underlayOf } from '../../image/underlay.ts';
 import { addCorrectedMaps, correct, correctionTable } from '../../inference/correct.ts';
 import { byVoxel } from '../../inference/corrections.ts';
-import { shuffleTable } from '../../inference/null-files.ts';
 import { loadNull } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
 import { COLUMN } from '../../permute/engine.ts';
-import { shufflerOf } from '../../permute/shuffle.ts';
-import { unitNotes } from '../../sample/coding.ts';
-import { comparedOf, comparisonSentence, comparisonWarnings } from '../../sample/comparison.ts';
-import { directionWarnings } from '../../sample/direction.ts';
+import { comparedOf } from '../../sample/comparison.ts';
 import { canFindEffects } from '../../sample/exchangeability.ts';
-import { sampleFields, type Score } from '../../sample/scores.ts';
-import { mirrorNotes } from '../../sample/sentences.ts';
+import { addPermutations, addUnderlay, sharedFields } from '../../sample/score-outputs.ts';
+import type { Score } from '../../sample/scores.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
 import type { LesionOptions, ResolvedOptions } from '../../voxelwise/options.ts';
 import { detectableShift } from '../../voxelwise/power.ts';
@@ -26,17 +21,14 @@ import { addSvrMaps, svrSentence } from './svr.ts';
 
 export async function mergeLesion(
   job: Job<LesionOptions>,
-  { plan, scoreIndex, sample, options, command, family, display }: Score<ResolvedOptions>,
+  score: Score<ResolvedOptions>,
   results: Results,
 ): Promise<LesionSummary> {
+  const { plan, scoreIndex, sample, options, command, family, display } = score;
   const prepared = await loadPrepared(job, scoreIndex);
   const { region, overlap, v, groups } = prepared;
   const nulls = await loadNull(job, lesionNulls, scoreIndex);
-  if (options.savePermutations)
-    results.add(
-      'permutations.tsv',
-      shuffleTable(options.permutations, shufflerOf(sample.subjects.length, options.seed, groups)),
-    );
+  addPermutations(results, score, groups);
   const corrected = correct(evidenceOf(prepared, options), nulls, {
     ...options,
     v,
@@ -55,8 +47,7 @@ export async function mergeLesion(
   const findable = canFindEffects(prepared.model.scores, groups, options.alpha);
   const power = constants && addEffectMaps(results, prepared, constants, findable ? shift() : 0);
   const prediction = svr && addSvrMaps(results, prepared, svr, sample, options.seed);
-  const underlay = display.underlay ?? underlayOf(overlap, overlap.counts);
-  if (scoreIndex === 0) results.addUnderlay(underlay);
+  const underlay = addUnderlay(results, score, overlap);
 
   const compared = comparedOf(
     sample,
@@ -68,11 +59,11 @@ export async function mergeLesion(
   );
   const summary = {
     kind: 'lesion',
-    options,
-    inputs: prepared.inputs,
-    ...sampleFields(sample, options, prepared),
-    compared,
-    longNames: display.atlas?.longNames,
+    ...sharedFields(score, prepared, {
+      observed: { volumes: prepared.volumes, statistics: prepared.observed.statistic },
+      compared,
+      laterNotes: [rates.note, ...(prediction ? [svrSentence(prediction, options)] : [])],
+    }),
     voxels: region.voxels.length,
     patches: prepared.patches,
     df: tests.meaning.df ?? null,
@@ -80,22 +71,7 @@ export async function mergeLesion(
     detectable: power?.detectable,
     prediction,
     table: correctionTable(corrected.maps),
-    notes: [
-      ...(compared ? [comparisonSentence(compared)] : []),
-      ...family,
-      rates.note,
-      ...(prediction ? [svrSentence(prediction, options)] : []),
-      ...unitNotes(sample.score),
-      ...mirrorNotes(options.mirror, prepared.mirrored),
-    ],
     maps: addCorrectedMaps(results, corrected, 'positive where damage goes with deficit', display.atlas),
-    warnings: [
-      ...display.warnings,
-      ...comparisonWarnings(compared),
-      ...directionWarnings(sample, prepared.volumes, prepared.observed.statistic),
-      ...plan.warnings,
-      ...prepared.warnings,
-    ],
   };
   const lesions = await loadLesions(job, plan, sample);
   results.addReport(

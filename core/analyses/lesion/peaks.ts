@@ -5,8 +5,8 @@ import type { Vector } from '../../image/grid.ts';
 import { voxelAt } from '../../image/sample.ts';
 import type { Job } from '../../job/analysis.ts';
 import { seriesColour } from '../../report/colours.ts';
-import { figure, folded, paragraph, sideBySide, type Content } from '../../report/html.ts';
 import { mainClusters, type MapSummary } from '../../report/map-summary.ts';
+import { figure, folded, paragraph, sideBySide, type Content } from '../../report/page.ts';
 import { plot, type Point, type Series } from '../../report/plot.ts';
 import type { Plan } from '../../sample/plan.ts';
 import { loadCohort, loadImages } from '../../sample/read.ts';
@@ -57,8 +57,10 @@ export function peakSection(maps: MapSummary[], lesions: Placed[], { name, value
       const names = groups.map(({ length }, x) => `${x ? 'Damaged' : 'Spared'} (n = ${length})`);
       const label = `Cluster ${c + 1} of ${map.label}, at (${position.join(', ')})`;
       return figure(
+        'scores-at-peak',
         plot(`Scores at peak ${c + 1}`, { label, domain: [-0.6, 1.6], ticks: [0, 1], names }, { label: name }, series),
         `Cluster ${c + 1}. The lines are the means: ${significant(mean(groups[0]))} if spared, ${significant(mean(groups[1]))} if damaged.`,
+        `scores at peak ${c + 1}`,
       );
     });
   return folded(

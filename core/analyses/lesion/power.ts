@@ -4,8 +4,8 @@ import type { Region } from '../../image/write.ts';
 import { rounded } from '../../inference/maps.ts';
 import { Results } from '../../job/results.ts';
 import { OVERLAP } from '../../report/colours.ts';
-import { figure, type Content } from '../../report/html.ts';
 import { montage } from '../../report/montage.ts';
+import { figure, type Figure } from '../../report/page.ts';
 import type { Slice } from '../../report/slices.ts';
 import { nthSmallest } from '../../sort.ts';
 import { significant } from '../../text.ts';
@@ -58,8 +58,9 @@ export const powerFigure = (
   region: Region,
   slices: Slice[],
   dtlvc: boolean,
-): Content =>
+): Figure =>
   figure(
+    'detectable-effect',
     montage('Detectable effect', slices, region, values, {
       symbol: 'd',
       scales: [{ stops: OVERLAP.toReversed(), from: detectable.least, to: detectable.greatest }],

@@ -5,10 +5,9 @@ import type { Corrected } from '../../inference/correct.ts';
 import { correctionSections, slicesOf, strictestFigure, thresholdSection } from '../../inference/sections.ts';
 import { commandLine } from '../../job/options.ts';
 import { OVERLAP } from '../../report/colours.ts';
-import { figure, folded, Html, paragraph, section, table } from '../../report/html.ts';
 import { clusterTable, mainClusters } from '../../report/map-summary.ts';
 import { montage } from '../../report/montage.ts';
-import { methodsSections, page } from '../../report/page.ts';
+import { figure, folded, methodsSections, page, paragraph, section, table, type Page } from '../../report/page.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { sampleSections } from '../../sample/sentences.ts';
 import { plural } from '../../text.ts';
@@ -44,7 +43,7 @@ export function lesionReport({
   lesions,
   underlay,
   anatomical,
-}: Material): Html {
+}: Material): Page {
   const { options, subjects } = summary;
   const { overlap } = prepared;
   const { symbol } = corrected.tests;
@@ -68,6 +67,7 @@ export function lesionReport({
       folded(
         'Lesion overlap',
         figure(
+          'lesion-overlap',
           montage('Lesion overlap', slices, overlap, overlap.counts, {
             symbol: 'Subjects',
             scales: [{ stops: OVERLAP, from: 1, to: most }],

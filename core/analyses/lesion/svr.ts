@@ -1,7 +1,7 @@
 import { INTENT } from '../../image/header.ts';
 import { byVoxel } from '../../inference/corrections.ts';
 import { Results } from '../../job/results.ts';
-import { section, type Content } from '../../report/html.ts';
+import { section, type Content } from '../../report/page.ts';
 import { baselineName, predictionFigures, withInterval } from '../../sample/prediction.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { accuracyOf } from '../../stats/accuracy.ts';

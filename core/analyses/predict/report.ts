@@ -3,8 +3,7 @@ import type { Exclusion } from '../../cohort/match.ts';
 import { lesionRuleSentences } from '../../cohort/one-rule.ts';
 import { commandLine } from '../../job/options.ts';
 import type { Summary } from '../../job/summary.ts';
-import { Html, paragraph, section, table } from '../../report/html.ts';
-import { methodsSections, page } from '../../report/page.ts';
+import { methodsSections, page, paragraph, section, table, type Page } from '../../report/page.ts';
 import { RESEARCH_ONLY } from '../../sample/fitted.ts';
 import { baselineName, predictionFigures, withInterval } from '../../sample/prediction.ts';
 import { exclusionSentence, mirrorNotes } from '../../sample/sentences.ts';
@@ -82,7 +81,7 @@ export function predictReport(
   { options, subjects, prediction, notes, ...findings }: PredictFindings,
   model: AnyModel,
   rows: PatientRow[],
-): Html {
+): Page {
   const scored = scoredAmong(rows);
   const plain = baselineName(model.covariates);
   return page({

@@ -1,7 +1,6 @@
 import { scalingSentence } from '../../fmri/effects.ts';
 import { commandLine } from '../../job/options.ts';
-import { Html, paragraph, section, table } from '../../report/html.ts';
-import { methodsSections, page } from '../../report/page.ts';
+import { methodsSections, page, paragraph, section, table, type Page } from '../../report/page.ts';
 import type { LayerSettings } from '../../stats/layers.ts';
 import { plural, significant } from '../../text.ts';
 import { VERSION } from '../../version.ts';
@@ -20,7 +19,7 @@ interface Material extends Estimate {
 
 const inWords = ({ mu, tau }: Estimate): string => `μ = ${significant(mu)}% and τ = ${significant(tau)}% BOLD change`;
 
-export function priorReport(material: Material): Html {
+export function priorReport(material: Material): Page {
   const { options, mixture, patients, notes, warnings } = material;
   const without = patients.filter(({ mean }) => mean === null).length;
   return page({

@@ -2,10 +2,8 @@ import { overlapOf } from '../../cohort/patches.ts';
 import { fillRuns, type Runs } from '../../cohort/runs.ts';
 import type { Grid } from '../../image/grid.ts';
 import { INTENT } from '../../image/header.ts';
-import { underlayOf } from '../../image/underlay.ts';
 import type { Region } from '../../image/write.ts';
 import { addThresholdedMaps, surviving, type ThresholdedMap } from '../../inference/maps.ts';
-import { shuffleTable } from '../../inference/null-files.ts';
 import { loadNull } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
@@ -14,12 +12,9 @@ import { loadExplained, type Explained } from '../../measures/explanation-stages
 import { measuresTsv, overviewOf, rowsOf, rowsTsv, testedAmong, type TestedRow } from '../../measures/rows.ts';
 import type { MeasureRow } from '../../measures/summary.ts';
 import { COLUMN } from '../../permute/engine.ts';
-import { shufflerOf } from '../../permute/shuffle.ts';
-import { unitNotes } from '../../sample/coding.ts';
-import { comparedOf, comparisonSentence, comparisonWarnings } from '../../sample/comparison.ts';
-import { directionWarnings } from '../../sample/direction.ts';
-import { sampleFields, type Score } from '../../sample/scores.ts';
-import { mirrorNotes } from '../../sample/sentences.ts';
+import { comparedOf } from '../../sample/comparison.ts';
+import { addPermutations, addUnderlay, sharedFields } from '../../sample/score-outputs.ts';
+import type { Score } from '../../sample/scores.ts';
 import { ENOUGH_LESIONS } from '../../sample/territory.ts';
 import { Components } from '../../stats/components.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
@@ -29,19 +24,21 @@ import { regionsReport } from './report.ts';
 import { loadMeasured, regionNulls, type Measured } from './stages.ts';
 import type { RegionsSummary } from './summary.ts';
 
+const PARAMETRIC_NOTE =
+  'p and q are parametric, and can be far too small where the spread of the score grows with lesion volume. The family-wise p comes from the permutations.';
+
 export async function mergeRegions(
   job: Job<RegionsOptions>,
-  { plan, scoreIndex, options, command, family, display }: Score<ResolvedRegionsOptions>,
+  score: Score<ResolvedRegionsOptions>,
   results: Results,
 ): Promise<RegionsSummary> {
+  const { scoreIndex, options, command, family, display } = score;
   const measured = await loadMeasured(job, scoreIndex);
   const { sample, overlap, groups, df } = measured;
+  // A table of measures may lack some of the planned patients.
+  const analysed = { ...score, sample };
   const { columns, counts } = await loadNull(job, regionNulls, scoreIndex);
-  if (options.savePermutations)
-    results.add(
-      'permutations.tsv',
-      shuffleTable(options.permutations, shufflerOf(sample.subjects.length, options.seed, groups)),
-    );
+  addPermutations(results, analysed, groups);
   const distribution = new NullDistribution(columns.get(COLUMN.voxels(1)) as Float32Array, options.alpha);
   const parametric = options.pValues === 'parametric';
   const regions = rowsOf(measured, distribution, options.tails, parametric ? undefined : counts.reached);
@@ -55,53 +52,37 @@ export async function mergeRegions(
   results.add('explanation.tsv', explanationTsv(explanation));
   const runsOf = (member: string): Runs => measured.measures.find(({ name }) => name === member)?.runs as Runs;
   painted?.maps.push(setMap(setsOn(painted.region, explanation, runsOf)));
-  const underlay = overlap && (display.underlay ?? underlayOf(overlap, overlap.counts));
-  if (underlay && scoreIndex === 0) results.addUnderlay(underlay);
+  const underlay = overlap && addUnderlay(results, score, overlap);
 
   const { table, note } = overviewOf('region', regions, measured.least, distribution.threshold, options);
   const testable = regions.filter(({ subjects }) => subjects >= ENOUGH_LESIONS).length;
   const lowerMinLesions =
     measured.least > ENOUGH_LESIONS && testable > 2 * measured.tested.length ? ENOUGH_LESIONS : undefined;
+  const warnings = [...measured.warnings];
+  if (lowerMinLesions)
+    warnings.push(
+      `Only ${plural(measured.tested.length, 'region')} were tested. --min-lesions ${lowerMinLesions} would test ${count(testable)}, with less power where lesions are few.`,
+    );
   const summary = {
     kind: 'regions',
-    options,
-    inputs: measured.inputs,
-    ...sampleFields(sample, options, { ...measured, lowerMinLesions }),
-    compared,
-    longNames: display.atlas?.longNames,
+    ...sharedFields(
+      analysed,
+      { ...measured, lowerMinLesions, warnings },
+      {
+        observed: { volumes: measured.volumes, statistics: measured.t },
+        compared,
+        notes: parametric ? [note, PARAMETRIC_NOTE] : [note],
+        urgent: measured.foremost,
+      },
+    ),
     df,
     threshold: distribution.threshold,
     regions,
     explanation,
     table,
-    notes: [
-      note,
-      ...(parametric
-        ? [
-            'p and q are parametric, and can be far too small where the spread of the score grows with lesion volume. The family-wise p comes from the permutations.',
-          ]
-        : []),
-      ...(compared ? [comparisonSentence(compared)] : []),
-      ...family,
-      ...unitNotes(sample.score),
-      ...mirrorNotes(options.mirror, measured.mirrored),
-    ],
     maps: painted
       ? addThresholdedMaps(results, painted.region, painted.maps, new Components(painted.region, 26), display.atlas)
       : [],
-    warnings: [
-      ...display.warnings,
-      ...measured.foremost,
-      ...comparisonWarnings(compared),
-      ...directionWarnings(sample, measured.volumes, measured.t),
-      ...plan.warnings,
-      ...measured.warnings,
-      ...(lowerMinLesions
-        ? [
-            `Only ${plural(measured.tested.length, 'region')} were tested. --min-lesions ${lowerMinLesions} would test ${count(testable)}, with less power where lesions are few.`,
-          ]
-        : []),
-    ],
   };
   results.addReport(
     () =>

@@ -5,11 +5,19 @@ import { commandLine } from '../../job/options.ts';
 import { explanationMethods, explanationSection, setFigure } from '../../measures/explanation-report.ts';
 import type { Explained } from '../../measures/explanation-stages.ts';
 import { effectSection, measureSentences, untestedSection } from '../../measures/sections.ts';
-import { folded, Html, type Content } from '../../report/html.ts';
 import { leadSlices, mapFigure, slicesFor } from '../../report/map-figures.ts';
 import { montage } from '../../report/montage.ts';
 import { namerOf } from '../../report/namer.ts';
-import { methodsSections, page, type Cite, type Sentences } from '../../report/page.ts';
+import {
+  folded,
+  methodsSections,
+  page,
+  type Cite,
+  type Content,
+  type Figure,
+  type Page,
+  type Sentences,
+} from '../../report/page.ts';
 import type { Score } from '../../sample/scores.ts';
 import { sampleSections, sampleSentences } from '../../sample/sentences.ts';
 import { count, plural } from '../../text.ts';
@@ -34,17 +42,18 @@ interface Painted {
 function picturesOf(
   summary: RegionFindings,
   { region, maps: [fwer, fdr, sets], underlay }: Painted,
-): { lead: Content; maps: Content } {
+): { lead?: Figure; maps: Content } {
   const strength = (index: number): number =>
     Math.abs(fwer.values[index] || fdr.values[index]) + 1e3 * Number(sets.values[index] === 1);
   const slices = slicesFor(region, underlay, sets.voxels ? [fwer, sets] : [fwer, fdr], strength);
   const few = leadSlices(region, underlay, sets.values, strength);
   return {
     lead:
-      sets.voxels > 0 &&
-      setFigure(summary.explanation, namerOf(summary), (title, colouring) =>
-        montage(title, few, region, sets.values, colouring),
-      ),
+      sets.voxels > 0
+        ? setFigure(summary.explanation, namerOf(summary), (title, colouring) =>
+            montage(title, few, region, sets.values, colouring),
+          )
+        : undefined,
     maps: [fwer, fdr].map((map, m) => mapFigure(summary.maps[m], map.values, region, slices)),
   };
 }
@@ -53,19 +62,19 @@ export function regionsReport(
   summary: RegionFindings,
   { least, command, family, explained }: Material,
   painted?: Painted,
-): Html {
-  const { options, subjects, regions, notes = [] } = summary;
+): Page {
+  const { options, subjects, regions, notes: [overview, ...notes] = [] } = summary;
   const pictures = painted && picturesOf(summary, painted);
   const label = `Deficit in ${options.score[0]} for ${options.features ? 'one unit of the measure' : 'losing all of it'}`;
   return page({
     title: `Regions: ${options.score[0]}`,
-    lead: `${plural(subjects.used.length, 'subject')}. ${notes[0]}`,
+    lead: `${plural(subjects.used.length, 'subject')}. ${overview}`,
     findings: summary,
     picture: pictures?.lead,
     warnings: summary.warnings,
     sections: [
       explanationSection(explained, namerOf(summary)),
-      effectSection('region', regions, summary, label, notes.slice(1)),
+      effectSection('region', regions, summary, label, notes),
       pictures && folded('Maps of the surviving regions', pictures.maps),
       untestedSection(regions),
       sampleSections(summary),

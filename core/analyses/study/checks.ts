@@ -1,10 +1,10 @@
 // The checks of robustness, as the summary and the report give them.
 import { extent } from '../../arrays.ts';
 import { seriesColour } from '../../report/colours.ts';
-import { figure, sideBySide, type Content } from '../../report/html.ts';
 import { pInWords } from '../../report/p-values.ts';
+import { figure, sideBySide, type Content } from '../../report/page.ts';
 import { plot, type Point } from '../../report/plot.ts';
-import { volumePlot } from '../../report/portraits.ts';
+import { volumeFigure } from '../../report/portraits.ts';
 import { innerPermutations } from '../../sample/exchangeability.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { deviationOf } from '../../stats/regression.ts';
@@ -95,15 +95,14 @@ export function robustnessPlots(
   const pointsOf = (resting: boolean): Point[] =>
     (margins ?? []).flatMap((margin, s): Point[] => (margin <= 1 === resting ? [[score.values[s], margin]] : []));
   return sideBySide(
-    figure(
-      volumePlot(
-        score.name,
-        subjects.map(({ id }, s) => ({ id, millilitres: ml[s], score: score.values[s], doubt: doubts[s] })),
-      ),
+    volumeFigure(
+      score.name,
+      subjects.map(({ id }, s) => ({ id, millilitres: ml[s], score: score.values[s], doubt: doubts[s] })),
       `Each dot is a patient.${outliers.length ? ' Those far out of line are named.' : ''}`,
     ),
     margins &&
       figure(
+        'without-each-patient',
         plot(
           'Without each patient',
           { label: `${score.name} of the patient left out` },

@@ -8,9 +8,7 @@ import type { Results } from '../../job/results.ts';
 import type { Summary } from '../../job/summary.ts';
 import { qualified } from '../../report/answer.ts';
 import { figureFiles } from '../../report/figure-files.ts';
-import { borrowed } from '../../report/html.ts';
 import { pCell } from '../../report/p-values.ts';
-import { isDirectionWarning } from '../../sample/direction.ts';
 import { loadPlan } from '../../sample/plan.ts';
 import { scoreOf, wholeOfScores, type Score } from '../../sample/scores.ts';
 import type { Territory } from '../../sample/territory.ts';
@@ -36,20 +34,20 @@ export async function mergeStudy(job: Job<StudyOptions>, members: Member[], resu
   const whole = wholeOfScores(plan, {
     kind: 'study',
     title: 'Study',
-    drawComparison: async () => outcomes[0].figures.map(borrowed),
+    drawComparison: async () => outcomes[0].figures,
   });
   return whole ? mergeSubfolders(job, results, { ...whole, taken: [...MEMBERS] }, mergeScore) : mergeScore(0, results);
 }
 
 /** The direction of the score is judged once, over all the tests. */
 function warningsOf(parts: MemberResults, analyses: Analysed[], direction: string[]): string[] {
-  const all = MEMBERS.flatMap((kind) => parts[kind]?.warnings ?? []);
+  const all = MEMBERS.flatMap((kind) => parts[kind] ?? []);
   return [
     ...analyses
       .filter(({ state }) => state === 'failed')
       .map(({ kind, reason }) => `${TESTED[kind]} could not be tested, and the rest stands. ${reason}`),
     ...direction,
-    ...all.filter((warning) => !isDirectionWarning(warning)),
+    ...all.flatMap(({ warnings, warningsById }) => warnings.filter((warning) => warning !== warningsById?.direction)),
   ];
 }
 
@@ -110,7 +108,7 @@ function writeScore(
     inputs: Object.values(parts).flatMap(({ inputs }) => inputs),
     answer: qualified(fields, studyAnswer(fields, parts, spared)),
     ...fields,
-    picture: picture && { file: figureFiles([picture])[0].name, caption: picture.caption ?? '' },
+    picture: picture && { file: figureFiles([picture]).get(picture) as string, caption: picture.caption },
     table: [
       ['Test', 'p'],
       ...analyses.map((own) => [TESTED[own.kind], own.p === undefined ? '–' : pCell(own.p, options.permutations)]),
@@ -125,6 +123,7 @@ function writeScore(
     ],
     maps: [],
     warnings: warningsOf(parts, analyses, checked.warnings),
+    warningsById: checked.warnings.length ? { direction: checked.warnings[0] } : undefined,
   };
   results.addReport(
     () =>

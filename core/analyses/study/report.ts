@@ -1,19 +1,18 @@
 import { commandLine } from '../../job/options.ts';
-import { SETS_TITLE } from '../../measures/explanation-report.ts';
+import { pInWords } from '../../report/p-values.ts';
 import {
-  borrowed,
-  markup,
+  linkToReport,
+  list,
+  methodsSections,
+  page,
   paragraph,
   section,
   sideBySide,
   table,
   type Content,
   type Figure,
-  type Html,
-} from '../../report/html.ts';
-import { LEAD_TITLE } from '../../report/map-figures.ts';
-import { pInWords } from '../../report/p-values.ts';
-import { methodsSections, page } from '../../report/page.ts';
+  type Page,
+} from '../../report/page.ts';
 import { describeCoding } from '../../sample/coding.ts';
 import { baselineName, predictionFigures } from '../../sample/prediction.ts';
 import type { Score } from '../../sample/scores.ts';
@@ -33,24 +32,24 @@ interface Material {
   picture?: Figure;
   /** Each subject's lesion volume. */
   ml: number[];
-  /** The way from this report to the top of the study. */
+  /** The relative path from this report's folder to the study's top folder. */
   top: string;
 }
 
-const figureOf = (members: MemberResults, kind: MemberName, title: string): Figure | undefined =>
-  members[kind]?.figures.find((own) => own.title === title);
+const figureOf = (members: MemberResults, kind: MemberName, id: string): Figure | undefined =>
+  members[kind]?.figures.find((own) => own.id === id);
 
-/** The sets; or else the foci, or the voxels; and without a finding, what could have been found. */
+/** With a finding, the first that exists of the sets, the foci and the voxel map. Otherwise, the map of detectable effects. */
 export function pictureOf(members: MemberResults, found: boolean, explainer?: MemberName): Figure | undefined {
   const choices = [
     ...(found
       ? [
-          explainer && figureOf(members, explainer, SETS_TITLE),
-          figureOf(members, 'foci', 'Foci'),
-          figureOf(members, 'lesion', LEAD_TITLE),
+          explainer && figureOf(members, explainer, 'what-accounts-for-it'),
+          figureOf(members, 'foci', 'foci'),
+          figureOf(members, 'lesion', 'what-survives'),
         ]
       : []),
-    figureOf(members, 'lesion', 'Detectable effect'),
+    figureOf(members, 'lesion', 'detectable-effect'),
   ];
   return choices.find(Boolean);
 }
@@ -82,12 +81,12 @@ function cohortTable({ summary: { subjects, covariates, coverage }, score: { sam
 function paperFigures({ summary, score: { sample }, members, checked: { prediction }, picture }: Material): Content {
   const found = summary.p <= summary.options.alpha && !summary.compared?.withheld;
   const maps = [
-    figureOf(members, 'lesion', 'Lesion overlap'),
+    figureOf(members, 'lesion', 'lesion-overlap'),
     ...(found
       ? [
-          figureOf(members, 'lesion', LEAD_TITLE),
-          figureOf(members, 'foci', 'Foci'),
-          figureOf(members, 'disconnection', 'Surviving bundles'),
+          figureOf(members, 'lesion', 'what-survives'),
+          figureOf(members, 'foci', 'foci'),
+          figureOf(members, 'disconnection', 'surviving-bundles'),
         ]
       : []),
   ];
@@ -107,7 +106,7 @@ function paperFigures({ summary, score: { sample }, members, checked: { predicti
     ];
   return section(
     'Figures for a paper',
-    sideBySide(maps.map((own) => own && own !== picture && borrowed(own))),
+    sideBySide(maps.filter((own) => own !== picture)),
     predicted && predictionFigures(sample.score.name, sample.score.values, predicted),
   );
 }
@@ -115,10 +114,12 @@ function paperFigures({ summary, score: { sample }, members, checked: { predicti
 const analysesSection = ({ summary: { analyses, p, options }, top }: Material): Content =>
   section(
     'The parts',
-    markup`<ul>${analyses.map(({ kind, folder, reason, p: own }) => {
-      const href = folder && `${top}${folder.split('/').map(encodeURIComponent).join('/')}/report.html`;
-      return markup`<li>${href ? markup`<a href="${href}">${TESTED[kind]}</a>` : TESTED[kind]}: ${reason ? `not tested. ${reason}` : `${pInWords(Number(own), options.permutations)} alone.`}</li>`;
-    })}</ul>`,
+    list(
+      analyses.map(({ kind, folder, reason, p: own }) => [
+        folder ? linkToReport(TESTED[kind], top + folder) : TESTED[kind],
+        reason ? `: not tested. ${reason}` : `: ${pInWords(Number(own), options.permutations)} alone.`,
+      ]),
+    ),
     p > options.alpha &&
       analyses.some((own) => Number(own.p) <= options.alpha) &&
       paragraph(
@@ -126,18 +127,18 @@ const analysesSection = ({ summary: { analyses, p, options }, top }: Material): 
       ),
   );
 
-export function studyReport(material: Material): Html {
+export function studyReport(material: Material): Page {
   const { summary, score, members, checked, picture, ml } = material;
   const { options, robustness } = summary;
   return page({
     title: `Study: ${options.score[0]}`,
     findings: summary,
-    picture: picture && borrowed(picture),
+    picture,
     warnings: summary.warnings,
     sections: [
       section(
         'Can it be trusted?',
-        markup`<ul>${robustness.lines.map(({ text, doubt }) => markup`<li>${doubt ? markup`<strong>${text}</strong>` : text}</li>`)}</ul>`,
+        list(robustness.lines.map(({ text, doubt }) => [doubt ? { strong: text } : text])),
         robustnessPlots(checked, robustness, score.sample, ml),
       ),
       section('The cohort', table(cohortTable(material))),

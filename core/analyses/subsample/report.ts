@@ -2,8 +2,17 @@ import { groupBy } from '../../arrays.ts';
 import { commandLine } from '../../job/options.ts';
 import { TESTS } from '../../permute/tests/index.ts';
 import { seriesColour } from '../../report/colours.ts';
-import { figure, Html, paragraph, section, sideBySide, table, type Content } from '../../report/html.ts';
-import { methodsSections, page } from '../../report/page.ts';
+import {
+  figure,
+  methodsSections,
+  page,
+  paragraph,
+  section,
+  sideBySide,
+  table,
+  type Content,
+  type Page,
+} from '../../report/page.ts';
 import { agreementPlot, plot, type Point, type Series } from '../../report/plot.ts';
 import { codingOf } from '../../sample/coding.ts';
 import { directionsOf } from '../../sample/direction.ts';
@@ -30,7 +39,7 @@ export function subsampleReport(
   { options, comparisons, table: rows, notes, warnings }: Findings,
   draws: Draw[],
   samples: Sample[],
-): Html {
+): Page {
   const { symbol } = TESTS[options.test];
   return page({
     title: 'Can FDR be trusted at this sample size?',
@@ -106,8 +115,10 @@ function scatter(draws: Draw[], size: number, ranks: number[], symbol: string): 
   if (series.every(({ points }) => points.length === 0))
     return paragraph(`N = ${size}: no sub-sample has voxels that survive both corrections.`);
   return figure(
+    'thresholds-at-size',
     agreementPlot(`Thresholds at N = ${size}`, symbol, series),
     `N = ${size}. Each point is one sub-sample. Below the dashed line, FDR is too lenient.`,
+    `thresholds at n ${size}`,
   );
 }
 
@@ -125,6 +136,7 @@ function bySize(rows: Comparison[], v: number, symbol: string): Content {
   });
   if (series[0].points.length === 0) return undefined;
   return figure(
+    'thresholds-by-size',
     plot(
       `Thresholds by sample size at v = ${v}`,
       { label: 'Subjects', ticks: series[0].points.map(([size]) => size) },
@@ -132,5 +144,6 @@ function bySize(rows: Comparison[], v: number, symbol: string): Content {
       series,
     ),
     `v = ${count(v)}. Mean thresholds, with 95% confidence intervals.`,
+    `thresholds by sample size at v ${v}`,
   );
 }

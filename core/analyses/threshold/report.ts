@@ -2,9 +2,18 @@ import type { Underlay } from '../../image/underlay.ts';
 import type { ThresholdedMap } from '../../inference/maps.ts';
 import { commandLine } from '../../job/options.ts';
 import { seriesColour } from '../../report/colours.ts';
-import { figure, folded, Html, paragraph, section, table, type Content } from '../../report/html.ts';
 import { leadFigure, mapFigure, slicesFor } from '../../report/map-figures.ts';
-import { methodsSections, page } from '../../report/page.ts';
+import {
+  figure,
+  folded,
+  methodsSections,
+  page,
+  paragraph,
+  section,
+  table,
+  type Content,
+  type Page,
+} from '../../report/page.ts';
 import { plot, type Point, type Series } from '../../report/plot.ts';
 import { dependenceConstant } from '../../stats/fdr.ts';
 import { count, plural, significant } from '../../text.ts';
@@ -21,7 +30,7 @@ interface Material extends Findings {
   underlay: Underlay;
 }
 
-export function thresholdReport(material: Material): Html {
+export function thresholdReport(material: Material): Page {
   const { options, map, thresholded, field, peaks, maps } = material;
   const { region, tests } = map;
   const slices = slicesFor(region, material.underlay, thresholded, (index) => -tests.logP[index]);
@@ -107,6 +116,7 @@ function sortedPFigure(sortedLogP: Float64Array, voxels: number, q: number): Con
   const ranks = [...new Set(Array.from({ length: 200 }, (_, i) => Math.round(sortedLogP.length ** (i / 199))))];
   const points = ranks.map((rank): Point => [rank, Math.max(lowest, Math.exp(sortedLogP[rank - 1]))]);
   return figure(
+    'sorted-p-values',
     plot(
       'Sorted p-values',
       { label: 'Rank of the voxel', log: true },
