@@ -79,6 +79,10 @@ export const cappedMinLesions = cohortOptions.shape.minLesions.describe(
   'Test what is damaged in at least this many subjects, such as 14 or 10% (default: the smaller of 10% and 15)',
 );
 
+export const moderator = column
+  .optional()
+  .describe('Test whether each effect differs by this column, which is numeric or has two levels, such as age or sex');
+
 /** For the kinds that can take several scores as one question. */
 export const familyOptions = {
   joint: z.boolean().optional().describe('Give one family-wise threshold over all the scores'),

@@ -14,6 +14,7 @@ import { columnsNamed, findColumn, rejoined, type Table } from '../table/table.t
 import { listSome, plural, quote } from '../text.ts';
 import { differenceOf } from './difference.ts';
 import { checkMissingColumns, codesAmongValues } from './missing.ts';
+import { checkedModerator } from './moderator.ts';
 import type { CohortOptions } from './options.ts';
 import { groupCodes, strayLevels, strayValues } from './suspects.ts';
 import {
@@ -38,22 +39,29 @@ export interface Sample {
   /** The covariates that `--categorical` alone names. */
   onlyCategorical?: string[];
   blocks?: Variable;
+  /** Numeric, or with the two levels 0 and 1. It is NaN for a subject without a value, who stays in the sample. */
+  moderator?: Variable;
 }
 
 export type SampleOptions = Pick<
   CohortOptions,
   'score' | 'covariates' | 'categorical' | 'blocks' | 'idColumn' | 'missing' | 'where'
 > &
-  Partial<Pick<CohortOptions, 'deficit'>> & { volumeColumn?: string; compare?: string[]; features?: string | string[] };
+  Partial<Pick<CohortOptions, 'deficit'>> & {
+    volumeColumn?: string;
+    moderator?: string;
+    compare?: string[];
+    features?: string | string[];
+  };
 
 type Warn = (message: string) => void;
 
 /** The columns that options name for some other use than the ids. */
 export const takenColumns = (
   table: Table,
-  { score, compare, covariates, blocks, volumeColumn }: SampleOptions,
+  { score, compare, covariates, blocks, volumeColumn, moderator }: SampleOptions,
 ): number[] =>
-  [score, compare, covariates, blocks, volumeColumn]
+  [score, compare, covariates, blocks, volumeColumn, moderator]
     .flatMap((names) => rejoined(table, [names ?? []].flat()))
     .flatMap((name) => columnsNamed(table, name));
 
@@ -103,6 +111,7 @@ export function samplesOf(
     ...new Set(rejoined(table, names).flatMap((name) => problems.attempt(() => findColumn(table, name, field)) ?? [])),
   ];
   const blockColumns = locate(options.blocks ? [options.blocks] : [], 'blocks');
+  const moderatorColumns = locate(options.moderator ? [options.moderator] : [], 'moderator');
   const categorical = locate(options.categorical ?? [], 'categorical');
   const named = locate(options.covariates ?? markedCovariates(table), 'covariates');
   const covariateColumns = [...new Set([...named, ...categorical.filter((column) => !blockColumns.includes(column))])];
@@ -124,11 +133,23 @@ export function samplesOf(
         ? locate(options.score, 'score')
         : ((pairing &&
             problems.attempt(() =>
-              onlyScore(table, [pairing.idColumn, ...covariateColumns, ...blockColumns, ...volumeColumns]),
+              onlyScore(table, [
+                pairing.idColumn,
+                ...covariateColumns,
+                ...blockColumns,
+                ...volumeColumns,
+                ...moderatorColumns,
+              ]),
             )) ??
           []);
   for (const column of [...scoreColumns, ...comparedColumns]) {
-    const roles = { covariates: named, categorical, blocks: blockColumns, volumeColumn: volumeColumns };
+    const roles = {
+      covariates: named,
+      categorical,
+      blocks: blockColumns,
+      volumeColumn: volumeColumns,
+      moderator: moderatorColumns,
+    };
     const [field] = Object.entries(roles).find(([, columns]) => columns.includes(column)) ?? [];
     if (field) problems.add(optionError(field, `${quote(table.columns[column])} is the score itself. Remove it here.`));
   }
@@ -149,16 +170,24 @@ export function samplesOf(
     columns.flatMap((column) => problems.attempt(() => scoreAt(column)) ?? []),
   );
   if (outcomeOf) problems.attempt(() => scores.push({ ...outcomeOf(visits), deficit: 'high' }));
-  const covariates = covariateColumns.flatMap((column) =>
+  const covariateAt = (column: number): Variable | [] =>
     categorical.includes(column)
       ? categoricalVariable(table, column)
-      : (problems.attempt(() => covariateOf(table, column, warn)) ?? []),
-  );
+      : (problems.attempt(() => covariateOf(table, column, warn)) ?? []);
+  const covariates = covariateColumns.flatMap(covariateAt);
+  const [moderator] = moderatorColumns.flatMap(covariateAt);
   const [blocks] = blockColumns.map((column) => categoricalVariable(table, column));
   problems.throwIfAny();
   const { subjects, excluded, warnings } = pairing as Pairing;
   warnings.forEach(warn);
-  const used = [...scoreColumns, ...comparedColumns, ...covariateColumns, ...blockColumns, ...volumeColumns];
+  const used = [
+    ...scoreColumns,
+    ...comparedColumns,
+    ...covariateColumns,
+    ...blockColumns,
+    ...volumeColumns,
+    ...moderatorColumns,
+  ];
   for (const doubt of codesAmongValues(whole, table, used, options.missing)) warn(`${table.name}: ${doubt}`);
   const visited = ({ rows }: Subject): boolean => rows.some((row) => chosen[row]);
   const unvisited = subjects.filter((subject) => !visited(subject));
@@ -169,7 +198,7 @@ export function samplesOf(
   };
   const directions = compared.length ? [compared, compared.toReversed()] : [];
   return [...scores.map((score) => ({ score })), ...directions.map((pair) => ({ score: pair[0], compared: pair }))].map(
-    (outcome) => completeCases(table, { ...everyone, ...outcome, covariates, blocks }, warn),
+    (outcome) => completeCases(table, { ...everyone, ...outcome, covariates, blocks, moderator }, warn),
   );
 }
 
@@ -216,10 +245,11 @@ function completeCases(table: Table, byRow: Sample, warn: Warn): Sample {
       `${table.name}: ${listSome(repeated.map(({ id }) => id))} has several rows, and the one with a score is used. Check the ids.`,
     );
 
-  return mapVariables({ ...byRow, subjects, excluded }, (variable) => {
+  const sample = mapVariables({ ...byRow, subjects, excluded }, (variable) => {
     const rows = subjects.map((subject) => rowOf(variable, subject));
-    const own = { ...variable, values: rows.map((row) => variable.values[row]) };
-    const lines = rows.map((row) => table.rows[row].line);
+    const filled = rows.filter((row) => !Number.isNaN(variable.values[row]));
+    const own = { ...variable, values: filled.map((row) => variable.values[row]) };
+    const lines = filled.map((row) => table.rows[row].line);
     const borrowed = rows.filter((row, s) => row !== visitOf(subjects[s])).length;
     const doubts = [
       ...(own.levels ? strayLevels(own, lines) : strayValues(own, lines)),
@@ -227,8 +257,9 @@ function completeCases(table: Table, byRow: Sample, warn: Warn): Sample {
       ...(borrowed ? [`${quote(own.name)} is taken from another visit's row for ${plural(borrowed, 'subject')}.`] : []),
     ];
     for (const doubt of doubts) warn(`${table.name}: ${doubt}`);
-    return own.values;
+    return rows.map((row) => variable.values[row]);
   });
+  return sample.moderator && subjects.length ? { ...sample, moderator: checkedModerator(sample.moderator) } : sample;
 }
 
 /** The sample with only the subjects at these places. */
@@ -246,5 +277,6 @@ function mapVariables(sample: Sample, pick: (variable: Variable) => number[]): S
     score: compared ? differenceOf(compared) : mapped(sample.score),
     covariates: sample.covariates.map(mapped),
     blocks: sample.blocks && mapped(sample.blocks),
+    moderator: sample.moderator && mapped(sample.moderator),
   };
 }
