@@ -43,13 +43,14 @@ function adler32(bytes: Uint8Array): number {
   return (high << 16) | low;
 }
 
-/** A picture of palette entries as a data URL. */
-export function pngUrl(width: number, height: number, data: Uint8Array, palette: Rgb[]): string {
+/** A picture of palette entries as a data URL. `opacities` run from 0 to 255, one for each entry. */
+export function pngUrl(width: number, height: number, data: Uint8Array, palette: Rgb[], opacities?: number[]): string {
   const rows = filtered(width, height, data);
   const bytes = concatBytes([
     SIGNATURE,
     chunk('IHDR', word(width), word(height), INDEXED),
     chunk('PLTE', new Uint8Array(palette.flat())),
+    ...(opacities ? [chunk('tRNS', new Uint8Array(opacities))] : []),
     chunk('IDAT', ZLIB_HEADER, deflateBlocks(rows), EMPTY_LAST_BLOCK, word(adler32(rows))),
     chunk('IEND'),
   ]);

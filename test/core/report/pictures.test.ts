@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { decode } from 'fast-png';
 import { expect, it } from 'vitest';
 import { pngUrl } from '../../../core/report/png.ts';
-import { placesIn } from '../../../core/report/slices.ts';
+import { indicesIn } from '../../../core/report/slices.ts';
 import { generator, times } from '../../support/cohort.ts';
 
 it('writes pictures that another reader gives back, with every checksum right', () => {
@@ -33,7 +33,7 @@ it("finds each pixel's voxel in a region, in whatever order they come", () => {
       fc.boolean(),
       (region, voxels, inOrder) => {
         for (const list of inOrder ? [region, voxels] : [region]) list.sort((a, b) => a - b);
-        expect([...placesIn(Uint32Array.from(region), Int32Array.from(voxels))]).toEqual(
+        expect([...indicesIn(Uint32Array.from(region), Int32Array.from(voxels))]).toEqual(
           voxels.map((voxel) => region.indexOf(voxel)),
         );
       },
