@@ -1,9 +1,9 @@
 import { Command, Option } from 'commander';
 import { KINDS, requestSchema, type Kind } from '../core/analyses/kinds.ts';
-import { fieldsOf, valueOfText, type Field } from '../core/job/options.ts';
 import { flagOf } from '../core/errors.ts';
-import { plural, significant } from '../core/text.ts';
+import { fieldsOf, valueOfText, type Field } from '../core/job/options.ts';
 import { anatomyNote, answerOf, hasAnswer } from '../core/report/answer.ts';
+import { plural, significant } from '../core/text.ts';
 import { runAnalysis } from './run.ts';
 import { interruption, print, printSummary, showProgress, tell } from './terminal.ts';
 
@@ -97,7 +97,8 @@ async function runAndPrint(
   else printSummary(summary);
   // A study's answer is its result. The other kinds' results are their tables.
   const say = kind === 'study' && !json ? print : tell;
-  if (hasAnswer(summary) && kind !== 'layers') say(`${answerOf(summary)} ${anatomyNote(summary)}`.trim());
+  // The index of a comparison has its answer among the notes, which are printed above.
+  if (hasAnswer(summary) && !summary.parts) say(`${answerOf(summary)} ${anatomyNote(summary)}`.trim());
   for (const note of notes) tell(note);
   if (out)
     tell(

@@ -27,7 +27,7 @@ export interface Drawing {
   /** A small plot, which a page does not stretch to its full width. */
   narrow: boolean;
   /** The same SVG, for the site's gallery. */
-  figures?: any;
+  figures: { svg: string }[];
 }
 
 /** The text of a `dark` drawing is white. */

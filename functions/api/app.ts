@@ -9,6 +9,7 @@ import { labOf } from './keys.ts';
 import { BASE } from './openapi.ts';
 import { sizeOf } from './pages.ts';
 import { Refusal, respondTo } from './refusal.ts';
+import { REPORT_ROUTE, serveReport } from './reports.ts';
 import { ROUTES, type Asked } from './routes.ts';
 
 function checked<S extends z.ZodType>(schema: S, given: unknown): z.output<S> {
@@ -37,6 +38,14 @@ function askedOf({ req }: Context, paged = false): Asked {
   };
 }
 
+/** The origin that the caller used. Behind CloudFront or another proxy, it is in the forwarded headers. */
+function originOf({ req }: Context): string {
+  const url = new URL(req.url);
+  if (req.header('x-forwarded-proto') === 'https') url.protocol = 'https:';
+  url.host = req.header('x-forwarded-host') ?? url.host;
+  return url.origin;
+}
+
 export function createApi(services: ApiServices): Hono {
   const { keys, openLab, quotas, log } = services;
   const app = new Hono();
@@ -55,9 +64,7 @@ export function createApi(services: ApiServices): Hono {
       const lab = open ? '' : (openLab ?? labOf(keys, c.req.header('authorization')));
       if (lab === undefined)
         throw new Refusal(401, "The key is missing or wrong. Send your lab's key as Authorization: Bearer <key>.");
-      const url = new URL(c.req.url);
-      if (c.req.header('x-forwarded-proto') === 'https') url.protocol = 'https:';
-      const body = await answer({ ...services, lab, origin: url.origin }, askedOf(c, paged));
+      const body = await answer({ ...services, lab, origin: originOf(c) }, askedOf(c, paged));
       c.header('cache-control', 'no-store');
       if (status === 204) return c.body(null, 204);
       if (quotas.answerBytes < Infinity && sizeOf(body) > quotas.answerBytes)
@@ -69,6 +76,7 @@ export function createApi(services: ApiServices): Hono {
       return c.json(body, status);
     });
   }
+  app.get(REPORT_ROUTE, (c) => serveReport(services, originOf(c), c));
   app.all('/api/*', () => {
     throw new Refusal(404, `There is no such route. ${BASE}/openapi.json lists them.`);
   });

@@ -12,6 +12,8 @@ export interface ApiServices {
   keys: LabKey[];
   /** The lab of every caller, on a local server without keys. Without it and without keys, nobody gets in. */
   openLab?: string;
+  /** Signs the links to reports of a lab that has no key. */
+  linkSecret?: string;
   quotas: Quotas;
   pace: Omit<Pace, 'workers' | 'chunkSize'>;
 }

@@ -1,6 +1,6 @@
-import type { Summary } from '../../core/job/summary.ts';
 import type { JobEntry, JobStatus, PageQuery } from '../../core/api/schemas.ts';
 import { baseName } from '../../core/files/names.ts';
+import type { Summary } from '../../core/job/summary.ts';
 import { failure, JobFolder, RESULTS, StoppedError, SUMMARY, UNDERLAY } from '../job-folder.ts';
 import { NO_USAGE, QUEUED } from '../meter.ts';
 import { ifDamaged, jobsPrefix, readRecord } from '../records.ts';
@@ -8,6 +8,7 @@ import { releaseClaim } from './claims.ts';
 import { hasExpired, isId, type Caller } from './context.ts';
 import { listUnder, pageOf, roomBeside, sizeOf, type Page } from './pages.ts';
 import { Refusal } from './refusal.ts';
+import { isReport, reportLink } from './reports.ts';
 
 const noSuchJob = (): Refusal => new Refusal(404, 'There is no such job. It may have been deleted, or have expired.');
 
@@ -51,10 +52,11 @@ export async function readJob(caller: Caller, id: string, query: PageQuery): Pro
   const withSummary = !query.limit || (query.after === undefined && sizeOf(summary) < roomBeside(caller, bare) / 2);
   const head = withSummary ? { ...bare, summary } : bare;
   const sizes = new Map(stored.map(({ name, size }) => [name, size]));
+  const hasLinks = stored.filter(({ name }) => isReport(name)).length > 1;
   const { items: files, next } = await pageOf([...sizes.keys()], query, roomBeside(caller, head), async (name) => ({
     name,
     size: sizes.get(name) as number,
-    url: await link(RESULTS + name),
+    url: (hasLinks && isReport(name) && reportLink(caller, id, name)) || (await link(RESULTS + name)),
   }));
   return { ...head, files, next };
 }

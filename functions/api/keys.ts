@@ -6,8 +6,9 @@ export interface LabKey {
   digest: string;
 }
 
-/** It looks at every digit, wherever the first difference lies. */
-const areEqual = (a: string, b: string): boolean =>
+/** Compares every digit, so that the time taken does not show where the first difference lies. */
+export const areEqual = (a: string, b: string): boolean =>
+  a.length === b.length &&
   [...a].reduce((differences, digit, i) => differences | (digit.charCodeAt(0) ^ b.charCodeAt(i)), 0) === 0;
 
 /** Reads `lab:key,lab:key`. A lone key belongs to `loneLab`. The message for a malformed entry does not repeat it. */

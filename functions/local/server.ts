@@ -79,7 +79,8 @@ export async function startServer(options: ServerOptions): Promise<Server> {
   };
   const invoker = new ThreadInvoker(store, threads, orchestrate);
   const services: Services = { store, invoker, clock: realClock, settings: LOCAL_SETTINGS, log };
-  const links = new SignedLinks(store, Buffer.from(await secretIn(store, log), 'hex'), realClock);
+  const linkSecret = await secretIn(store, log);
+  const links = new SignedLinks(store, Buffer.from(linkSecret, 'hex'), realClock);
   const quotas = { ...LOCAL_QUOTAS, defaultWorkers: threads };
 
   const app = new Hono()
@@ -96,6 +97,7 @@ export async function startServer(options: ServerOptions): Promise<Server> {
         log,
         keys,
         openLab: keys.length ? undefined : LOCAL_LAB,
+        linkSecret: keys.length ? undefined : linkSecret,
         quotas,
         pace: LOCAL_PACE,
       }),

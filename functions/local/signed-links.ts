@@ -3,7 +3,7 @@ import { stat } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { Hono } from 'hono';
 import { piecesOf } from '../../core/files/files.ts';
-import { contentHeaders, LINK_SECONDS } from '../api/content.ts';
+import { contentHeaders, LINK_SECONDS, RESULT_POLICY } from '../api/content.ts';
 import { Refusal } from '../api/refusal.ts';
 import type { Clock, Links } from '../ports.ts';
 import { ifMissing, type FolderStore } from './folder-store.ts';
@@ -63,7 +63,7 @@ export class SignedLinks implements Links {
         'content-type': type,
         'content-disposition': disposition,
         'content-length': String(file.size),
-        'content-security-policy': "sandbox allow-modals; default-src 'none'; img-src data:; style-src 'unsafe-inline'",
+        'content-security-policy': RESULT_POLICY,
       },
     });
   }

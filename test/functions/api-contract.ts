@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { Client } from '../../core/api/client.ts';
+import { sha256 } from '../../core/files/digests.ts';
 import { until } from '../support/cli.ts';
 import { KEYS } from '../support/cloud/index.ts';
 import { times } from '../support/cohort.ts';
@@ -43,6 +44,31 @@ export function apiContract(serverOf, study) {
       expect((await client().jobs())[0]).toMatchObject({ id, state: 'done', kind: 'lesion' });
       await until(async () => !(await keysWith(`${id}/work/`)).length);
     }
+  });
+
+  it.each([
+    ['a study', 'study', { score: ['score'] }, ['', 'foci/', 'lesion/']],
+    ['a comparison', 'lesion', { score: [], compare: ['score', 'age'] }, ['', 'age-over-score/', 'score-over-age/']],
+    [
+      'a study of two scores',
+      'study',
+      { score: ['score', 'age'] },
+      ['', 'age/', 'foci/age/', 'foci/score/', 'lesion/age/', 'lesion/score/', 'score/'],
+    ],
+  ])('follows every link of the report of %s', async (_, kind, scores, folders) => {
+    const { lesions, scores: table } = study.options;
+    const id = await client().start(await dataset(), kind, { lesions, scores: table, permutations: 199, ...scores });
+    const { files, summary } = await client().wait(id);
+    const reached = [];
+    const follow = async (url) => {
+      const response = await fetch(url);
+      expect([response.status, response.headers.get('content-type')]).toEqual([200, 'text/html; charset=utf-8']);
+      const html = await response.text();
+      reached.push(summary.files.find((file) => file.sha256 === sha256(html))?.name);
+      for (const [, href] of html.matchAll(/<a href="([^"]*)"/g)) await follow(new URL(href, response.url));
+    };
+    await follow(files.find(({ name }) => name === 'report.html').url);
+    expect(reached.sort()).toEqual(folders.map((folder) => `${folder}report.html`).sort());
   });
 
   it('says what has arrived, gives fresh URLs for the rest, and starts no job before all has', async () => {

@@ -133,7 +133,8 @@ describe.runIf(has('chromium', 'shared'))('anatomy on the site', () => {
       page = await openPage(browser, url);
       await crosshair('t =');
       await page.getByLabel('Axial', { exact: true }).check();
-      await page.getByRole('img', { name: 'Scores at the peaks, plot 1' }).waitFor();
+      await page.getByText('Scores at the peaks').click();
+      await page.getByRole('img', { name: 'Scores at peak 1' }).waitFor();
       await page.getByLabel('Show').selectOption('Lesion overlap');
       await crosshair('Subjects = 8');
       await page.getByLabel('Show').selectOption('What survives');

@@ -66,7 +66,7 @@ describe.runIf(has('chromium'))('each kind, run in the browser from a plain file
     await tick(page, 'Which score?', 'luck');
     await button(page, 'Run').click();
     expect(await outcome()).toMatch(/^Study: luck No place was found/);
-    await page.getByRole('img', { name: 'The answer, on the brain' }).waitFor();
+    await page.getByRole('img', { name: 'Detectable effect' }).waitFor();
     expect([await seriousViolations(page), await page.evaluate(() => document.documentElement.scrollWidth)]).toEqual([
       [],
       390,

@@ -4,16 +4,18 @@
   import { baseName } from '../../../core/files/names.ts';
   import type { Summary } from '../../../core/job/summary.ts';
   import { answerOf, hasAnswer } from '../../../core/report/answer.ts';
+  import { REPORT_FILE } from '../../../core/report/page.ts';
   import type { SampleFields } from '../../../core/sample/summary.ts';
   import { formatBytes } from '../../../core/text.ts';
   import Notice from '../parts/Notice.svelte';
   import { session } from '../session.svelte.ts';
   import { handOver } from '../setup/example.ts';
-  import Figures from './Figures.svelte';
+  import Blocks from './Blocks.svelte';
   import Findings from './Findings.svelte';
-  import { fetchFile, leadingNotes, saveZip, urlOf } from './job-files.ts';
+  import { fetchFile, saveZip, urlOf } from './job-files.ts';
+  import ReportLink from './ReportLink.svelte';
+  import { resultAt } from './result-at.svelte.ts';
   import Study from './Study.svelte';
-  import { summaryAt } from './summary-at.svelte.ts';
 
   const { job, summary, readOnly }: { job: JobStatus; summary: Summary; readOnly: boolean } = $props();
   /** Which of the maps is shown. */
@@ -23,13 +25,18 @@
   let failure: string[] = $state([]);
   const fail = (error: unknown): void => void (failure = session.explain(error));
   const folder = $derived(summary.parts ? `${summary.parts[part].folder}/` : '');
-  const ofPart = summaryAt(
+  const ofPart = resultAt(
     () => job,
     () => folder,
     fail,
   );
   const shown = $derived(ofPart.summary as (Summary & Partial<SampleFields>) | undefined);
-  const report = $derived(urlOf(job, `${folder}report.html`));
+  /** The page over both directions of a comparison. */
+  const comparison = resultAt(
+    () => job,
+    () => ('doubleDissociation' in summary ? '' : undefined),
+    fail,
+  );
 
   async function handOverModel(from: string): Promise<void> {
     handOver.model = new Blob([await fetchFile(job, `${from}model.json`)]);
@@ -49,13 +56,14 @@
   }
 </script>
 
-{#if 'doubleDissociation' in summary}
-  <p class="answer">{summary.notes?.[0]}</p>
-  <Figures {job} folder="" />
+{#if comparison.page}
+  <p class="answer">{comparison.page.answer}</p>
+  <Blocks {job} folder="" blocks={comparison.page.blocks.filter(({ type }) => type === 'figure')} />
+{:else if summary.parts && summary.answer}
+  <p class="answer">{summary.answer}</p>
 {/if}
-{#if shown && hasAnswer(shown) && job.kind !== 'layers'}
+{#if shown && hasAnswer(shown)}
   <p class="answer">{answerOf(shown, shown.maps[chosen])}</p>
-  {#if leadingNotes(shown)}<p class="lead">{shown.notes?.[0]}</p>{/if}
 {/if}
 <div class="row">
   {#if summary.parts}
@@ -66,7 +74,8 @@
       </select>
     </label>
   {/if}
-  {#if report}<a class="button primary" href={report} target="_blank" rel="noopener">Open the report</a>{/if}
+  {#if shown}<ReportLink {job} name={folder + REPORT_FILE} text="Open the report" style="button primary" />{/if}
+  {#if summary.parts}<ReportLink {job} name={REPORT_FILE} text="Open the overview" style="button" />{/if}
   <button disabled={zipping} onclick={downloadAll}>{zipping ? 'Packing…' : 'Download all as a zip'}</button>
   {#if !readOnly && urlOf(job, `${folder}model.json`)}<button onclick={() => predict(folder)}>
       Predict new patients
@@ -85,23 +94,30 @@
   </Notice>
   {#key folder}
     {#if job.kind === 'study'}
-      <Study {job} {folder} summary={shown as StudySummary} {fail} onpredict={readOnly ? undefined : predict} />
+      <Study
+        {job}
+        {folder}
+        summary={shown as StudySummary}
+        page={ofPart.page}
+        {fail}
+        onpredict={readOnly ? undefined : predict}
+      />
     {:else}
-      <Findings {job} {folder} summary={shown} bind:chosen />
+      <Findings {job} {folder} summary={shown} page={ofPart.page} bind:chosen />
     {/if}
   {/key}
 {:else}
   <p role="status">Loading the result…</p>
 {/if}
 
-<details>
-  <summary>Download one file</summary>
-  <ul>
-    {#each job.files?.filter(({ name }) => name.startsWith(folder)) ?? [] as { name, size, url } (name)}
-      <li><a href={url} download={baseName(name)}>{name}</a> <span class="help">{formatBytes(size)}</span></li>
-    {/each}
-  </ul>
-</details>
+{#if shown || failure.length}<details>
+    <summary>Download one file</summary>
+    <ul>
+      {#each job.files?.filter(({ name }) => name.startsWith(folder)) ?? [] as { name, size, url } (name)}
+        <li><a href={url} download={baseName(name)}>{name}</a> <span class="help">{formatBytes(size)}</span></li>
+      {/each}
+    </ul>
+  </details>{/if}
 
 <style>
   .answer {

@@ -1,7 +1,6 @@
 import { zipSync } from 'fflate';
 import type { JobStatus } from '../../../core/api/schemas.ts';
 import { mapConcurrently } from '../../../core/arrays.ts';
-import type { Summary } from '../../../core/job/summary.ts';
 import { session } from '../session.svelte.ts';
 
 export const urlOf = (job: JobStatus, name: string): string | undefined =>
@@ -11,6 +10,18 @@ export async function fetchFile(job: JobStatus, name: string): Promise<Uint8Arra
   const url = urlOf(job, name);
   if (!url) throw new Error(`${name} is no longer stored. Run the job again.`);
   return session.client.download({ url });
+}
+
+export const fetchText = async (job: JobStatus, name: string): Promise<string> =>
+  new TextDecoder().decode(await fetchFile(job, name));
+
+/** The name of the file that a relative path in the file `from` leads to. */
+export function linkedName(from: string, path: string): string {
+  const parts = from.split('/').slice(0, -1);
+  for (const part of path.split('/'))
+    if (part === '..') parts.pop();
+    else parts.push(part);
+  return parts.join('/');
 }
 
 export async function saveZip(job: JobStatus): Promise<void> {
@@ -29,7 +40,3 @@ export function saveAs(name: string, content: Blob): void {
   Object.assign(document.createElement('a'), { href: url, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }
-
-/** How many notes are needed to read the answer, and so go beside it. */
-export const leadingNotes = ({ kind, maps }: Summary): number =>
-  Number(maps.length > 0 && ['regions', 'disconnection', 'group', 'foci'].includes(kind));
