@@ -41,7 +41,7 @@ function askedOf({ req }: Context, paged = false): Asked {
 /** The origin that the caller used. Behind CloudFront or another proxy, it is in the forwarded headers. */
 function originOf({ req }: Context): string {
   const url = new URL(req.url);
-  if (req.header('x-forwarded-proto') === 'https') url.protocol = 'https:';
+  url.protocol = req.header('x-forwarded-proto') ?? url.protocol;
   url.host = req.header('x-forwarded-host') ?? url.host;
   return url.origin;
 }

@@ -48,7 +48,7 @@ export function apiContract(serverOf, study) {
 
   it.each([
     ['a study', 'study', { score: ['score'] }, ['', 'foci/', 'lesion/']],
-    ['a comparison', 'lesion', { score: [], compare: ['score', 'age'] }, ['', 'age-over-score/', 'score-over-age/']],
+    ['a comparison', 'lesion', { compare: ['score', 'age'] }, ['', 'age-over-score/', 'score-over-age/']],
     [
       'a study of two scores',
       'study',

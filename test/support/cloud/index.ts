@@ -110,7 +110,7 @@ async function callApi(lambda, request, response) {
     version: '2.0',
     rawPath,
     rawQueryString,
-    headers: { ...request.headers, 'x-forwarded-host': request.headers.host },
+    headers: { ...request.headers, 'x-forwarded-host': request.headers.host, 'x-forwarded-proto': 'http' },
     requestContext: { domainName: 'api.lambda-url.invalid', http: { method: request.method, path: rawPath } },
     body: body.length ? body.toString('base64') : undefined,
     isBase64Encoded: true,
