@@ -1,4 +1,4 @@
-// The standard templates' regions and bundles, as a sentence names them. Tables keep the files' own names.
+// Plain names for the regions and bundles of the standard templates, for use in sentences. Tables keep the files' own names.
 
 const AAL: Record<string, string> = {
   Precentral: 'precentral gyrus',
@@ -80,6 +80,38 @@ const HCP: Record<string, string> = {
   Cerebellum_Vermis: 'white matter of the vermis',
 };
 
+/** The seven networks of Yeo et al. (2011), and the areas that Schaefer's atlas of 100 parcels names within them. */
+const NETWORKS: Record<string, string> = {
+  Vis: 'visual',
+  SomMot: 'somatomotor',
+  DorsAttn: 'dorsal attention',
+  SalVentAttn: 'salience and ventral attention',
+  Limbic: 'limbic',
+  Cont: 'control',
+  Default: 'default',
+};
+const NETWORK_AREAS: Record<string, string> = {
+  Post: 'posterior',
+  PrCv: 'ventral precentral',
+  FEF: 'frontal eye field',
+  ParOper: 'parietal operculum',
+  FrOperIns: 'frontal operculum and insula',
+  TempOccPar: 'temporo-occipito-parietal',
+  Med: 'medial',
+  OFC: 'orbitofrontal',
+  TempPole: 'temporal pole',
+  Par: 'parietal',
+  Temp: 'temporal',
+  Cing: 'cingulate',
+  pCun: 'precuneus',
+  pCunPCC: 'precuneus and posterior cingulate',
+  PFC: 'prefrontal',
+  PFCl: 'lateral prefrontal',
+  PFCv: 'ventral prefrontal',
+  PFCmp: 'posterior medial prefrontal',
+  PFCdPFCm: 'dorsal and medial prefrontal',
+};
+
 const JHU_PATTERN =
   /^[A-Z][a-z]+(_[a-z(][\w()/-]*)*_(tract|lemniscus|peduncle|capsule|radiata|radiation|stratum|fasciculus|callosum)/;
 const HCP_PATTERN = /^(?:Association|Projection[A-Za-z]+|Commissure|Cerebellum)_([A-Za-z]+?)([LR]?)(?:[_-](\w+))?$/;
@@ -128,10 +160,17 @@ function regionInWords(name: string): string | undefined {
   return words && SIDES[side] + words;
 }
 
-const inWords = (name: string): string | undefined => bundleInWords(name) ?? regionInWords(name);
+/** Schaefer's 7Networks_LH_Vis_1 and 7Networks_RH_Cont_PFCl_2. */
+function parcelInWords(name: string): string | undefined {
+  const [, side, network, area, parcel] = /^7Networks_([LR])H_([A-Za-z]+)(?:_([A-Za-z]+))?_(\d+)$/.exec(name) ?? [];
+  if (!Object.hasOwn(NETWORKS, network) || (area && !Object.hasOwn(NETWORK_AREAS, area))) return undefined;
+  return `${SIDES[side]}${NETWORKS[network]} network (${area ? `${NETWORK_AREAS[area]}, ` : ''}parcel ${parcel})`;
+}
+
+const inWords = (name: string): string | undefined => bundleInWords(name) ?? parcelInWords(name) ?? regionInWords(name);
 
 /** Such as "left Rolandic operculum". Any other atlas's name stays as it is. */
 export const spokenName = (name: string): string => inWords(name) ?? name;
 
-/** The same, with "the" where it is in words. */
+/** The plain name with "the" before it. A name that has no plain form gets no article. */
 export const withArticle = (name: string): string => (inWords(name) ? `the ${inWords(name)}` : name);

@@ -30,6 +30,18 @@ const JHU = `FSL distributes this atlas under the FSL licence, at the request of
 
 const HCP = `The HCP1065 tractography atlas is by Fang-Cheng Yeh, from data of the Human Connectome Project, WU-Minn Consortium. It is handed on unchanged, under the Creative Commons Attribution-ShareAlike 4.0 International licence: https://creativecommons.org/licenses/by-sa/4.0/. Streamlines that are taken from it, such as those of a result, are under the same licence.`;
 
+const NIISTAT = `The list of names, jhu.txt, comes unchanged from NiiStat (https://github.com/neurolabusc/NiiStat), under version 2 of the GNU General Public License: https://www.gnu.org/licenses/old-licenses/gpl-2.0.html`;
+
+const ARTERIAL = `The Digital 3D Brain MRI Arterial Territories Atlas is © 2021 The Johns Hopkins University. This copy is handed on unchanged from the Stroke Outcome Optimization Project's demonstration, which has it on a smaller grid than the original. It is under the Creative Commons Attribution-ShareAlike 4.0 International licence: https://creativecommons.org/licenses/by-sa/4.0/`;
+
+const SCHAEFER = `Copyright (c) 2016 Computational Brain Imaging Group (CBIG)
+
+Permission is hereby granted, free of charge, to any person obtaining a copy of this software and associated documentation files (the "Software"), to deal in the Software without restriction, including without limitation the rights to use, copy, modify, merge, publish, distribute, sublicense, and/or sell copies of the Software, and to permit persons to whom the Software is furnished to do so, subject to the following conditions:
+
+The above copyright notice and this permission notice shall be included in all copies or substantial portions of the Software.
+
+THE SOFTWARE IS PROVIDED "AS IS", WITHOUT WARRANTY OF ANY KIND, EXPRESS OR IMPLIED, INCLUDING BUT NOT LIMITED TO THE WARRANTIES OF MERCHANTABILITY, FITNESS FOR A PARTICULAR PURPOSE AND NONINFRINGEMENT. IN NO EVENT SHALL THE AUTHORS OR COPYRIGHT HOLDERS BE LIABLE FOR ANY CLAIM, DAMAGES OR OTHER LIABILITY, WHETHER IN AN ACTION OF CONTRACT, TORT OR OTHERWISE, ARISING FROM, OUT OF OR IN CONNECTION WITH THE SOFTWARE OR THE USE OR OTHER DEALINGS IN THE SOFTWARE.`;
+
 const INSTALLED = 'This copy comes with FSL or TemplateFlow, whose terms also hold.';
 
 export const TERMS = {
@@ -39,4 +51,10 @@ export const TERMS = {
   brodmann: { licence: "MRIcron's BSD licence", notices: [MRICRON] },
   jhu: { licence: 'the FSL licence: non-commercial use only', notices: [JHU, MRICRON] },
   hcp1065: { licence: 'CC BY-SA 4.0', notices: [HCP] },
+  jhu189: {
+    licence: "MRIcron's BSD licence, and its names under the GNU General Public License",
+    notices: [NIISTAT, MRICRON],
+  },
+  arterial: { licence: 'CC BY-SA 4.0', notices: [ARTERIAL] },
+  schaefer100: { licence: 'the MIT licence', notices: [SCHAEFER] },
 } satisfies Record<string, Terms>;

@@ -6,6 +6,8 @@ export type TemplateRole = 'underlay' | 'atlas' | 'streamlines';
 export interface TemplateFile {
   name: string;
   sha256: string;
+  /** Where it is published, if not with the rest of its template. */
+  source?: string;
 }
 
 export interface Template {
@@ -14,9 +16,9 @@ export interface Template {
   title: string;
   cite: string;
   terms: Terms;
-  /** The image, then any labels, as published at TEMPLATE_SOURCE. None where it only comes with another program. */
+  /** The image, then any labels. The list is empty for a template that only comes with another program. */
   files: TemplateFile[];
-  /** Where it is published, if not there. */
+  /** Where it is published, if not at TEMPLATE_SOURCE. */
   source?: string;
   /** The checksum of the same image as Debian packs it. */
   repacked?: string;
@@ -111,24 +113,74 @@ export const TEMPLATES: Template[] = [
       { name: 'ICBM152_adult.tt.gz.txt', sha256: '20d9ca860c4395fa8d1c4296eef35cc3d7773ad7742800ec90f074c266769125' },
     ],
   },
+  {
+    name: 'jhu189',
+    role: 'atlas',
+    title: 'the JHU-189 atlas',
+    cite: 'Faria et al., 2012, NeuroImage 61, 613–621',
+    terms: TERMS.jhu189,
+    files: [
+      { name: 'jhu189.nii.gz', sha256: '4343462d7ad651e5fc6394ba1320fd64da833b65fad2d6010b766485c02c7694' },
+      {
+        name: 'jhu.txt',
+        sha256: '3854ae01b2c8d3d579666c044e875a0507f3fbf870bfe04c25e13e3fae881b9b',
+        source: 'https://raw.githubusercontent.com/neurolabusc/NiiStat/79e8821480c6d0976bd7f8076f52b473a110b573/roi',
+      },
+    ],
+  },
+  {
+    name: 'arterial',
+    role: 'atlas',
+    title: 'the atlas of arterial territories',
+    cite: 'Liu et al., 2023, Scientific Data 10, 74',
+    terms: TERMS.arterial,
+    source:
+      'https://raw.githubusercontent.com/neurolabusc/StrokeOutcomeOptimizationProjectDemo/ae553f82c24721dec4cd3bcffdd6c952257e8dba/NIfTI',
+    files: [
+      { name: 'ArterialAtlas136.nii.gz', sha256: 'eede82c58229c08b7576e514be259ccd41b597cec7347e1dbd84037fb706ca1b' },
+      { name: 'ArterialAtlas136.txt', sha256: 'fbac7328a58fe87dc18a0f04b9fc15f10f472abebdffdc134dcc63ada9338545' },
+    ],
+  },
+  {
+    name: 'schaefer100',
+    role: 'atlas',
+    title: 'the Schaefer atlas of 100 parcels',
+    cite: 'Schaefer et al., 2018, Cerebral Cortex 28, 3095–3114',
+    terms: TERMS.schaefer100,
+    source:
+      'https://raw.githubusercontent.com/m-petersen/lacuna/134a88f64ba9df360ae455f09220881cb851d71d/src/lacuna/data/atlases',
+    files: [
+      {
+        name: 'tpl-MNI152NLin6Asym_res-01_atlas-Schaefer2018_desc-100Parcels7Networks_dseg.nii.gz',
+        sha256: '23d54226fc7fe5a1b20844a1c8f8d8e23b59888f6442d7590eb983dd8e682e9a',
+      },
+      {
+        name: 'tpl-MNI152NLin6Asym_res-01_atlas-Schaefer2018_desc-100Parcels7Networks_dseg.txt',
+        sha256: '3c3501c33cfdb1ea4010827a040f0ebd3805a082e526406168a27902d25a1222',
+      },
+    ],
+  },
 ];
 
 /** The template whose first file has this checksum. */
 export const templateWith = (sha256: string): Template | undefined =>
   TEMPLATES.find(({ files, repacked }) => [files[0]?.sha256, repacked].includes(sha256));
 
-/** A mirror, which holds every template, stands in for each one's own address. */
-export const addressOf = ({ source }: Template, mirror: string): string =>
-  (mirror === TEMPLATE_SOURCE && source) || mirror;
+/** The folder that a file is downloaded from. A mirror holds every file, and replaces their own addresses. */
+export const addressOf = (template: Template, file: TemplateFile, mirror: string): string =>
+  (mirror === TEMPLATE_SOURCE && (file.source ?? template.source)) || mirror;
 
-/** For images in standard space, the first of these that is at hand. */
+/** For images in standard space, the default is the first of these that is at hand. */
 export const DEFAULT_TEMPLATES: Record<TemplateRole, string[]> = {
   underlay: ['colin27', 'mni152'],
   atlas: ['aal'],
   streamlines: ['hcp1065'],
 };
 
-/** The atlas of `regions` is the analysis itself, `subsample` draws no brain, and presurgical layers belong on the patient's own. */
+/**
+ * `regions` has no default atlas, because the choice of atlas is the analysis itself. `subsample` draws no brain, and
+ * presurgical layers belong on the patient's own brain.
+ */
 const DEFAULT_ROLES: Record<string, TemplateRole[]> = {
   study: ['underlay', 'atlas', 'streamlines'],
   lesion: ['underlay', 'atlas'],
@@ -140,8 +192,15 @@ const DEFAULT_ROLES: Record<string, TemplateRole[]> = {
   disconnection: ['underlay', 'streamlines'],
 };
 
-/** The options that a template may fill unasked. */
+/** The options that a standard template fills by default. */
 export const rolesWithDefaults = (kind: string): TemplateRole[] => DEFAULT_ROLES[kind] ?? [];
+
+/** The template that goes with the default atlas, and covers the brainstem and the white matter. */
+export const DEFAULT_EXTRA_ATLAS = 'jhu189';
+
+/** A study that adjusts for volume as a line tests the same regions as release 0.3, so that it gives the same numbers. */
+export const takesExtraAtlasByDefault = (kind: string, { volumeControl }: Record<string, unknown>): boolean =>
+  rolesWithDefaults(kind).includes('atlas') && !(kind === 'study' && volumeControl === 'covariate');
 
 export const templateNamed = (name: unknown): Template | undefined =>
   TEMPLATES.find((template) => template.name === name);
@@ -165,7 +224,7 @@ const STANDARD_BOXES = [
 ];
 const MNI_CODE = 4;
 
-/** Whether a grid plainly lies in MNI space: it has a template's box, or says MNI and lies within one. Headers alone often lie. */
+/** Whether a grid has the box of an MNI template, or is marked as MNI and lies within one. The mark alone is often wrong. */
 export function inStandardSpace(grid: Grid): boolean {
   const { affine, shape, space } = grid;
   if (space === 0 || affine.some((row) => row.slice(0, 3).filter((x) => Math.abs(x) > 1e-3).length > 1)) return false;

@@ -44,15 +44,26 @@ export const formingPs = z.array(z.number().min(1e-12).lt(0.5)).max(10);
 export const tails = z.literal([1, 2]).default(1);
 export const fdrQ = probability(0.05, 'The false discovery rate');
 
+export const extraAtlasOptions = {
+  extraAtlas: imageFile(
+    'A second atlas, which names what the first leaves out. Where regions are tested, its regions are added: of jhu189, the brainstem (default: jhu189 with the default atlas)',
+  ).optional(),
+  extraAtlasLabels: tableFile("The extra atlas's region names").optional(),
+};
+
 export const displayOptions = {
   underlay: imageFile(
     'Anatomy to draw the results on: an image on any grid, or a standard template such as colin27',
   ).optional(),
-  atlas: imageFile('Names the clusters: an image of region numbers on any grid, or aal, brodmann or jhu').optional(),
+  atlas: imageFile(
+    'Names the clusters: an image of region numbers on any grid, or a standard atlas such as aal',
+  ).optional(),
   atlasLabels: tableFile("The atlas's region names: a number and a name in each row").optional(),
+  ...extraAtlasOptions,
 };
 
 export type DisplayOptions = z.output<z.ZodObject<typeof displayOptions>>;
+export type AtlasOptions = Omit<DisplayOptions, 'underlay'>;
 
 /** How the work is divided. These never change a result, and so are left out of its summary. */
 export const splitOptions = {

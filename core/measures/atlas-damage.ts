@@ -7,7 +7,9 @@ import { atlasRuns } from '../image/atlas-runs.ts';
 import { voxelCount, type Grid } from '../image/grid.ts';
 import { refuseLargeGrid } from '../image/read.ts';
 import { nearestVoxel } from '../image/sample.ts';
-import { readAtlas } from '../job/atlas.ts';
+import { readAtlas, readExtraAtlas, type NamedAtlas } from '../job/atlas.ts';
+import { namesBeside } from '../job/filled-atlas.ts';
+import type { AtlasOptions } from '../job/options.ts';
 import { LIMITS } from '../limits.ts';
 import { count } from '../text.ts';
 import type { Measure } from './measures.ts';
@@ -26,30 +28,43 @@ export function onGrid(values: ArrayLike<number>, from: Grid, { grid, searched }
   return sampled;
 }
 
+/**
+ * The lesioned share of each region of the atlas, and then of the extra atlas. Each region is measured whole, even where
+ * the two atlases overlap.
+ */
 export async function atlasDamage(
   files: Files,
   atlas: string,
   labelFile: string | undefined,
   cohort: Cohort,
+  { extraAtlas, extraAtlasLabels }: AtlasOptions = {},
 ): Promise<Measure[]> {
   refuseLargeGrid('The lesions', cohort.grid);
-  const {
-    grid,
-    values,
-    runs: { names },
-  } = await readAtlas(files, atlas, labelFile);
+  const first = await readAtlas(files, atlas, labelFile);
+  const measures = damageIn(atlas, first, first.runs.names, cohort);
+  if (!extraAtlas) return measures;
+  const extra = await readExtraAtlas(files, extraAtlas, extraAtlasLabels);
+  return [...measures, ...damageIn(extraAtlas, extra, namesBeside(first, extra).names, cohort)];
+}
+
+function damageIn(
+  image: string,
+  { grid, values }: NamedAtlas,
+  names: Record<number, string>,
+  cohort: Cohort,
+): Measure[] {
   const numbers = Object.keys(names)
     .map(Number)
     .filter((label) => label > 0);
   if (numbers.length > LIMITS.regions)
     throw fileError(
-      atlas,
+      image,
       `it has over ${count(LIMITS.regions)} different values, so it is no atlas. Give an image of region numbers.`,
     );
   const stretches = atlasRuns(cohort.grid, onGrid(values, grid, cohort), String).runs;
   const indices = new Map(numbers.map((label, index) => [label, index]));
   const runs = numbers.map((): number[] => []);
-  // For each stretch of one label: where it ends, and the place of its region.
+  // For each stretch of one label: where it ends, and the index of its region.
   const [ends, owners] = [new Uint32Array(stretches.length / 2), new Int32Array(stretches.length / 2)];
   for (let k = 0, start = 0; k < ends.length; start = ends[k++]) {
     ends[k] = start + stretches[2 * k + 1];

@@ -14,8 +14,8 @@ interface Entry {
   region: string;
   /** The name in full, where the file gives one beside a short name. */
   long?: string;
-  /** Where it stands, for a message. */
-  place: string;
+  /** Where it is in the file, for a message. */
+  location: string;
 }
 
 const isIndex = (cell: string | undefined): boolean => /^\d{1,9}([.,]0+)?$/.test(cell ?? '');
@@ -25,17 +25,24 @@ export async function readLabels(files: Files, name: string, warn: Warn): Promis
   return (await readLabelFile(files, name, warn)).names;
 }
 
-/** The same, with the long names by the short ones, as in `25|BL|basilar left`. */
+/**
+ * The region names by image value, and the long names by the short ones, as in `25|BL|basilar left`. `count` is given
+ * for an atlas whose values run from 1 to that number. A list of just as many names then needs no numbers.
+ */
 export async function readLabelFile(
   files: Files,
   name: string,
   warn: Warn,
+  count?: number,
 ): Promise<{ names: Map<number, string>; longNames?: Record<string, string> }> {
   const bytes = await readBytes(files, name);
   const text = isWorkbook(bytes) ? '' : decodeText(name, bytes, warn);
+  const listed = bareNames(text);
   let entries: Entry[];
   if (/^\s*<[?!a-z]/i.test(text))
-    entries = xmlLabels(name, text).map(([index, region]) => ({ index, region, place: quote(region) }));
+    entries = xmlLabels(name, text).map(([index, region]) => ({ index, region, location: quote(region) }));
+  else if (count && listed.length === count)
+    entries = listed.map((region, row) => ({ index: row + 1, region, location: quote(region) }));
   else {
     const spaced = spacedRows(text);
     const sheet = spaced ? { rows: spaced, delimiter: ' ', warnings: [] } : await sheetOf(name, bytes);
@@ -48,11 +55,11 @@ export async function readLabelFile(
   }
   const [twice, ...others] = [...groupBy(entries, ({ index }) => index).values()].flatMap((same) => same.slice(1));
   if (twice) {
-    const fault = `${twice.place} names region ${twice.index} a second time`;
+    const fault = `${twice.location} names region ${twice.index} a second time`;
     throw repeatedError(
       name,
       fault,
-      others.map(({ place }) => place),
+      others.map(({ location }) => location),
       'Keep one.',
     );
   }
@@ -61,6 +68,18 @@ export async function readLabelFile(
     names: new Map(entries.map(({ index, region }) => [index, region])),
     longNames: long.length ? Object.fromEntries(long) : undefined,
   };
+}
+
+/** The lines of a file that has one name on each line, and no number that stands alone. Any other file gives none. */
+function bareNames(text: string): string[] {
+  const lines = text
+    .split('\n')
+    .map(cleanCell)
+    .filter((line) => line && !line.startsWith('#'));
+  const isBare = (line: string): boolean => !/[\t,;|]/.test(line) && !line.split(/\s+/).some(isIndex);
+  // With a heading or a background at its top, a list of the right length would be out of step by one.
+  const isHeaded = /^(names?|labels?|regions?|roi|background|unknown|none)$/i.test(lines[0] ?? '');
+  return lines.every(isBare) && !isHeaded ? lines : [];
 }
 
 /** ITK-SNAP's and FreeSurfer's files mix spaces with tabs, and their names may hold commas: no delimiter is to be guessed. */
@@ -143,7 +162,7 @@ function entriesOf(name: string, rows: Row[], spaced: boolean, warn: Warn): Entr
     index: indices[row],
     region: regions[row],
     long: longColumn === undefined ? undefined : cells[longColumn]?.replaceAll('_', ' '),
-    place: `row ${line}`,
+    location: `row ${line}`,
   }));
 }
 

@@ -43,8 +43,11 @@ function isCached({ name, sha256: digest }: TemplateFile): boolean {
   return isThere(path) && sha256(readFileSync(path)) === digest;
 }
 
-/** Where other programs keep a template: its image, then any labels. With VOXELBURST_TEMPLATES, only those named in the environment count. */
-function installedPlaces({ name, files }: Template): string[][] {
+/**
+ * The paths at which other programs keep a template: its image, then any labels. When VOXELBURST_TEMPLATES is set, only
+ * the folders that the environment names are searched.
+ */
+function installedPaths({ name, files }: Template): string[][] {
   const usual = (...folders: string[]): string[] => (env.VOXELBURST_TEMPLATES ? [] : folders);
   const under = (folders: string[], paths: string[] = []): string[][] =>
     paths.length ? folders.map((folder) => paths.map((path) => join(folder, path))) : [];
@@ -75,7 +78,7 @@ export function findTemplate(template: Template): HeldTemplate | undefined {
   const paths =
     files.length && files.every(isCached)
       ? files.map((file) => join(templateCache(), file.name))
-      : installedPlaces(template).find((place) => place.every(isThere));
+      : installedPaths(template).find((installed) => installed.every(isThere));
   return paths && { name, image: paths[0], labels: paths[1] };
 }
 
@@ -84,11 +87,11 @@ export const heldTemplates = (): HeldTemplate[] => TEMPLATES.flatMap((template) 
 /** Downloads what the cache lacks of a template. */
 export async function getTemplate(template: Template): Promise<void> {
   for (const file of template.files.filter((wanted) => !isCached(wanted))) {
-    const bytes = await fetchTemplateFile(addressOf(template, templateSource()), file, sha256);
-    const part = join(templateCache(), `.${randomUUID()}`);
+    const bytes = await fetchTemplateFile(addressOf(template, file, templateSource()), file, sha256);
+    const partial = join(templateCache(), `.${randomUUID()}`);
     await mkdir(templateCache(), { recursive: true });
-    await writeFile(part, bytes);
-    await rename(part, join(templateCache(), file.name));
+    await writeFile(partial, bytes);
+    await rename(partial, join(templateCache(), file.name));
   }
 }
 

@@ -51,7 +51,7 @@ describe.runIf(has('shared'))('standard templates', () => {
     await voxelburst('templates get', ROOT, env);
     const names = readdirSync(env.VOXELBURST_TEMPLATES);
     const same = names.filter((name) => readFileSync(join(env.VOXELBURST_TEMPLATES, name)).equals(published(name)));
-    expect([source.asked, same.length]).toEqual([['aal.nii.txt'], 8]);
+    expect([source.asked, same.length]).toEqual([['aal.nii.txt'], 14]);
   });
 
   it('are the default in standard space, and the report says so', async () => {
@@ -128,7 +128,16 @@ describe.runIf(has('shared'))('standard templates', () => {
     const site = scratch();
     await launch(process.execPath, ['--import', 'tsx', 'scripts/site-templates.ts', site], { cwd: ROOT, env });
     const { held } = JSON.parse(readFileSync(join(site, 'templates/index.json'), 'utf8'));
-    expect(held.map(({ name }) => name)).toEqual(['colin27', 'aal', 'brodmann', 'jhu', 'hcp1065']);
+    expect(held.map(({ name }) => name)).toEqual([
+      'colin27',
+      'aal',
+      'brodmann',
+      'jhu',
+      'hcp1065',
+      'jhu189',
+      'arterial',
+      'schaefer100',
+    ]);
     expect(readFileSync(join(site, 'templates', held[1].labels))).toEqual(published('aal.nii.txt'));
     const terms = held.map(({ name }) => readFileSync(join(site, `templates/${name}.LICENCE.txt`), 'utf8'));
     expect(terms).toEqual([
@@ -137,6 +146,9 @@ describe.runIf(has('shared'))('standard templates', () => {
       expect.stringMatching(/Rorden and Brett.*Redistribution and use/s),
       expect.stringMatching(/Mori.*non-commercial.*Chris Rorden/s),
       expect.stringMatching(/Yeh.*Attribution-ShareAlike/s),
+      expect.stringMatching(/Faria.*NiiStat.*Chris Rorden/s),
+      expect.stringMatching(/Liu.*Johns Hopkins.*Attribution-ShareAlike/s),
+      expect.stringMatching(/Schaefer.*CBIG.*Permission is hereby granted/s),
     ]);
   });
 

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { basename, join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
@@ -8,7 +8,9 @@ import { SHARED } from './needs.ts';
 import { coordinates, nifti } from './nifti.ts';
 
 export const published = (name) =>
-  readFileSync(join(SHARED, name.startsWith('ICBM') ? 'tractography' : 'templates', name));
+  readFileSync(
+    ['templates', 'tractography', 'more-atlases'].map((folder) => join(SHARED, folder, name)).find(existsSync),
+  );
 
 /** Stands in for the templates' address. `mode` is 'good', 'altered' or 'down'. */
 export async function templateSource() {

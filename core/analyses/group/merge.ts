@@ -122,6 +122,7 @@ async function mergeContrast(job: Job<GroupOptions>, scoreIndex: number, results
       corrected.rates.note,
       ...plan.notes,
     ],
+    longNames: display.atlas?.longNames,
     maps: addCorrectedMaps(
       results,
       corrected,

@@ -60,7 +60,7 @@ export const groupPlanStage: Stage<GroupOptions> = {
     const files = hashing(all);
     checkSources(options);
     const names = files.list.map(({ name }) => name);
-    const taken = [options.mask, options.underlay, options.atlas];
+    const taken = [options.mask, options.underlay, options.atlas, options.extraAtlas];
     const entries = findImagesByEntry('images', names, options.images, taken);
     const given = [...new Set(entries.flat())];
     const images = given.toSorted(naturalOrder);

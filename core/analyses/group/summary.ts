@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { correctionFields } from '../../inference/summary.ts';
 import type { SummaryWith } from '../../job/summary.ts';
-import { covariateCoding, subjectLists } from '../../sample/summary.ts';
+import { covariateCoding, sampleSummary, subjectLists } from '../../sample/summary.ts';
 import type { GroupOptions } from './options.ts';
 
 export const groupFields = correctionFields.extend({
@@ -12,6 +12,7 @@ export const groupFields = correctionFields.extend({
   positive: z.string().describe('What a positive value means'),
   statistic: z.string(),
   voxels: z.int(),
+  longNames: sampleSummary.shape.longNames,
   sparse: z.boolean().describe('Whether the images were taken as maps of damage'),
   strata: z.int().nullable().describe('How many strata of volume the subjects were permuted within'),
   df: z.number(),

@@ -91,6 +91,7 @@ export const analysis: Analysis<LayersOptions> = {
         ]),
       ],
       notes: [CAUTION, describeRuledOut(counts[LAYER.inactive], ruledOut, options.alpha)],
+      longNames: display.atlas?.longNames,
       maps: addClusters(results, region, [significant], new Components(region, 26), display.atlas),
       warnings,
     };

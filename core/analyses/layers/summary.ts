@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { sampleSummary } from '../../sample/summary.ts';
 import { numberOrNull } from '../../schemas.ts';
 
 export const layersFields = z.object({
@@ -7,6 +8,7 @@ export const layersFields = z.object({
   df: numberOrNull,
   layers: z.object({ inactive: z.int(), uncertain: z.int(), small: z.int(), active: z.int() }),
   ruledOut: z.object({ survivingFdr: z.int(), deactivated: z.int() }).optional(),
+  longNames: sampleSummary.shape.longNames,
   ica: z.looseObject({}).optional(),
   linearModel: z.looseObject({}).optional(),
 });

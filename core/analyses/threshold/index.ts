@@ -80,6 +80,7 @@ export const analysis: Analysis<ThresholdOptions> = {
         ]),
       ],
       notes: notesOn(map, minVoxels),
+      longNames: display.atlas?.longNames,
       maps: addThresholdedMaps(results, region, maps, components, display.atlas),
       warnings: [...display.warnings, ...warnings],
     };

@@ -13,12 +13,16 @@ import type { ThresholdOptions } from './options.ts';
 const FEWEST_RESIDUALS = 4;
 
 /** SPM's residuals lie among its betas, its contrasts and ResMS, which is not one of them. */
-function residualImages(files: Files, given: string[], { map, mask, underlay, atlas }: ThresholdOptions): string[] {
+function residualImages(
+  files: Files,
+  given: string[],
+  { map, mask, underlay, atlas, extraAtlas }: ThresholdOptions,
+): string[] {
   const names = files.list.map(({ name }) => name);
   const images =
     given.every((name) => names.includes(name)) && given.length === 1
       ? given
-      : findImages('residuals', names, given, [map, mask, underlay, atlas]);
+      : findImages('residuals', names, given, [map, mask, underlay, atlas, extraAtlas]);
   const [plain, standardised] = [/^res_\d+\./i, /^resi_\d+\./i].map((form) =>
     images.filter((image) => form.test(baseName(image))),
   );

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { thresholdResult } from '../../job/summary.ts';
+import { sampleSummary } from '../../sample/summary.ts';
 import { numberOrNull, unbounded } from '../../schemas.ts';
 
 const fieldClusters = z.object({
@@ -19,6 +20,7 @@ export const thresholdFields = z.object({
     .union([z.number(), z.array(z.number()).length(2)])
     .nullable()
     .describe('Two for an F'),
+  longNames: sampleSummary.shape.longNames,
   fwhm: z.array(numberOrNull).nullable(),
   fdr: z.object({ bh: thresholdResult, by: thresholdResult }),
   bonferroni: thresholdResult,

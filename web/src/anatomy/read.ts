@@ -1,6 +1,6 @@
 import { readVolume, type Volume } from '../../../core/image/read.ts';
 import { greysOf, type Underlay } from '../../../core/image/underlay.ts';
-import { readAtlas, type NamedAtlas } from '../../../core/job/atlas.ts';
+import { readWholeAtlas, type NamedAtlas } from '../../../core/job/atlas.ts';
 import { filesOf, sourceOf, type Source } from '../setup/intake.ts';
 
 export { readLesions } from '../../../core/cohort/lesion.ts';
@@ -14,6 +14,6 @@ export async function underlayIn(sources: Source[], name: string): Promise<Under
   return { grid, greys: greysOf(values) };
 }
 
-/** From an image, and perhaps its labels. */
+/** The sources are an image, and perhaps its labels. */
 export const atlasIn = (sources: Source[]): Promise<NamedAtlas> =>
-  readAtlas(filesOf(sources), sources[0].name, sources[1]?.name);
+  readWholeAtlas(filesOf(sources), sources[0].name, sources[1]?.name);

@@ -73,7 +73,11 @@ class Shelf {
     return this.all.find(({ sources }) => sources[0].name === [name].flat()[0]);
   }
 
-  /** The user's own comes before the standard one. */
+  named(name: string): Shelved | undefined {
+    return this.all.find((template) => template.name === name);
+  }
+
+  /** The default for a role. A template that the user dropped comes before a standard one. */
   usual(role: TemplateRole): Shelved | undefined {
     const own = this.all.filter((template) => template.role === role);
     return (
@@ -85,13 +89,13 @@ class Shelf {
   /** Downloads a standard template, unless it is at hand. */
   async get(name: string): Promise<Shelved> {
     await this.ready;
-    const held = this.all.find((own) => own.name === name);
+    const held = this.named(name);
     if (held) return held;
     const template = templateNamed(name) as Template;
     const { role, files } = template;
     const fetched = files.map(async (file) => ({
       name: file.name,
-      bytes: await fetchTemplateFile(addressOf(template, this.source), file, sha256),
+      bytes: await fetchTemplateFile(addressOf(template, file, this.source), file, sha256),
     }));
     return this.store({ name, role, files: await Promise.all(fetched) });
   }
