@@ -1,9 +1,14 @@
 import { copyFile, mkdir, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { TEMPLATES, type TemplateIndex } from '../core/image/templates.ts';
+import { addressOf, TEMPLATES, type TemplateIndex } from '../core/image/templates.ts';
 import { findTemplate, indexOf, pathsOf, termsOf } from '../functions/local/templates.ts';
 
 export const PUBLISHED = TEMPLATES.filter(({ files }) => files.length);
+
+/** Every folder that a site may be asked to download a template from. */
+export const downloadFolders = (mirror: string): string[] => [
+  ...new Set(PUBLISHED.flatMap((template) => template.files.map((file) => `${addressOf(template, file, mirror)}/`))),
+];
 
 /** Puts the standard templates that this machine has into a built site, each with its terms. */
 export async function copyTemplates(site: string): Promise<TemplateIndex> {

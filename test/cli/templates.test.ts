@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { launch, resultIn, scratch, serve, voxelburst } from '../support/cli.ts';
 import { has, ROOT } from '../support/needs.ts';
-import { capsuleStudy, jhuFiles, published, putamenStudy, templateSource } from '../support/templates.ts';
+import { capsuleStudy, jhuFiles, ponsStudy, published, putamenStudy, templateSource } from '../support/templates.ts';
 
 const inFolder = (images) =>
   Object.fromEntries(Object.entries(images).map(([name, bytes]) => [`lesions/${name}`, bytes]));
@@ -86,6 +86,26 @@ describe.runIf(has('shared'))('standard templates', () => {
       [undefined, undefined],
       [undefined, 'aal'],
     ]);
+  });
+
+  it('name the brainstem from JHU-189 with the default atlas only, and also on a server', async () => {
+    const named = async (words) => {
+      const { summary } = await run(`lesion --underlay none ${words}`, {}, ponsStudy());
+      return [summary.options.extraAtlas, summary.maps[0].clusters[0].regions[0].name];
+    };
+    const server = await serve();
+    expect(await named(`--remote ${server.url}`).finally(() => server.stop())).toEqual(['jhu189.nii.gz', 'CST_L']);
+    expect(await named('--extra-atlas none')).toEqual([undefined, 'unlabelled']);
+    expect(await named('--atlas aal')).toEqual([undefined, 'unlabelled']);
+  });
+
+  it('work without JHU-189, and without a warning about it', async () => {
+    const cache = scratch(Object.fromEntries(['aal.nii.gz', 'aal.nii.txt'].map((name) => [name, published(name)])));
+    const folder = scratch({ ...inFolder(study.images), ...study.table });
+    const { stderr } = await voxelburst(`lesion ${COHORT}`, folder, { VOXELBURST_TEMPLATES: cache });
+    const { options } = resultIn(join(folder, 'out')).summary;
+    expect([options.atlas, options.extraAtlas]).toEqual(['aal.nii.gz', undefined]);
+    expect(stderr).not.toMatch(/jhu|extra.atlas/i);
   });
 
   it('name the regions of `regions`', async () => {

@@ -30,7 +30,7 @@ export async function templateSource() {
  * Sixteen patients in MNI's box at 4 mm, or in that box moved by `shift` mm. The odd ones have a low score and six
  * voxels of the left putamen lesioned, about (-26, 2, 2). All have a row of voxels in the left parietal lobe.
  */
-export function putamenStudy({ shift = 0, flipped = -1 } = {}) {
+export function putamenStudy({ shift = 0, flipped = -1, at = [16, 31, 18] } = {}) {
   const [shape, random] = [[46, 55, 46], generator(5)];
   const affine = [
     [4, 0, 0, -90],
@@ -41,7 +41,7 @@ export function putamenStudy({ shift = 0, flipped = -1 } = {}) {
     times(46 * 55 * 46, (voxel) => {
       const [across, j, k] = coordinates(shape, voxel);
       const i = s === flipped ? 45 - across : across;
-      const putamen = i === 16 && j >= 31 && j <= 33 && k >= 18 && k <= 19;
+      const putamen = i === at[0] && j >= at[1] && j <= at[1] + 2 && k >= at[2] && k <= at[2] + 1;
       return Number(
         (s % 2 === 1 && putamen) || (i === 14 && k === 26 && j >= 12 && j <= 12 + s - 6 * (s % 2) * (s > 6)),
       );
@@ -61,6 +61,9 @@ export function putamenStudy({ shift = 0, flipped = -1 } = {}) {
 
 /** The same, 24 mm further back, in the left internal capsule. */
 export const capsuleStudy = () => putamenStudy({ shift: -24 });
+
+/** The same, with the six voxels in the left side of the pons, about (-6, -22, -30). */
+export const ponsStudy = () => putamenStudy({ at: [21, 25, 10] });
 
 /** MRIcron's JHU atlas as published, as packed again, and at 2 mm, which is every other voxel of it. */
 export function jhuFiles() {

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { templateNamed, TEMPLATES } from '../../../core/image/templates.ts';
+  import { DEFAULT_EXTRA_ATLAS, templateNamed, TEMPLATES } from '../../../core/image/templates.ts';
   import Offer from '../anatomy/Offer.svelte';
   import { shelf } from '../anatomy/shelf.svelte.ts';
   import Notice from '../parts/Notice.svelte';
@@ -12,15 +12,19 @@
     names.flatMap((name) => shelf.withImage(draft.values[name]) ?? []).filter(({ name }) => !templateNamed(name)),
   );
   const absent = $derived(
-    TEMPLATES.filter(
-      ({ name, role, files }) => role === 'atlas' && files.length && !shelf.all.some((held) => held.name === name),
-    ),
+    TEMPLATES.filter(({ name, role, files }) => role === 'atlas' && files.length && !shelf.named(name)),
   );
 
-  function getAtlas(name: string): void {
+  const offersExtraAtlas = $derived(
+    names.includes('extraAtlas') &&
+      shelf.withImage(draft.values.atlas)?.name === 'aal' &&
+      !shelf.named(DEFAULT_EXTRA_ATLAS),
+  );
+
+  function getAtlas(name: string, option = 'atlas'): void {
     failure = [];
     shelf.get(name).then(
-      (template) => draft.useTemplate(template),
+      ({ sources }) => draft.set(option, sources[0].name),
       (error) => (failure = [error.message]),
     );
   }
@@ -45,6 +49,11 @@
     {#each remembered as { name, role } (name)}
       <button class="link" onclick={() => forget(name, role)}>Forget {name}</button>
     {/each}
+    {#if offersExtraAtlas}
+      <button class="link" onclick={() => getAtlas(DEFAULT_EXTRA_ATLAS, 'extraAtlas')}>
+        Add the brainstem and the white matter, from JHU-189
+      </button>
+    {/if}
     {#if names.includes('atlas') && draft.standard}
       {#each absent as { name, title } (name)}
         <button class="link" onclick={() => getAtlas(name)}>Download {title}</button>
