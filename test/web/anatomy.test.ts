@@ -35,7 +35,7 @@ describe.runIf(has('chromium', 'shared'))('anatomy on the site', () => {
     await page.getByLabel('Name this run').fill('First try');
     await button(page, 'Run').click();
     await viewerShown(page);
-    expect([source.asked, declared().files.length, declared().name]).toEqual([[], 17, 'First try']);
+    expect([source.asked, declared().files.length, declared().name]).toEqual([[], 18, 'First try']);
     for (const [mode, message] of [
       ['down', 'Check the network'],
       ['altered', 'wrong checksum'],
