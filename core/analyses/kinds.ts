@@ -6,6 +6,7 @@ import { disconnectionOptions } from './disconnection/options.ts';
 import { fociOptions } from './foci/options.ts';
 import { groupOptions } from './group/options.ts';
 import { layersOptions } from './layers/options.ts';
+import { measureKindOptions } from './measure/options.ts';
 import { predictOptions } from './predict/options.ts';
 import { priorOptions } from './prior/options.ts';
 import { regionsOptions } from './regions/options.ts';
@@ -49,6 +50,10 @@ export const KINDS = {
     title: 'Test which bundles, streamlines and pairs of regions matter when they are cut',
     options: disconnectionOptions,
     needsTractogram: true,
+  },
+  measure: {
+    title: 'Describe lesions without scores: volume, side, regions damaged and bundles cut',
+    options: measureKindOptions,
   },
   subsample: {
     title: "Test on sub-samples whether FDR can be trusted at your cohort's size",

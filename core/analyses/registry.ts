@@ -19,6 +19,7 @@ const ANALYSES: Record<Kind, () => Promise<{ analysis: Analysis<never> }>> = {
   predict: () => import('./predict/index.ts'),
   regions: () => import('./regions/index.ts'),
   disconnection: () => import('./disconnection/index.ts'),
+  measure: () => import('./measure/index.ts'),
   subsample: () => import('./subsample/index.ts'),
   group: () => import('./group/index.ts'),
   threshold: () => import('./threshold/index.ts'),

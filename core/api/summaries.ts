@@ -6,6 +6,7 @@ import { groupFields } from '../analyses/group/summary.ts';
 import type { Kind } from '../analyses/kinds.ts';
 import { layersFields } from '../analyses/layers/summary.ts';
 import { lesionFields } from '../analyses/lesion/summary.ts';
+import { measureFields } from '../analyses/measure/summary.ts';
 import { predictFields } from '../analyses/predict/summary.ts';
 import { priorFields } from '../analyses/prior/summary.ts';
 import { regionsFields } from '../analyses/regions/summary.ts';
@@ -26,6 +27,7 @@ const FIELDS: Record<Kind, z.ZodObject> = {
   predict: predictFields,
   regions: regionsFields.partial(),
   disconnection: disconnectionFields.partial(),
+  measure: measureFields,
   subsample: subsampleFields,
   group: groupFields.partial(),
   threshold: thresholdFields,

@@ -27,6 +27,7 @@ export const EXAMPLES = {
     score: ['repetition'],
     streamlines: ['bundles'],
   },
+  measure: { lesions: ['new-patients'], ...atlas, streamlines: ['bundles'], underlay },
   subsample: { ...cohort, permutations: 1000, repeats: 5 },
   group: { images: ['perfusion'], table: 'groups.csv', effect: 'group', tails: 2, permutations: 1000, underlay },
   threshold: { map: 'fmri/zstat.nii.gz', underlay },

@@ -183,6 +183,7 @@ export const DEFAULT_TEMPLATES: Record<TemplateRole, string[]> = {
  */
 const DEFAULT_ROLES: Record<string, TemplateRole[]> = {
   study: ['underlay', 'atlas', 'streamlines'],
+  measure: ['underlay', 'atlas', 'streamlines'],
   lesion: ['underlay', 'atlas'],
   foci: ['underlay', 'atlas'],
   group: ['underlay', 'atlas'],

@@ -5,24 +5,24 @@ import { pngUrl } from './png.ts';
 import { indicesIn, type Slice } from './slices.ts';
 
 const TALLEST_PANEL = 330;
-const IN_A_ROW = 4;
 const GAP = 6;
 
-/** Slices side by side with left and right marked, and a colour bar. */
+/** Slices side by side with left and right marked, and a colour bar. More than `inARow` slices take two rows. */
 export function montage(
   title: string,
   slices: Slice[],
   region: Region,
   values: ArrayLike<number>,
   colouring: Colouring,
+  inARow = 4,
 ): Drawing {
   const rows =
-    slices.length > IN_A_ROW
+    slices.length > inARow
       ? [slices.slice(0, Math.ceil(slices.length / 2)), slices.slice(Math.ceil(slices.length / 2))]
       : [slices];
   const widthOf = (row: Slice[]): number => row.reduce((width, slice) => width + slice.width, 0);
   const tallest = Math.max(...slices.map((slice) => slice.height));
-  const zoom = Math.min((DARK_WIDTH - GAP * (IN_A_ROW + 1)) / Math.max(...rows.map(widthOf)), TALLEST_PANEL / tallest);
+  const zoom = Math.min((DARK_WIDTH - GAP * (inARow + 1)) / Math.max(...rows.map(widthOf)), TALLEST_PANEL / tallest);
   const step = Math.round(tallest * zoom) + 46;
   const bottom = rows.length * step - 24;
   const paint = paintOf(colouring);

@@ -18,6 +18,7 @@ const UNSAID = {
   group: [/directions for/, /has several numeric columns/, /two different columns/],
   subsample: [/two different columns/],
   study: [/can be saved/],
+  measure: [/--mirror/],
   layers: [/name its text in --missing/],
   prior: [/^`--mu /],
 };

@@ -77,6 +77,12 @@ function formsOf(study) {
       wired.files,
       { ...wired.options, atlas: 'atlas.nii', saveMaps: true },
     ],
+    [
+      'measure',
+      "an atlas, a tractogram, and the patients' maps",
+      wired.files,
+      { lesions: ['lesions'], atlas: 'atlas.nii', streamlines: ['bundles'], saveMaps: true },
+    ],
     ['subsample', 'small chunks', study.files, { ...options, repeats: 2 }],
     [
       'group',

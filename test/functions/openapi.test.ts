@@ -42,6 +42,7 @@ const JOBS = [
   ['regions', { ...study.files, 'atlas.nii': atlas }, { ...study.options, lesions: ['lesions'], atlas: 'atlas.nii' }],
   ['study', wired.files, { ...wired.options, atlas: 'atlas.nii' }],
   ['disconnection', wired.files, { ...wired.options, atlas: 'atlas.nii', minStreamlines: 1 }],
+  ['measure', wired.files, { lesions: ['lesions'], atlas: 'atlas.nii', streamlines: ['bundles'] }],
   ['group', group.files, { ...group.options, effect: 'site', covariates: ['age'], clusterP: [0.01], tfce: true }],
   ['subsample', study.files, { ...study.options, repeats: 2 }],
   ['threshold', linear, { map: 'cope.nii', stat: 'z' }],

@@ -37,6 +37,7 @@ describe.runIf(has('chromium'))('each kind, run in the browser from a plain file
     ['disconnection', 'Disconnection', /one is enough: a connection, Left arching bundle/],
     ['foci', 'Foci', /lie in the foci.* peaks at \(-[45]\d, [12]?\d, [12]?\d\)/],
     ['predict', 'Prediction', /In the 20 patients with a score.*new-120/],
+    ['measure', 'Lesion measures', /Of them, 20 lie on the left.*new-120/],
     ['subsample', 'Sub-samples', /naming 45 1 /],
     ['group', 'Group model', /peaks at \(-[345]\d, -[23]\d, [12]\d\)/],
     ['threshold', 'fMRI threshold', /peaks at \(-[45]\d, /],

@@ -91,6 +91,14 @@ export const PAGES: Record<Kind, KindPage> = {
     heading: 'Which connections matter?',
     lead: "Tests the bundles, streamlines and pairs of regions that each lesion cuts in healthy people's tracts.",
   },
+  measure: {
+    name: 'Lesion measures',
+    heading: 'What does each lesion damage?',
+    lead: 'Volume, side, regions damaged and bundles cut, with a page for each patient. It needs no scores. Research software, not a medical device.',
+    drop: 'Drop one lesion image or many (files, a folder or a zip), with your own atlas or tractogram if you have one',
+    example: '20 synthetic patients',
+    basic: ['saveMaps', 'pages'],
+  },
   subsample: {
     ...COHORT,
     basic: [...COHORT.basic, 'sizes', 'repeats'],

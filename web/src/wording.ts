@@ -44,6 +44,7 @@ const LABELS: Record<string, string> = {
   streamlines: 'Tractogram',
   minStreamlines: 'Fewest streamlines a pair',
   pairP: 'Set-forming p',
+  pages: 'Pages for these ids',
   saveMaps: "Save each patient's map",
   svrCost: 'SVR cost',
   svrGamma: 'SVR γ',
@@ -69,7 +70,8 @@ export function titleOf({ kind, name, options }: Pick<JobEntry, 'kind' | 'name' 
     options.bold ??
     options.scores ??
     options.design ??
-    options.model;
+    options.model ??
+    (kind === 'measure' ? (options.lesions ?? 'all lesions') : undefined);
   const subject = listSome([about ?? 'the mean'].flat().map(String), 4);
   return `${name ? `${name} · ` : ''}${PAGES[kind].name}: ${subject}`;
 }

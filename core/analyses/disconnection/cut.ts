@@ -1,10 +1,15 @@
 // The first stages: the plan, and one pass of the tractogram past every lesion, whatever the number of scores.
-import type { Files } from '../../files/files.ts';
-import { voxelCount, type Grid } from '../../image/grid.ts';
-import { inStandardSpace, templateWith } from '../../image/templates.ts';
 import { checkPermutations } from '../../inference/options.ts';
-import { singleTask, taskName, type Job, type JobView, type Stage } from '../../job/analysis.ts';
+import { singleTask, type Job, type JobView, type Stage } from '../../job/analysis.ts';
 import { readAtlas } from '../../job/atlas.ts';
+import {
+  CUT_STAGE,
+  cutCohort,
+  cutSizesOf,
+  loadCuts as loadStoredCuts,
+  tractogramsOf,
+  type StoredCuts,
+} from '../../measures/cuts.ts';
 import { withMeasureDefaults } from '../../measures/options.ts';
 import { checkComparison } from '../../sample/comparison.ts';
 import { checkSample } from '../../sample/model.ts';
@@ -12,10 +17,8 @@ import { cappedLeast, loadPlan, planStageOf, type Plan } from '../../sample/plan
 import { loadCohort } from '../../sample/read.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { jointCount } from '../../sample/scores.ts';
-import { cutLesions, tractogramError, type Cut } from '../../streamlines/cut-lesions.ts';
-import { findTractograms, unreadWarnings } from '../../streamlines/find.ts';
+import { tractogramError } from '../../streamlines/cut-lesions.ts';
 import { checkBundleCount } from '../../streamlines/read.ts';
-import { capitalised } from '../../text.ts';
 import { networkOf, type Network } from './network.ts';
 import type { DisconnectionOptions, ResolvedDisconnectionOptions } from './options.ts';
 
@@ -42,28 +45,13 @@ export const loadDisconnectionPlan = (
   job: JobView<DisconnectionOptions>,
 ): Promise<Plan<ResolvedDisconnectionOptions>> => loadPlan(job);
 
-const namesIn = (files: Files): string[] => files.list.map(({ name }) => name);
+export { tractogramsOf };
 
-export const tractogramsOf = (files: Files, { streamlines }: DisconnectionOptions): string[] =>
-  findTractograms('streamlines', namesIn(files), streamlines);
-
-/** What the orchestrator needs, to divide the patients' maps. */
-export interface CutSizes {
-  subjects: number;
-  voxels: number;
-}
-
-export interface Cuts extends Omit<Cut, 'ends'> {
-  /** Whose the cuts are. */
-  ids: string[];
-  grid: Grid;
+export interface Cuts extends StoredCuts {
   network?: Network;
 }
 
-const OBJECT = `cut/${taskName(singleTask(0))}`;
-
-export const loadCutSizes = (job: JobView<unknown>): Promise<CutSizes> => job.load(OBJECT);
-export const loadCuts = (job: Job<unknown>): Promise<Cuts> => job.load(`${OBJECT}.cuts`);
+export const loadCuts = (job: Job<unknown>): Promise<Cuts> => loadStoredCuts(job);
 
 /** Where each of a sample's subjects is among the cuts. */
 export function indicesAmong({ ids }: Cuts, { subjects }: Sample): number[] {
@@ -72,7 +60,7 @@ export function indicesAmong({ ids }: Cuts, { subjects }: Sample): number[] {
 }
 
 export const cutStage: Stage<DisconnectionOptions> = {
-  name: 'cut',
+  name: CUT_STAGE,
   label: 'Finding what is cut',
   tasks: async () => [singleTask(0)],
   async run(job) {
@@ -82,27 +70,17 @@ export const cutStage: Stage<DisconnectionOptions> = {
       ...new Map(samples.flatMap((sample) => sample.subjects.map((subject) => [subject.id, subject]))).values(),
     ];
     const cohort = await loadCohort(job, plan, samples[0] && { ...samples[0], subjects });
-    const { grid } = cohort;
     const files = await job.files();
-    const names = tractogramsOf(files, options);
-    const { ends, ...cut } = await cutLesions(files, names, cohort);
-    cut.warnings.unshift(...unreadWarnings(namesIn(files), options.streamlines, names));
+    const { ends, ...cut } = await cutCohort(files, options, cohort);
     if (cut.cuts.every(({ length }) => length === 0))
       throw tractogramError(
-        names,
+        tractogramsOf(files, options),
         "no lesion cuts any of its streamlines. Give a tractogram in the lesions' space, in millimetres.",
         cut.warnings,
       );
-    const template = templateWith(cut.sha256);
-    if (template && !inStandardSpace(grid))
-      cut.warnings.push(
-        `${capitalised(template.title)} lies in MNI space, and the lesions' grid is not plainly that of an MNI template. Check that they are normalised to it.`,
-      );
     const atlas = options.atlas === undefined ? undefined : await readAtlas(files, options.atlas, options.atlasLabels);
     const network = atlas && networkOf(ends, atlas, options.minStreamlines);
-    return {
-      result: { subjects: subjects.length, voxels: voxelCount(grid) } satisfies CutSizes,
-      attachments: { cuts: { ...cut, ids: subjects.map(({ id }) => id), grid, network } satisfies Cuts },
-    };
+    const cuts: Cuts = { ...cut, ids: subjects.map(({ id }) => id), grid: cohort.grid, network };
+    return { result: cutSizesOf(cuts), attachments: { cuts } };
   },
 };

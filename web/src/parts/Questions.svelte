@@ -5,6 +5,7 @@
 
   const FAMILIES: [string, Kind[]][] = [
     ['If you have lesions and scores', ['lesion', 'regions', 'disconnection', 'foci', 'predict', 'check', 'subsample']],
+    ['If you have lesions alone', ['measure']],
     ['If you have images of groups', ['group']],
     ['If you have an fMRI map', ['threshold', 'layers', 'prior']],
   ];
