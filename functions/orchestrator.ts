@@ -149,12 +149,13 @@ class Turn {
   private async runSteps(): Promise<Ending> {
     const { folder, meter } = this;
     const job = folder.ref;
-    const [{ stages, shares }, merged] = await Promise.all([
+    const [{ stages: all, shares }, merged] = await Promise.all([
       loadAnalysis(this.request.kind),
       folder.store.has(folder.prefix + SUMMARY),
     ]);
-    const steps = stages.length + 1;
     const context = jobContext(folder, this.request);
+    const stages = all.filter((stage) => stage.isNeeded?.(context.options) ?? true);
+    const steps = stages.length + 1;
     for (const [index, { name, label, tasks, workersAhead }] of merged ? [] : stages.entries()) {
       const step = { step: name, label, stepNumber: index + 1, steps };
       const missing = await this.missingOf(step, tasks(context));

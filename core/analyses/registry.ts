@@ -9,7 +9,7 @@ const ANALYSES: Record<Kind, () => Promise<{ analysis: Analysis<never> }>> = {
     const members = MEMBERS.map(async (kind) => ({
       name: kind,
       schema: KINDS[kind].options,
-      analysis: (await loadAnalysis(kind)) as StudyMember<unknown>,
+      analysis: (await ANALYSES[kind]()).analysis as StudyMember<unknown>,
     }));
     return { analysis: (await import('./study/index.ts')).studyOf(await Promise.all(members)) };
   },
@@ -27,7 +27,12 @@ const ANALYSES: Record<Kind, () => Promise<{ analysis: Analysis<never> }>> = {
   prior: () => import('./prior/index.ts'),
 };
 
+async function load(kind: Kind): Promise<Analysis<unknown>> {
+  const analysis = (await ANALYSES[kind]()).analysis as Analysis<unknown>;
+  const readsImages = analysis.stages.some(({ name }) => name === 'read');
+  return readsImages ? (await import('../sample/selection.ts')).withSelection(analysis) : analysis;
+}
+
 const loaded: Partial<Record<Kind, Analysis<unknown>>> = {};
 
-export const loadAnalysis = async (kind: Kind): Promise<Analysis<unknown>> =>
-  (loaded[kind] ??= (await ANALYSES[kind]()).analysis as Analysis<unknown>);
+export const loadAnalysis = async (kind: Kind): Promise<Analysis<unknown>> => (loaded[kind] ??= await load(kind));

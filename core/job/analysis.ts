@@ -90,6 +90,8 @@ export interface Stage<Options> {
   tasks: OfView<Options, Task[]>;
   /** About how many workers a later stage will want, so that they can be started while this one runs. Called like `tasks`. */
   workersAhead?: OfView<Options, number>;
+  /** Where this gives false for a job's options, the job does not have the stage at all. */
+  isNeeded?(options: Options): boolean;
   /** It has little or nothing to do, so the merge is started ahead during the stage before. */
   brief?: true;
   /** All its tasks have a scope. It may then have the name of one of the job's own stages. */

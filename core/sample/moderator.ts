@@ -5,9 +5,11 @@ import type { Variable } from './variables.ts';
 
 /**
  * Checks the moderator of the subjects who are analysed. Where it has two values, they become the levels 0 and 1: numbers
- * in ascending order, and words in alphabetical order. NaN stays NaN.
+ * in ascending order, and words in alphabetical order. NaN stays NaN. The side of the lesion has the levels left and
+ * right, so a lesion in both hemispheres has no value.
  */
-export function checkedModerator({ name, values, levels, unit }: Variable): Variable {
+export function checkedModerator({ name, values: all, levels, unit, fromLesions }: Variable): Variable {
+  const values = all.map((value) => (fromLesions && levels?.[value] === 'both' ? NaN : value));
   const textOf = (value: number): string => levels?.[value] ?? String(value);
   const distinct = [...new Set(values.filter((value) => !Number.isNaN(value)))].sort((a, b) =>
     levels ? plainOrder(textOf(a).toLowerCase(), textOf(b).toLowerCase()) : a - b,

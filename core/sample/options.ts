@@ -17,13 +17,19 @@ export const cohortOptions = z.strictObject({
     .min(1)
     .max(50)
     .optional()
-    .describe('The column to analyse; several give one result each (default: the only numeric column)'),
+    .describe(
+      "The column to analyse, or a condition such as 'mrs>2', where true is the deficit; several give one result each (default: the only numeric column)",
+    ),
   idColumn: column.optional().describe('The column that names the images (default: detected)'),
   deficit: z
     .union([direction, z.array(direction).min(1).max(52)], 'give low or high; or one for each score, as low,high')
     .default('low')
     .describe('Which end of the score is the impairment; or one for each score, in their order, as low,high'),
-  covariates: z.array(column).max(100).optional().describe('Columns to adjust for, numeric or categorical'),
+  covariates: z
+    .array(column)
+    .max(100)
+    .optional()
+    .describe('Columns to adjust for, numeric or categorical; side is the side of the lesion'),
   categorical: z
     .array(column)
     .max(100)
@@ -38,7 +44,9 @@ export const cohortOptions = z.strictObject({
     .array(z.string().min(1).max(400))
     .max(20)
     .optional()
-    .describe('Use only the rows where column=value, such as one visit of a long table'),
+    .describe(
+      "Use only the rows that meet conditions such as visit=2 or 'age>=65'; side (left, right or both) and volume (ml) are those of the lesion",
+    ),
   labels: z
     .array(z.int().min(1))
     .min(1)
@@ -91,7 +99,7 @@ export const familyOptions = {
     .min(1)
     .max(16)
     .optional()
-    .describe('Two scores, as a,b: find where damage matters more for one than for the other, each way'),
+    .describe('Two scores or conditions, as a,b: find where damage matters more for one than for the other, each way'),
 };
 
 export type FamilyOptions = z.output<z.ZodObject<typeof familyOptions>>;

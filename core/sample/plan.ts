@@ -1,6 +1,7 @@
 import { extent, range } from '../arrays.ts';
+import type { Placed } from '../cohort/assemble.ts';
 import { findImages } from '../cohort/find-images.ts';
-import { pairWithoutImages, withoutForeign, type Pairing } from '../cohort/match.ts';
+import { pairWithoutImages, withoutForeign, type Pairing, type Subject } from '../cohort/match.ts';
 import { Problems, type Problem } from '../errors.ts';
 import { hashing, type Digest } from '../files/digests.ts';
 import type { Files } from '../files/files.ts';
@@ -11,15 +12,16 @@ import { readDisplay } from '../job/display.ts';
 import type { DisplayOptions } from '../job/options.ts';
 import { LIMITS } from '../limits.ts';
 import { readTable, type Table } from '../table/table.ts';
+import { lesionUseOf, usesLesions, withLesionColumns, withoutLesionColumns } from './lesion-columns.ts';
 import type { CohortOptions, FamilyOptions, Settled, Shuffling, WithSettled } from './options.ts';
 import { markedCovariates, pair, samplesOf, type Sample } from './sample.ts';
 import { ENOUGH_LESIONS } from './territory.ts';
 
-/** What the table and the names of the images settle, before any image is read. */
+/** Who is analysed, and with what options. The table and the names of the images settle it, unless it is `provisional`. */
 export interface Plan<Options = WithSettled<CohortOptions>> {
   options: Options;
   samples: Sample[];
-  /** Each sample's, which follows its size. None where the samples are corrected together. */
+  /** How each sample is shuffled, which depends on its size. Empty where the samples are corrected together. */
   shufflings: Shuffling[];
   /** The images to read: the subjects', then the mask. */
   images: string[];
@@ -29,10 +31,20 @@ export interface Plan<Options = WithSettled<CohortOptions>> {
   problems: Problem[];
   inputs: Digest[];
   warnings: string[];
+  /** The options name the side or the volume of the lesions. This plan only lists the images, and selection.ts makes the real one. */
+  provisional?: boolean;
 }
 
-export const loadPlan = <Options = WithSettled<CohortOptions>>(job: JobView<unknown>): Promise<Plan<Options>> =>
+/** The stage that replaces a provisional plan. */
+export const SELECT = 'select';
+
+export const loadFirstPlan = <Options = WithSettled<CohortOptions>>(job: JobView<unknown>): Promise<Plan<Options>> =>
   job.load(`plan/${taskName(singleTask(0))}`);
+
+export async function loadPlan<Options = WithSettled<CohortOptions>>(job: JobView<unknown>): Promise<Plan<Options>> {
+  const plan = await loadFirstPlan<Options>(job);
+  return plan.provisional ? job.load(`${SELECT}/${taskName(singleTask(0))}`) : plan;
+}
 
 /** One task for each score; or one, to report the faults, where the table gave no sample. */
 export const tasksByScore = async (job: JobView<unknown>): Promise<Task[]> =>
@@ -40,7 +52,11 @@ export const tasksByScore = async (job: JobView<unknown>): Promise<Task[]> =>
 
 type PlanOptions = CohortOptions & FamilyOptions & DisplayOptions & { tracts?: string[]; features?: string | string[] };
 
-interface PlanStage<Options> extends Stage<Options> {
+type LesionOf = (subject: Subject) => Placed | undefined;
+
+export interface PlanStage<Options> extends Stage<Options> {
+  /** Makes the plan. With `lesionOf`, it is never provisional. */
+  plan(job: Job<Options>, lesionOf?: LesionOf): Promise<Plan<unknown>>;
   /** The kind's plan, made from the plan of a job that has read the table already. */
   derive(job: Job<Options>, from: Plan): Promise<Plan<unknown>>;
 }
@@ -65,52 +81,62 @@ export function planStageOf<Options extends PlanOptions>(
       .map((sample) => resolve(settled, [sample], new Problems()))
       .map(({ strata, slopeShare }) => ({ strata, slopeShare })),
   });
+  async function plan(job: Job<Options>, lesionOf?: LesionOf): Promise<Plan<unknown>> {
+    const { options } = job;
+    const all = await job.files();
+    const files = hashing(all);
+    const problems = new Problems();
+    const names = files.list.map(({ name }) => name);
+    const tracts = options.tracts ? findImages('tracts', names, options.tracts, []) : [];
+    await checkLimits?.(all, options, withoutForeign(tracts));
+    // Ready-made measures need no images.
+    const imageless = options.features !== undefined && options.lesions === undefined && !names.some(isImage);
+    const images = imageless
+      ? []
+      : findImages('lesions', names, options.lesions, [options.mask, options.underlay, options.atlas, ...tracts]);
+    const table = await readTable(
+      files,
+      options.scores,
+      options.scores === options.features ? LIMITS.featureTableScale : 1,
+    );
+    const readable = withoutForeign(images);
+    const volumes = readable.length === 1 ? (await readHeader(all, readable[0])).volumes : 1;
+    const warnings = [...table.warnings];
+    const warn = (warning: string): void => void warnings.push(warning);
+    const pairUp = (): Pairing =>
+      imageless ? pairWithoutImages(table, options.idColumn) : pair(table, images, volumes, options);
+    const provisional = !imageless && !lesionOf && usesLesions(lesionUseOf(table, options));
+    const choose = (): Sample[] => {
+      if (!lesionOf)
+        return samplesOf(table, pairUp, provisional ? withoutLesionColumns(table, options) : options, warn);
+      const chosen = withLesionColumns(table, pairUp(), options, lesionOf);
+      return samplesOf(chosen.table, () => chosen.pairing, chosen.options, warn);
+    };
+    const found = problems.attempt(choose) ?? [];
+    // A provisional sample has subjects who will be left out, so the kind must not judge it.
+    const samples = provisional ? [] : found;
+    const ofKind = resolved(settledBy(table, options, images, samples), samples, problems);
+    await readDisplay(files, options).catch((error) => problems.add(error));
+    throwIfOptionAtFault(problems);
+    const used = found.length ? found.flatMap(({ subjects }) => subjects.map(({ image }) => image)) : readable;
+    return {
+      ...ofKind,
+      samples,
+      tracts,
+      images: imageless ? [] : [...new Set([...used, ...(options.mask ? [options.mask] : [])])],
+      problems: problems.list,
+      inputs: await files.digests(),
+      warnings: [...new Set(warnings)],
+      provisional,
+    };
+  }
   return {
     name: 'plan',
     label: 'Reading the table',
     tasks: async () => [singleTask(0)],
     workersAhead: readersAhead,
-    async run(job) {
-      const { options } = job;
-      const all = await job.files();
-      const files = hashing(all);
-      const problems = new Problems();
-      const names = files.list.map(({ name }) => name);
-      const tracts = options.tracts ? findImages('tracts', names, options.tracts, []) : [];
-      await checkLimits?.(all, options, withoutForeign(tracts));
-      // Ready-made measures need no images.
-      const imageless = options.features !== undefined && options.lesions === undefined && !names.some(isImage);
-      const images = imageless
-        ? []
-        : findImages('lesions', names, options.lesions, [options.mask, options.underlay, options.atlas, ...tracts]);
-      const table = await readTable(
-        files,
-        options.scores,
-        options.scores === options.features ? LIMITS.featureTableScale : 1,
-      );
-      const readable = withoutForeign(images);
-      const volumes = readable.length === 1 ? (await readHeader(all, readable[0])).volumes : 1;
-      const warnings = [...table.warnings];
-      const warn = (warning: string): void => void warnings.push(warning);
-      const pairUp = (): Pairing =>
-        imageless ? pairWithoutImages(table, options.idColumn) : pair(table, images, volumes, options);
-      const samples = problems.attempt(() => samplesOf(table, pairUp, options, warn)) ?? [];
-      const ofKind = resolved(settledBy(table, options, images, samples), samples, problems);
-      await readDisplay(files, options).catch((error) => problems.add(error));
-      throwIfOptionAtFault(problems);
-      const used = samples.length ? samples.flatMap(({ subjects }) => subjects.map(({ image }) => image)) : readable;
-      return {
-        result: {
-          ...ofKind,
-          samples,
-          tracts,
-          images: imageless ? [] : [...new Set([...used, ...(options.mask ? [options.mask] : [])])],
-          problems: problems.list,
-          inputs: await files.digests(),
-          warnings: [...new Set(warnings)],
-        } satisfies Plan<unknown>,
-      };
-    },
+    run: async (job) => ({ result: await plan(job) }),
+    plan,
     async derive(job, from) {
       await checkLimits?.(await job.files(), job.options, withoutForeign(from.tracts));
       const { lesions, score, covariates } = from.options;

@@ -11,7 +11,7 @@ import type { Grid } from '../image/grid.ts';
 import { whyNotStandard } from '../image/space.ts';
 import { TEMPLATES } from '../image/templates.ts';
 import { LEAST_BATCH, splitTasks, taskName, type Job, type JobView, type Stage, type Task } from '../job/analysis.ts';
-import { loadPlan, type Plan } from './plan.ts';
+import { loadFirstPlan, type Plan } from './plan.ts';
 import type { Sample } from './sample.ts';
 
 interface Batch {
@@ -26,9 +26,9 @@ const batchesOf = ({ pace }: JobView<unknown>, { images }: Pick<Plan, 'images'>)
 export const readStage: Stage<unknown> = {
   name: 'read',
   label: 'Reading the images',
-  tasks: async (job) => batchesOf(job, await loadPlan(job)),
+  tasks: async (job) => batchesOf(job, await loadFirstPlan(job)),
   async run(job, { from, to }) {
-    const plan = await job.keep('plan', () => loadPlan(job));
+    const plan = await job.keep('plan', () => loadFirstPlan(job));
     const files = hashing(await job.files());
     const problems = new Problems();
     // With two under way, one is fetched while the other is unpacked.

@@ -16,6 +16,7 @@ import { differenceOf } from './difference.ts';
 import { checkMissingColumns, codesAmongValues } from './missing.ts';
 import { checkedModerator } from './moderator.ts';
 import type { CohortOptions } from './options.ts';
+import { columnNameOf, conditionVariable, findScore, scoreNames, type ScoreColumn } from './score-columns.ts';
 import { groupCodes, strayLevels, strayValues } from './suspects.ts';
 import {
   categoricalVariable,
@@ -25,7 +26,7 @@ import {
   type ScoreVariable,
   type Variable,
 } from './variables.ts';
-import { conditionsOf, refuseSeveralRows, rowsWhere, rowWithValue } from './visits.ts';
+import { codesUnderConditions, conditionsOf, refuseSeveralRows, rowsWhere, rowWithValue } from './visits.ts';
 import { isWordedColumn } from './worded.ts';
 
 /** Who is analysed for one score, and with what values. */
@@ -54,6 +55,9 @@ export type SampleOptions = Pick<
     features?: string | string[];
   };
 
+/** `sideColumn` is a column that was added for the side of each lesion. */
+export type SampleTable = Table & { sideColumn?: number };
+
 type Warn = (message: string) => void;
 
 /** The columns that options name for some other use than the ids. */
@@ -61,9 +65,10 @@ export const takenColumns = (
   table: Table,
   { score, compare, covariates, blocks, volumeColumn, moderator }: SampleOptions,
 ): number[] =>
-  [score, compare, covariates, blocks, volumeColumn, moderator]
-    .flatMap((names) => rejoined(table, [names ?? []].flat()))
-    .flatMap((name) => columnsNamed(table, name));
+  [
+    ...[score, compare].flatMap((names = []) => scoreNames(table, names).map((name) => columnNameOf(table, name))),
+    ...[covariates, blocks, volumeColumn, moderator].flatMap((names) => rejoined(table, [names ?? []].flat())),
+  ].flatMap((name) => columnsNamed(table, name));
 
 /** `volumes` counts those of a lone image, which makes it a 4D stack. */
 export function pair(table: Table, images: string[], volumes: number, options: SampleOptions): Pairing {
@@ -96,7 +101,7 @@ export const scoreCandidates = (table: Table, taken: (number | undefined)[]): nu
  * same pairing before anything is uploaded.
  */
 export function samplesOf(
-  whole: Table,
+  whole: SampleTable,
   pairUp: () => Pairing,
   options: SampleOptions,
   warn: Warn,
@@ -117,32 +122,39 @@ export function samplesOf(
   const covariateColumns = [...new Set([...named, ...categorical.filter((column) => !blockColumns.includes(column))])];
   // It may be in another table.
   const volumeColumns = options.volumeColumn ? columnsNamed(table, options.volumeColumn) : [];
-  const conditions = conditionsOf(options.where);
-  const chosen = problems.attempt(() => rowsWhere(whole, conditions)) ?? [];
+  const conditions = conditionsOf(options.where, whole);
+  const chosen = problems.attempt(() => rowsWhere(whole, conditions, options.missing)) ?? [];
   const visits = {
     ...table,
     rows: table.rows.map((row, i) => (chosen[i] ? row : { ...row, cells: row.cells.map(() => '') })),
   };
-  const comparedColumns = locate(options.compare ?? [], 'compare');
-  if (options.compare && comparedColumns.length !== 2 && problems.list.length === 0)
-    problems.add(optionError('compare', 'give two different columns, as a,b.'));
+  // A score that is named twice, as in both --score and --compare, is one object.
+  const allScores: ScoreColumn[] = [];
+  const distinct = (found: ScoreColumn): ScoreColumn =>
+    allScores.find(({ column, condition }) => column === found.column && condition?.text === found.condition?.text) ??
+    allScores[allScores.push(found) - 1];
+  const locateScores = (names: string[], field: string): ScoreColumn[] => [
+    ...new Set(
+      scoreNames(table, names)
+        .flatMap((name) => problems.attempt(() => findScore(table, name, field)) ?? [])
+        .map(distinct),
+    ),
+  ];
+  const others = [...covariateColumns, ...blockColumns, ...volumeColumns, ...moderatorColumns];
+  const detected = (): ScoreColumn[] =>
+    (pairing && problems.attempt(() => onlyScore(table, [pairing.idColumn, ...others])))?.map((column) =>
+      distinct({ column }),
+    ) ?? [];
   const scoreColumns =
     outcomeOf || (options.compare && !options.score)
       ? []
       : options.score
-        ? locate(options.score, 'score')
-        : ((pairing &&
-            problems.attempt(() =>
-              onlyScore(table, [
-                pairing.idColumn,
-                ...covariateColumns,
-                ...blockColumns,
-                ...volumeColumns,
-                ...moderatorColumns,
-              ]),
-            )) ??
-          []);
-  for (const column of [...scoreColumns, ...comparedColumns]) {
+        ? locateScores(options.score, 'score')
+        : detected();
+  const comparedColumns = locateScores(options.compare ?? [], 'compare');
+  if (options.compare && comparedColumns.length !== 2 && problems.list.length === 0)
+    problems.add(optionError('compare', 'give two different columns, as a,b.'));
+  for (const { column } of allScores) {
     const roles = {
       covariates: named,
       categorical,
@@ -153,41 +165,38 @@ export function samplesOf(
     const [field] = Object.entries(roles).find(([, columns]) => columns.includes(column)) ?? [];
     if (field) problems.add(optionError(field, `${quote(table.columns[column])} is the score itself. Remove it here.`));
   }
-  const allScores = [...new Set([...scoreColumns, ...comparedColumns])];
   const deficits = [options.deficit ?? 'low'].flat();
   if (deficits.length > 1 && deficits.length !== allScores.length && problems.list.length === 0)
     problems.add(
       optionError(
         'deficit',
-        `there are ${deficits.length} directions for ${plural(allScores.length, 'score')} (${listSome(allScores.map((column) => quote(table.columns[column])))}). Give one for all, or one for each in that order.`,
+        `there are ${deficits.length} directions for ${plural(allScores.length, 'score')} (${listSome(allScores.map(({ column, condition }) => quote(condition?.text ?? table.columns[column])))}). Give one for all, or one for each in that order.`,
       ),
     );
-  const scoreAt = (column: number): ScoreVariable => ({
-    ...numericVariable(visits, column, warn),
-    deficit: deficits[allScores.indexOf(column)] ?? deficits[0],
-  });
+  const scoreAt = (score: ScoreColumn): ScoreVariable =>
+    score.condition
+      ? { ...conditionVariable(visits, score.condition, warn), deficit: 'high', condition: true }
+      : { ...numericVariable(visits, score.column, warn), deficit: deficits[allScores.indexOf(score)] ?? deficits[0] };
   const [scores, compared] = [scoreColumns, comparedColumns].map((columns) =>
     columns.flatMap((column) => problems.attempt(() => scoreAt(column)) ?? []),
   );
   if (outcomeOf) problems.attempt(() => scores.push({ ...outcomeOf(visits), deficit: 'high' }));
+  const groupsAt = (column: number): Variable =>
+    column === whole.sideColumn
+      ? { ...categoricalVariable(whole, column), fromLesions: true }
+      : categoricalVariable(table, column);
   const covariateAt = (column: number): Variable | [] =>
-    categorical.includes(column)
-      ? categoricalVariable(table, column)
+    categorical.includes(column) || column === whole.sideColumn
+      ? groupsAt(column)
       : (problems.attempt(() => covariateOf(table, column, warn)) ?? []);
   const covariates = covariateColumns.flatMap(covariateAt);
   const [moderator] = moderatorColumns.flatMap(covariateAt);
-  const [blocks] = blockColumns.map((column) => categoricalVariable(table, column));
+  const [blocks] = blockColumns.map(groupsAt);
   problems.throwIfAny();
   const { subjects, excluded, warnings } = pairing as Pairing;
   warnings.forEach(warn);
-  const used = [
-    ...scoreColumns,
-    ...comparedColumns,
-    ...covariateColumns,
-    ...blockColumns,
-    ...volumeColumns,
-    ...moderatorColumns,
-  ];
+  codesUnderConditions(table, conditions).forEach(warn);
+  const used = [...allScores.map(({ column }) => column), ...others];
   for (const doubt of codesAmongValues(whole, table, used, options.missing)) warn(`${table.name}: ${doubt}`);
   const visited = ({ rows }: Subject): boolean => rows.some((row) => chosen[row]);
   const unvisited = subjects.filter((subject) => !visited(subject));
@@ -231,8 +240,9 @@ function completeCases(table: Table, byRow: Sample, warn: Warn): Sample {
     rowWithValue(values, visitOf(subject), subject.rows);
   const excluded = [...byRow.excluded];
   const subjects = byRow.subjects.filter((subject) => {
-    const lacking = [...scores, ...covariates, ...(blocks ? [blocks] : [])].filter((variable) =>
-      Number.isNaN(variable.values[rowOf(variable, subject)]),
+    // Only a subject who lacks another value can lack a side, since its image is then not read.
+    const lacking = [...scores, ...covariates, ...(blocks ? [blocks] : [])].filter(
+      (variable) => !variable.fromLesions && Number.isNaN(variable.values[rowOf(variable, subject)]),
     );
     if (lacking.length)
       excluded.push({ id: subject.id, reason: `no value for ${lacking.map(({ name }) => name).join(', ')}` });
@@ -256,13 +266,13 @@ function completeCases(table: Table, byRow: Sample, warn: Warn): Sample {
       ...(own.levels || scores.some((score) => score === variable) ? [] : groupCodes(own)),
       ...(borrowed ? [`${quote(own.name)} is taken from another visit's row for ${plural(borrowed, 'subject')}.`] : []),
     ];
-    for (const doubt of doubts) warn(`${table.name}: ${doubt}`);
+    if (!variable.fromLesions) for (const doubt of doubts) warn(`${table.name}: ${doubt}`);
     return rows.map((row) => variable.values[row]);
   });
   return sample.moderator && subjects.length ? { ...sample, moderator: checkedModerator(sample.moderator) } : sample;
 }
 
-/** The sample with only the subjects at these places. */
+/** The sample with only the subjects at these indices. */
 export const subsetOf = (sample: Sample, indices: number[]): Sample => ({
   ...mapVariables(sample, ({ values }) => indices.map((index) => values[index])),
   subjects: indices.map((index) => sample.subjects[index]),

@@ -17,6 +17,8 @@ export interface Variable {
   unit?: string;
   /** Sentences that say how words became numbers. */
   readings?: string[];
+  /** It is the side of each lesion, and no column of the table. */
+  fromLesions?: true;
 }
 
 /** Which end of a score is the impairment. */
@@ -24,6 +26,8 @@ export type Direction = 'low' | 'high';
 
 export interface ScoreVariable extends Variable {
   deficit: Direction;
+  /** Its name is a condition, such as mrs>2. It is 1 where that holds, which is the deficit, and else 0. */
+  condition?: true;
 }
 
 /** Scores as deficits, so that higher is worse; and deficits as scores again. */

@@ -2,41 +2,89 @@ import { range } from '../arrays.ts';
 import type { Subject } from '../cohort/match.ts';
 import { optionError, repeatedError } from '../errors.ts';
 import { isMissing } from '../table/cells.ts';
-import { cellsOf, findColumn, type Table } from '../table/table.ts';
+import { cellsOf, columnsNamed, findColumn, type Table } from '../table/table.ts';
 import { listSome, quote } from '../text.ts';
-import { valueKey } from './variables.ts';
+import {
+  absentWord,
+  cellsEqualTo,
+  isEquality,
+  namesAbsentWord,
+  noRowHas,
+  parseCondition,
+  truthOf,
+  type Condition,
+} from './conditions.ts';
+import type { MissingCodes } from './missing.ts';
+import { strayValues } from './suspects.ts';
+import { numericVariable, withoutCodes } from './variables.ts';
 
-// Long tables, which have a row for each visit.
+// The rows that --where chooses, and long tables, which have a row for each visit.
 
-/** The conditions of `--where`. A piece without `=` was split from its neighbour at a comma. */
-export function conditionsOf(pieces: string[] = []): string[] {
-  const conditions: string[] = [];
+/** Joins each piece to the one before, unless both are whole conditions. */
+function grouped(pieces: string[], isWhole: (text: string) => boolean): string[][] {
+  const groups: string[][] = [];
   for (const piece of pieces) {
-    const last = conditions.at(-1);
-    if (last !== undefined && !(last.includes('=') && piece.includes('=')))
-      conditions[conditions.length - 1] += `, ${piece}`;
-    else conditions.push(piece);
+    const last = groups.at(-1);
+    if (last && !(isWhole(last.join(', ')) && isWhole(piece))) last.push(piece);
+    else groups.push([piece]);
   }
-  return conditions;
+  return groups;
 }
 
-/** For each row, whether it meets every condition. */
-export function rowsWhere(table: Table, conditions: string[]): boolean[] {
-  const chosen = table.rows.map(() => true);
-  for (const condition of conditions) {
-    const [, name, value] = /^(.+?)==?(.*)$/s.exec(condition) ?? [];
-    if (!name) throw optionError('where', `give column=value, not ${quote(condition)}.`);
-    const cells = cellsOf(table, findColumn(table, name.trim(), 'where'));
-    const key = (text: string): string => valueKey(text.trim().replace(/ ?, /g, ','));
-    const meets = cells.map((cell) => key(cell) === key(value));
-    if (!meets.includes(true))
+/** The rows whose cell is written as the condition's value. That may be an empty cell, or a code for a missing value. */
+function rowsWrittenAs(table: Table, condition?: Condition): boolean[] | undefined {
+  const columns = condition?.operator === '=' ? columnsNamed(table, condition.name) : [];
+  const equal = condition && columns.length === 1 ? cellsEqualTo(condition, cellsOf(table, columns[0])) : [];
+  return equal.includes(true) ? equal : undefined;
+}
+
+/**
+ * The conditions of `--where`. The list was split at its commas, and a heading or a value may hold some. They may also
+ * hold < or >, as in "stage=mild, NIHSS<5", so a text that some row of the table matches is kept whole.
+ */
+export const conditionsOf = (pieces: string[] = [], table?: Table): string[] =>
+  grouped(pieces, (text) => text.includes('='))
+    .flatMap((group) =>
+      table && rowsWrittenAs(table, parseCondition(group.join(', '), table))
+        ? [group]
+        : grouped(group, (text) => parseCondition(text) !== undefined),
+    )
+    .map((group) => group.join(', '));
+
+/** For each row, whether it meets every condition. A missing value meets none, unless `=` asks for it as it is written. */
+export function rowsWhere(whole: Table, conditions: string[], missing?: MissingCodes): boolean[] {
+  const chosen = whole.rows.map(() => true);
+  const table = conditions.length ? withoutCodes(whole, missing) : whole;
+  for (const text of conditions) {
+    const condition = parseCondition(text, whole);
+    if (!condition)
       throw optionError(
         'where',
-        `no row has ${quote(condition)}. That column holds ${listSome([...new Set(cells)].map(quote))}.`,
+        `give a condition such as visit=2 or age>=65, and not ${quote(text)}. In a shell, put quotes around it.`,
       );
+    if (namesAbsentWord(whole, condition, 'where')) throw optionError('where', absentWord(whole, condition, 'where'));
+    const meets =
+      rowsWrittenAs(whole, condition) ?? truthOf(table, condition, 'where', () => {}).map((truth) => truth === 1);
+    if (!meets.includes(true)) throw optionError('where', noRowHas(whole, condition, 'where'));
     meets.forEach((does, row) => (chosen[row] &&= does));
   }
   return chosen;
+}
+
+/** Warnings for values such as 999 in a column that a condition compares with a number, since they would count as values. */
+export function codesUnderConditions(table: Table, conditions: string[]): string[] {
+  return conditions.flatMap((text) => {
+    const condition = parseCondition(text, table);
+    if (!condition || isEquality(condition)) return [];
+    const variable = numericVariable(table, findColumn(table, condition.name, 'where'), () => {});
+    const rows = range(table.rows.length).filter((row) => !Number.isNaN(variable.values[row]));
+    const doubts = strayValues(
+      { ...variable, values: rows.map((row) => variable.values[row]) },
+      rows.map((row) => table.rows[row].line),
+      true,
+    );
+    return doubts.map((doubt) => `${table.name}: ${doubt}`);
+  });
 }
 
 /** Refuses subjects with several rows that could each be meant. `rowsOf` gives those rows. */

@@ -53,6 +53,12 @@ function formsOf(study) {
       study.files,
       { ...options, score: undefined, compare: ['score', 'age'] },
     ],
+    [
+      'lesion',
+      'subjects who are chosen by their lesions, and a condition as the score',
+      study.files,
+      { ...options, score: ['score<9'], where: ['volume>0.5', 'age>=42'] },
+    ],
     ['foci', 'small chunks', foci.files, foci.options],
     ['regions', 'an atlas', regions, { ...cohort, atlas: 'atlas.nii' }],
     ['regions', 'tracts', { ...study.files, ...tracts }, { ...cohort, tracts: ['tracts'] }],

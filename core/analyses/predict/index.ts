@@ -24,7 +24,7 @@ import { bundleDamage, tractogramsFor } from './bundle-damage.ts';
 import { FociDamage } from './foci-damage.ts';
 import { isFlipped, predictionOf, readAnyModel, type AnyModel, type Damage } from './model.ts';
 import type { PredictOptions } from './options.ts';
-import { patientsOfImages, patientsOfTable, type Patient, type Patients } from './patients.ts';
+import { chosenByLesion, patientsOfImages, patientsOfTable, type Patient, type Patients } from './patients.ts';
 import { strayCovariates } from './ranges.ts';
 import { predictFindings, predictReport, type PatientRow } from './report.ts';
 import { isInSpaceOf, OTHER_SPACE, otherSpaceMessage } from './space.ts';
@@ -33,6 +33,9 @@ type PredictPlan = Omit<Plan<PredictOptions>, 'samples' | 'shufflings' | 'tracts
 
 const MOSTLY = 0.5;
 const OUTSIDE = 'mostly outside what the model saw';
+
+const nobodyError = (leftOut: Pick<Patients, 'excluded'>): InputError =>
+  optionError('lesions', `nobody can be predicted. ${leftOutWarnings(leftOut)}`);
 
 const predictPlanStage: Stage<PredictOptions> = {
   name: 'plan',
@@ -57,8 +60,8 @@ const predictPlanStage: Stage<PredictOptions> = {
     const warn = (warning: string): void => void warnings.push(warning);
     const found = table
       ? patientsOfTable(table, images, volumes, model, options, warn)
-      : patientsOfImages(images, volumes, model, warn);
-    if (found.patients.length === 0) throw optionError('lesions', `nobody can be predicted. ${leftOutWarnings(found)}`);
+      : patientsOfImages(images, volumes, model, options, warn);
+    if (found.patients.length === 0) throw nobodyError(found);
     if (found.patients.length > LIMITS.subjects)
       throw optionError(
         'lesions',
@@ -86,14 +89,18 @@ export const analysis: Analysis<PredictOptions> = {
     const files = await job.files();
     const model = await readAnyModel(files, job.options.model);
     const { images, problems, inputs } = await loadImages(job, plan);
-    const warnings = [...plan.warnings, ...leftOutWarnings(plan), ...imageWarnings([...images.values()])];
+    const warnings = [...plan.warnings, ...imageWarnings([...images.values()])];
     const warn = (warning: string): void => void warnings.push(warning);
     const all = plan.patients.flatMap((patient) => {
       const image = images.get(patient.image);
       return (image && problems.attempt(() => lesionOf(patient, image, model.grid, warn))) ?? [];
     });
     problems.throwIfAny();
-    const { patients, lesions, elsewhere } = inModelSpace(plan.patients, all, model.grid, warn);
+    const { elsewhere, ...inSpace } = inModelSpace(plan.patients, all, model.grid, warn);
+    const { patients, lesions, excluded: byLesion } = chosenByLesion(plan, model, inSpace);
+    const leftOut = { excluded: [...plan.excluded, ...byLesion] };
+    if (patients.length === 0) throw nobodyError(leftOut);
+    warnings.splice(plan.warnings.length, 0, ...leftOutWarnings(leftOut));
     const strays = strayCovariates(model, patients);
     const outsideBrain = lesions.map(({ runs, grid }) => shareOutsideBrain(runs, grid) ?? 0);
     warnings.push(
@@ -139,7 +146,7 @@ export const analysis: Analysis<PredictOptions> = {
       ),
     );
     const excluded = [
-      ...plan.excluded,
+      ...leftOut.excluded,
       ...elsewhere.map(({ id }) => ({ id, reason: "a lesion that is not in the model's space" })),
     ];
     const findings = predictFindings(job.options, model, rows, excluded, warnings);

@@ -15,7 +15,7 @@ export const predictOptions = z.strictObject({
     .min(1)
     .max(8)
     .optional()
-    .describe("The column of observed scores (default: the one with the model's name)"),
+    .describe("The column of observed scores, or a condition such as 'mrs>2' (default: the model's own)"),
   streamlines: tractogramFiles(
     'For a model of disconnection: the tractogram that it was fitted with (default: hcp1065)',
   ),

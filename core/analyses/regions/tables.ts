@@ -5,6 +5,7 @@ import { NameIndex } from '../../cohort/name-index.ts';
 import { fileError, Problems } from '../../errors.ts';
 import { checkRegionCount } from '../../limits.ts';
 import type { Measure } from '../../measures/measures.ts';
+import { parseCondition } from '../../sample/conditions.ts';
 import { codesAmongValues } from '../../sample/missing.ts';
 import { measureColumns, takenColumns, type Sample } from '../../sample/sample.ts';
 import { strayValues } from '../../sample/suspects.ts';
@@ -80,7 +81,7 @@ export function measuresIn(
 
 /** The columns that are something else than a measure. Either table may hold them, and the two may be one. */
 export function otherColumns(table: Table, options: RegionsOptions): number[] {
-  const visits = conditionsOf(options.where).map((condition) => condition.split('=')[0].trim());
+  const visits = conditionsOf(options.where, table).flatMap((text) => parseCondition(text, table)?.name ?? []);
   const more = [...rejoined(table, options.categorical ?? []), ...visits, ...[options.idColumn ?? []].flat()];
   return [...takenColumns(table, options), ...more.flatMap((name) => columnsNamed(table, name))];
 }

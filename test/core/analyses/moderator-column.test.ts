@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { otherColumns } from '../../../core/analyses/regions/tables.ts';
 import { pairWithoutImages } from '../../../core/cohort/match.ts';
+import { withLesionColumns } from '../../../core/sample/lesion-columns.ts';
 import { samplesOf, subsetOf } from '../../../core/sample/sample.ts';
 import { readTable } from '../../../core/table/table.ts';
 import { filesOf } from '../../support/memory.ts';
@@ -51,4 +52,26 @@ it.each([
 
 it('keeps the moderator out of ready-made features', () => {
   expect(otherColumns(table, { score: ['y'], moderator: 'age' })).toEqual([1, 3]);
+});
+
+it('takes the side of the lesion as left or right, and has no value for both', () => {
+  const grid = {
+    shape: [2, 1, 1],
+    affine: [
+      [2, 0, 0, -1],
+      [0, 2, 0, 0],
+      [0, 0, 2, 0],
+    ],
+    space: 4,
+  };
+  const runs = { a: [1, 2], b: [0, 1], c: [0, 2], d: [0, 1] };
+  const lesionOf = ({ id }) => runs[id] && { grid, runs: Uint32Array.from(runs[id]) };
+  const own = withLesionColumns(table, pairWithoutImages(table), { score: ['y'], moderator: 'side' }, lesionOf);
+  const [{ moderator }] = samplesOf(
+    own.table,
+    () => own.pairing,
+    own.options,
+    () => {},
+  );
+  expect(moderator).toEqual({ name: 'side', values: [1, 0, NaN, 0], levels: ['left', 'right'] });
 });

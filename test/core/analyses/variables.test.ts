@@ -162,7 +162,7 @@ describe('a long table', () => {
 
   it.each([
     [['visit=later'], /no row has "visit=later". That column holds "acute", "month 3"/],
-    [['visit'], /give column=value/],
+    [['visit'], /give a condition such as visit=2/],
   ])('refuses --where %j', async (where, pattern) =>
     expect(
       await refusal(

@@ -1,4 +1,5 @@
 import { pair, samplesOf, scoreCandidates, type Sample, type SampleOptions } from '../../../core/sample/sample.ts';
+import { lesionUseOf, usesLesions, withoutLesionColumns } from '../../../core/sample/lesion-columns.ts';
 import { withoutCodes } from '../../../core/sample/variables.ts';
 import { pairWithoutImages } from '../../../core/cohort/match.ts';
 import { Problems } from '../../../core/errors.ts';
@@ -11,6 +12,8 @@ export interface Preview {
   numeric: string[];
   others: string[];
   samples: Sample[];
+  /** The options name the side or the volume of the lesions, so the server may leave out more subjects than `samples` does. */
+  provisional: boolean;
   problems: string[];
   warnings: string[];
 }
@@ -38,21 +41,19 @@ export function previewOf(
     (column) => table.columns[column],
   );
   const undecided = !options.score && !options.compare && numeric.length > 1;
+  const provisional = images?.length !== 0 && problems.attempt(() => usesLesions(lesionUseOf(table, options))) === true;
+  const warn = (warning: string): void => void warnings.push(warning);
   const samples =
-    pairing && !undecided
+    pairing && !undecided && problems.list.length === 0
       ? problems.attempt(() =>
-          samplesOf(
-            table,
-            () => pairing,
-            options,
-            (warning) => warnings.push(warning),
-          ),
+          samplesOf(table, () => pairing, provisional ? withoutLesionColumns(table, options) : options, warn),
         )
       : [];
   return {
     numeric,
     others: namedColumns(table).filter((name) => name !== table.columns[idColumn ?? -1]),
     samples: samples ?? [],
+    provisional,
     problems: problems.list.map(({ message }) => message),
     warnings: [...new Set(warnings)],
   };
