@@ -3,6 +3,7 @@ import type { Cohort } from '../cohort/assemble.ts';
 import { volumeOf, type Runs } from '../cohort/runs.ts';
 import type { Files } from '../files/files.ts';
 import { millilitres } from '../image/grid.ts';
+import type { AtlasOptions } from '../job/options.ts';
 import type { Cut } from '../streamlines/cut-lesions.ts';
 import { atlasDamage } from './atlas-damage.ts';
 import { cutCohort } from './cuts.ts';
@@ -19,10 +20,12 @@ export interface LesionDamage {
 
 export async function lesionDamage(
   files: Files,
-  options: { atlas?: string; atlasLabels?: string; streamlines?: string[] },
+  options: AtlasOptions & { streamlines?: string[] },
   cohort: Cohort,
 ): Promise<LesionDamage & { cut?: Cut }> {
-  const loads = options.atlas ? await atlasDamage(files, options.atlas, options.atlasLabels, cohort) : undefined;
+  const loads = options.atlas
+    ? await atlasDamage(files, options.atlas, options.atlasLabels, cohort, options)
+    : undefined;
   const cut = options.streamlines && (await cutCohort(files, options, cohort));
   return {
     regions:

@@ -54,7 +54,7 @@ export const measurePlanStage: Stage<MeasureKindOptions> = {
       throw optionError('saveMaps', 'a disconnection map needs a tractogram. Add --streamlines.');
     if (options.streamlines) await checkBundleCount(all, tractogramsOf(all, options));
     const names = all.list.map(({ name }) => name);
-    const images = findImages('lesions', names, options.lesions, [options.underlay, options.atlas]);
+    const images = findImages('lesions', names, options.lesions, [options.underlay, options.atlas, options.extraAtlas]);
     const readable = withoutForeign(images);
     const found = subjectsOfImages(images, readable.length === 1 ? (await readHeader(all, readable[0])).volumes : 1);
     const ids = found.subjects.map(({ id }) => id);

@@ -134,6 +134,16 @@ it('numbers the volumes of a 4D image, and gives no advice on mirroring', async 
   ]);
 });
 
+it('adds the regions of an extra atlas', async () => {
+  const whole = nifti(
+    BUNDLE_SHAPE,
+    times(16 * 14 * 12, () => 1),
+  );
+  const files = { ...imagesOf({ a: BARS.a }), 'atlas.nii': study.files['atlas.nii'], 'whole.nii': whole };
+  const result = await measure({ lesions: undefined, atlas: 'atlas.nii', extraAtlas: 'whole.nii' }, files);
+  expectClose(numbers(result, 'loads.tsv').flat(), [32 / 336, 8 / 336, 0, 0, 0, 0, 0, 0, 40 / (8 * 336)], 1e-8);
+});
+
 it('accepts one lesion that cuts nothing', async () => {
   const files = { ...study.files, ...imagesOf({ small: bar(-20, -20) }) };
   const result = await measure({ lesions: ['lesions/small.nii'], streamlines: ['bundles'] }, files);
