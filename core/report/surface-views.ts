@@ -245,18 +245,17 @@ function viewOf({ greys, level, first, last }: Brain, camera: Camera, pixelSize:
   };
 }
 
-const rendered = new WeakMap<Underlay, Map<number, SurfaceView[] | undefined>>();
+const rendered = new WeakMap<Underlay, { brain?: Brain; bySize: Map<number, SurfaceView[]> }>();
 
 /**
  * The left hemisphere's lateral and medial sides, the brain from above, and the right hemisphere's medial and lateral
  * sides. Undefined where the underlay shows no brain surface. The views are kept for as long as the underlay is.
  */
 export function surfaceViews(underlay: Underlay, pixelSize: number): SurfaceView[] | undefined {
-  const known = rendered.get(underlay) ?? new Map<number, SurfaceView[] | undefined>();
+  const known = rendered.get(underlay) ?? { brain: brainOf(underlay), bySize: new Map<number, SurfaceView[]>() };
   rendered.set(underlay, known);
-  if (!known.has(pixelSize)) {
-    const brain = brainOf(underlay);
-    known.set(pixelSize, brain && CAMERAS.map((camera) => viewOf(brain, camera, pixelSize)));
-  }
-  return known.get(pixelSize);
+  const { brain, bySize } = known;
+  if (brain && !bySize.has(pixelSize))
+    bySize.set(pixelSize, CAMERAS.map((camera) => viewOf(brain, camera, pixelSize)));
+  return bySize.get(pixelSize);
 }

@@ -59,22 +59,25 @@ function project(
   const [nx, ny, nz] = grid.shape;
   const stride = Math.min(1, ...voxelSize(grid));
   const shown = new Float64Array(width * height);
+  const [di, dj, dk] = ahead;
   const follow = (column: number, row: number, pixel: number): void => {
     const i0 = origin[0] + column * right[0] + row * down[0];
     const j0 = origin[1] + column * right[1] + row * down[1];
     const k0 = origin[2] + column * right[2] + row * down[2];
     const end = Math.min(depths[pixel] + SURFACE_DEPTH + 1e-3, length);
     for (let depth = depths[pixel], best = 0; depth < end; depth += stride) {
-      const i = i0 + depth * ahead[0];
-      const j = j0 + depth * ahead[1];
-      const k = k0 + depth * ahead[2];
+      const i = i0 + depth * di;
+      const j = j0 + depth * dj;
+      const k = k0 + depth * dk;
       if (!(i >= 0 && i < nx && j >= 0 && j < ny && k >= 0 && k < nz)) continue;
       const index = volume[(i | 0) + nx * ((j | 0) + ny * (k | 0))];
       if (index === 0) continue;
       reached[index - 1] = 1;
       if (values[index - 1] === shown[pixel]) continue;
       const own = rank(values[index - 1]);
-      if (own > best) [best, shown[pixel]] = [own, values[index - 1]];
+      if (own <= best) continue;
+      best = own;
+      shown[pixel] = values[index - 1];
     }
   };
   for (let row = 0, pixel = 0; row < height; row++)
@@ -150,7 +153,8 @@ const shadings = new WeakMap<Float32Array, string>();
 
 function shadingOf({ width, height, light }: SurfaceView): string {
   if (!shadings.has(light)) {
-    const levels = Uint8Array.from(light, (share) => Math.round(share * (SHADOWS - 1)));
+    const levels = new Uint8Array(light.length);
+    for (let pixel = 0; pixel < levels.length; pixel++) levels[pixel] = light[pixel] * (SHADOWS - 1) + 0.5;
     const opacities = range(SHADOWS).map((level) => Math.round(255 - (255 * level) / (SHADOWS - 1)));
     const blacks = opacities.map((): Rgb => [0, 0, 0]);
     shadings.set(light, pngUrl(width, height, levels, blacks, opacities));

@@ -22,7 +22,7 @@ export const analysis: Analysis<MeasureKindOptions> = {
     const [plan, measured, display] = await Promise.all([
       loadMeasurePlan(job),
       loadMeasured(job),
-      job.files().then((files) => readDisplay(files, options)),
+      job.files().then((files) => readDisplay(files, { underlay: options.underlay })),
     ]);
     const { patients, regions, bundles, overlap } = measured;
     const ids = patients.map(({ id }) => id);
@@ -43,7 +43,7 @@ export const analysis: Analysis<MeasureKindOptions> = {
     const pages = patientPages(
       described,
       display.underlay,
-      namerOf({ options: {}, longNames: display.atlas?.longNames }),
+      namerOf({ options: {}, longNames: plan.longNames }),
     );
     const withPages = plan.pages.slice(0, pages.length);
     const pageIds = withPages.map((s) => ids[s]);
@@ -57,7 +57,7 @@ export const analysis: Analysis<MeasureKindOptions> = {
       table: patientTable(measured, withPages),
       notes: [RESEARCH_SOFTWARE, ...missingPagesNotes(ids, pageIds), ...(plan.notRead ? [plan.notRead] : [])],
       maps: [],
-      warnings: [...display.warnings, ...measured.warnings, ...leftOutWarnings(plan)],
+      warnings: [...plan.warnings, ...measured.warnings, ...leftOutWarnings(plan)],
     };
     results.addReport(() => measureReport(findings, measured, pages, display.underlay), findings.warnings);
     return results.finish({ kind: 'measure', ...findings });

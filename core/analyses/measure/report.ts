@@ -82,7 +82,7 @@ function overlapSection(overlap: Overlap, anatomy?: Underlay): Content {
   return section(
     'Lesion overlap',
     figure('lesion-overlap', montage('Lesion overlap', slices, overlap, counts, colouring), caption),
-    surfaceFigure('Lesion overlap on the surface', anatomy, overlap, counts, colouring, { caption }),
+    surfaceFigure('Lesion overlap on the surface', anatomy, overlap, counts, colouring, { caption, compact: true }),
   );
 }
 

@@ -21,10 +21,11 @@ import { checkBundleCount } from '../../streamlines/read.ts';
 import { count } from '../../text.ts';
 import type { MeasureKindOptions } from './options.ts';
 
-interface MeasurePlan extends Pick<Plan<MeasureKindOptions>, 'options' | 'images' | 'problems' | 'inputs'> {
+interface MeasurePlan extends Pick<Plan<MeasureKindOptions>, 'options' | 'images' | 'problems' | 'inputs' | 'warnings'> {
   subjects: Subject[];
   excluded: Exclusion[];
   notRead?: string;
+  longNames?: Record<string, string>;
   /** The indices of the patients who get a page. */
   pages: number[];
 }
@@ -68,13 +69,15 @@ export const measurePlanStage: Stage<MeasureKindOptions> = {
     const pages = indicesWithPages(ids, options.pages);
     // A fault in the underlay or the atlas should not wait until all the lesions are read.
     const files = hashing(all);
-    await readDisplay(files, options);
+    const { atlas, warnings } = await readDisplay(files, options);
     const toRead = [...new Set(found.subjects.map(({ image }) => image))];
     return {
       result: {
         options,
         ...found,
         pages,
+        warnings,
+        longNames: atlas?.longNames,
         images: toRead,
         problems: [],
         inputs: await files.digests(),
