@@ -15,8 +15,9 @@ function sortedBy({ patterns, words }: Patches, order: Uint32Array, half: number
 }
 
 /**
- * Pairs of patches that are likely to be alike, flat, where their places say nothing of that. They are neighbours when the
- * patterns are sorted as words are, and each order begins at other subjects. `order` is the last of them.
+ * Pairs of patches that are likely to be similar, as a flat list, for data in which position says nothing about
+ * similarity. The patterns are sorted several times, each time starting at different subjects, and neighbours are
+ * paired. `order` is the last sorting.
  */
 export function alikePairs(patches: Patches): { pairs: Int32Array; order: Uint32Array } {
   const halves = Math.ceil(patches.subjects / 16);

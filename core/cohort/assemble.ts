@@ -21,7 +21,7 @@ export interface Cohort {
   lesions: Runs[];
   /** The voxels that the user's mask allows. */
   searched?: Runs;
-  /** Whose lesions were flipped, where that was asked for. */
+  /** The ids of the subjects whose lesions were mirrored, if mirroring was asked for. */
   mirrored?: string[];
   /** The share of each lesion that lies outside the brain; undefined where the grid is not in a standard space. */
   outsideBrain?: (number | undefined)[];
@@ -38,7 +38,10 @@ export interface Placed {
 
 type Warn = (message: string) => void;
 
-/** Brings the subjects' lesions, and the mask, onto the grid that most of them have. It grows if a lesion would not fit. */
+/**
+ * Brings the subjects' lesions, and the mask, onto the grid that most of them have. That grid is enlarged if a lesion
+ * would not fit.
+ */
 export function assembleCohort(
   subjects: Subject[],
   images: Map<string, LesionImage>,
@@ -101,7 +104,10 @@ function onOneGrid(own: Placed[], usual: Grid): Pick<Cohort, 'grid' | 'lesions'>
   return { grid, lesions: own.map((lesion) => moved(lesion, grid)) };
 }
 
-/** Padding or cropping changes the size of a box. One that has only moved may have a wrong origin in its header. */
+/**
+ * Padding or cropping changes the size of a box. A box of the same size in another position may have a wrong origin in
+ * its header.
+ */
 function warnOfShifts(images: LesionImage[], usual: Grid, warn: Warn): void {
   const shifted = images.filter(
     ({ grid }) => !alignmentOf(grid, usual)?.sameBox && voxelCount(grid) === voxelCount(usual),
@@ -115,7 +121,10 @@ function warnOfShifts(images: LesionImage[], usual: Grid, warn: Warn): void {
     );
 }
 
-/** ANTs and SPM want a mask that is 1 outside the lesion, for registration. No lesion reaches the corners of its image. */
+/**
+ * Detects an inverted mask, which ANTs and SPM use for registration. A real lesion never reaches the corners of its
+ * image.
+ */
 export function checkInversion({ id, image, volume }: Subject, { grid, runs }: Placed, usual: Grid, warn: Warn): void {
   const share = volumeOf(runs) / voxelCount(grid);
   if (volumeOf(runs) <= Math.max(voxelCount(grid), voxelCount(usual)) / 2) return;
@@ -130,7 +139,7 @@ export function checkInversion({ id, image, volume }: Subject, { grid, runs }: P
   warn(`${image}: ${finding}. Check it in a viewer.`);
 }
 
-/** Flips, in place, the lesions that lie mostly on the other side, and says whose. */
+/** Mirrors, in place, the lesions that lie mostly on the other side, and returns their ids. */
 function flipOnto(side: Side, lesions: Placed[], usual: Grid, ids: string[], warn: Warn): string[] {
   const why = whyNotStandard(usual);
   if (why)

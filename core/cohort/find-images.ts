@@ -4,10 +4,10 @@ import { naturalOrder, quote } from '../text.ts';
 
 const inBidsTree = (name: string): boolean => /(^|\/)sub-[a-z0-9]+\/(.*\/)?sub-[^/]*$/i.test(name);
 export const namedAsLesion = (name: string): boolean => /lesion|label-l|_roi\./i.test(baseName(name));
-/** ISLES's ending. Among other images than lesions it is a mask like any other. */
+/** The ISLES dataset names its lesions with this ending. In a group analysis it is an ordinary mask. */
 const namedAsInIsles = (name: string): boolean => /[_-]msk\./i.test(baseName(name));
 
-/** In a folder that the pattern reaches, so that it may be someone's only lesion. */
+/** Whether a file is in a folder that the pattern reaches. It may then be a patient's only lesion. */
 const beside = (name: string, pattern: string): boolean => matchesPattern(name, pattern.replace(/[^/]*$/, '*'));
 
 /**
@@ -18,7 +18,7 @@ const beside = (name: string, pattern: string): boolean => matchesPattern(name, 
 export const findImages = (...query: Parameters<typeof findImagesByEntry>): string[] =>
   [...new Set(findImagesByEntry(...query).flat())].sort(naturalOrder);
 
-/** The same, for each of the `given` entries apart. */
+/** Like `findImages`, but with a separate list for each of the `given` entries. */
 export function findImagesByEntry(
   field: string,
   names: string[],
@@ -41,7 +41,7 @@ export function findImagesByEntry(
     const inside = entry === '.' ? free : free.filter((name) => name.startsWith(`${entry.replace(/\/$/, '')}/`));
     const masksOnly = inside.some((name) => inBidsTree(name) && isMask(name));
     if (inside.length) return masksOnly ? inside.filter((name) => !inBidsTree(name) || isMask(name)) : inside;
-    // A shell pattern such as lesions/* brings the side files along.
+    // A shell pattern such as lesions/* also matches files that are not images, which are ignored.
     if ((known.has(entry) || isLitter(entry)) && given && given.length > 1) return [];
     throw optionError(
       field,

@@ -14,7 +14,7 @@ export interface Attempt {
   people: number[][];
   /** For each image, the people that it may belong to. */
   claimants: number[][];
-  /** People who find an image of their own. */
+  /** The number of people who are matched to an image of their own. */
   matched: number;
 }
 
@@ -51,7 +51,10 @@ function countsRows(table: Table, column: number): boolean {
   return numbers[0] <= 1 && numbers.every((number, row) => number === numbers[0] + row);
 }
 
-/** Judges every column but those that are `taken` for something else. Stops where two pair differently and nothing decides. */
+/**
+ * Chooses the column that names the images, among those that are not `taken` for something else. It throws if two
+ * equally likely columns give different pairings.
+ */
 export function detectIdColumn(
   table: Table,
   images: string[],
@@ -73,7 +76,7 @@ export function detectIdColumn(
       : matched >= NEARLY_ALL * Math.min(images.length, Math.max(people.length, table.rows.length / 4)) &&
         matched >= most / 2);
   const plausible = attempts.filter(isPlausible);
-  // A column of blocks may be the ids, if no other is.
+  // A column that is used for something else, such as blocks, is taken as the ids only if no other column fits.
   const free = plausible.filter(({ column }) => !taken.includes(column) && trust[column] > TRUST.numbers);
   const [best, ...rivals] = plausible
     .filter(({ column }) => free.length === 0 || !taken.includes(column))
@@ -84,7 +87,7 @@ export function detectIdColumn(
 
   for (const rival of rivals.filter((other) => pairDifferently(best, other))) {
     const [own, theirs] = [trust[best.column], trust[rival.column]];
-    // A heading such as "id" over 1, 2, 3 says less than names that are spelled out in the files.
+    // A column "id" that only counts 1, 2, 3 is weaker evidence than names that appear in the file names.
     if (own === TRUST.headedNumbers && theirs === TRUST.names && countsRows(table, best.column)) {
       warn(
         `Column ${heading(rival)} of ${table.name} is taken to name the images, though the numbers in ${heading(best)} match them too, in another way. Check the pairing, or choose with --id-column.`,
@@ -117,7 +120,7 @@ export function detectIdColumn(
   return best;
 }
 
-/** Whether some image goes to people who share no row. */
+/** Whether the two columns give some image to different people. */
 const pairDifferently = (a: Attempt, b: Attempt): boolean =>
   a.claimants.some(([own], image) => {
     const [theirs] = b.claimants[image];

@@ -5,7 +5,9 @@ import { namedAsLesion } from './find-images.ts';
 const MOST_PATTERNS = 3;
 const SAMPLED_SUBJECTS = 20;
 
-/** Patterns that each choose one image for as many subjects as can be. Only a lesion's, where its name shows it. */
+/**
+ * File patterns that each select one image for as many subjects as possible. Patterns that name a lesion are preferred.
+ */
 export function choosingPatterns(subjects: { id: string; images: string[] }[]): string[] {
   const shapes = subjects.slice(0, SAMPLED_SUBJECTS).flatMap(({ id, images }) =>
     images.flatMap((image) => {

@@ -16,13 +16,16 @@ export interface LesionRule {
   lesionThreshold?: number;
 }
 
-/** A map whose scale only its cohort can tell: its own full value, and its lesion at half of each of FULL_VALUES. */
+/**
+ * A map whose scale must be judged from the whole cohort. It holds its own full value, and its lesion when cut at half
+ * of each of FULL_VALUES.
+ */
 export interface Graded {
   full: number;
   halves: Runs[];
 }
 
-/** What was made of one volume. */
+/** The result of turning one volume into a binary lesion. */
 interface Binarised {
   runs: Runs;
   warning?: string;
@@ -42,18 +45,21 @@ export const isCutWarning = (warning: string): boolean => warning.startsWith(CUT
 export const LARGEST_MILLILITRES = 1000;
 
 const BLOCK_BYTES = 4096;
-/** No lesion changes value this often, and a scan is refused before it fills the memory. */
+/** No lesion has this many runs. The limit refuses a scan before it fills the memory. */
 const MOST_RUNS = 1 << 23;
-/** Scaled integers come back with this much error. */
+/** Integers that were stored with a scale factor can be off by this much. */
 const WHOLE_WITHIN = 2e-3;
-/** Besides 1, what programs store inside a mask. */
+/** The values other than 1 that programs store inside a mask. */
 export const FULL_VALUES = [100, 255];
 const SOME_VALUES = 7;
 const MANY_VALUES = 32;
 /** In a scan, nearly every voxel differs from the next. In a segmentation, a smaller share of the runs is of one voxel. */
 const SINGLES_IN_SCAN = 0.7;
 
-/** The runs of equal, non-zero value of one volume. What counts as lesion is known only once its maximum is. */
+/**
+ * The runs of equal, non-zero value in one volume. They are all kept, because what counts as lesion depends on the
+ * maximum.
+ */
 export class Levels {
   private bounds = new Uint32Array(2048);
   private values = new Float32Array(1024);
@@ -130,7 +136,10 @@ export class Levels {
     return singles < SINGLES_IN_SCAN * length && values.subarray(0, length).every(isWhole);
   }
 
-  /** Such an image is refused with its cohort, whose labels are then listed together. */
+  /**
+   * Whether this is a segmentation of the whole brain. It is refused later, so that one message can list the labels of
+   * the whole cohort.
+   */
   private isWholeBrain(): boolean {
     const ml = millilitres(this.header.grid, this.voxelsFrom(0.5));
     return ml > LARGEST_MILLILITRES && this.distinct() >= MANY_VALUES && this.isSegmentation();
@@ -188,7 +197,7 @@ export class Levels {
     if (role === 'lesion' && this.isWholeBrain())
       return { runs: this.runsFrom(0.5), warning: SEVERAL_LABELS, labels: this.labels() };
     if (!this.areLabels(greatest)) {
-      // A lesion's probability that stays low is on the scale from 0 to 1 all the same.
+      // A lesion map whose probabilities are all low is still on the scale from 0 to 1.
       const full = role === 'lesion' && greatest < 1 ? 1 : fullValue(least, greatest);
       const isOpen = role === 'lesion' && full > 1;
       return {
@@ -233,7 +242,10 @@ function filledBlocks(bytes: Uint8Array): Spans {
   return spans;
 }
 
-/** What the inside of a mask held before it was resampled. Splines overshoot that, both ways, and a small lesion never reaches it. */
+/**
+ * The value that a mask had inside before it was resampled. Spline interpolation overshoots in both directions, and a
+ * small lesion never reaches the full value.
+ */
 function fullValue(least: number, greatest: number): number {
   if (greatest > 0.5 && greatest < 4) return 1;
   return FULL_VALUES.find((full) => least < 0 && greatest >= full && greatest < 1.6 * full) ?? greatest;

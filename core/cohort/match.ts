@@ -13,10 +13,10 @@ import { bySession, type Claim } from './sessions.ts';
 
 export interface Subject {
   id: string;
-  /** The subject's places in the table's rows: several where it has a row for each visit. */
+  /** The indices of the subject's rows in the table. There are several where it has a row for each visit. */
   rows: number[];
   image: string;
-  /** The subject's place in a 4D stack. */
+  /** The index of the subject's volume in a 4D image. */
   volume?: number;
 }
 
@@ -30,7 +30,10 @@ export interface Pairing {
   warnings: string[];
 }
 
-/** Where a subject may have an image for each row: the option that gave them, and how to tell it which is which. */
+/**
+ * For analyses that allow an image for each row of a subject: the option that gave the images, and advice for telling
+ * them apart.
+ */
 interface RepeatedMeasures {
   field: string;
   advice: string;
@@ -107,7 +110,10 @@ export function claimsOf(table: Table, { column, people, claimants }: Attempt, i
 
 export const withoutForeign = (images: string[]): string[] => images.filter((image) => !isForeignImage(image));
 
-/** An id that spells out one file's name, ending and all, means that file. Another program's image is the last resort. */
+/**
+ * An id that equals a file's whole name, with its ending, means that file. An image in a format that is not read is
+ * chosen last.
+ */
 function meantBy(id: string, images: string[]): string[] {
   const readable = withoutForeign(images);
   const spelled = readable.filter((image) => nameKey(baseName(image)) === nameKey(baseName(id.replaceAll('\\', '/'))));
@@ -129,7 +135,10 @@ function refuseSeveralImages(table: Table, found: Claim[], repeated?: RepeatedMe
   );
 }
 
-/** Where no file names can decide: the first column that is headed like an id, or else a first column of text. */
+/**
+ * The id column where there are no file names to match: the first column that is headed like an id, or else a first
+ * column of text.
+ */
 export const headedIdColumn = (table: Table, idColumnName?: string, taken: number[] = []): number | undefined =>
   idColumnName === undefined
     ? range(table.columns.length).find(

@@ -37,10 +37,16 @@ export class NameIndex {
   private readonly byFileName: Map<string, number[]>;
   private readonly byTokens: Map<string, number[]>;
   private readonly byUnpadded: Map<string, number[]>;
-  /** Numbers that every image's name holds, with what stands before them: T1, MNI152, ses-1. They name nobody. */
+  /**
+   * Numbers that every image's name holds, with the word before them, such as T1, MNI152 or ses-1. They identify no
+   * subject.
+   */
   private readonly shared: Set<string>;
   private readonly hasOwnFolders: boolean;
-  /** Of a name that may start with a tissue's number: as it stands, without that, or both where nothing decides. */
+  /**
+   * The ways to read a name that may start with a tissue's number: as it is, without that prefix, or both if that is
+   * undecided.
+   */
   private readonly readings: ((image: string) => string)[];
 
   constructor(ids: string[], images: string[]) {
@@ -69,7 +75,7 @@ export class NameIndex {
     this.readings = this.likeliestReadings(images);
   }
 
-  /** Those by which the most rows find an image. */
+  /** The readings under which the most rows find an image. */
   private likeliestReadings(images: string[]): ((image: string) => string)[] {
     const readings = [(image: string) => image, withoutTissuePrefix];
     if (!mayShareTissuePrefix(images)) return readings.slice(0, 1);
@@ -84,7 +90,7 @@ export class NameIndex {
     return spelled.length ? spelled : this.rowsNamedIn(withoutTissuePrefix(image));
   }
 
-  /** By the strictest rule that finds any. */
+  /** The rows that an image's name matches, by the strictest rule that finds any. */
   private rowsNamedIn(image: string): number[] {
     const parts = withoutEndings(canonical(image)).split('/');
     for (let from = 0; from < parts.length; from++) {
@@ -125,7 +131,7 @@ export class NameIndex {
       for (let from = 0; from + length <= tokens.length; from++) {
         const span = tokens.slice(from, from + length);
         const next = tokens[from + length];
-        // sub-1 is not sub-1b, though it is sub-1lesion.
+        // The id sub-1 does not match sub-1b, but it does match sub-1lesion.
         if (next?.joined && (isNumber(next.text) || next.text.length < 3)) continue;
         if (
           length === 1 &&
@@ -137,7 +143,7 @@ export class NameIndex {
           keys[1].push(keyOf(span).slice(cut));
       }
       for (const candidates of keys) {
-        // A bare number is found with any padding at once: in P007_run2, both 7 and 2 could be meant.
+        // A bare number matches with or without leading zeros. In P007_run2, both 7 and 2 could be meant.
         const rows = candidates.flatMap((key) => this.byTokens.get(key) ?? this.byUnpadded.get(unpadded(key)) ?? []);
         if (rows.length) return [...new Set(rows)];
       }

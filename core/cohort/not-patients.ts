@@ -21,8 +21,8 @@ const wordsOf = (image: string): string =>
 const namesSomeone = (image: string): boolean => /\b(sub|subj|subject|patient|pat|pt|p|s|case) \d/.test(wordsOf(image));
 
 /**
- * Those of the `doubtful` images that are named as an atlas, a template or a mean image is. A word that half of `all` the
- * images have, such as MNI, is only part of the patients' names.
+ * Those of the `doubtful` images that are named like an atlas, a template or a mean image. A word that occurs in half of
+ * `all` the images, such as MNI, is taken as part of the patients' names.
  */
 export function notPatients(doubtful: string[], all: string[]): Set<string> {
   if (doubtful.length === 0) return new Set();

@@ -1,4 +1,4 @@
-// Images are read one by one. What counts as lesion must be the same in all of a cohort, and is settled here.
+// Images are read one by one, but what counts as lesion must be the same for the whole cohort. This file decides that.
 import { fileError, InputError, optionError, type Problems } from '../errors.ts';
 import { millilitres } from '../image/grid.ts';
 import { count, listAll, listSome } from '../text.ts';
@@ -30,7 +30,7 @@ export const lesionRuleSentences = ({ labels, lesionThreshold }: LesionRule): st
   ...(lesionThreshold === undefined ? [] : [`Voxels with a value of ${lesionThreshold} or more counted as lesion.`]),
 ];
 
-/** Maps from 0 to 100, or to 255, are all cut at half of that, however low the peak of one of them is. */
+/** Maps on a scale of 0 to 100, or 0 to 255, are all cut at half of that scale, even if one of them has a low peak. */
 function cutAlike(images: LesionImage[]): LesionImage[] {
   const top = images.flatMap(({ graded = [] }) => graded).reduce((most, { full }) => Math.max(most, full), 0);
   const scale = FULL_VALUES.findIndex((full) => top >= 0.9 * full && top <= full);
@@ -45,7 +45,10 @@ function cutAlike(images: LesionImage[]): LesionImage[] {
   });
 }
 
-/** Gives the images with one cut and one list of labels, and adds to `problems` what the rule does not fit. */
+/**
+ * Applies one threshold or one list of labels to all the images. Images that do not fit the rule are added to
+ * `problems`.
+ */
 export function underOneRule(
   images: LesionImage[],
   { labels, lesionThreshold }: LesionRule,
@@ -93,7 +96,7 @@ function withChosenLabels(images: LesionImage[], chosen: number[], problems: Pro
   return images.map((image) => ({ ...image, warnings: [...image.warnings, `None of the images ${finding}`] }));
 }
 
-/** Without a voxel that some have lost and others have not, there is nothing to compare. */
+/** If all lesions are identical, there is nothing to compare. */
 export function refuseUniformLesions(lesions: Runs[]): void {
   const [first] = lesions;
   if (!lesions.every((runs) => runs.length === first.length && runs.every((bound, i) => bound === first[i]))) return;

@@ -4,7 +4,10 @@ import { sidesAreKnown } from '../image/space.ts';
 import { listSome, percent } from '../text.ts';
 import { forEachRow, volumeOf, type Runs } from './runs.ts';
 
-/** A registered lesion on the surface of the brain may cross its outline, but not by this share of itself. */
+/**
+ * A registered lesion at the surface of the brain may cross its outline, but less than this share of it should lie
+ * outside.
+ */
 export const MOST_OUTSIDE = 1 / 3;
 
 /** The share of a lesion that lies outside the brain of a standard space; undefined where the grid is in none. */

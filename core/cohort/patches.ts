@@ -25,7 +25,7 @@ export interface Overlap extends Region {
 
 /** The grid is taken in windows of this many voxels, with every subject's runs in each, so that the work stays in the cache. */
 const WINDOW = 1 << 15;
-/** A hemisphere at 1 mm, and some. */
+/** A little more than the voxels of one hemisphere at 1 mm. */
 const USUAL_VOXELS = 1e6;
 
 /** Every voxel that is lesioned in anyone. */
@@ -39,7 +39,7 @@ export function overlapOf(grid: Grid, lesions: Runs[]): Overlap {
   for (let first = sweep.nextBound(), depth = 0; first < Infinity; first = depth ? first + WINDOW : sweep.nextBound()) {
     changes.fill(0)[0] = depth;
     sweep.advance(first + WINDOW, (runs, from, to) => markChanges(changes, first, runs, from, to));
-    // Past the limit they are only counted.
+    // Beyond the limit, voxels are counted for the error message but not stored.
     const at = Math.min(size, LIMITS.analysedVoxels);
     if (at + WINDOW > overlap.voxels.length)
       [overlap.voxels, overlap.counts] = [grown(overlap.voxels), grown(overlap.counts)];
@@ -54,7 +54,10 @@ function markChanges(changes: Int16Array, first: number, runs: Runs, from: numbe
   for (let r = from; r < to; r++) changes[runs[r] - first] += 1 - 2 * (r & 1);
 }
 
-/** Lists and counts the voxels of a window that lie in some run. The last change becomes the overlap there. */
+/**
+ * Lists and counts the voxels of a window that lie in some run. The last entry of `changes` is replaced by the overlap
+ * at that voxel.
+ */
 function listCovered(changes: Int16Array, first: number, voxels: Uint32Array, counts: Uint16Array): number {
   let size = 0;
   let depth = 0;
@@ -111,7 +114,7 @@ export function findPatches(voxels: Uint32Array, lesions: Runs[]): Patches {
   return { subjects, count: patterns.count, words, patterns: patterns.found(), patchOf };
 }
 
-/** For each voxel from the first of these to the last, where the row begins of the first of them that is not below it. */
+/** For each voxel from the first of `voxels` to the last, finds where the row of the next tested voxel begins. */
 function findRows(rowOf: Int32Array, voxels: Uint32Array, words: number): void {
   for (let index = 0, at = 0; index < voxels.length; index++)
     for (const last = voxels[index] - voxels[0]; at <= last; at++) rowOf[at] = index * words;
@@ -132,9 +135,9 @@ function markBounds(
 /** Numbers the distinct patterns of a series, each of which is given by how it differs from the one before. */
 class Patterns {
   count = 0;
-  /** The distinct ones, and after them the latest. */
+  /** The distinct patterns, followed by the latest pattern. */
   private readonly all: Int32Array;
-  /** A hash table of their numbers, from 1. */
+  /** A hash table of the patterns' numbers, counted from 1. */
   private readonly slots: Int32Array;
   private latest = -1;
 
@@ -179,12 +182,13 @@ function bitCount(word: number): number {
   return Math.imul((x + (x >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
-/** In how many subjects two patches differ; or any number from `enough` up, if it is that many. */
+/** The number of subjects in which two patches differ. Counting may stop once it reaches `enough`. */
 export function distance({ patterns, words }: Patches, a: number, b: number, enough = 1 << 20): number {
   let differing = 0;
   for (let w = 0; w < words && differing < enough; w++) {
     const word = patterns[a * words + w] ^ patterns[b * words + w];
-    // In a long pattern nearly every word is the same; in a short one, guessing which costs more than counting.
+    // In a long pattern nearly every word is equal, so those are skipped. In a short pattern the branch would cost more
+    // than the count.
     if (words <= 8 || word) differing += bitCount(word);
   }
   return differing;

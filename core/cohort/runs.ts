@@ -37,7 +37,7 @@ export class RunSweep {
     this.passed = new Int32Array(images.length);
   }
 
-  /** The lowest that is left; Infinity after the last. */
+  /** The lowest bound that has not been visited, or Infinity if there is none. */
   nextBound(): number {
     return this.images.reduce((least, runs, image) => Math.min(least, runs.at(this.passed[image]) ?? least), Infinity);
   }
@@ -56,7 +56,7 @@ export function alignRuns(runs: Runs, from: Grid, to: Grid, alignment: Alignment
   const moved = voxelsOf(runs)
     .map(voxelMap(from, to, alignment))
     .sort();
-  // −1 has wrapped round to the end.
+  // A voxel outside the box has the index −1, which is stored as the largest unsigned number and sorts last.
   const outside = moved.indexOf(2 ** 32 - 1);
   return runsOf(outside < 0 ? moved : moved.subarray(0, outside));
 }
@@ -84,7 +84,7 @@ export function forEachRow(runs: Runs, grid: Grid, visit: (first: Vector, length
   }
 }
 
-/** The share of a lesion that lies left of the midline. A voxel on the midline counts as `midline` of one. */
+/** The share of a lesion that lies left of the midline. A voxel on the midline counts with the weight `midline`. */
 export function leftShare(runs: Runs, grid: Grid, midline = 0.5): number {
   const [step, perRow, perSlice, origin] = grid.affine[0];
   const [nx, ny] = grid.shape;
@@ -106,7 +106,7 @@ export function leftShare(runs: Runs, grid: Grid, midline = 0.5): number {
   return left / volumeOf(runs);
 }
 
-/** Gives `value` to the entries of those of some ascending voxels that lie in the runs. */
+/** Sets `entries[i]` to `value` wherever `voxels[i]` lies in the runs. `voxels` is ascending. */
 export function fillRuns(entries: Float32Array | Uint32Array, voxels: Uint32Array, runs: Runs, value: number): void {
   for (let r = 0; r < runs.length; r += 2)
     entries.fill(value, countBelow(voxels, runs[r]), countBelow(voxels, runs[r + 1]));

@@ -2,7 +2,7 @@ import { groupBy, range } from '../arrays.ts';
 import { withoutEndings } from '../files/names.ts';
 import { cellsOf, type Table } from '../table/table.ts';
 
-/** Rows of a table that share an id, and the images that hold it. */
+/** The rows of a table that share an id, and the images whose names contain that id. */
 export interface Claim {
   id: string;
   rows: number[];
@@ -17,7 +17,7 @@ const wordsOf = (text: string): string[] =>
 const keyOf = (cell: string): string => wordsOf(cell).join(' ');
 const isNumber = (word: string): boolean => /^\d/.test(word);
 
-/** The values of a column that a path spells out, by the longest match. */
+/** The values of a column that appear in a path. Only the longest matches count. */
 function valuesIn(words: string[], values: Set<string>, [heading = '']: string[]): string[] {
   // A bare number must follow its label, as the 2 of a column "session" does in ses-2, or follow the subject's number.
   const isLabelled = (before = ' '): boolean =>

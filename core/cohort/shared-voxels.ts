@@ -8,7 +8,7 @@ export function sharedVoxels(lesions: Runs[]): Float64Array {
   let next = 0;
   lesions.forEach((runs, s) => runs.forEach((voxel) => (bounds[next++] = voxel * n + s)));
   const shared = new Float64Array(n * n);
-  // The subjects who are within a run, and where it began.
+  // The subjects who are lesioned at the current voxel, and where each one's run began.
   const [within, began] = [new Int32Array(n), new Float64Array(n).fill(-1)];
   let count = 0;
   for (const bound of bounds.sort()) {

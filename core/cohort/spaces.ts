@@ -1,4 +1,4 @@
-// What is said of lesions that are not in a standard space, or not in one space.
+// Messages about lesions that are not in a standard space, or are not all in the same space.
 import { InputError } from '../errors.ts';
 import { latticeAlignment } from '../image/align.ts';
 import { describeGrid, otherGridMessage, type Grid } from '../image/grid.ts';

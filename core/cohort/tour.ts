@@ -8,9 +8,10 @@ const LOOK_AHEAD = 24;
 const NONE = -1;
 
 /**
- * An order of the patches in which each differs from the one before in few subjects. That number is the kernel's cost.
- * It is the greedy heuristic for a travelling salesman: link touching patches, the most alike first, into paths, and
- * then chain the paths. Streamlines are laid in one row, in which to touch means nothing.
+ * An order of the patches in which each differs from the one before in few subjects. The kernel's cost grows with those
+ * differences. This is the greedy heuristic for the travelling salesman: link touching patches into paths, the most
+ * similar first, and then chain the paths. Streamlines have no neighbours in space, so they are paired by similarity
+ * alone.
  */
 export function tourOf(region: Region, patches: Patches): Uint32Array {
   if (region.grid.shape[0] === voxelCount(region.grid)) {
@@ -26,7 +27,7 @@ export function tourOf(region: Region, patches: Patches): Uint32Array {
   return chainPaths(patches, links, pathEnds(region, patches, links));
 }
 
-/** Pairs of patches that share a face, flat. */
+/** Pairs of patches that share a face, as a flat list. */
 function touchingPairs({ grid: { shape }, voxels }: Region, { patchOf }: Patches): Int32Array {
   const pairs = new Int32Array(6 * voxels.length);
   let size = 0;
@@ -49,7 +50,7 @@ function addPairs(pairs: Int32Array, from: number, voxels: Uint32Array, patchOf:
 interface Links {
   /** Two entries a patch: its neighbours on its path. */
   beside: Int32Array;
-  /** For a patch at the end of a path, the other end; none for one that is alone. */
+  /** For a patch at the end of a path, the other end. It is NONE for a patch that is not linked. */
   farEnd: Int32Array;
 }
 

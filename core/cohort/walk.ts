@@ -41,7 +41,8 @@ export function walkOf(region: Region, patches: Patches): { walk: Walk; patchOf:
   const placeOf = new Uint32Array(count);
   let size = 0;
   for (let p = 0; p < count; p++) {
-    // Removals come first. The screen also sees the sums between two patches, and with fewer subjects they run lower.
+    // Removals come first. The screen also bounds the sums between two patches, and those are smaller with fewer
+    // subjects.
     for (let removing = 1; removing >= 0; removing--) {
       for (let w = 0; w < words; w++) {
         const word = patterns[tour[p] * words + w];

@@ -38,7 +38,7 @@ export const EXAMPLES = {
 /** The site's file of a kind's example. Its entries lie in a folder called example. */
 export const exampleZip = (kind: string): string => (kind === 'lesion' ? 'example.zip' : `example-${kind}.zip`);
 
-/** The options with each file's name turned into its place. */
+/** The options, with each file's name replaced by its path. */
 export const placed = (
   options: Record<string, unknown>,
   fields: { name: string; file?: string }[],

@@ -1,10 +1,13 @@
 import { partOf, type Stretch } from './spans.ts';
 
-/** Reads a stream of pieces of any size in amounts that the caller chooses. It holds no piece once it has asked for the next. */
+/**
+ * Reads a stream in amounts that the caller chooses. It keeps no reference to a piece of the stream once it has asked
+ * for the next.
+ */
 export class ByteReader {
   /** Bytes handed out so far. */
   position = 0;
-  /** What has arrived and is still to be read, the next last. */
+  /** The bytes that have arrived and are not yet read, as a stack. */
   private readonly held: Stretch[] = [];
   private readonly pieces: AsyncIterator<Uint8Array | Stretch>;
 
@@ -12,7 +15,7 @@ export class ByteReader {
     this.pieces = stream[Symbol.asyncIterator]();
   }
 
-  /** Up to `most` bytes, without copying; none only at the end. */
+  /** Reads up to `most` bytes without copying. The result is empty only at the end of the stream. */
   async some(most: number): Promise<Stretch> {
     let piece = this.held.pop();
     while (!piece?.bytes.length) {
@@ -32,7 +35,7 @@ export class ByteReader {
     return bytes.subarray(0, await this.skip(length, (piece, at) => bytes.set(piece, at)));
   }
 
-  /** Passes over `length` bytes, or fewer at the end, and says how many. */
+  /** Skips `length` bytes, or fewer at the end, and returns their number. */
   async skip(length: number, visit?: (piece: Uint8Array, at: number) => void): Promise<number> {
     let done = 0;
     while (done < length) {
@@ -44,7 +47,7 @@ export class ByteReader {
     return done;
   }
 
-  /** As `read`, but the bytes are still to be read. */
+  /** Like `read`, but the bytes are not consumed. */
   async peek(length: number): Promise<Uint8Array> {
     const bytes = await this.read(length);
     if (bytes.length) this.held.push({ bytes });

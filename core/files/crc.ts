@@ -25,6 +25,6 @@ function shifted(crc: number, bytes: number): number {
 /** The checksum once this many zeros have been appended. */
 export const crcWithZeros = (crc: number, zeros: number): number => ~shifted(~crc, zeros) >>> 0;
 
-/** The checksum of two stretches, from that of each and the length of the second. */
+/** The checksum of two joined byte sequences, from the checksum of each and the length of the second. */
 export const crcOfBoth = (first: number, second: number, bytes: number): number =>
   (shifted(first, bytes) ^ second) >>> 0;

@@ -7,12 +7,12 @@ import { crc32, deflateBlocks } from './platform.ts';
 /** Blocks that end on a byte and refer to nothing before them, so that they can be packed apart and joined. */
 export interface Segment {
   bytes: Uint8Array;
-  /** Of the content. */
+  /** The checksum and length of the unpacked content. */
   crc: number;
   length: number;
 }
 
-/** It names the fastest method, and no operating system. */
+/** The header names the fastest compression, and an unknown operating system. */
 export const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 4, 255);
 export const EMPTY_LAST_BLOCK = Uint8Array.of(1, 0, 0, 255, 255);
 export const gzipTrailer = (crc: number, length: number): Uint8Array =>

@@ -13,7 +13,10 @@ const FLAGS = { check: 2, extra: 4, name: 8, comment: 16, unknown: 224 };
 export const unpacked = (name: string, stream: Stream): AsyncGenerator<Uint8Array> =>
   unpackedBy(nativeGunzip ?? gunzipCopies, name, stream);
 
-/** The same, far quicker where most of the content is zeros. Each piece is valid only until the next is asked for. */
+/**
+ * Like `unpacked`, but far quicker where most of the content is zeros. Each piece is valid only until the next is asked
+ * for.
+ */
 export const unpackedSparse = (name: string, stream: Stream): AsyncGenerator<Uint8Array | Stretch> =>
   unpackedBy(gunzipSparse, name, stream);
 
@@ -38,7 +41,9 @@ async function* gunzipCopies(stream: Stream): AsyncGenerator<Uint8Array> {
   for await (const { bytes } of gunzipSparse(stream)) yield bytes.slice();
 }
 
-/** Unpacks gzip (RFC 1952) as Node does: one member after another, up to the end or a zero in the place of the next. */
+/**
+ * Unpacks gzip (RFC 1952) as Node does: one member after another, until the stream ends or a zero byte follows a member.
+ */
 async function* gunzipSparse(stream: Stream): AsyncGenerator<Stretch> {
   const reader = new ByteReader(stream);
   const bits = new Bits(reader);
@@ -59,7 +64,7 @@ async function* gunzipSparse(stream: Stream): AsyncGenerator<Stretch> {
       if (word() !== length % 2 ** 32) throw damage('incorrect length check');
     }
     inflater.retire();
-    // To the end, so that whoever hashes the file sees all of it.
+    // The stream is read to its end, so that a checksum of the file covers all of it.
     await reader.skip(Infinity);
   } finally {
     await reader.close();

@@ -21,7 +21,10 @@ export const DISTANCES = ranges(30, 2, 1);
 export const LENGTHS = ranges(29, 4, 3);
 [LENGTHS.extra[28], LENGTHS.base[28]] = [0, LONGEST_MATCH];
 
-/** By the next bits: a symbol, and in the lowest four bits the length of its code; 0 where there is no such code. */
+/**
+ * A table indexed by the next bits of input. An entry holds a symbol, and in its lowest four bits the length of the
+ * code. It is 0 for an invalid code.
+ */
 export function tableOf(lengths: Uint8Array): Uint16Array {
   const next = new Int32Array(LONGEST_CODE + 2);
   for (const length of lengths) if (length) next[length + 1]++;

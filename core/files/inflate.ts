@@ -1,20 +1,20 @@
-// The blocks of deflate (RFC 1951), read so that a long run costs next to nothing. A lesion's file is mostly one run of
-// zeros after another: zlib writes each out and sums it, and a browser's streams take ten times as long again.
+// Unpacks deflate blocks (RFC 1951) so that a long run costs almost nothing. A lesion's file is mostly long runs of
+// zeros. zlib writes and checksums each of those bytes, and a browser's streams are another ten times slower.
 import type { ByteReader } from './byte-reader.ts';
 import { viewOf } from './files.ts';
 import { damage, DISTANCES, END_OF_BLOCK, FIXED, HEADER_ORDER, LENGTHS, tableOf, type Tables } from './huffman.ts';
 import { withWideGapsOnly, type Spans, type Stretch } from './spans.ts';
 
 const WINDOW_BYTES = 1 << 15;
-/** Zeros are never written, so a large piece costs little, and few trips through the readers cost less than many. */
+/** Zeros are never written, so a large piece costs little, and it saves calls through the readers. */
 const PIECE_BYTES = 1 << 21;
 const INPUT_BYTES = 1 << 16;
-/** No header of a block, and no token, is longer. */
+/** No block header and no token is longer than this. */
 const MARGIN_BYTES = 1024;
-/** What one read of the input holds for certain. */
+/** One 32-bit read of the input gives at least this many bits. */
 const READ_BITS = 25;
 
-/** The packed bytes at hand, and a place among their bits. Past the end of the stream they are zeros. */
+/** A buffer of packed bytes, and a bit position in it. Past the end of the stream the bytes are zeros. */
 export class Bits {
   readonly bytes = new Uint8Array(INPUT_BYTES + MARGIN_BYTES);
   readonly view = viewOf(this.bytes);
@@ -25,7 +25,7 @@ export class Bits {
 
   constructor(private readonly reader: ByteReader) {}
 
-  /** Whether there is a byte left. If so, there is also the margin. */
+  /** Whether there is a byte left. If so, MARGIN_BYTES can be read safely. */
   async more(): Promise<boolean> {
     if (this.at < this.limit) return true;
     if (this.at > 8 * this.filled) throw damage('unexpected end of file');
@@ -44,7 +44,7 @@ export class Bits {
     if (!(await this.more())) throw damage('unexpected end of file');
   }
 
-  /** At most 16. */
+  /** Reads at most 16 bits. */
   take(count: number): number {
     const bits = (this.view.getUint32(this.at >> 3, true) >>> (this.at & 7)) & ((1 << count) - 1);
     if ((this.at += count) > 8 * this.filled) throw damage('unexpected end of file');
@@ -73,7 +73,10 @@ function readTables(bits: Bits): Tables {
   return { symbols: tableOf(lengths.subarray(0, symbols)), distances: tableOf(lengths.subarray(symbols)) };
 }
 
-/** Memory that an inflater has finished with, all zeros again. Fresh pages cost more than a file does. */
+/**
+ * Buffers that earlier inflaters have finished with, reset to zeros. Allocating a new one costs more than unpacking a
+ * file.
+ */
 const spare: Uint8Array[] = [];
 const MOST_SPARE = 2;
 
@@ -85,7 +88,7 @@ export class Inflater {
   private start = WINDOW_BYTES;
   /** What has been written to the piece, counted from its start. The last span is open. */
   private spans: Spans = [0];
-  /** Matches of one distance that follow one another, and have yet to be written. */
+  /** The total length of consecutive matches at one distance that have not been written yet. */
   private run = 0;
   private distance = 1;
 
@@ -120,7 +123,9 @@ export class Inflater {
     if (spare.length < MOST_SPARE) spare.push(this.output);
   }
 
-  /** Goes on with a block until it ends, which gives 0, or the piece is full, or input is needed. */
+  /**
+   * Continues a block until it ends, the piece is full, or more input is needed. It returns 0 when the block has ended.
+   */
   private advance(tables: Tables | undefined, from: number): number {
     let left = from;
     while ((left || this.run) && this.end < this.output.length) {
@@ -210,7 +215,7 @@ export class Inflater {
         for (const stop = end + length; end < stop; end++) output[end] = output[end - distance];
         continue;
       }
-      // The same bits again are the same match again.
+      // A repeat of the same bits is a repeat of the same match, so it need not be decoded.
       const size = at - first;
       const mask = (1 << size) - 1;
       let run = length;

@@ -52,14 +52,14 @@ export const isTable = (name: string): boolean =>
 
 export const isTractogram = (name: string): boolean => TRACTOGRAM_ENDING.test(name) && !isLitter(name);
 
-/** The names of a TT's bundles lie beside it. */
+/** Whether this is the text file that names the bundles of a TT tractogram. */
 export const isBundleList = (name: string): boolean => /\.tt(\.gz)?\.txt$/i.test(name) && !isLitter(name);
 
 export const isZip = (name: string): boolean => /\.zip$/i.test(name) && !isLitter(name);
 
 export const isPairHalf = (name: string): boolean => PAIR_DATA_ENDING.test(name) || PAIR_HEADER_ENDING.test(name);
 
-/** The same for both halves of a pair. */
+/** A name that is the same for the .hdr and the .img of a pair. */
 export const stemOf = (name: string): string => (isPairHalf(name) ? withoutImageEnding(name) : name);
 
 /** The `.hdr` and `.img` that belong to either half of a pair, as far as they are among `names`. */
@@ -86,5 +86,8 @@ export const isSafeName = (name: string): boolean =>
   !/[\\\p{Cc}\p{Cs}]|^[a-z]:\//iu.test(name) &&
   name.split('/').every((part) => part !== '' && part !== '.' && part !== '..');
 
-/** What the site stores in place of an image that has no row, so that a report can name it although it stays with the user. */
+/**
+ * The site stores this text instead of an image that has no row. The report can then name the image, although it was not
+ * uploaded.
+ */
 export const NAME_ONLY = 'Only the name of this image was stored.';

@@ -1,4 +1,4 @@
-// What platform.ts is to Node.
+// The browser's version of platform.ts.
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
 import checksum from 'crc-32';

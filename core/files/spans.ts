@@ -1,10 +1,10 @@
 import { crcWithZeros } from './crc.ts';
 import { crc32 } from './platform.ts';
 
-/** The parts of some bytes that may hold more than zeros: where each starts and where it ends, in turn. */
+/** The ranges of a buffer that may hold non-zero bytes, as alternating starts and ends. */
 export type Spans = number[];
 
-/** Bytes with their spans, if whoever unpacked them knows those. */
+/** A piece of a stream, with its non-zero ranges if they are known. */
 export interface Stretch {
   bytes: Uint8Array;
   spans?: Spans;
@@ -15,7 +15,7 @@ export function partOf({ bytes, spans }: Stretch, from: number, to = bytes.lengt
   return { bytes: part, spans: spans?.map((bound) => Math.max(0, Math.min(part.length, bound - from))) };
 }
 
-/** A gap of fewer bytes costs less to pass through than to step over. */
+/** Reading through a gap smaller than this is quicker than skipping it. */
 const WIDE_GAP = 8192;
 
 export function withWideGapsOnly(spans: Spans): Spans {
@@ -26,7 +26,7 @@ export function withWideGapsOnly(spans: Spans): Spans {
   return joined;
 }
 
-/** Carries a checksum on through a stretch, and reads only its spans. */
+/** Continues a checksum over a piece of a stream, reading only its non-zero ranges. */
 export function crcOfSpans({ bytes, spans }: Required<Stretch>, before: number): number {
   const wide = withWideGapsOnly(spans);
   let crc = before;

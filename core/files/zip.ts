@@ -39,8 +39,8 @@ async function readAt(files: Files, name: string, start: number, length: number)
 }
 
 /**
- * The files of a zip, without folders and litter. Nothing is unpacked. An entry whose name is damaged may never be
- * opened, so each is checked here, unless the zip is known to be `sound`.
+ * The files of a zip, without folders and system files. Nothing is unpacked. An entry with a damaged name might never be
+ * opened, so every entry is checked here, unless the zip is known to be `sound`.
  */
 export async function listZip(files: Files, name: string, sound = false): Promise<ZipEntry[]> {
   const all = await readDirectory(files, name).catch((error) => {
@@ -118,7 +118,7 @@ const pathOf = (bytes: Uint8Array): string =>
     .replaceAll('\\', '/')
     .replace(/^(\.\/)+/, '');
 
-/** False for a folder or litter. A file that cannot be read is refused. */
+/** False for a folder or a system file. It throws for a file that cannot be read. */
 function isFile(name: string, { name: path, flags, method, size, packedSize }: ZipEntry): boolean {
   if (path === '') return false;
   if (!isSafeName(path.replace(/\/$/, '')))
@@ -137,7 +137,7 @@ function isFile(name: string, { name: path, flags, method, size, packedSize }: Z
   return true;
 }
 
-/** Where an entry's content starts. No checksum covers the directory, so it is held against the entry's own header. */
+/** Where an entry's content starts. No checksum covers the directory, so it is compared with the entry's own header. */
 async function contentStart(files: Files, name: string, entry: ZipEntry): Promise<number> {
   const bytes = await readAt(files, name, entry.offset, 30 + entry.nameLength);
   const local = viewOf(bytes);
@@ -175,7 +175,7 @@ export async function* openZipEntry(files: Files, name: string, entry: ZipEntry)
   if (size !== entry.size) throw damaged(name);
 }
 
-/** An entry holds what a gzip member holds. Dressed as one, it is unpacked and its CRC checked by native code. */
+/** An entry holds the same data as a gzip member. Wrapping it as one lets native code unpack it and check its CRC. */
 async function* asGzip({ method, crc, size }: ZipEntry, packed: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   yield GZIP_HEADER;
   if (method === DEFLATED) yield* packed;

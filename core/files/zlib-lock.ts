@@ -22,5 +22,5 @@ export function withZlibLock<T>(step: () => T): T {
   }
 }
 
-/** Whether the thread is now kept out of zlib for good, and so can be ended. */
+/** Tries to take the lock for good. If that succeeds, the thread cannot enter zlib again, and can be ended safely. */
 export const takeZlibLock = (lock: Int32Array): boolean => Atomics.compareExchange(lock, 0, FREE, TAKEN) !== HELD;

@@ -59,7 +59,7 @@ export async function readEffects(files: Files, given: EffectFiles, warnings: st
       `it holds values down to ${significant(least)}, so it is no ${given.se ? 'standard error' : 'variance'}. Check which file is which.`,
     );
 
-  // A constant that is far below the other values is a zero that scaling has moved.
+  // A constant background that is far below the other values was zero before the image was scaled.
   const [noSpread, noMean] = [spread.values, mean].map((values) => {
     const background = values && backgroundOf(grid, values);
     return background && background < 0.01 * extent(values)[1] ? Math.max(0, background) : 0;

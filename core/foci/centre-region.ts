@@ -6,21 +6,25 @@ import { inner, normalised, residualsOf } from '../stats/regression.ts';
 import { unsmoothed, type Sites } from './sites.ts';
 import { Smoothed } from './smoothed.ts';
 
-// The confidence region for the centre of one site: the voxels that fit the deficit not clearly worse than the best.
+// The confidence region for the centre of one site: the voxels whose fit to the deficit is not clearly worse than the
+// best fit.
 
 /** The FWHM of the candidates, in mm. */
 export const WIDTHS = [0, 8, 16, 24];
-/** What is kept is widened by this many mm. */
+/** The region is finally widened by this many mm. */
 export const WIDENING = 4;
 /** Standard errors by which a candidate may fall short of the best. */
 export const SHORTFALL = 2.33;
-/** Of 1 − leverage. */
+/** The lower bound on 1 − leverage. */
 const LEAST_FREEDOM = 0.1;
-/** A candidate that keeps less than this share of its squares, once the nuisance is out, is part of the nuisance. */
+/**
+ * A candidate is collinear with the nuisance terms if adjusting for them leaves less than this share of its sum of
+ * squares.
+ */
 const LEAST_LEFT = 1e-9;
-/** Correlations this close are equal, as those of voxels that the same subjects have lost. */
+/** Correlations this close are treated as equal. They arise at voxels that are lesioned in the same subjects. */
 const TIE = 1e-9;
-/** So many of the best by interpolation are worked out again from the lesions. */
+/** This many of the best interpolated candidates are recomputed exactly from the lesions. */
 const SHORTLIST = 8;
 
 /** The candidates of one width. */
@@ -33,17 +37,20 @@ export interface AtWidth {
 const sitesOf = ({ region, lesions, fwhm }: AtWidth): Sites =>
   fwhm ? new Smoothed(region, lesions, fwhm) : unsmoothed(region, lesions);
 
-/** A candidate, free of the nuisance and at unit length, and its correlation with the deficit. */
+/** A candidate, adjusted for the nuisance terms and scaled to unit length, and its correlation with the deficit. */
 export interface Best {
   index: number;
   x: Float64Array;
   r: number;
 }
 
-/** Of equals, the first. */
+/** In a tie, the first is chosen. */
 export const bestOf = (some: Best[]): Best => some.reduce((a, b) => (b.r > a.r + TIE ? b : a));
 
-/** What the nuisance leaves of a candidate's sum of squares, from its products with the basis, which lead the sums. */
+/**
+ * A candidate's sum of squares after adjusting for the nuisance terms. The first `columns` sums are its products with
+ * their basis.
+ */
 function squaresLeft(sums: Float64Array, columns: number, squares: number): number {
   let left = squares;
   for (let c = 0; c < columns; c++) left -= sums[c] * sums[c];
@@ -51,7 +58,7 @@ function squaresLeft(sums: Float64Array, columns: number, squares: number): numb
 }
 
 export interface Survey {
-  /** Each place's correlation with the deficit; −Infinity where it is part of the nuisance. */
+  /** Each voxel's correlation with the deficit, or −Infinity where it is collinear with the nuisance terms. */
   r: Float32Array;
   best?: Best;
 }
@@ -85,7 +92,7 @@ export function surveyOf(width: AtWidth, { basis, scores: y }: Adjusted): Survey
   return { r: all, best: exact.length ? bestOf(exact) : undefined };
 }
 
-/** 1 at each place whose candidate falls short of the best of all widths by no more than chance allows. */
+/** Marks each voxel whose candidate is not significantly worse than the best candidate of any width. */
 export function rivalsOf(width: AtWidth, { r }: Survey, { basis, scores: y }: Adjusted, best: Best): Uint8Array {
   const k = basis.length;
   const variance = Math.max(0, 1 - best.r ** 2) / (y.length - k - 1);
@@ -99,9 +106,9 @@ export function rivalsOf(width: AtWidth, { r }: Survey, { basis, scores: y }: Ad
   const gram = Float64Array.from(weightedBasis.flatMap((a) => basis.map((b) => inner(a, b))));
   const own = inner(weighted(best.x), best.x);
   const kept = new Uint8Array(r.length);
-  // Interpolation must not lose the best itself.
+  // The best candidate is always kept, whatever the error of the interpolation.
   kept[best.index] = 1;
-  // No standard error exceeds this, by the triangle inequality. In a large cohort few places are that near the best.
+  // No standard error exceeds this, by the triangle inequality. In a large cohort few voxels are that close to the best.
   const widest = Math.max(Math.sqrt(own) + Math.sqrt(extent(w)[1]), 2 * Math.sqrt(variance));
   const near = indicesAbove(r, best.r - SHORTFALL * widest - 1e-6);
   if (near.length === 0) return kept;

@@ -6,7 +6,7 @@ const logNormalTail = logTailOf(Infinity);
 
 export const logEvidence = (z: number): number => (z > 9 ? (z * z) / 2 : (z * z) / 2 + logNormalTail(-z));
 
-/** `evidence` holds between this and its negative. */
+/** `evidence` is valid for z within plus or minus this value. */
 export const TABLED = 8;
 const STEPS = 256;
 const DENSITY = 1 / Math.sqrt(2 * Math.PI);

@@ -1,16 +1,19 @@
 import { batchesOf, extent } from '../arrays.ts';
 import { Wasm } from '../wasm/wasm.ts';
 
-/** The vectors that one pass over the matrix serves. */
+/** The number of vectors that are multiplied in one pass over the matrix. */
 export const BATCH = 8;
-/** A value below this share of its feature's largest is less than that one's rounding. Far from a lesion, all are. */
+/**
+ * A value below this share of its feature's largest is lost in rounding, and is dropped. That holds for all values far
+ * from a lesion.
+ */
 const NEGLIGIBLE = 2 ** -24;
 
-/** Each centre's feature for each subject. Products with it are made in WebAssembly, from the values that count. */
+/** The sparse matrix of each centre's feature for each subject. Its products are computed in WebAssembly. */
 export class FeatureMatrix {
   readonly features: number;
   private readonly wasm: Wasm;
-  /** As core/wasm/assembly/dots.ts has them. */
+  /** The layout is that of core/wasm/assembly/dots.ts. */
   private readonly starts: Uint32Array;
   private readonly values: Float32Array;
   private readonly columns: Uint16Array;

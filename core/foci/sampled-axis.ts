@@ -4,7 +4,7 @@ import { planesAt, type Planes } from './smoother.ts';
 
 /** Planes in each interpolation. */
 const TAPS = 8;
-/** Planes in one FWHM, at least. */
+/** The least number of planes within one FWHM. */
 const PLANES_A_WIDTH = 4;
 /** A Gaussian is cut off at this many FWHM, where it is 0.000015 of its height. */
 const REACH = 2;
@@ -18,7 +18,7 @@ export class SampledAxis {
 
   /** The lattice serves the indices from `least` to `greatest`, and may reach beyond the grid. */
   constructor(grid: Grid, axis: number, fwhm: number, [least, greatest]: [number, number]) {
-    // Headers hold single precision.
+    // The small addition allows for the single precision of headers.
     const step = (this.step = Math.max(1, Math.floor(fwhm / PLANES_A_WIDTH / voxelSize(grid)[axis] + 1e-3)));
     const taps = step === 1 ? 1 : TAPS;
     const before = (taps - 1) >> 1;
@@ -37,7 +37,9 @@ export class SampledAxis {
     );
   }
 
-  /** Fills `target` with what lies at a voxel index, from a `source` that holds as many values for each plane. */
+  /**
+   * Interpolates the values at a voxel index into `target`. `source` holds the same number of values for each plane.
+   */
   interpolate(target: Float64Array, source: Float64Array, index: number): void {
     const { length } = target;
     const weights = this.lagrange[(index - this.least) % this.step];

@@ -9,14 +9,17 @@ const EFFECTS = 5;
 const SWEEPS = 15;
 const FIRST_VARIANCE = 0.2;
 const LEAST_BAYES_FACTOR = 10;
-/** A feature this much shorter than the longest is the tail of a Gaussian, which scaling would blow up. */
+/**
+ * A feature this much shorter than the longest is only the tail of a Gaussian, and scaling it to unit length would
+ * magnify noise.
+ */
 const SHORTEST = 1e-4;
 /** A centre with less than this share of an effect's probability adds nothing that single precision holds. */
 const NEGLIGIBLE = 1e-12;
 
 interface Effect {
   logBayesFactor: number;
-  /** Each centre's posterior mean, for its feature as it stands. */
+  /** Each centre's posterior mean, on the original scale of its feature. */
   weights: Float64Array;
   /** The expected square of the effect's size. */
   variance: number;
@@ -31,7 +34,7 @@ export interface SingleEffects {
 
 /** One fit under way. `counts` says how often each subject is in its sample. */
 class Fitting {
-  /** Whether the nuisance leaves anything of the deficit, and of any feature. */
+  /** False if the nuisance terms fully explain the deficit, or fully explain every feature. */
   readonly possible: boolean;
   private readonly roots: Float64Array;
   private readonly basis: Float64Array[];
@@ -66,21 +69,27 @@ class Fitting {
     }));
   }
 
-  /** Takes an effect out of the fit, and gives what is left. That is free of the nuisance, so the features need not be. */
+  /**
+   * Removes one effect from the fit, and returns the residuals. They are adjusted for the nuisance terms, so the
+   * features need not be.
+   */
   takeOut(l: number): Float64Array {
     const [{ left }, { fit }] = [this, this.effects[l]];
     for (let s = 0; s < left.length; s++) left[s] += fit[s];
     return this.weighted(left);
   }
 
-  /** Gives its new weights, from each feature's product with what is left. */
+  /** Updates one effect from each feature's product with the residuals, and returns its new weights. */
   renew(l: number, products: Float64Array): Float64Array {
     const effect = this.effects[l];
     return Object.assign(effect, singleEffect(products, this.scales, effect.variance, this.noise, effect.weights))
       .weights;
   }
 
-  /** Puts it back, from the sum of the features with those weights. A sweep ends with a new estimate of the noise. */
+  /**
+   * Adds the updated effect back to the fit, given its weighted sum of the features. After the last effect, the noise is
+   * estimated again.
+   */
   putBack(l: number, combined: Float64Array): void {
     const { left, effects } = this;
     const own = (effects[l].fit = projectOut(this.weighted(combined), this.basis));
@@ -107,8 +116,8 @@ class Fitting {
 }
 
 /**
- * A fit for each sample, which says how often each subject is in it: 0 or 1 times in a fold, any number in a bootstrap.
- * The fits go in step, so as to share each pass over the matrix.
+ * Fits each sample. A sample says how often each subject is in it: 0 or 1 times in a fold, and any number in a
+ * bootstrap. The fits advance together, so that they share each pass over the matrix.
  */
 export function fitSingleEffects(
   matrix: FeatureMatrix,
@@ -127,7 +136,7 @@ export function fitSingleEffects(
   return all.map((fit) => fit.outcome());
 }
 
-/** One over each feature's length once the nuisance is out; 0 where nothing is left. */
+/** The reciprocal of each feature's length after adjusting for the nuisance terms, or 0 where nothing is left of it. */
 function inverseLengths(matrix: FeatureMatrix, counts: number[], weightedBasis: Float64Array[]): Float64Array {
   const before = matrix.squares(Float64Array.from(counts));
   const left = before.slice();
@@ -136,7 +145,10 @@ function inverseLengths(matrix: FeatureMatrix, counts: number[], weightedBasis: 
   return left.map((squares, j) => (squares > Math.max(least, 1e-10 * before[j]) ? 1 / Math.sqrt(squares) : 0));
 }
 
-/** The posterior of one effect with a half-normal prior, from each feature's product with what the others leave. */
+/**
+ * The posterior of one effect with a half-normal prior, from each feature's product with the residuals of the other
+ * effects.
+ */
 function singleEffect(
   products: Float64Array,
   scales: Float64Array,

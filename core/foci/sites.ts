@@ -2,7 +2,7 @@ import { countBelow } from '../arrays.ts';
 import { RunSweep, type Runs } from '../cohort/runs.ts';
 import type { Region } from '../image/write.ts';
 
-/** Sums over the subjects that are wanted of every candidate x. */
+/** The weighted sums over subjects that are needed for every candidate x. */
 export interface Terms {
   /** The sums are Σ aᵢ·xᵢ for each of these, and then Σ aᵢ·xᵢ² for each of `squared`. */
   linear: Float64Array[];
@@ -12,9 +12,12 @@ export interface Terms {
   reduce(sums: Float64Array, values: Float64Array): void;
 }
 
-/** The lesions at one width, as a candidate for each tested voxel. No candidate is held: only sums of them are made. */
+/**
+ * The lesions smoothed at one width, which give a candidate for each tested voxel. Only sums of the candidates are ever
+ * stored.
+ */
 export interface Sites {
-  /** Visits every place of the region in order, with its reduced sums. */
+  /** Visits every voxel of the region in order, with its reduced sums. */
   scan(terms: Terms, visit: (index: number, values: Float64Array) => void): void;
   /** One candidate's value in each subject. */
   at(index: number): Float64Array;
@@ -27,7 +30,10 @@ export const weightsOf = ({ linear, squared }: Terms, subject: number): Float64A
 /** Voxels of the grid that are taken at a time. */
 const WINDOW = 1 << 12;
 
-/** The lesions as they are. A square of 0 or 1 is itself, so each sum is a running one that changes only where a run starts or ends. */
+/**
+ * The unsmoothed lesions. A value of 0 or 1 equals its square, so each sum is a running sum that changes only where a
+ * run starts or ends.
+ */
 export function unsmoothed({ voxels }: Region, lesions: Runs[]): Sites {
   return {
     at: (index) => Float64Array.from(lesions, (runs) => countBelow(runs, voxels[index] + 1) % 2),

@@ -7,8 +7,8 @@ import { weightsOf, type Sites, type Terms } from './sites.ts';
 import { boundsOf, gaussianAt, piecesInRows, Smoother, type Rows } from './smoother.ts';
 
 /**
- * The whole lesions, smoothed. Sums of them are as smooth as they are, and sums of their squares nearly so. So the sums
- * are made on a lattice, a subject at a time, and only they are interpolated to the voxels.
+ * The smoothed lesions. Their weighted sums are smooth too, and the sums of their squares nearly so. So the sums are
+ * computed on a coarse lattice, one subject at a time, and then interpolated to the voxels.
  */
 export class Smoothed implements Sites {
   private readonly axes: SampledAxis[];
@@ -26,7 +26,7 @@ export class Smoothed implements Sites {
     this.axes = boundsOf(this.tested).map((bounds, axis) => new SampledAxis(grid, axis, fwhm, bounds));
   }
 
-  /** Straight from the lesions, with no lattice. */
+  /** Computes one candidate exactly from the lesions, without the lattice. */
   at(offset: number): Float64Array {
     const { grid, voxels } = this.region;
     const [x, y, z] = indicesOf(grid, voxels[offset]).map((centre, axis) =>
@@ -70,7 +70,7 @@ export class Smoothed implements Sites {
     const size = linear + squared;
     const smoother = new Smoother(planes, 8 * size * (nx * ny * nz + 1));
     const { spread } = smoother.wasm.run;
-    // For each row of the lattice, one sum's row after another.
+    // Each row of the lattice is stored once for each sum, one after another.
     const [sums, weights] = [nx * ny * nz * size, size].map((length) => smoother.wasm.array(Float64Array, length));
     this.lesions.forEach((rows, s) => {
       const { corner, shape, values } = smoother.smooth(rows);

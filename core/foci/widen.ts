@@ -3,11 +3,11 @@ import { forEachRow, runsOf } from '../cohort/runs.ts';
 import { AXES, indicesOf, voxelCount, voxelSize } from '../image/grid.ts';
 import type { Region } from '../image/write.ts';
 
-/** 1 at each place of the region that lies within `mm` of a place that any of the `marks` has. */
+/** Marks each voxel of the region that lies within `mm` of a voxel that is set in any of the `marks`. */
 export function widened({ grid, voxels }: Region, marks: Uint8Array[], mm: number): Uint8Array {
   const [nx, ny, nz] = grid.shape;
   const size = voxelSize(grid);
-  // Headers hold single precision.
+  // The small addition allows for the single precision of headers.
   const radius = mm + 1e-4;
   const stepsAlong = (axis: number): number[] =>
     ((most) => range(2 * most + 1).map((step) => step - most))(Math.floor(radius / size[axis]));
@@ -28,7 +28,10 @@ export function widened({ grid, voxels }: Region, marks: Uint8Array[], mm: numbe
   return new Uint8Array(voxels.length).map((_, index) => image[voxels[index]]);
 }
 
-/** Whether a marked place shares a face with a voxel that is not in the region, or with the side of a box that is not flat there. */
+/**
+ * Whether a marked voxel shares a face with a voxel outside the region, or with the edge of the grid. An axis of length
+ * 1 is ignored.
+ */
 export function touchesEdge({ grid, voxels }: Region, marked: Uint8Array): boolean {
   const { shape } = grid;
   const inside = new Uint8Array(voxelCount(grid));

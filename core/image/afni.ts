@@ -27,7 +27,7 @@ export function subBricksOf(extensions: Uint8Array, volumes: number): SubBrick[]
     const intent = symbol ? Math.max(0, SYMBOLS.indexOf(symbol.toLowerCase())) : 0;
     return { label: labels[volume] || undefined, intent, parameters: parameters.split(',').map(Number) };
   });
-  // The older form: for each statistic its volume, its code, how many parameters it has, and those.
+  // The older form lists, for each statistic, its volume, its code, its number of parameters, and the parameters.
   const numbers = body('BRICK_STATAUX').trim().split(/\s+/).map(Number);
   for (let at = 0; numbers[at + 2] >= 0; at += 3 + Math.floor(numbers[at + 2])) {
     const brick = bricks[numbers[at]];

@@ -14,7 +14,10 @@ import {
   type Vector,
 } from './grid.ts';
 
-/** How the voxels of one grid lie on another whose centres are the same: in any storage order, and in any box. */
+/**
+ * How the voxels of one grid map onto another grid with the same voxel centres. The storage order and the box may
+ * differ.
+ */
 export interface Alignment {
   /** From indices to indices, in whole numbers. */
   indices: Affine;
@@ -33,7 +36,7 @@ const LEAST_OVERLAP = 0.5;
 export function alignmentOf(from: Grid, to: Grid): Alignment | undefined {
   const alignment = latticeAlignment(from, to);
   if (!alignment || alignment.sameBox) return alignment;
-  // Without an orientation, the position of a box is a convention and not a fact.
+  // If a header has no orientation, the position of its box is only assumed.
   if (from.space === 0 || to.space === 0) return undefined;
   const { low, high } = alignment;
   const shared = vector((axis) => Math.max(0, Math.min(high[axis] + 1, to.shape[axis]) - Math.max(0, low[axis])));
@@ -42,7 +45,7 @@ export function alignmentOf(from: Grid, to: Grid): Alignment | undefined {
     : undefined;
 }
 
-/** The same, however far apart the boxes lie. */
+/** Like `alignmentOf`, but the boxes need not overlap. */
 export function latticeAlignment(from: Grid, to: Grid): Alignment | undefined {
   const exact = compose(invert(to.affine), from.affine);
   const indices = exact.map((row) => row.map(Math.round));
@@ -77,7 +80,9 @@ export function enlarged(grid: Grid, boxes: Alignment[]): Grid {
   return { ...grid, shape, affine: grid.affine.map((row, axis) => [...row.slice(0, 3), origin[axis]]) };
 }
 
-/** The grid as seen in a mirror at x = 0, moved by less than half a voxel if that puts its centres on the old ones. */
+/**
+ * The grid mirrored at x = 0. It is shifted by less than half a voxel if its centres then fall on the original ones.
+ */
 export function mirrored(grid: Grid): { grid: Grid; exact: boolean } {
   const affine = grid.affine.map((row, axis) => row.map((entry) => (axis ? entry : -entry)));
   const exact = compose(invert(grid.affine), affine);

@@ -5,7 +5,7 @@ import { sideWarnings } from './sides.ts';
 
 export const ATLAS_FILE = 'atlas.json';
 
-/** An atlas as a result carries it, so that a viewer can name any place. */
+/** An atlas as it is stored in a result, so that a viewer can name the region at any position. */
 export interface AtlasRuns {
   format: 1;
   grid: Grid;
@@ -36,7 +36,7 @@ export function regionFinder({ grid, names, runs }: AtlasRuns): (position: Vecto
   };
 }
 
-/** A warning, where the atlas's names tell sides and its regions lie on the others. */
+/** A warning if the atlas's regions lie on the opposite sides from those in their names. */
 export function atlasSideWarnings(source: string, { grid, names, runs }: AtlasRuns): string[] {
   const sums = new Map<number, { x: number; voxels: number }>();
   const [width] = grid.shape;

@@ -4,8 +4,9 @@ import type { Grid } from './grid.ts';
 const SAMPLE = 20_000;
 
 /**
- * The value other than 0 that fills the space around the brain, if there is one: 7e-5 where a map was scaled into
- * integers, 0.5 or 1 in a map of p. It holds half of the corners and a twentieth of the image, or else half of the image.
+ * The value other than 0 that fills the space around the brain, if there is one. Examples are 7e-5 in a map that was
+ * scaled to integers, and 0.5 or 1 in a map of p. It must fill half of the corners and a twentieth of the image, or else
+ * half of the image.
  */
 export function backgroundOf({ shape: [nx, ny, nz] }: Grid, values: ArrayLike<number>): number | undefined {
   const corners = range(8).map(

@@ -53,6 +53,9 @@ const [FIRST_Y, FIRST_Z] = [-112, 88];
 
 const REACH = OUTLINE.map((row) => Array.from(row, (digit) => (digit === '.' ? -1 : STEP * parseInt(digit, 36))));
 
-/** Whether a point of a standard space, in mm, lies within the brain's outline. The ventricles and fissures do. */
+/**
+ * Whether a point of a standard space, in mm, lies within the brain's outline. The ventricles and fissures count as
+ * inside.
+ */
 export const isInBrain = (x: number, y: number, z: number): boolean =>
   Math.abs(x) <= (REACH[Math.round((FIRST_Z - z) / SQUARE)]?.[Math.round((y - FIRST_Y) / SQUARE)] ?? -1);

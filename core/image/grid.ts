@@ -81,7 +81,7 @@ export const compose = (second: Affine, first: Affine): Affine =>
 /** Headers hold single precision and are often rounded: grids that agree to this share of a voxel are one grid. */
 export const SAME_WITHIN = 0.05;
 
-/** Whether two affines put every corner of the box in the same place. */
+/** Whether two affines map every corner of the box to the same position. */
 export function sameAffine(
   shape: Vector,
   a: Affine,

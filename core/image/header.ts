@@ -104,7 +104,7 @@ function readFields(name: string, bytes: Uint8Array): { fields: Fields; length: 
     );
   }
   const fields = length === NIFTI1_BYTES ? new NIFTI1() : new NIFTI2();
-  // The library gets the fixed part alone, since it throws on some valid extensions.
+  // The library is given only the fixed part of the header, since it throws on some valid extensions.
   fields.readHeader(new Uint8Array(bytes.subarray(0, length)).buffer);
   return { fields, length };
 }

@@ -12,7 +12,7 @@ const MIRRORED = [
 /** The x of their first voxel, in mm. */
 const RIGHTMOST = 90;
 
-/** The grid on which these values truly lie. */
+/** The grid with its x axis corrected, if the values are those of a known mirrored atlas. */
 export function trueGrid(grid: Grid, values: ArrayLike<number>): Grid {
   const known = MIRRORED.find(({ shape, step }) => String(shape) === String(grid.shape) && grid.affine[0][0] === step);
   if (!known || sha256(new Uint8Array(values)) !== known.sha256) return grid;

@@ -1,6 +1,9 @@
 import { compose, invert, transform, type Grid, type Vector } from './grid.ts';
 
-/** A look-up of `source` at the voxel indices of `grid`, whole or not: the nearest voxel, or −1 outside. */
+/**
+ * The function from voxel indices of `grid`, which may be fractions, to the nearest voxel of `source`. It returns −1
+ * outside.
+ */
 export function nearestVoxel(source: Grid, grid: Grid): (i: number, j: number, k: number) => number {
   const [a, b, c] = compose(invert(source.affine), grid.affine);
   const [nx, ny, nz] = source.shape;

@@ -10,12 +10,17 @@ export interface Located {
 
 /** A centre this near the midline, in mm, lies on neither side. */
 const MIDLINE = 2;
-/** A tract may cross the midline, so one name alone counts as wrong only from this far beyond it. */
+/**
+ * A tract may cross the midline, so a single name counts as wrong only if its centre is this many mm on the other side.
+ */
 const FAR = 10;
 
 const wordsOf = (name: string): string[] => name.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').split(/[^\p{L}\p{N}]+/u);
 
-/** −1 for left, 1 for right, and 0 for a name that tells no side. A word such as "left" outweighs a lone letter. */
+/**
+ * −1 for left, 1 for right, and 0 for a name without a side. A word such as "left" takes precedence over a single
+ * letter.
+ */
 function sideOf(name: string): number {
   const words = wordsOf(name);
   const told = (left: RegExp, right: RegExp): number =>
@@ -29,7 +34,10 @@ function isCentred({ affine, shape }: Grid): boolean {
   return Math.abs(ends[0] + ends[1]) <= 0.2 * Math.abs(ends[0] - ends[1]);
 }
 
-/** A warning, where names that tell a side lie on the other. In a box that is not centred, the two sides are compared. */
+/**
+ * A warning if regions lie on the opposite sides from those in their names. If the box is not centred, the midline is
+ * estimated from the regions.
+ */
 export function sideWarnings(source: string, regions: Located[], grid?: Grid): string[] {
   const sided = regions
     .map((region) => ({ ...region, side: sideOf(region.name) }))

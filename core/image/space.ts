@@ -2,9 +2,12 @@ import { AXES, boxOf, voxelSize, type Grid } from './grid.ts';
 
 /** The box of the MNI templates, in mm. Every standard space has its origin near the anterior commissure. */
 const TEMPLATE_BOX = { low: [-90, -126, -72], high: [90, 90, 108] };
-/** A padded or cropped template shares all of the shorter of the two boxes. An origin at a corner shares about half. */
+/**
+ * A padded or cropped template overlaps the whole of the shorter box. A grid with its origin at a corner overlaps about
+ * half.
+ */
 const LEAST_SHARED = 0.7;
-/** The sine of half a degree. Less is the rounding of a header. */
+/** The sine of half a degree. A smaller tilt can come from rounding in the header. */
 const MOST_TILT = 0.009;
 /** NIfTI's codes for Talairach, MNI and any other template. */
 const TEMPLATE_CODES = [3, 4, 5];
@@ -15,8 +18,8 @@ export function isOblique(grid: Grid): boolean {
 }
 
 /**
- * Why a grid cannot be in a standard space, as a clause; undefined if it may be. A small box inside the brain may be,
- * although `inStandardSpace`, which decides whether a template is used unasked, does not accept it.
+ * Why a grid cannot be in a standard space, as a clause; undefined if it may be. This is more lenient than
+ * `inStandardSpace`, which decides whether a template is used by default: it accepts a small box inside the brain.
  */
 export function whyNotStandard(grid: Grid): string | undefined {
   const { low, high } = boxOf(grid);

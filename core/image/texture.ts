@@ -1,9 +1,9 @@
 import { sum } from '../arrays.ts';
 import { AXES, type Grid } from './grid.ts';
 
-/** Lines of voxels that are looked at along each axis, about. */
+/** Roughly how many lines of voxels are sampled along each axis. */
 const LINES = 3000;
-/** With fewer values, nested shells may as well be regions. */
+/** An image with fewer values than this is never taken as graded, since its nested shells could be regions. */
 const FEWEST_GRADES = 5;
 
 /** Evenly spread lines of voxels, along all three axes. */

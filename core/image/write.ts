@@ -6,7 +6,7 @@ import { qFormOf } from './quaternion.ts';
 
 const DATA_OFFSET = 352;
 const PIECE_VOXELS = 1 << 18;
-/** Voxels. A gap this wide costs less to skip than to read. */
+/** A gap of this many voxels is quicker to skip than to pack. */
 const WIDE_GAP = 1024;
 const MILLIMETRES = 2;
 const ALIGNED_SPACE = 2;
@@ -19,7 +19,7 @@ export interface Meaning {
   description: string;
   intent?: number;
   df?: number;
-  /** For an F, the error's. */
+  /** For an F, the degrees of freedom of the error. */
   secondDf?: number;
 }
 
@@ -39,7 +39,7 @@ export const writeVolume = (grid: Grid, values: MapValues, meaning: Meaning): Ui
     [header(grid, values, meaning), new Uint8Array(values.buffer, values.byteOffset, values.byteLength)].map(deflate),
   );
 
-/** The stretches that hold something, and the zeros between them. */
+/** The packed segments of the map: the ranges that hold values, and the zeros between them. */
 function* segmentsOf({ grid, voxels }: Region, values: MapValues): Generator<Segment> {
   const Values = values.constructor as new (length: number) => MapValues;
   const [total, width] = [voxelCount(grid), values.BYTES_PER_ELEMENT];
@@ -62,7 +62,10 @@ function nextValue(values: MapValues, from: number): number {
   return index;
 }
 
-/** Puts the values from `first` on into the piece, until it is full or a wide gap comes. Gives the last place that it took. */
+/**
+ * Copies the values from `first` on into the piece, until it is full or a wide gap follows. It returns the index of the
+ * last value copied.
+ */
 function scatter(voxels: Uint32Array, values: MapValues, first: number, piece: MapValues): number {
   const start = voxels[first];
   let last = first;

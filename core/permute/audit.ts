@@ -2,14 +2,14 @@ import type { ClusterForming } from './cluster-forming.ts';
 import type { PatchList } from './enhance.ts';
 import type { Source } from './source.ts';
 
-/** The parametric corrections to try on every permutation. */
+/** The settings of the parametric corrections that are tried on every permutation. */
 export interface Promises {
   alpha: number;
   fdrQ: number;
   voxels: number;
 }
 
-/** In how many permutations, where nothing is there to find, each correction found something. */
+/** For each correction, the number of permutations in which it gave a false positive. */
 export interface FalseAlarms {
   bonferroni: number;
   fdr: number;
@@ -25,13 +25,16 @@ const FDR_RANKS = [1000, 100, 10, 1];
 interface Rule {
   ranks: number[];
   thresholds: ClusterForming;
-  /** For each rank, the place of the deepest v that is no deeper; −1 if there is none. */
+  /** For each rank, the index of the largest v that does not exceed it, or −1 if there is none. */
   nearest: number[];
-  /** Whether the v-th values decide it: each rank is a v, and every patch has the same thresholds. */
+  /**
+   * Whether the v-th values alone decide the rule. That is so if each rank is a v, and every patch has the same
+   * thresholds.
+   */
   decided: boolean;
 }
 
-/** Applies Bonferroni's and the Benjamini–Hochberg rule to permuted data, to see whether they keep their promises. */
+/** Applies the Bonferroni and Benjamini–Hochberg rules to permuted data, to measure their real error rates. */
 export class Audit {
   /** No patch below this needs to be listed for either rule. */
   readonly lowest: number;
@@ -65,7 +68,7 @@ export class Audit {
     if (alarmed(this.rules.fdr)) alarms.fdr++;
   }
 
-  /** The v-th values clear most permutations, without a look at their patches. */
+  /** The v-th values show that most permutations find nothing, so their patches need not be listed. */
   private mayFind({ nearest, thresholds }: Rule, vth: ArrayLike<number>): boolean {
     return nearest.some((above, k) => above < 0 || vth[above] >= thresholds.lenient[k] * (1 - 1e-6));
   }

@@ -6,16 +6,19 @@ import type { Scheme } from './rearrange.ts';
 
 /** A block, or at the ends of the branches a single subject. */
 export interface BlockTree {
-  /** Branch by branch, so that the k-th of one block takes the place of the k-th of another. */
+  /** The subjects are listed branch by branch. When two blocks are exchanged, so are their k-th subjects. */
   subjects: number[];
   branches: BlockTree[];
-  /** Whether the branches may trade places. */
+  /** Whether the branches may be exchanged with each other. */
   exchangeable: boolean;
 }
 
 const MOST_LEVELS = 30;
 
-/** Each column is a level. A positive number lets the blocks within it trade places, and a negative one holds them. */
+/**
+ * Each column is a level. A positive number lets the blocks within it be exchanged, and a negative number keeps them
+ * fixed.
+ */
 export function blockTreeOf(name: string, levels: ArrayLike<number>[]): BlockTree {
   const everyone = range(levels[0].length);
   const fault =
@@ -49,7 +52,7 @@ export function levelsOf(tree: BlockTree): BlockTree[][] {
   return levels;
 }
 
-/** What changes sign as one: the largest blocks that may trade places. */
+/** The units whose signs are flipped together: the largest blocks that may be exchanged. */
 export const flippedUnits = ({ subjects, branches, exchangeable }: BlockTree): number[][] =>
   branches.length === 0
     ? [subjects]
@@ -68,7 +71,7 @@ function classesOf(tree: BlockTree, classes: number[]): Map<BlockTree, number> {
   return found;
 }
 
-/** Two blocks that are to trade places, and differ in size or in the blocks within them. */
+/** Two blocks that should be exchangeable, but differ in size or in the blocks within them. */
 export function unlikeBlocks(tree: BlockTree): [BlockTree, BlockTree] | undefined {
   const shapes = classesOf(
     tree,

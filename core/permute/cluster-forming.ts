@@ -6,7 +6,7 @@ const TABULATED = 400;
 export interface ClusterForming {
   /** No statistic below this passes any of the thresholds. */
   lowest: number;
-  /** The same for each threshold. */
+  /** For each threshold, a value below which no statistic passes it. */
   lenient: number[];
   /** How many of the thresholds a statistic passes. It is taken as absolute already for two tails. */
   level(statistic: number, ownDf: number): number;

@@ -11,11 +11,13 @@ import type { Statistic } from './statistic.ts';
 
 const UNIT = 32767;
 const STAGED_VALUES = 1 << 16;
-/** A call that is under way is never moved to optimised code, and a worker may screen only once. */
+/**
+ * The JavaScript engine never optimises a call that is already running, so the screening is divided into short calls.
+ */
 const TILES_A_CALL = 64;
 /** A perfect fit gives a large, finite statistic, and all perfect fits the same. */
 const LEAST_UNEXPLAINED = 1e-7;
-/** A vector with less than this share of its sum of squares left is rounding. */
+/** If less than this share of a vector's sum of squares is left, the remainder is only rounding error. */
 const EXPLAINED = 1e-20;
 
 /** Writes residuals into `target` at unit length, in the kernel's fixed point; zeros if nothing is left of `before`. */
@@ -30,7 +32,7 @@ export function quantise(residuals: Float64Array, before: number, target: Int32A
 export interface DenseShape {
   voxels: number;
   subjects: number;
-  /** How many rows a shuffle has, of each sort. */
+  /** The number of rows that a shuffle has for the effect, and for the nuisance terms. */
   effects: number;
   nuisance: number;
   df: number;
@@ -41,7 +43,7 @@ export interface DenseShape {
 /** Fills the rows of a shuffle; without an index, of the unshuffled data. */
 export type RowMaker = (index: number | undefined, rows: Float64Array[]) => void;
 
-/** Seconds a shuffle on one core, from the benchmark. Chunks are sized from it; no result depends on it. */
+/** Seconds per shuffle on one core, from the benchmark. Chunks are sized from it, and no result depends on it. */
 export const denseCost = ({ voxels, subjects, effects, nuisance }: DenseShape): number =>
   1e-5 + voxels * (1e-9 + 3e-11 * subjects * (effects + nuisance));
 
@@ -136,7 +138,10 @@ export class DenseSource implements Source {
     return this.wasm.run.rankDense(lane, keep === -Infinity ? keep : this.correlationOf(keep), this.errorIn(lane));
   }
 
-  /** Gives the function that counts, over the loaded lanes, how often each voxel's statistic reaches its own mark. */
+  /**
+   * Returns a function that counts, over the loaded lanes, how often each voxel's statistic reaches its value in
+   * `marks`.
+   */
   counterOf(marks: Float64Array): (lanes: number) => Uint32Array {
     const marksAt = this.wasm.copy(marks.map((mark) => this.correlationOf(mark)));
     const counts = this.wasm.array(Uint32Array, marks.length);

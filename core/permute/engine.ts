@@ -145,7 +145,10 @@ export class Engine {
     return [...largest, ...(tfce ? vthLargest(values.subarray(0, enhanced), v) : [])];
   }
 
-  /** The candidates of one sign (side 1 is negative) or both, with their statistics, or the thresholds that they pass. */
+  /**
+   * The candidates of one sign (side 1 is negative), or of both. Each has its statistic, or the number of `thresholds`
+   * that it passes.
+   */
   private listOf(candidates: number, side?: number, thresholds?: ClusterForming): PatchList {
     const { list, source } = this;
     const { values, words, freedom } = source.candidates;

@@ -8,7 +8,9 @@ export class PatchList {
   length = 0;
   patches: Uint32Array;
   heights: Float32Array;
-  /** Where the heights are levels, the statistics. They are not sorted along. */
+  /**
+   * The patches' statistics, for when `heights` holds the numbers of thresholds passed. `sort` does not reorder them.
+   */
   readonly statistics: Float64Array;
   private sparePatches: Uint32Array;
   private spareHeights: Float32Array;
@@ -117,7 +119,7 @@ export class Enhancer {
     const { queue, successor } = components;
     list.sort();
     const { patches, heights, length } = list;
-    // Entry 0 is the ground that the integral ends on, and largestClusters leaves a mass there.
+    // Entry 0 is the lower limit of the integral. It must be reset, because largestClusters leaves a mass there.
     cubes[0] = 0;
     let voxels = 0;
     for (let i = 0; i < length; i++) {
@@ -137,7 +139,7 @@ export class Enhancer {
     return voxels;
   }
 
-  /** The places in the region of the list's voxels, in the list's order. */
+  /** The indices in the region of the list's voxels, in the list's order. */
   *regionsOf(list: PatchList): Generator<number> {
     for (const patch of list.patches.subarray(0, list.length))
       yield* this.indices.subarray(this.firstOf[patch], this.firstOf[patch + 1]);

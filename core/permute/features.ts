@@ -7,7 +7,7 @@ import { shuffleScores, toUnitLength } from './shuffled-scores.ts';
 import { tStatistic } from './statistic.ts';
 import type { Model } from './tests/test.ts';
 
-/** Continuous measures of each subject's damage, each to be tested as a voxel is. */
+/** Continuous measures of each subject's damage. Each is tested in the same way as a voxel. */
 export interface FeatureDesign {
   model: Pick<Model, 'scores' | 'basis' | 'withVolumeFit'>;
   /** From `featureValues`. */
@@ -29,9 +29,10 @@ export function featureValues(
     fill(feature, own);
     const squares = inner(own, own);
     projectOut(own, basis);
-    // A second pass removes what rounding left of the first, which matters only where little else is left.
+    // A second projection removes the rounding error of the first. That matters only if the covariates explain nearly
+    // all of the feature.
     if (inner(own, own) < 1e-4 * squares) projectOut(own, basis);
-    // As for a voxel, a share of 1e-11 left is nothing left.
+    // As for a voxel, a feature with less than 1e-11 of its sum of squares left is treated as constant.
     quantise(own, 1e9 * squares, values, feature * own.length);
   }
   return values;

@@ -35,7 +35,7 @@ export class Kernel extends Wasm {
     this.candidates = attachCandidates(this, reached.length, ascendingV, tails, this.freedom.byteOffset);
   }
 
-  /** Room for what `tabulate`, in assembly/walk.ts, makes of one value a subject. */
+  /** Reserves memory for the table that `tabulate`, in assembly/walk.ts, builds from one value for each subject. */
   reserveTable(): number {
     return this.reserve(48 * this.walk.subjects + 256);
   }

@@ -2,12 +2,15 @@ import { groupBy, range } from '../arrays.ts';
 import { Random, STREAM } from '../random.ts';
 import { distinctPermutations, shufflerOf, type Shuffler } from './shuffle.ts';
 
-/** Which subjects may trade places or signs. A unit moves as one: it is a subject, or a whole block. */
+/**
+ * Which subjects may be exchanged or have their signs flipped. A unit is a subject or a whole block, and is moved as
+ * one.
+ */
 export interface Scheme {
   shuffle: 'permute' | 'flip';
   /** Each unit's subjects, in order. */
   units: number[][];
-  /** For permutations: each unit's block; and its class, within which a swap changes nothing. */
+  /** For permutations, each unit's block and its class. Swapping two units of one class changes nothing. */
   blocks: number[];
   classes: number[];
   /** Where units lie within others: each one's depth, the outermost first. */
@@ -47,7 +50,7 @@ export function rearrangerOf(scheme: Scheme): (index: number) => Rearrangement {
   return (index) => {
     made.order.set(identity);
     orderOf(index).forEach((from, unit) => {
-      // A unit moves within its block, and then with it.
+      // A unit is moved within its block, and is also moved together with that block.
       if (unit === 0 || depths?.[unit] !== depths?.[unit - 1]) outer.set(made.order);
       units[unit].forEach((subject, k) => (made.order[subject] = outer[units[from][k]]));
     });

@@ -19,7 +19,7 @@ export function blockMaxima(byPatch: Float64Array): Float64Array {
 
 /** Upper bounds, block by block, on a patch's factor times the sum of some values over its lesioned subjects. */
 export class Screen {
-  /** Each lane's values, one a subject, for the caller to fill. */
+  /** Each lane's values, one for each subject, for the caller to fill. */
   readonly values: Float64Array[];
   private readonly factors: number;
   private readonly shares: number;
@@ -76,7 +76,7 @@ export class Screen {
     return this.bounds + lane * this.rowBytes;
   }
 
-  /** What 1 is in a lane's bounds. */
+  /** The scale of a lane's bounds: the stored number that stands for 1. */
   unit(lane: number): number {
     return this.units[lane] / this.largest;
   }

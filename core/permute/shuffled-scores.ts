@@ -1,6 +1,9 @@
 import { inner, projectOut } from '../stats/regression.ts';
 
-/** The residuals plus part of the fit on lesion volume, which are permuted together; and the basis that is then taken out again. */
+/**
+ * The residuals plus part of the fit on lesion volume, which are permuted together, and the basis that they are then
+ * adjusted for again.
+ */
 export interface WithVolumeFit {
   values: Float64Array;
   nuisance: Float64Array[];
@@ -17,7 +20,7 @@ export function shuffleScores(
   return withVolumeFit ? toUnitLength(projectOut(target, withVolumeFit.nuisance)) : target;
 }
 
-/** In place. What is no more than rounding becomes zero. */
+/** Scales the values to unit length, in place. Values that are only rounding error become zero. */
 export function toUnitLength(values: Float64Array): Float64Array {
   const squares = inner(values, values);
   const scale = squares > 1e-11 ? 1 / Math.sqrt(squares) : 0;

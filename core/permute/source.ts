@@ -3,7 +3,7 @@ import type { Statistic } from './statistic.ts';
 
 export const PATCH_BITS = 0x7fffffff;
 
-/** Where a kernel leaves one ranking. */
+/** The memory in which a kernel stores the ranking of one permutation. */
 export interface Candidates {
   /** The v-th values. */
   results: Float64Array;
@@ -22,11 +22,11 @@ export interface Source {
   /** Voxels in each patch. */
   weights: Uint32Array;
   candidates: Candidates;
-  /** Readies this many shuffles from `first` on, at most LANES; without `first`, the unshuffled data. */
+  /** Prepares up to LANES shuffles, starting at number `first`. Without `first`, it prepares the unshuffled data. */
   load(lanes: number, first?: number): void;
   /** Fills the results, keeps every patch whose statistic reaches `keep` as a candidate, and counts the candidates. */
   rank(lane: number, keep: number): number;
-  /** From the value that the kernel ranks on to the statistic. */
+  /** Converts the value that the kernel ranks by into the statistic. */
   statisticOf(value: number): number;
 }
 

@@ -30,7 +30,10 @@ export function tStatistic(symbol: string, df: number | null, tails: number): St
   };
 }
 
-/** An F is enhanced as the z of the same p, which is nearly a straight line in w, and is looked up in steps of it. */
+/**
+ * For TFCE, an F is converted to the z with the same p. That z is nearly linear in w, so it is looked up in a table with
+ * this many steps for each unit of w.
+ */
 const STEPS_IN_W = 1024;
 
 export function fStatistic(k: number, df: number): Statistic {

@@ -89,13 +89,13 @@ function boxAround({ grid: { shape }, voxels }: Region): { cellOf: Int32Array; n
 }
 
 export interface Cluster {
-  /** Places in the region. */
+  /** The indices of its voxels in the region. */
   members: number[];
-  /** The member with the largest absolute value; the first of equals. */
+  /** The member with the largest absolute value. In a tie, it is the first. */
   peak: number;
 }
 
-/** The clusters of the voxels at these ascending places, largest first. Opposite signs never join. */
+/** The clusters of the voxels at these ascending indices, largest first. Voxels of opposite sign are never joined. */
 export function findClusters(components: Components, values: ArrayLike<number>, chosen: Uint32Array): Cluster[] {
   const clusters: Cluster[] = [];
   const indices = new Int32Array(chosen.length);

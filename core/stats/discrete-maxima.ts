@@ -4,9 +4,12 @@ import type { Lattice } from './lattice.ts';
 import { integrate } from './quadrature.ts';
 import { ecDensities } from './laws.ts';
 
-// Worsley (2005). His Φ is the upper tail.
+// The expected number of discrete local maxima (Worsley 2005). In that paper, Φ is the upper tail.
 
-/** Below this z the densities' ratio means nothing, and the adjustment for a t field stays as it is there. */
+/**
+ * Below this z the ratio of the densities is meaningless, so the adjustment for a t field is held at its value for this
+ * z.
+ */
 const LOWEST_ADJUSTED = 2;
 
 /** The correlation of adjacent voxels, for a Gaussian autocorrelation with this FWHM in voxels; and back. */

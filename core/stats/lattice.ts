@@ -1,7 +1,7 @@
 import { AXES, vector, voxelCount, type Vector } from '../image/grid.ts';
 import type { Region } from '../image/write.ts';
 
-/** For each axis, the place in the region of each voxel's next neighbour along it; −1 where there is none. */
+/** For each axis, the index in the region of each voxel's next neighbour along it, or −1 where there is none. */
 export type Neighbours = [Int32Array, Int32Array, Int32Array];
 
 export function neighboursOf({ grid, voxels }: Region): Neighbours {
@@ -20,7 +20,7 @@ export function neighboursOf({ grid, voxels }: Region): Neighbours {
   }) as Neighbours;
 }
 
-/** The shape of a search region, as far as random fields and discrete local maxima care. */
+/** The counts that describe a search region's shape, for random fields and discrete local maxima. */
 export interface Lattice {
   /** Points, edges, faces and cubes, by the axes that they span: bit 0 is x, bit 1 y, bit 2 z. */
   cells: number[];
@@ -70,7 +70,7 @@ export function reselsOf(
   ];
 }
 
-/** The voxels that none of their six neighbours exceeds. Of equal neighbours, the first is the one. */
+/** The voxels that none of their six neighbours exceeds. Of two equal neighbours, the first is kept. */
 export function localMaxima(neighbours: Neighbours, height: ArrayLike<number>, least: number): number[] {
   const beaten = new Uint8Array(height.length);
   for (const next of neighbours)

@@ -11,7 +11,7 @@ export interface Densities {
 export interface Law {
   /** As in "a t field with 20 degrees of freedom". */
   field: string;
-  /** A field needs more of these than it has dimensions. */
+  /** The degrees of freedom of the error. They must exceed the number of dimensions of the field. */
   errorDf: number;
   logTail(height: number): number;
   densities(height: number): Densities;
@@ -40,7 +40,7 @@ export const tLaw = (df: number): Law => ({
   densities: (t) => ecDensities(t, df),
 });
 
-/** Neither F nor χ² is ever below zero, and nothing about them depends on what lies this close to it. */
+/** F and χ² are never negative. Heights are raised to this value, which changes no result. */
 const NEAR_ZERO = 1e-9;
 
 export const fLaw = (k: number, df: number): Law => ({

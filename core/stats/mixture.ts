@@ -7,7 +7,10 @@ export interface Mixture {
   share: number;
 }
 
-/** The sides of a cell, in z and in log SE. Its voxels stand at their mean, so the error is of the order of these squared. */
+/**
+ * The size of a cell, in z and in log SE. Its voxels are represented by their mean, so the error is of the order of
+ * these sizes squared.
+ */
 const Z_STEP = 0.04;
 const LOG_SE_STEP = 0.02;
 

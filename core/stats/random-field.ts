@@ -25,8 +25,8 @@ export function randomFieldLogP(resels: number[], law: Law, tails: number): ((t:
   if (!resels.every(Number.isFinite) || law.errorDf <= dimensionsOf(resels)) return undefined;
   const { logTail } = law;
   const logExpected = logExpectedOf(resels, law, tails);
-  // At low thresholds holes cancel blobs, and the expectation falls again. A lower peak is never more surprising, so
-  // every crest above t bounds its p.
+  // At low thresholds the Euler characteristic falls again, because it subtracts holes. A lower peak must never get a
+  // smaller p, so its p is at least that of every local maximum of the curve above t.
   const grid = Array.from({ length: 2001 }, (_, i) => Math.sinh((i - 600) / 200));
   const values = grid.map(logExpected);
   const crests = [...grid.keys()]
@@ -35,12 +35,12 @@ export function randomFieldLogP(resels: number[], law: Law, tails: number): ((t:
   return (t) => {
     const log = Math.max(...[Math.max(t, grid[0]), ...crests.filter((crest) => crest > t)].map(logExpected));
     const corrected = log < -30 ? log : Math.log(-Math.expm1(-Math.exp(log)));
-    // Nor can the search make a peak more surprising than it is in one voxel.
+    // The corrected p is also never smaller than the uncorrected p.
     return Math.min(0, Math.max(corrected, Math.log(tails) + logTail(t)));
   };
 }
 
-/** What chance makes of the clusters above one height (Friston et al. 1994). */
+/** The distribution of clusters above one height under the null hypothesis (Friston et al. 1994). */
 export interface ClusterLaw {
   /** E[m] and E[k]. */
   expectedClusters: number;

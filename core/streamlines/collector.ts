@@ -27,7 +27,7 @@ export class Collector {
   name = '';
   /** Streamlines so far, in all files. */
   ended = 0;
-  /** Those among them that have no points, and are passed over. */
+  /** The numbers of the streamlines that have no points, and are skipped. */
   readonly empty: number[] = [];
   private readonly points = new Float32Array(3 * LIMITS.streamlinePoints);
   private size = 0;
@@ -39,7 +39,7 @@ export class Collector {
     return this.size > 0;
   }
 
-  /** For a count that a file announces, as well as for one that is reached. */
+  /** Checks the limit, both for a count that a header declares and for the streamlines that have been read. */
   checkStreamlines(more: number): void {
     if (this.ended + more > LIMITS.streamlines) throw this.tooMany('streamlines', LIMITS.streamlines);
   }
@@ -82,7 +82,7 @@ export class Collector {
   }
 
   private checked(points: Float32Array): Float32Array {
-    // Any point that is not finite leaves its mark on the length.
+    // The length becomes NaN or infinite if any coordinate is not finite.
     let length = 0 * (points[0] + points[1] + points[2]);
     let longest = 0;
     for (let p = 3; p < points.length; p += 3) {

@@ -22,11 +22,16 @@ export interface Cut extends Tractogram {
   swapped: string[];
 }
 
-/** A refusal gives no result to carry the readers' warnings, which may well name its cause. So it quotes them. */
+/**
+ * A job that is refused has no result to hold the readers' warnings. They may name the cause, so the error quotes them.
+ */
 export const tractogramError = (names: string[], message: string, warnings: string[]): InputError =>
   fileError(listSome(names, 3), [message, ...warnings.slice(0, 3)].join(' '));
 
-/** Streams a tractogram past the lesions. One that lies elsewhere than their brain is refused. */
+/**
+ * Reads a tractogram as a stream, and finds what each lesion cuts. It refuses a tractogram that lies outside the
+ * lesions' brain.
+ */
 export async function cutLesions(
   files: Files,
   names: string[],

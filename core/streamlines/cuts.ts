@@ -15,7 +15,7 @@ const BLOCK_STREAMLINES = 4096;
  */
 export class Cutter {
   private readonly trace: (points: Float32Array) => Uint32Array;
-  /** Of one pattern. They come in fours. */
+  /** The number of 32-bit words in one pattern, which is a multiple of four. */
   private readonly words: number;
   /** For each voxel of the grid, its row of `patterns`; 0 where nobody is lesioned. */
   private readonly rowOf: Uint32Array;
@@ -94,7 +94,10 @@ export class Cutter {
     return cuts;
   }
 
-  /** A run starts or ends wherever a streamline's bit differs from that of the one before. `cuts` gets those places. */
+  /**
+   * A run starts or ends wherever a streamline's bit differs from that of the one before. Those bounds are written to
+   * `cuts`, if it is given.
+   */
   private countBounds(cuts?: Runs[]): Uint32Array {
     const { words, blocks, streamlines } = this;
     const sizes = new Uint32Array(this.lesions.length);

@@ -2,7 +2,9 @@ import { ByteReader } from '../files/byte-reader.ts';
 import { concatBytes, viewOf } from '../files/files.ts';
 import { damaged } from './collector.ts';
 
-/** Reads a tractogram's numbers, and refuses a file that ends too soon or too late. Pieces must stay valid. */
+/**
+ * Reads a tractogram's numbers, and refuses a file that is too short or too long. The stream must not reuse its buffers.
+ */
 export class FieldReader extends ByteReader {
   constructor(
     readonly name: string,
@@ -17,7 +19,7 @@ export class FieldReader extends ByteReader {
     return this.atLeast(length, bytes.length < length ? await this.extended(bytes, length) : bytes);
   }
 
-  /** The records that are at hand, and at least one. Only at the end can a part of another follow them. */
+  /** Reads the records that have arrived, and at least one. Only at the end of the file can the last be incomplete. */
   async takeRecords(width: number): Promise<DataView> {
     const { bytes } = await this.some(Infinity);
     return this.atLeast(width, await this.extended(bytes, width * Math.ceil(bytes.length / width)));

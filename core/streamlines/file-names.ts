@@ -1,4 +1,5 @@
-// What a file's name says about a tractogram: one that is read, a part of a TRX folder, or one that is only named.
+// Tells from a file's name whether it is a tractogram that can be read, a file of a TRX folder, or a tractogram in
+// another format.
 import { isBundleList, isLitter, isTractogram } from '../files/names.ts';
 
 const TRX_PART = /(^|\/)(header\.json|positions\.3\.\w+|offsets\.\w+|groups\/.+\.[a-z]+\d+)$|\.trx\/groups\//i;

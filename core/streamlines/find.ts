@@ -59,7 +59,7 @@ export function findTractograms(field: string, names: string[], given: string[] 
   const readable = readableAmong(names);
   const found = (given ?? ['.']).flatMap((entry) => {
     const meant = meantBy(entry, readable);
-    // A shell pattern such as atlas/* brings the side files along.
+    // A shell pattern such as atlas/* also matches files that are not tractograms, which are ignored.
     if (meant.length || names.includes(entry) || isLitter(entry)) return meant;
     if (unreadAmong(names, [entry], []).length) return [];
     throw optionError(field, `no tractogram was found${given ? ` in ${quote(entry)}` : ''}. ${GIVE_TRACTOGRAMS}`);

@@ -16,13 +16,16 @@ import { readTrx } from './trx.ts';
 import { bundleNamesOf, readTt } from './tt.ts';
 
 export interface Tractogram {
-  /** They are numbered from 0 in the order of their visits. One without points is neither visited nor counted. */
+  /**
+   * The number of streamlines. They are numbered from 0 in the order in which they are read, and those without points
+   * are skipped.
+   */
   streamlines: number;
   /** None is empty, and no two have one name. They may overlap, and need not hold every streamline. */
   bundles: Bundle[];
-  /** Of the one file; or, for several or a TRX folder, of their own sums in sorted order. */
+  /** The checksum of the file. For several files or a TRX folder, it is the checksum of their sorted checksums. */
   sha256: string;
-  /** Of each file that was read. */
+  /** The checksum of each file that was read. */
   inputs: Digest[];
   warnings: string[];
 }
@@ -108,7 +111,7 @@ async function readFile(files: Files, name: string, collector: Collector): Promi
   return [];
 }
 
-/** From numbers within a file to those of the visits. */
+/** Converts streamline numbers within one file into those of the whole tractogram. */
 function renumbered(members: Uint32Array, first: number, empty: number[]): Uint32Array {
   const all = members.map((s) => first + s);
   if (empty.length === 0) return all;
@@ -123,7 +126,7 @@ function checkBundles(file: string, bundles: number, members: number): void {
     );
 }
 
-/** One without a name is the whole file. */
+/** A bundle without a name stands for the whole file. */
 type FileBundle = Bundle & { file: string };
 
 /** Where two files give one name, their paths tell the bundles apart. */
@@ -135,7 +138,7 @@ function withDistinctNames(found: FileBundle[]): Bundle[] {
   const taken = new Set<string>();
   return found.map((bundle) => {
     const unique = alike.get(shortName(bundle))?.length === 1;
-    // A name heads a column of a table.
+    // Control characters are removed, because the name becomes the heading of a column.
     const name = (unique ? shortName(bundle) : longName(bundle)).replace(/\p{Cc}/gu, ' ');
     if (taken.has(name))
       throw fileError(bundle.file, `two bundles are called ${quote(shortName(bundle))}. Rename or remove one.`);

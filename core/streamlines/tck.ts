@@ -6,7 +6,7 @@ import { damaged, type Collector } from './collector.ts';
 import type { FieldReader } from './field-reader.ts';
 
 interface Layout {
-  /** Of one coordinate, in bytes. */
+  /** The size of one coordinate, in bytes. */
   width: number;
   littleEndian: boolean;
   offset: number;
@@ -27,7 +27,8 @@ export async function readTck(reader: FieldReader, collector: Collector): Promis
     break;
   }
   await reader.expectEnd();
-  // MRtrix leaves the count stale when it is stopped, and other writers copy it, so it is no ground for a refusal.
+  // A wrong count is only a warning: MRtrix does not update it when it is interrupted, and other programs copy it
+  // unchanged.
   const held = collector.ended - first;
   if (layout.announced !== undefined && layout.announced !== held)
     collector.warnings.push(
@@ -53,7 +54,7 @@ function layoutOf(name: string, start: Uint8Array): Layout {
   return { width: Number(type[1]) / 8, littleEndian: type[2].toUpperCase() === 'L', offset, announced };
 }
 
-/** Gives the place after the mark that ends the file, if that is here. */
+/** Returns the offset after the end-of-file marker, if this piece holds it. */
 function collectPoints(view: DataView, { width, littleEndian }: Layout, collector: Collector): number | undefined {
   const coordinate = (at: number): number =>
     width === 4 ? view.getFloat32(at, littleEndian) : view.getFloat64(at, littleEndian);

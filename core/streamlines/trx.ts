@@ -9,7 +9,7 @@ import { readFields } from './field-reader.ts';
 import { numbersIn, numberType, type NumberType } from './numbers.ts';
 import { isGroup, trxEntries, type TrxEntry } from './trx-entries.ts';
 
-/** Gives its groups. */
+/** Collects the streamlines, and returns the file's groups as bundles. */
 export async function readTrx(files: Files, name: string, collector: Collector): Promise<Bundle[]> {
   const trx = new Trx(name, await trxEntries(files, name));
   const { streamlines, points } = await trx.counts();

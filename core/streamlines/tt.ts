@@ -11,12 +11,15 @@ import { damaged, type Bundle, type Collector } from './collector.ts';
 import { readFields, type FieldReader } from './field-reader.ts';
 import { numbersIn, numberType, type NumberType } from './numbers.ts';
 
-/** By the tens of a matrix's type. */
+/** Indexed by the tens digit of a matrix's type. */
 const TYPE_NAMES = ['float64', 'float32', 'int32', 'int16', 'uint16', 'uint8'];
 const LONGEST_NAME = 256;
 /** A file has about eight, and one more for every 128 MB of streamlines. */
 const MOST_MATRICES = 1000;
-/** Of all but the streamlines: a cluster and a colour for each of the most that are allowed, and room to spare. */
+/**
+ * The limit for all matrices other than the streamlines. It allows a cluster and a colour for every streamline, with a
+ * margin.
+ */
 const MOST_OTHER_BYTES = 16 * LIMITS.streamlines;
 const STEPS_PER_VOXEL = 32;
 

@@ -16,7 +16,10 @@ export function voxelTracer(grid: Grid): (points: Float32Array) => Uint32Array {
 }
 
 class Tracer {
-  /** From millimetres to voxels counted from the grid's left, back and lower faces, so that to cut off a fraction rounds. */
+  /**
+   * Converts millimetres to voxel coordinates, counted from the grid's left, back and lower faces. Truncating them gives
+   * the nearest voxel.
+   */
   private readonly toVoxels: Float64Array;
   private readonly shape: Int32Array;
   /** The index of the voxel in that corner, and what a step from there along each axis adds to it. */
@@ -49,7 +52,9 @@ class Tracer {
     return this.path.subarray(0, size);
   }
 
-  /** Lists the voxel of every point and part that is inside the grid, and says how many. */
+  /**
+   * Lists the voxels of all points, including interpolated ones, that are inside the grid, and returns their number.
+   */
   private walk(points: Float32Array): number {
     const { toVoxels: m, longestPart, corner } = this;
     const [nx, ny, nz] = this.shape;
@@ -74,7 +79,8 @@ class Tracer {
         let j = j1;
         let k = k1;
         if (part < parts) {
-          // By way of its place along the whole streamline, as in NumPy's interp, so that ties fall as they do there.
+          // The fraction is computed from the position along the whole streamline, as in NumPy's interp, so that ties
+          // are rounded in the same way.
           const t = point - 1 + part / parts - (point - 1);
           i = i0 + t * (i1 - i0);
           j = j0 + t * (j1 - j0);
@@ -82,7 +88,7 @@ class Tracer {
         }
         if (!(i >= 0 && i < nx && j >= 0 && j < ny && k >= 0 && k < nz)) continue;
         const voxel = corner + (i | 0) * strideI + (j | 0) * strideJ + (k | 0) * strideK;
-        // Written in any case and kept if it is new: a branch here could not be predicted.
+        // The voxel is always written, and is kept only if it is new. A branch here would often be mispredicted.
         path[size] = voxel;
         size += Number(voxel !== last);
         last = voxel;

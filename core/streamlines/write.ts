@@ -14,7 +14,7 @@ export function writeTck(streamlines: Iterable<ArrayLike<number>>): Uint8Array {
   new TextEncoder().encodeInto(header, bytes);
   const view = viewOf(bytes);
   let at = OFFSET;
-  // As bits, since a NaN's differ between machines.
+  // The markers are written as bits, since the bits of a NaN differ between machines.
   const mark = (bits: number): void => {
     for (const end = at + 12; at < end; at += 4) view.setUint32(at, bits, true);
   };

@@ -46,7 +46,10 @@ export const isIdName = (name: string): boolean =>
     name,
   );
 
-/** Looser than that: also the headings, such as `site_id`, that may name something other than subjects. */
+/**
+ * A looser test than `isIdName`. It also accepts headings such as `site_id`, which may name something other than
+ * subjects.
+ */
 export const readsLikeId = (name: string): boolean =>
   isIdName(name) ||
   /(^|[^a-z])(id|identifier|subject|subj|participant|patient|proband|pseudonym)([^a-z]|$)|^(sub|sid|rid|eid|mrn|scan|record)$/i.test(

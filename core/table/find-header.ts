@@ -26,7 +26,7 @@ export function findHeader(rows: Row[]): number {
     const comment = row.cells[0].startsWith('#');
     const words = numeric.filter((column) => isWord(row.cells[column] ?? '')).length;
     const namesIds = filled(row) > 1 && row.cells.some(isIdName);
-    // Below a row of data, a word is a slip in that column and not its heading.
+    // Below a row of data, a word is a mistake in that column, and not its heading.
     if (namesIds || (words >= numeric.length / 2 && dataRows === 0)) {
       const merits = [
         namesIds && !comment,

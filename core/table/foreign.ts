@@ -6,7 +6,7 @@ interface Format {
   remedy: string;
   /** The first bytes, as Latin-1 text. */
   start?: RegExp;
-  /** The ending of the name, for a file that is compressed and so has no start of its own. */
+  /** The ending of the name, for a compressed file whose first bytes do not identify the format. */
   ending?: RegExp;
 }
 

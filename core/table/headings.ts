@@ -22,7 +22,7 @@ export function furtherHeaderRows(header: string[], below: Row[]): number {
     !numeric.some((column) => isValue(cells[column])) &&
     (numeric.some((column) => isWord(cells[column] ?? '')) || !cells[id] || readsLikeId(cells[id])) &&
     namesNobody(cells[id]) &&
-    // In a lone column, a word is more likely a slip among the values.
+    // In a table of one column, a word is more likely to be a mistake among the values than a unit or a label.
     cells.length > 1;
   const first = below.slice(0, MOST_FURTHER_ROWS + 1).findIndex((row) => !belongs(row));
   return Math.max(0, first);

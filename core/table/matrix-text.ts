@@ -5,7 +5,7 @@ import { decodeText } from './decode.ts';
 import { splitRows } from './delimited.ts';
 import { isWorkbook, sheetOf, type Sheet } from './table.ts';
 
-/** What a lone comma does, in a file whose every row is like "1,5". */
+/** Whether the comma separates columns or decimals, in a file whose every row is like "1,5". */
 export type Commas = 'columns' | 'decimals';
 
 /** A matrix's rows, apart from its comments and from FSL's heading. */
@@ -18,7 +18,7 @@ export interface MatrixText extends Sheet {
   hasLoneCommas: boolean;
 }
 
-/** A spreadsheet's errors start with # too, and so does the heading of its row numbers. */
+/** A spreadsheet's errors and its heading for row numbers also start with #, and are not comments. */
 const COMMENT = /^\s*"?(#(?![,;"]|N\/A|[A-Z/0]+[!?])|%|\/\/)/;
 const TRAILING_COMMENT = /\s(#(?!N\/A|[A-Z/0]+[!?])|%\s*\p{L}|\/\/)[^"]*$/u;
 const DECLARATION = /^[\s",;]*\/([a-z]+\d*)(?![\w/.])[\s",;:=]*(.*)$/i;
@@ -86,6 +86,6 @@ function withoutHeading(name: string, all: string[]): Pick<MatrixText, 'declared
   return { lines, declared: declared.length ? declared : undefined, remark: remark.match(/[^\s,;"]+/g) ?? [] };
 }
 
-/** Whether spaces part the numbers, in which case tabs do too, and a comma is a decimal one. */
+/** Whether the numbers are separated by spaces. Tabs then separate them too, and a comma is a decimal mark. */
 const isSpaced = (lines: string[]): boolean =>
   lines.some((line) => line.includes(' ')) && !lines.some((line) => /[;|]|,(\s|$)|\s,|\p{L}{2}|,\S*,/u.test(line));

@@ -36,7 +36,7 @@ export const loneCommaError = (name: string): Error =>
     'each row may be one number with a decimal comma, or two numbers. Use decimal points, or add a header row.',
   );
 
-/** The warning for those of its labels that are put to no use. Row numbers need none. */
+/** A warning for the label columns that are not used. Row numbers need no warning. */
 export function passedOver({ name, labels, columns, headings }: Matrix, unused: number[]): string[] {
   const text = unused.filter((column) => !cellsOf(labels, column).some(looksNumeric));
   if (text.length === 0) return [];
@@ -110,7 +110,10 @@ const usedWidth = ({ cells }: Row): number => cells.findLastIndex(Boolean) + 1;
 const countsUp = (cells: string[]): boolean =>
   cells.every((cell, i) => cell !== '' && Number(cell) === Number(cells[0]) + i);
 
-/** The matrix starts at the first row that is meant as numbers, so that a slip there is not taken for a header. */
+/**
+ * The matrix starts at the first row that is meant as numbers, so that a typing mistake in that row does not turn it
+ * into a header.
+ */
 function tableOfNumbers(text: MatrixText, warn: Warn): Table {
   const { name, rows, declared } = text;
   const numbersIn = ({ cells }: Row): number => cells.filter(isNumberLike).length;

@@ -118,7 +118,7 @@ export function numbersOf(
   const faultOf = (row: number): string | undefined => {
     if (isMissing(cells[row])) return undefined;
     const foreign = terms[row]?.some((term) => unitOf(term.unit).measures !== unit?.measures);
-    // Among bare numbers, "12 approx" or "3 months" may be anything.
+    // In a column of mostly bare numbers, a cell such as "12 approx" or "3 months" is ambiguous, and is refused.
     if (!(Math.abs(values[row]) < LARGEST) || (terms[row] && mostlyBare)) return NOT_A_NUMBER;
     if (foreign) return `while other cells are in ${unit?.name}`;
     if (unit && !mostlyBare && !terms[row] && unitsUsed.size > 1) return 'while other cells have units';

@@ -16,7 +16,7 @@ export interface Table {
   /** Each column's other names, from a header of several rows. */
   aliases: string[][];
   hasHeader: boolean;
-  /** Each has one cell a column. */
+  /** Each row has one cell for each column. */
   rows: Row[];
   /** The rows above the header: titles, and MRIcron's `#` lines. */
   preamble: Row[];

@@ -21,7 +21,7 @@ const KNOWN: [string, string, number, RegExp][] = [
   ['years', 'time', 365.25 * DAY, /^(y|yrs?|years?|yo|y\/o|years? old)$/],
   ['mm³', 'volume', 0.001, /^mm\^?3$/],
   ['ml', 'volume', 1, /^(ml|cc|cm\^?3)$/],
-  // Months, minutes or metres: it cannot be mixed with any of them.
+  // "m" may mean months, minutes or metres, so it cannot be converted to any of them.
   ['m', 'm', 1, /^m$/],
 ];
 

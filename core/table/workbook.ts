@@ -60,7 +60,10 @@ function textOf(cell: unknown, dayZero: number): string {
   return `${since < 0 ? '-' : ''}${Math.floor(milliseconds / 3_600_000)}${rest}`;
 }
 
-/** The library trusts a workbook's sizes and checks no CRC, so it gets only parts that have passed our own zip reader. */
+/**
+ * The library trusts a workbook's sizes and checks no CRC, so it is given only entries that our own zip reader has
+ * checked.
+ */
 async function checkedParts(name: string, bytes: Uint8Array): Promise<Record<string, Uint8Array>> {
   const files: Files = {
     list: [{ name, size: bytes.length }],

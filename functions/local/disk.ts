@@ -23,7 +23,10 @@ export interface Disk {
   rename(from: string, to: string): Promise<void>;
 }
 
-/** For a thread that has nothing else to do. With every core busy, a trip to Node's pool takes longer than the call. */
+/**
+ * Synchronous calls, for a thread that has nothing else to do. When every core is busy, waiting for Node's thread pool
+ * takes longer than the call.
+ */
 export const BLOCKING: Disk = {
   access: async (path) => accessSync(path),
   readFile: async (path) => readFileSync(path),

@@ -37,7 +37,7 @@ export class FolderStore implements Store {
   constructor(
     root: string,
     readonly elsewhere: Record<string, string> = {},
-    /** Names its half-written files, so that they can be removed if it is ended by force. */
+    /** This name marks the store's half-written files, so that they can be removed if its thread is killed. */
     readonly writer = 'main',
     private readonly disk: Disk = POOLED,
   ) {
@@ -136,7 +136,10 @@ export class FolderStore implements Store {
     }
   }
 
-  /** Removes what one writer that was killed left half-written; or what all did, while none is using the folder. */
+  /**
+   * Removes the half-written files of one writer that was killed. Without `writer` it removes all, which is safe only
+   * while the folder is not in use.
+   */
   async clearScratch(writer?: string): Promise<void> {
     const folder = join(this.root, SCRATCH);
     if (!writer) return rm(folder, { recursive: true, force: true });

@@ -3,7 +3,10 @@ import { dirname } from 'node:path';
 import { optionError, type InputError } from '../../core/errors.ts';
 import { codeOf, isDiskFull } from '../trouble.ts';
 
-/** Node's own recursive mkdir says ENOENT for a disk that is read-only or full. Gives the folders that it made. */
+/**
+ * Makes a folder with its parents, and returns the folders that it made. Node's recursive mkdir would report ENOENT for
+ * a read-only or full disk.
+ */
 export async function makeFolder(path: string, mode?: number): Promise<string[]> {
   const make = (): Promise<string[]> =>
     mkdir(path, { mode }).then(
@@ -16,13 +19,16 @@ export async function makeFolder(path: string, mode?: number): Promise<string[]>
   });
 }
 
-/** Makes a file's content, or a folder's names, last through a power cut. Some systems cannot, and do without. */
+/**
+ * Flushes a file's content, or a folder's entries, to the disk so that they survive a power cut. It does nothing on
+ * systems that cannot.
+ */
 export async function sync(path: string, flags: 'r' | 'r+' = 'r'): Promise<void> {
   try {
     const file = await open(path, flags);
     await file.sync().finally(() => file.close());
   } catch (error) {
-    // A network disk may tell only now that it is full.
+    // A network disk may report only now that it is full.
     if (isDiskFull(error) || codeOf(error) === 'EIO') throw error;
   }
 }

@@ -29,13 +29,16 @@ function isAlive(pid: number): boolean {
   }
 }
 
-/** Tells a process from a later one with its id, by the boot and the moment of its start. Empty where Linux does not say. */
+/**
+ * The boot id and start time of a process, which distinguish it from a later process with the same id. It is empty where
+ * /proc does not give them.
+ */
 async function birthOf(pid: number): Promise<string> {
   const [boot, status] = await Promise.all(
     ['sys/kernel/random/boot_id', `${pid}/stat`].map((name) => readFile(`/proc/${name}`, 'utf8').catch(() => '')),
   );
   const fields = status.slice(status.lastIndexOf(')') + 2).split(' ');
-  // A process that has died keeps its id until its parent asks after it, which in a container may be never.
+  // A dead process keeps its id until its parent reaps it, which may never happen in a container.
   return status && (fields[0] === 'Z' ? 'dead' : `${boot.trim()}/${fields[19]}`);
 }
 
@@ -55,17 +58,20 @@ async function holderOf(path: string): Promise<string | undefined> {
       ? `${host ? `process ${pid} on ${host}` : 'a process'}, and lapses ${STALE_SECONDS} seconds after that ends`
       : undefined;
   }
-  // In a container the same process id comes round on every start.
+  // In a container, the process gets the same id on every start.
   if (pid === process.pid || !isAlive(pid)) return undefined;
   const born = await birthOf(pid);
   return birth && born && birth !== born ? undefined : `process ${pid}`;
 }
 
-/** Claims a folder for this process. If another has it, throws what `refuse` makes of a sentence about the lock. */
+/**
+ * Claims a folder for this process. If another process holds it, this throws the error that `refuse` builds from a
+ * sentence about the lock.
+ */
 export async function lockFolder(folder: string, refuse: (advice: string) => Error): Promise<Lock> {
   const path = join(folder, 'lock');
   let mine = `${process.pid} ${hostname()} ${FORMAT} ${await birthOf(process.pid)} ${randomUUID()}`;
-  // On a full disk the file stays empty, and holds by its time alone.
+  // On a full disk the file stays empty, and only its modification time holds the lock.
   const claim = (flag: string): Promise<void> =>
     writeFile(path, mine, { flag }).catch((error) => (isDiskFull(error) ? void (mine = '') : Promise.reject(error)));
   const isMine = async (): Promise<boolean> => (await readFile(path, 'utf8').catch(ifMissing(mine))) === mine;

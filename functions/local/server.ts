@@ -129,7 +129,7 @@ export async function startServer(options: ServerOptions): Promise<Server> {
   };
 }
 
-/** What signs the links. They last only minutes, so a secret that is damaged, or cannot be stored, costs little. */
+/** The secret that signs the links. They last only minutes, so little is lost if it is damaged or cannot be stored. */
 async function secretIn(store: Store, log: Log): Promise<string> {
   const stored = await readRecord<{ secret: string }>(store, 'secret.json', 'secret').catch(ifDamaged(undefined));
   if (stored) return stored.secret;
@@ -141,7 +141,10 @@ async function secretIn(store: Store, log: Log): Promise<string> {
   return secret;
 }
 
-/** Any web page can call a server on loopback, by its address or by a name that it has pointed there. Neither is let in. */
+/**
+ * Any web page can call a server on loopback, by its address or by a host name that it has pointed there. This refuses
+ * both kinds of request.
+ */
 export const guard =
   ({ host, allowHosts }: Pick<ServerOptions, 'host' | 'allowHosts'>): MiddlewareHandler =>
   async (c, next) => {

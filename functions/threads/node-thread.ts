@@ -25,12 +25,12 @@ function start(entry: URL): { events: EventEmitter; post(message: object): void;
     ahead = undefined;
     thread.ref();
     const zlibLock = newZlibLock();
-    // A thread that has stopped has the id −1, and may have died with the lock.
+    // A thread that has stopped has the id −1. It may have stopped while it held the lock, so it is not waited for.
     const kill = (): void =>
       void (takeZlibLock(zlibLock) || thread.threadId < 0 ? thread.terminate() : setImmediate(kill));
     return { events: thread, post: (message) => thread.postMessage(message), kill, zlibLock };
   }
-  // A thread cannot have the flag alone, and shares the limit. A process has its own of both.
+  // A thread shares the flags and the address-space limit of its process, so a separate process is started.
   const child = fork(entry, { execArgv: [NO_GUARD_PAGES], stdio: 'ignore', detached: true });
   return { events: child, post: (message) => child.send(message, () => {}), kill: () => child.kill('SIGKILL') };
 }

@@ -29,7 +29,7 @@ export interface Staffing {
   /** How many threads stay when they are idle. Any other is ended after `spareSeconds`. */
   kept: number;
   spareSeconds: number;
-  /** `kind` is the analysis that it will be asked for, where that is known. */
+  /** Starts a thread. `kind` is the analysis that it will run, where that is known. */
   hire(kind?: Kind): Hand;
 }
 
@@ -64,7 +64,7 @@ export class ThreadPool implements Invoker {
     setTimeout(() => this.closed || this.orchestrate(event));
   }
 
-  /** Stops every thread at once. What they had finished is in the store. */
+  /** Stops every thread at once. The tasks that they had finished are in the store. */
   async close(): Promise<void> {
     this.closed = true;
     for (const { retirement } of this.seats) clearTimeout(retirement);

@@ -3,7 +3,7 @@ import { adoptZlibLock } from '../../core/files/zlib-lock.ts';
 import type { Reply, Store, WarmUp, WorkEvent } from '../ports.ts';
 import { work } from '../worker.ts';
 
-/** The far side of a WorkThread, in a thread or a process. The first message says where the store is. */
+/** The code that runs inside a WorkThread, in a thread or a process. The first message says where the store is. */
 export function serveWork<SetUp>(storeOf: (setUp: SetUp) => Store): void {
   const parent: { on(event: 'message', listener: (message: SetUp | WorkEvent) => void): unknown } =
     parentPort ?? process.on('disconnect', () => process.exit());

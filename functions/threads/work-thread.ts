@@ -1,6 +1,6 @@
 import type { Reply, WarmUp, WorkEvent } from '../ports.ts';
 
-/** A task that looks at its checkpoints stops by itself in this time, and its thread stays warm. */
+/** A task that reaches a checkpoint within this time stops by itself, and its thread can be reused. */
 const GRACE_MILLISECONDS = 1500;
 
 export interface Channel {

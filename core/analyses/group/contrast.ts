@@ -10,14 +10,14 @@ import { checkMovedColumns, designField } from './limits.ts';
 import type { GroupOptions } from './options.ts';
 import { schemeOf, unmovedGroups, type Blocking } from './scheme.ts';
 
-// Winkler et al. (2014).
+// Contrasts of a general linear model, prepared for permutation as in Winkler et al. (2014).
 
 export interface DesignColumn {
   name: string;
   values: number[];
 }
 
-/** A question put to a design. */
+/** A contrast as the user states it. */
 export interface Question {
   name: string;
   /** One row for a t, and any number for an F. */
@@ -28,20 +28,26 @@ export interface Question {
   positive: string;
 }
 
-/** A question as the kernel takes it. */
+/** A contrast in the form that the kernel needs. */
 export interface Contrast extends Question {
-  /** Orthonormal: the effect once the nuisance is out, and the nuisance apart from `absorbed`. */
+  /**
+   * Orthonormal bases of the effect, adjusted for the nuisance terms, and of the nuisance terms other than `absorbed`.
+   */
   effect: Float64Array[];
   nuisance: Float64Array[];
-  /** Groups whose means are nuisance, and stay so under every shuffle. Their columns need no products. */
+  /**
+   * Each image's group, where the group means are nuisance terms under every shuffle. The kernel can skip their columns.
+   */
   absorbed?: number[];
-  /** For a t, the length of the effect's column once the nuisance is out. */
+  /** For a t, the length of the effect's column after adjusting for the nuisance terms. */
   length: number;
   df: number;
-  /** Whether the images' mean is a part of the effect, as in the mean of one group. Permuting leaves that part in place. */
+  /**
+   * Whether the effect includes the mean of the images, as a one-sample test does. Permuting does not remove that mean.
+   */
   holdsMean: boolean;
   scheme: Scheme;
-  /** Rows of the null: those asked for, or every distinct shuffle. */
+  /** The size of the null distribution: the number of shuffles asked for, or that of all distinct shuffles. */
   shuffles: number;
 }
 
@@ -55,10 +61,12 @@ type Shuffling = Omit<Blocking, 'of'> &
 const shareOfMean = (basis: Float64Array[], images: number): number =>
   sum(basis.map((column) => sum(column) ** 2)) / images;
 
-/** Up to the rounding of a design that was written with a few decimals. */
+/** Whether the columns span the mean. The tolerance allows for a design that was written with few decimals. */
 export const modelsMean = (basis: Float64Array[], images: number): boolean => shareOfMean(basis, images) > 1 - 1e-6;
 
-/** Rounded weights such as 0.33, 0.33 and -0.67 hold less of the mean than this, and one image of 10,000 more. */
+/**
+ * Rounded weights such as 0.33, 0.33 and -0.67 stay below this share of the mean. One image among 10,000 exceeds it.
+ */
 const LEAST_SHARE = 0.9e-4;
 
 const combination = (columns: DesignColumn[], weights: ArrayLike<number>): Float64Array =>
@@ -66,7 +74,10 @@ const combination = (columns: DesignColumn[], weights: ArrayLike<number>): Float
     columns.reduce((total, { values }, c) => total + weights[c] * values[s], 0),
   );
 
-/** Names the cause where a design has dependent columns: a contrast that cannot be estimated, or else the dependence. */
+/**
+ * Refuses a design whose columns are linearly dependent. The message names a contrast that cannot be estimated, if there
+ * is one.
+ */
 export function checkDesign(columns: DesignColumn[], questions: Question[], field: string): void {
   const n = columns[0].values.length;
   const values = columns.map((column) => column.values);
@@ -173,7 +184,9 @@ export function contrastOf(
   };
 }
 
-/** In place. Groups are numbered from 0, below the number of values. */
+/**
+ * Subtracts each group's mean, in place. Groups are numbered from 0, and their numbers are below the number of values.
+ */
 export function withoutGroupMeans(
   values: Float64Array,
   groups: number[],
@@ -201,7 +214,7 @@ export const shapeOf = ({ effect, nuisance, df, isF }: Contrast, voxels: number)
 export const statisticOfContrast = ({ isF, effect, df }: Contrast, tails: number): Statistic =>
   isF ? fStatistic(effect.length, df) : tStatistic('t', df, tails);
 
-/** Fitting the design to shuffled residuals is the same as fitting the design, shuffled back, to the residuals. */
+/** Fitting the design to shuffled residuals is the same as fitting the inversely shuffled design to the residuals. */
 export function rowMakerOf({ effect, nuisance, scheme }: Contrast): RowMaker {
   const rearrange = rearrangerOf(scheme);
   return (index, rows) => {

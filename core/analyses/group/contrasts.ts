@@ -6,7 +6,7 @@ import type { Study } from './table-design.ts';
 
 const DEFAULT_STRATA = 6;
 
-/** Subjects that move as blocks, or only within themselves, have no strata. */
+/** There are no strata where whole blocks are shuffled, or where images are shuffled only within a subject. */
 export const strataSize = (
   { tree, wholeBlocks }: Study,
   { strata = DEFAULT_STRATA, paired }: GroupOptions,
@@ -23,7 +23,8 @@ export function contrastsOf(study: Study, options: GroupOptions, volumes?: numbe
       problems.attempt(() => contrastOf(columns, question, blocks, { ...options, tree, wholeBlocks, stratumOf })) ?? [],
   );
   problems.throwIfAny();
-  // Joint nulls are compared row by row, and two enumerations of their own would not line up.
+  // Joint null distributions are compared row by row, so contrasts with different schemes cannot each enumerate their
+  // shuffles.
   const alike = contrasts.every(({ scheme }) => JSON.stringify(scheme) === JSON.stringify(contrasts[0].scheme));
   return options.joint && !alike
     ? contrasts.map((own) => ({ ...own, scheme: { ...own.scheme, exhaustive: false }, shuffles: options.permutations }))

@@ -34,7 +34,7 @@ export async function studyOfDesign(
   const questions = questionsOf(design, contrasts, fTests, warn);
   const { subjects, excluded, byName } = subjectsOfRows(design, entries, volumes, warn);
   const { blocks, tree } = options.groups ? await readBlocks(files, options.groups, design, subjects, warn) : NO_BLOCKS;
-  // The means of blocks need no products, so there may be a column for each.
+  // The kernel skips the columns that are block means, so those do not count towards the limit.
   const divisions = tree ? levelsOf(tree).map(({ length }) => length) : [new Set(blocks).size];
   const unmoved = Math.max(1, ...divisions.filter((size) => size < design.columns.length));
   checkMovedColumns(design.columns.length - unmoved, 'design');
@@ -51,7 +51,7 @@ export async function studyOfDesign(
   return withMean({ ...study, wholeBlocks: options.wholeBlocks }, design.name, warn);
 }
 
-/** The two files have as many columns, so either can settle whether "1,0" is one number or two in the other. */
+/** The two files have the same number of columns, so one can decide whether "1,0" is one number or two in the other. */
 async function readTogether(files: Files, designName: string, contrastsName: string, warn: Warn): Promise<Matrix[]> {
   const contrasts = await readNamedMatrix(files, contrastsName, warn, { commas: 'columns' });
   const commas = contrasts.columns.length === 1 ? 'decimals' : 'columns';
@@ -59,7 +59,8 @@ async function readTogether(files: Files, designName: string, contrastsName: str
   if (!contrasts.hasLoneCommas) return [design, contrasts];
   if (design.columns.length === 1)
     return [design, await readNamedMatrix(files, contrastsName, () => {}, { commas: 'decimals' })];
-  // Nobody weighs a lone column by 0,1; and a first column of ones and zeros is a mean or a group.
+  // A contrast of one weight is never 0,1. A first column of ones and zeros is an intercept or a group, and not
+  // decimals.
   const isSettled = contrasts.columns[1]?.some(Boolean) || design.columns[0].every((x) => x === 0 || x === 1);
   if (design.hasLoneCommas && !isSettled) throw loneCommaError(designName);
   return [design, contrasts];
@@ -85,7 +86,10 @@ async function readBlocks(
 /** Rounding leaves a centred column's mean within this share of its root mean square. */
 const CENTRED = 0.05;
 
-/** Centred columns leave the mean to be taken out, as randomise's -D does. Others may be meant to pass through zero. */
+/**
+ * Adds an intercept if all columns are centred, as randomise's -D does. A design with other columns may be meant to have
+ * none.
+ */
 function withMean(study: Study, name: string, warn: Warn): Study {
   const { subjects, columns, questions } = study;
   const values = columns.map((column) => column.values);

@@ -11,7 +11,7 @@ import { checkContrastCount } from './limits.ts';
 
 type Warn = (message: string) => void;
 
-/** What the columns of a file of weights stand for. */
+/** What a file of weights refers to: the columns of the design, or the contrasts. */
 interface Weighed extends Pick<Matrix, 'name' | 'headings' | 'remark'> {
   size: number;
   noun: string;
@@ -69,7 +69,7 @@ function titlesOf({ declared = [], labels }: Matrix): string[] {
   );
 }
 
-/** The file's rows, with each weight in the place of what it weighs. */
+/** The file's rows, with the weights reordered to match the columns or contrasts that they refer to. */
 function weightsOf(file: Matrix, weighed: Weighed, warn: Warn): number[][] {
   const { size, noun } = weighed;
   if (file.columns.length !== size) {
@@ -83,7 +83,7 @@ function weightsOf(file: Matrix, weighed: Weighed, warn: Warn): number[][] {
   return range(file.columns[0].length).map((row) => order.map((column) => file.columns[column][row]));
 }
 
-/** By name where both files have the same headings, and else by place. */
+/** Matches the columns by name where both files have the same headings, and otherwise by position. */
 function columnOrder(file: Matrix, weighed: Weighed, warn: Warn): number[] {
   const indices = range(weighed.size);
   const isPlain = (names: string[]): boolean => names.every((name) => PLACEHOLDER.test(name));
@@ -99,7 +99,7 @@ function columnOrder(file: Matrix, weighed: Weighed, warn: Warn): number[] {
   const [these, those] = [own, theirs].map((names) => listSome(names.map(quote)));
   const contrast = `its columns are called ${these}, where ${weighed.name} has ${those}`;
   const byPlace = `${file.name}: ${contrast}. They are taken in order: check that this is right.`;
-  // A comment may be a header, or only prose.
+  // A comment above the numbers may be a header or ordinary text, so it never changes the order.
   if (!file.headings || !weighed.headings) {
     if (isReordered) warn(byPlace);
     return indices;

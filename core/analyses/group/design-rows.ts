@@ -74,7 +74,10 @@ const isRowNumbers = (table: Table, column: number): boolean =>
 const attemptsOf = (labels: Table, images: string[]): Attempt[] =>
   range(labels.columns.length).map((column) => tryColumn(labels, column, images));
 
-/** Each row's image, if the labels give every row one of its own; and the labels that have no part in that. */
+/**
+ * Each row's image, if the labels name a different image for every row. `unused` lists the label columns that were not
+ * needed.
+ */
 function imagesByName(labels: Table, images: string[]): { images: string[]; unused: number[] } | undefined {
   const attempts = attemptsOf(labels, images);
   const complete = attempts.flatMap((attempt) => {
@@ -85,7 +88,7 @@ function imagesByName(labels: Table, images: string[]): { images: string[]; unus
       : [];
   });
   const named = complete.filter(({ column }) => !isRowNumbers(labels, column));
-  // Numbers without a heading may be ids, or what is left of an earlier order.
+  // Numbers without a heading may be ids, or may be row numbers from before the rows were sorted.
   const differs = (named.length ? named : complete).find((own) =>
     own.images.some((image, row) => image !== (named[0]?.images ?? images)[row]),
   );
@@ -101,7 +104,7 @@ function imagesByName(labels: Table, images: string[]): { images: string[]; unus
 const countsFromOne = (labels: Table, column: number): boolean =>
   cellsOf(labels, column).every((cell, row) => Number(cell) === row + 1);
 
-/** Rows that follow the images in order must be as many, and have no name that says otherwise. */
+/** Rows that are paired with the images in order must match them in number, and must not name other images. */
 function checkRowsInOrder(matrix: Matrix, subjects: Subject[], warn: Warn): void {
   const { name, labels } = matrix;
   const images = subjects.map(({ image }) => image);

@@ -10,13 +10,15 @@ import type { GroupOptions } from './options.ts';
 import { loadExtent, loadGroupPlan } from './plan.ts';
 import { BROKEN, imageBatches, isKept, loadBatches, type SlabPiece } from './read.ts';
 
-/** How many of a slab's voxels are tested, and how many more hold data in a fair share of the images. */
+/**
+ * The number of a slab's voxels that are tested, and of those that are dropped although enough images have data there.
+ */
 export interface SlabCount {
   voxels: number;
   dropped: number;
 }
 
-/** For one contrast and one slab's tested voxels. */
+/** The fit of one contrast at the tested voxels of one slab. */
 export interface SlabFit {
   statistic: Float64Array;
   /** The contrast of the coefficients, in the images' units. */
@@ -24,9 +26,12 @@ export interface SlabFit {
   noise: Noise;
 }
 
-/** A voxel that holds data in fewer images than this is outside the brain, and no loss. */
+/**
+ * A voxel with data in less than this share of the images is taken to be outside the brain, and is not counted as
+ * dropped.
+ */
 const FAIR_SHARE = 0.1;
-/** So many of a slab's voxels show what the noise is like. */
+/** The number of a slab's voxels from which the noise is described. */
 const NOISE_VOXELS = 5000;
 
 export const slabObject = (slab: Task, name?: string): string => `fit/${taskName(slab)}${name ? `.${name}` : ''}`;
@@ -53,7 +58,7 @@ export const fitStage: Stage<GroupOptions> = {
 
     const attachments: Record<string, unknown> = { indices: indices.map((i) => slab.from + i) };
     for (const [scoreIndex, contrast] of contrasts.entries()) {
-      // Each is made as it is stored, so that fifty contrasts are never held at once.
+      // Each fit is made only when it is stored, so that the fits of many contrasts are never in memory together.
       let made: ReturnType<typeof fitSlab> | undefined;
       attachments[`values-${scoreIndex}`] = () => (made = fitSlab(data, contrast)).values;
       attachments[`fit-${scoreIndex}`] = () => {
@@ -62,7 +67,7 @@ export const fitStage: Stage<GroupOptions> = {
         return fit;
       };
     }
-    // Too few non-zero images are a loss only where all are asked for.
+    // A voxel that is zero in some images counts as dropped only if the mask requires data in every image.
     const isLoss = (images: number): boolean =>
       (images >= BROKEN || least === n) && images % BROKEN >= (plan.options.mask ? 0 : Math.max(2, FAIR_SHARE * n));
     const dropped = present.reduce((total, images, i) => total + Number(!isTested[i] && isLoss(images)), 0);
@@ -74,7 +79,7 @@ function addTo(totals: Uint16Array, counts: Uint16Array): void {
   for (let i = 0; i < totals.length; i++) totals[i] = (totals[i] + (counts[i] % BROKEN)) | (counts[i] & BROKEN);
 }
 
-/** Voxels whose rows stay in the cache while every batch fills in its part of them. */
+/** The rows of this many voxels stay in the cache while each batch fills in its images. */
 const BLOCK_VOXELS = 256;
 
 /** The batches' values at the tested voxels, one voxel after another. */
@@ -103,7 +108,10 @@ function transposed(pieces: SlabPiece[], batches: Task[], isTested: Uint16Array,
   return data;
 }
 
-/** Takes the nuisance out of each voxel, and tests it. `data` holds one voxel after another. A constant voxel gets 0. */
+/**
+ * Adjusts each voxel for the nuisance terms, and tests it. `data` holds one voxel after another. A constant voxel gets
+ * 0.
+ */
 export function fitSlab(data: FloatArray, contrast: Contrast): { values: Int32Array; fit: SlabFit } {
   const { effect, nuisance, absorbed, isF } = contrast;
   const n = effect[0].length;

@@ -6,20 +6,23 @@ import type { Table } from '../../table/table.ts';
 import { valueKey } from '../../sample/variables.ts';
 import { listSome, plural, quote } from '../../text.ts';
 
-// Rows that are not subjects of their own: a second image of someone, or an image of nobody.
+// Finds images that are not independent subjects: a second image of the same person, or a mask or template.
 
 const PERSON_HEADING =
   /^((src.)?subject(key)?|participant|person|proband|individual|volunteer|animal|mouse|rat|sub|sid|rid|eid|ptid|mrn|pseudonym)[ _.-]?(id|code|no|nr|number|name|label)?$/i;
 const OCCASION =
   /(?<![a-z])(ses-[a-z\d]+|(ses|session|run|visit|tp|time(point)?|wave)[-_]?\d+|pre|post|before|after|baseline|follow-?up)(?![a-z])/g;
 
-/** An image's path without what tells one occasion from another; in BIDS, without all that follows the subject. */
+/** An image's path without the words that name a session. In BIDS, everything after the subject is removed. */
 function personOf(image: string): string {
   const path = withoutImageEnding(image).toLowerCase().replace(OCCASION, '');
   return /^.*?(?<![a-z])sub-[a-z]*\d[a-z\d]*(?![-_]?\d)(?=[_/]|$)/.exec(path)?.[0] ?? path;
 }
 
-/** Who has several images, by a column of ids or else by the images' names. `people` has a key for each image. */
+/**
+ * Finds subjects who have several images, by a column of ids or else by the images' names. `people` has a key for each
+ * image.
+ */
 export function repeatedSubjects(
   subjects: Subject[],
   table?: Table,
@@ -29,7 +32,7 @@ export function repeatedSubjects(
     if (!isIdName(columns[c]) && !PERSON_HEADING.test(columns[c])) return [];
     const cells = subjects.map((subject) => rows[subject.rows[0]].cells[c]);
     const people = cells.map((cell, s) => (isMissing(cell) ? `row ${s}` : valueKey(cell)));
-    // A column "patient" of yes and no is a group, and so is a "study_id" that many share.
+    // A column with few distinct values is a group, even if it is headed "patient" or "study_id".
     const fewest = PERSON_HEADING.test(columns[c]) ? 3 : Math.max(3, subjects.length / 6);
     return new Set(people).size >= fewest ? { people, column: columns[c] } : [];
   });
@@ -39,7 +42,7 @@ export function repeatedSubjects(
   const sources: { people: string[]; column?: string }[] = [...byColumn, byName];
   for (const source of sources) {
     const people = groupBy(subjects.keys(), (s) => source.people[s]);
-    // Names such as run1 and run2 leave nothing that could be a subject's.
+    // Names such as run1 and run2 do not identify a subject once the run is removed.
     const isSomeone = (key: string): boolean => (people.size > 1 ? /\d/ : /sub-/).test(key);
     const repeated = [...people].find(([key, own]) => own.length > 1 && (source.column || isSomeone(key)));
     if (!repeated) continue;
@@ -58,7 +61,7 @@ export function repeatedSubjects(
 const NOBODY =
   /mask(?![a-z])|(?<![a-z])(mean(?![a-z]{1,3}(?![a-z\d-]))|(avg|average|msk|tpm|rpv|resms|std|atlas|ch2(bet)?)(?![a-z]))|template|^(tpl-|mni_?(icbm)?152|colin27)/i;
 
-/** The few images that are named as a mask, a mean or a template is, among others that are not. */
+/** The images that are named like a mask, a mean or a template, provided that they are a minority. */
 export function namedAsNobody(images: string[]): string[] {
   const found = images.filter((image) => NOBODY.test(withoutImageEnding(baseName(image))));
   return 2 * found.length < images.length ? found : [];

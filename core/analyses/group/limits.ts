@@ -4,7 +4,7 @@ import { count } from '../../text.ts';
 import type { GroupOptions } from './options.ts';
 
 const MOST_CONTRASTS = 50;
-/** A dense product for each is the cost of every shuffle. */
+/** Every column costs one matrix product in every shuffle. */
 const MOST_COLUMNS = 100;
 /** Tested voxels × subjects: four bytes each must fit a worker's memory. The kernel also needs 200 bytes a voxel. */
 const MOST_VALUES = 250e6;

@@ -1,4 +1,4 @@
-// What the images themselves settle: whether they are sparse, and so the mask and the shuffles.
+// The choices that depend on the images: whether they are sparse, and therefore the mask and the shuffles.
 import { mean, range, sum } from '../../arrays.ts';
 import { leastLesions } from '../../sample/territory.ts';
 import type { Contrast } from './contrast.ts';
@@ -9,16 +9,19 @@ import type { GroupBatch } from './read.ts';
 export interface GroupModel {
   contrasts: Contrast[];
   sparse: boolean;
-  /** In how many images a tested voxel is non-zero, at the least. */
+  /** A tested voxel is non-zero in at least this many images. */
   least: number;
-  /** What the strata follow, and their size, where there are any. */
+  /** The variable that the strata are formed by, and their size. */
   strata?: { by: string; size: number };
   warnings: string[];
 }
 
 const MOSTLY = 0.5;
 
-/** Where any image holds something, most hold nothing. A brain in a box of zeros does not count: all fill it alike. */
+/**
+ * Images are sparse if a voxel that is non-zero in any of them is zero in most. Zeros that all share, as around a brain,
+ * do not count.
+ */
 function areSparse(batches: GroupBatch[], images: number): boolean {
   const filled = range(batches[0].sampled.length)
     .map((i) => sum(batches.map(({ sampled }) => sampled[i])))

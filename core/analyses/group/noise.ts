@@ -5,20 +5,24 @@ import { inner } from '../../stats/regression.ts';
 import { fixed, percent } from '../../text.ts';
 import type { Contrast } from './contrast.ts';
 
-// Permutations need errors of one distribution, and flips need symmetric ones. The residuals show where either is far off.
+// Permutation assumes identically distributed errors, and sign flipping assumes symmetric errors. This checks both on
+// the residuals.
 
 /** Sums over voxels, of residuals scaled to unit length. */
 export interface Noise {
   voxels: number;
-  /** For each image. */
+  /** The sum of squares of each image. */
   squares: Float64Array;
   cubes: number;
 }
 
-/** From here on the error rate is about 0.08 or more. */
+/** Beyond these limits the false positive rate is about 0.08 or more. */
 const MOST_INFLATION = 1.1;
 const MOST_SKEW = 0.1;
-/** Images differ in their noise in any study. That it follows the design must be shown at p ≤ 0.01. */
+/**
+ * Noise differs between images in any study. A warning needs a permutation test to show, at p ≤ 0.01, that it depends on
+ * the design.
+ */
 const SHUFFLES = 499;
 const MOST_AS_LARGE = 4;
 
@@ -36,7 +40,7 @@ export function addNoise(noise: Noise, residuals: Float64Array): void {
   }
 }
 
-/** Each image's variance, over the mean of them: its squared residual, allowing for its leverage. */
+/** Each image's variance relative to the mean variance. It is the squared residual, corrected for leverage. */
 function variancesOf(slabs: Noise[], { effect, nuisance, absorbed }: Contrast): number[] {
   const sizes = groupBy(absorbed ?? [], (group) => group);
   const raw = [...effect[0].keys()].map((s) => {
@@ -49,12 +53,14 @@ function variancesOf(slabs: Noise[], { effect, nuisance, absorbed }: Contrast): 
   return raw.map((variance) => (Number.isFinite(variance / usual) ? variance / usual : 1));
 }
 
-/** No subject has so little of the others' noise; their mean has none. */
+/**
+ * No real subject has a relative variance below this. An image that is the mean of the others has a variance of zero.
+ */
 const LEAST_VARIANCE = 0.002;
-/** In fewer voxels, so little may be chance. */
+/** With fewer voxels than this, a very small variance may be chance. */
 const FEWEST_VOXELS = 20;
 
-/** The images that the others predict all but exactly. */
+/** The images that the other images predict almost exactly. */
 export function noiselessImages(slabs: Noise[], contrast: Contrast): number[] {
   if (sum(slabs.map(({ voxels }) => voxels)) < FEWEST_VOXELS) return [];
   const variances = variancesOf(slabs, contrast);
@@ -62,14 +68,17 @@ export function noiselessImages(slabs: Noise[], contrast: Contrast): number[] {
   return [...variances.keys()].filter((s) => variances[s] < LEAST_VARIANCE * median);
 }
 
-/** The variance of the effect's estimate over what shuffles take it to be; for an F, in its worst direction. */
+/**
+ * The ratio of the true variance of the estimated effect to its variance under shuffling. For an F, the largest such
+ * ratio.
+ */
 function inflationOf(effect: Float64Array[], variances: Float64Array): number {
   const weighted = effect.map((column) => column.map((value, s) => value * variances[s]));
   const covariance = effect.map((column) => weighted.map((other) => inner(column, other)));
   return Math.max(...new EigenvalueDecomposition(covariance, { assumeSymmetric: true }).realEigenvalues);
 }
 
-/** A larger F than this is judged by its first columns, to bound the work. */
+/** An F with more columns than this is judged by its first columns, to limit the work. */
 const MOST_EFFECTS = 12;
 
 export function noiseWarning(slabs: Noise[], contrast: Contrast, tails: number): string | undefined {

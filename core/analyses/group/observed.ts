@@ -25,7 +25,7 @@ interface Common {
   warnings: string[];
 }
 
-/** All of one contrast's result that needs no shuffle. */
+/** The results of one contrast that do not depend on the shuffles. */
 interface Observed extends Common {
   fits: SlabFit[];
   evidence: Evidence;
@@ -48,7 +48,7 @@ export const observedOf = (job: Job<GroupOptions>, scoreIndex: number): Promise<
     const statistic = statisticOfContrast(contrasts[scoreIndex], options.tails);
     const observed = options.tfce ? new Engine(knownSource(map, statistic), wanted).observe() : { statistic: map };
     const evidence = { region, patchOf: wanted.space.patchOf, observed, statistic };
-    // Where little survives, the effective q is near 1.
+    // FDR thresholds are prepared up to q = 1, because the effective q is near 1 where little survives.
     return { ...common, fits, evidence, parametric: new Parametric(voxelTestsOf(evidence), 1) };
   });
 

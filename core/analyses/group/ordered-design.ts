@@ -7,7 +7,7 @@ import { namedAsNobody, namedUnlikeTheRest, repeatedSubjects } from './independe
 import type { GroupOptions } from './options.ts';
 import { interceptColumn, meanQuestion, type Study } from './table-design.ts';
 
-// Images that no names pair with rows: they count in the order given.
+// Pairs images with the rows of a design by their order, where the rows have no names.
 
 type Warn = (message: string) => void;
 
@@ -21,7 +21,7 @@ export function subjectsInOrder(images: string[], volumes: number): Subject[] {
   return images.map((image, row) => ({ id: ids[row], rows: [row], image }));
 }
 
-/** Within a folder the order is that of the names, which must be beyond doubt. */
+/** The images of a folder are taken in order of name. They are refused if natural and alphabetical order differ. */
 export function checkOrder(entries: string[][]): void {
   for (const natural of entries) {
     const plain = natural.toSorted(plainOrder);
@@ -52,7 +52,10 @@ export function withoutStrays(all: string[], warn: Warn, rows?: number): { image
   };
 }
 
-/** Without a table or a design, the mean of the images is tested. The site shows who they are before any upload. */
+/**
+ * Without a table or a design, the mean of the images is tested. The site calls this to list the subjects before the
+ * upload.
+ */
 export function studyOfMean(all: string[], volumes: number, { wholeBlocks }: GroupOptions, warn: Warn): Study {
   const { images, excluded } = withoutStrays(all, warn);
   const subjects = subjectsInOrder(images, volumes);

@@ -17,15 +17,15 @@ import type { GroupOptions } from './options.ts';
 import { loadExtent, loadGroupPlan } from './plan.ts';
 import { loadBatches } from './read.ts';
 
-/** What a worker fetches at once, beside what the kernel holds. */
+/** The number of values that a worker fetches at once, in addition to those in the kernel. */
 const VALUES_IN_FLIGHT = 30e6;
-/** These fill its link, and with more the workers would only queue at S3 together. */
+/** This many downloads fill a worker's network link. More would only wait in a queue. */
 const SLABS_IN_FLIGHT = 4;
 
 /** The tested voxels, and the shuffles to be run on them. */
 export interface GroupLayout extends GroupModel {
   region: Region;
-  /** Each with how many of those voxels it holds. */
+  /** The slabs, each with its number of tested voxels. */
   slabs: (Task & { voxels: number })[];
   v: number[];
 }

@@ -38,9 +38,9 @@ export interface Extent {
   images: number;
   stacked: boolean;
   candidates: number;
-  /** Of one value, as it is kept between the stages. */
+  /** The size of one value, as it is stored between the stages. */
   bytes: number;
-  /** Of the candidates. */
+  /** The ranges into which the candidate voxels are divided. */
   slabs: Task[];
 }
 
@@ -67,7 +67,7 @@ export const groupPlanStage: Stage<GroupOptions> = {
     const readable = withoutForeign(images);
     const { table, design } = options;
     const volumes = readable.length === 1 ? (await readHeader(all, readable[0])).volumes : 1;
-    // The rows of a table or a design may choose among more.
+    // A table or a design may select only some of the images, so the count is checked later in that case.
     if (!table && !design) checkImageCount(Math.max(volumes, readable.length));
     const warnings: string[] = [];
     const warn = (warning: string): void => void warnings.push(warning);
@@ -90,7 +90,7 @@ export const groupPlanStage: Stage<GroupOptions> = {
     const candidates = mask ? runsOf(mask) : Uint32Array.of(0, voxelCount(grid));
     if (mask) checkValueCount(volumeOf(candidates), study.subjects.length, options.mask);
     else checkAnalysedVoxels(volumeOf(candidates), 'Without a --mask, the images have');
-    // A stack would have to be read to its end.
+    // A 4D image is skipped here, because it would have to be read to its end.
     const filled = mask || volumes > 1 ? undefined : await filledIn(all, first);
     if (filled)
       checkValueCount(
@@ -103,7 +103,7 @@ export const groupPlanStage: Stage<GroupOptions> = {
     const nulls = nullColumns(options).length * (options.joint ? study.questions.length : 1);
     checkPermutations(options, nulls, study.subjects.length, problems);
     problems.throwIfAny();
-    // They are made again once the images are known. A fault in the design should not wait for that.
+    // The contrasts are built again once the images are read. Building them now reports a fault in the design early.
     checkDesign(study.columns, study.questions, designField(options));
     contrastsOf(study, options, study.volumes);
     await readDisplay(files, options);

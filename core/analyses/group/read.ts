@@ -22,9 +22,12 @@ import { fitsFloat32, loadExtent, loadGroupPlan, type Extent } from './plan.ts';
 
 /** One batch's images within one slab. */
 export interface SlabPiece {
-  /** For each of the slab's voxels, the images in which it is finite and not zero; plus BROKEN if in any it is not finite. */
+  /**
+   * For each of the slab's voxels, the number of images in which it is finite and not zero. BROKEN is added if any value
+   * is not finite.
+   */
   present: Uint16Array;
-  /** At the voxels that `isKept`, one image after another. */
+  /** The values at the voxels for which `isKept` is true, one image after another. */
   values: FloatArray;
 }
 
@@ -36,22 +39,25 @@ export interface GroupBatch {
   marks: number[];
   /** For each image, whether it holds one value besides zero, as a mask does. */
   binary: boolean[];
-  /** The voxels that hold data in any of them. */
+  /** The number of voxels that hold data in any image of the batch. */
   filled: number;
-  /** Each image's sum; whether any value is negative; and at some voxels, the images that are not zero there. */
+  /**
+   * Each image's sum; whether any value is negative; and, for a sample of voxels, the number of images that are not zero
+   * there.
+   */
   sums: number[];
   negative: boolean;
   sampled: number[];
 }
 
-/** Above any number of images. */
+/** A flag that is larger than any number of images. */
 export const BROKEN = 1 << 15;
 const SAMPLED_VOXELS = 8000;
 
 /** A voxel that is left out is zero in all the batch's images, or cannot be tested. */
 export const isKept = (present: number): boolean => present > 0 && present < BROKEN;
 
-/** Every batch of a 4D image must unpack what comes before it, so there they are as large as the memory allows. */
+/** Each batch of a 4D image must unpack all the volumes before it, so those batches are as large as memory allows. */
 const BATCH_BYTES = { stacked: 500e6, files: 200e6 };
 
 export function imageBatches({ images, stacked, candidates, bytes }: Extent, { workers }: Pace): Task[] {
@@ -73,7 +79,7 @@ export const groupReadStage: Stage<GroupOptions> = {
     const [plan, extent] = await job.keep('plan', () => Promise.all([loadGroupPlan(job), loadExtent(job)]));
     const region = { grid: plan.grid, voxels: voxelsOf(plan.candidates) };
     const all = await job.files();
-    // The last batch of a 4D image reads all of it, and checks it.
+    // Only the last batch of a 4D image reads the whole file, so only that one computes its checksum.
     const files =
       extent.stacked && to < extent.images ? { ...all, digests: async (): Promise<Digest[]> => [] } : hashing(all);
     const problems = new Problems();

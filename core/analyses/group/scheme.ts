@@ -6,7 +6,7 @@ import { isConstant } from '../../stats/regression.ts';
 import { listSome } from '../../text.ts';
 import type { GroupOptions } from './options.ts';
 
-/** Which images are exchangeable, and the option that said so. */
+/** Which images are exchangeable, and the options that specify it. */
 export interface Blocking extends Pick<GroupOptions, 'wholeBlocks' | 'groups' | 'paired'> {
   /** Each image's block. */
   of?: number[];
@@ -25,7 +25,7 @@ export function numbered(keys: unknown[]): number[] {
   return keys.map((key) => numbers.get(key) as number);
 }
 
-/** Images with the same values in all `columns` are alike. */
+/** Images with the same values in all `columns` form a class. Swapping two of them changes nothing. */
 function movesOf(shuffle: Scheme['shuffle'], columns: Columns, { of, tree, wholeBlocks }: Blocking): Moves {
   const subjects = range(columns[0].length);
   const classes = numbered(subjects.map((s) => columns.map((values) => values[s].toPrecision(10)).join()));
@@ -41,7 +41,7 @@ function movesOf(shuffle: Scheme['shuffle'], columns: Columns, { of, tree, whole
 
 const sizesOf = ({ units }: Moves): number[] => [...new Set(units.map(({ length }) => length))];
 
-/** The shuffles of a design, unless they cannot test the `effect`, which is called `name`. */
+/** The shuffles that a design allows. It throws if they cannot test the `effect`; `name` is for the message. */
 export function schemeOf(
   shuffle: Scheme['shuffle'],
   design: Columns,
@@ -100,7 +100,7 @@ function standstillError(effect: Columns, name: string, blocking: Blocking): Err
   );
 }
 
-/** Ways to divide the images into groups whose means no shuffle mixes with the rest, finest first. */
+/** The groupings of the images whose group means no shuffle changes, with the finest first. */
 export function unmovedGroups(
   { shuffle, units }: Moves,
   images: number,

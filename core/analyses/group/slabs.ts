@@ -4,10 +4,16 @@ import type { Files } from '../../files/files.ts';
 import { readVolume } from '../../image/read.ts';
 import type { Task } from '../../job/analysis.ts';
 
-/** Values in a slab. Small ones spread a small study over the workers, but every batch stores a piece of each. */
+/**
+ * The number of values in a slab. Small slabs spread a small study over the workers, but each batch stores one object
+ * for every slab.
+ */
 const SLAB = { least: 2e6, most: 12e6, wanted: 12 };
 
-/** The voxels at which an image holds data. One that cannot be read is for the next stage to report, with all the others. */
+/**
+ * The voxels at which an image holds data. If it cannot be read, the next stage reports that together with any other
+ * faults.
+ */
 export const filledIn = (files: Files, name: string): Promise<Uint32Array | undefined> =>
   readVolume(files, name).then(
     ({ values }) => nonZeroIndices(values),
@@ -15,8 +21,8 @@ export const filledIn = (files: Files, name: string): Promise<Uint32Array | unde
   );
 
 /**
- * Divides the candidate voxels into slabs with about as many of the `filled` ones in each, since the fullest holds up
- * the rest. None is too large even if all its voxels hold data.
+ * Divides the candidate voxels into slabs with about equal numbers of `filled` voxels, so that the tasks take equal
+ * time. No slab is too large even if all its voxels hold data.
  */
 export function divideIntoSlabs(candidates: number, images: number, filled?: Uint32Array): Task[] {
   const share = Math.ceil(Math.max(SLAB.least / images, (filled?.length ?? candidates) / SLAB.wanted));

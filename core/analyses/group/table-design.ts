@@ -27,20 +27,20 @@ import { checkImageCount, checkMovedColumns, designField } from './limits.ts';
 import type { GroupOptions } from './options.ts';
 import { numbered } from './scheme.ts';
 
-/** Who is analysed, and what is asked of them. */
+/** The subjects, the design matrix and the contrasts. */
 export interface Study {
   subjects: Subject[];
   excluded: Exclusion[];
   columns: DesignColumn[];
   questions: Question[];
   blocks?: number[];
-  /** In place of `blocks`, where they have several levels. */
+  /** Replaces `blocks` where they have several levels. */
   tree?: BlockTree;
   /** How each column of the table was read. */
   covariates: Coding[];
   effect?: Coding;
   wholeBlocks: boolean;
-  /** From the volume column. */
+  /** Each subject's value in the volume column. */
   volumes?: number[];
   notes: string[];
 }
@@ -132,7 +132,8 @@ function unpairedWarnings(table: Table, { subjects, blocks }: Sample, { effect, 
   const repeated = repeatedSubjects(subjects, table);
   if (!repeated) return [];
   const { people, column, sentence } = repeated;
-  // Blocks that are the subjects do as well, but for a mean, whose signs are flipped image by image.
+  // Blocks that are the subjects serve as well as --paired, except in a test of the mean, which flips each image's sign
+  // separately.
   const areBlocks = blocks && numbered(blocks.values).join() === numbered(people).join();
   if (areBlocks && (effect !== undefined || wholeBlocks)) return [];
   const flag = column
@@ -153,7 +154,7 @@ export function studyOfSample(
     throw optionError('effect', `${quote(score.name)} is the same for every image. Choose a column that varies.`);
   const groups = blocks && numbered(blocks.values);
   checkMovedColumns(widthOf(score), 'effect');
-  // A covariate that is constant within blocks may be their means, which need no products.
+  // A covariate that is constant within blocks is absorbed by the block means, so it does not count towards the limit.
   const moved = covariates.filter(({ values }) => !groups || distinctPermutations(values, groups) > 1);
   checkMovedColumns(sum(moved.map(widthOf)), designField(options));
   const centre = ({ name, values }: DesignColumn): DesignColumn => ({

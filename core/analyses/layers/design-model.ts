@@ -6,25 +6,28 @@ import { unexplained, type TimeSums } from './time-sums.ts';
 /** One voxel's fit, in the units of the data. */
 export interface VoxelFit {
   effect: number;
-  /** As if the noise were white. */
+  /** The standard error, assuming white noise. */
   se: number;
-  /** Of the residuals, from one volume to the next. */
+  /** The lag-one autocorrelation of the residuals. */
   autocorrelation: number;
 }
 
 /** The linear model of a series on the design: an intercept, the other columns, and the regressor of interest. */
 export class DesignModel {
   readonly df: number;
-  /** What `fit` needs the series multiplied by: the basis, and then each of its vectors' neighbours in time. */
+  /**
+   * The vectors that `fit` needs the series multiplied by: the basis, and then the lagged form of each basis vector.
+   */
   readonly columns: Float64Array[];
   private readonly basis: Float64Array[];
   private readonly laggedBasis: number[][];
-  /** The length of what the other columns do not explain of the regressor. */
+  /** The length of the regressor after adjusting it for the other columns. */
   private readonly unique: number;
 
   constructor(name: string, regressor: Float64Array, design: Float64Array[]) {
     const volumes = regressor.length;
-    // The regressor itself, a constant, or a column for rest adds nothing.
+    // Columns that depend linearly on the others are dropped, such as a constant, a copy of the regressor, or a column
+    // for rest.
     const span = basisOf(volumes, [regressor]);
     const others = design.filter((column) => {
       const rest = residualsOf(column, span);
@@ -40,7 +43,7 @@ export class DesignModel {
     this.laggedBasis = neighbours.map((shifted) => this.basis.map((column) => dot(shifted, column) / 2));
   }
 
-  /** `products` are those with `columns`. */
+  /** `products` holds the series' product with each of `columns`. */
   fit(sums: TimeSums, products: Float64Array): VoxelFit {
     const width = this.basis.length;
     const along = products.subarray(0, width);
@@ -56,7 +59,10 @@ export class DesignModel {
     };
   }
 
-  /** By how much AR(1) noise widens the standard error. It is never narrowed, since that would rule more out. */
+  /**
+   * The factor by which AR(1) noise widens the standard error. It is at least 1, since a smaller error would rule out
+   * more voxels.
+   */
   widening(autocorrelation: number): number {
     let [variance, earlier] = [1, 0];
     for (const weight of this.basis[this.basis.length - 1]) {

@@ -15,9 +15,9 @@ import { DesignModel, typicalAutocorrelation } from './design-model.ts';
 import type { LayersOptions } from './options.ts';
 import { sumOverTime, unexplained } from './time-sums.ts';
 
-/** The chosen component against the design. */
+/** The chosen component, and how it relates to the design. */
 export interface Component {
-  /** From 1. */
+  /** Its number, counted from 1. */
   component: number;
   /** Whether it was chosen for following the design best. */
   automatic: boolean;
@@ -73,7 +73,7 @@ export async function readComponent(
   const ica = choose(mixing, regressor, options.component, warn);
   const model = options.icaRule === 'paper' ? undefined : new DesignModel(options.design, regressor, designs);
   if (!model) warn(PAPER_RULE);
-  // With the component last, its basis vector is what the others do not explain of it.
+  // The component comes last, so its basis vector is its time course adjusted for the other components.
   const basis = basisOf(volumes, [...mixing.filter((_, k) => k !== ica.component - 1), ica.timeCourse]);
   const unique = dot(basis[basis.length - 1], ica.timeCourse);
 

@@ -48,7 +48,7 @@ export const analysis: Analysis<LayersOptions> = {
       intent: INTENT.label,
       description: '0 no data, 1 ruled out, 2 uncertain, 3 significant but small, 4 active',
     });
-    // In double precision, since single holds no p below 1e-45.
+    // The p-values are written in double precision, since single precision cannot hold a p below 1e-45.
     results.addMap('p0', region, p0, { intent: INTENT.p, description: 'p against no activation' });
     results.addMap('p1', region, p1, { intent: INTENT.p, description: 'p against activation' });
     results.addMap('effect', region, new Float32Array(effect), {
@@ -100,7 +100,7 @@ export const analysis: Analysis<LayersOptions> = {
   },
 };
 
-/** Its maps are written too, so that the viewer can apply the same rule as its sliders move. */
+/** Writes the linear model's maps, so that the viewer can apply the same rule as its sliders move. */
 function addSecondOpinion(results: Results, region: Region, { effect, se, df }: SecondOpinion): Fit {
   const logTail = logTailOf(df);
   const p0 = effect.map((value, index) => exp(logTail(se[index] ? value / se[index] : Infinity)));

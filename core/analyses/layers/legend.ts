@@ -10,7 +10,7 @@ export interface LegendEntry {
   tint?: boolean;
 }
 
-/** The paper leaves "ruled out" uncoloured. Here it is tinted, so that a lack of data can never pass for it. */
+/** The paper leaves "ruled out" uncoloured. Here it is tinted, so that missing data cannot be mistaken for it. */
 export const LEGEND: LegendEntry[] = [
   {
     layer: LAYER.active,

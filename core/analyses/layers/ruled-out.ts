@@ -5,10 +5,10 @@ import { count, plural } from '../../text.ts';
 
 const FDR_Q = 0.05;
 
-/** Ruled-out voxels that respond to the task all the same, though not as the expected activation would. */
+/** Counts of ruled-out voxels that do respond to the task, although not like the expected activation. */
 export interface RuledOut {
   survivingFdr: number;
-  /** As significant as an active voxel must be, but negative. */
+  /** Those with a significant negative effect. */
   deactivated: number;
 }
 

@@ -3,17 +3,20 @@ import type { Files } from '../../files/files.ts';
 import { streamSeries } from '../../image/series.ts';
 import type { Region } from '../../image/write.ts';
 
-/** All that a regression needs of one voxel's series. It is measured from its first value, so that the sums do not cancel. */
+/**
+ * The sums that a regression needs of one voxel's series. The first value is subtracted from all, to avoid a loss of
+ * precision.
+ */
 export interface TimeSums {
   mean: number;
   squares: number;
-  /** Of each value times the one before it. */
+  /** The sum of each value times the one before it. */
   lagged: number;
   /** Its product with each of the columns. */
   products: Float64Array;
 }
 
-/** Sums held at once. More voxels than fit are summed in several passes over the file. */
+/** The number of sums that are held at once. If the voxels need more, the file is read several times. */
 const MOST_SUMS = 40e6;
 
 export async function sumOverTime(

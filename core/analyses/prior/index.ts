@@ -12,7 +12,7 @@ import { priorReport, type Estimate } from './report.ts';
 
 interface Patient {
   effect: string;
-  /** Of the effects that survive; null with fewer than two. */
+  /** The number, mean and variance of the effects that survive. The last two are null with fewer than two voxels. */
   voxels: number;
   mean: number | null;
   variance: number | null;
@@ -73,7 +73,7 @@ export const analysis: Analysis<PriorOptions> = {
   },
 };
 
-/** A μ that is this share above the mixture's rules out clearly more than β of active voxels. */
+/** If μ exceeds the mixture's estimate by this share, clearly more than β of the active voxels are ruled out. */
 const MUCH = 0.25;
 
 const BROAD =

@@ -18,7 +18,7 @@ export interface Draw extends Omit<Drawn, 'ready'> {
   voxels: number;
   patches: number;
   fwer: Fwer[];
-  /** Of the full cohort only. */
+  /** Set only for the full cohort. */
   whole?: { inputs: Digest[]; warnings: string[] };
 }
 

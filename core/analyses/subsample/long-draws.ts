@@ -8,9 +8,12 @@ import type { SubsampleOptions } from './options.ts';
 import { itemsOf, loadDrawn } from './samples.ts';
 
 // A sub-sample's permutations usually fit in its own task. Where they would take too long, they are run beforehand in
-// chunks, whose `part` counts through the items of one score after another.
+// chunks. A chunk's `scoreIndex` then counts through all the items of the first score, then those of the second, and so
+// on.
 
-/** Seconds a permutation of the full cohort, which stands for its sub-samples too. */
+/**
+ * Estimates the seconds that one permutation of the full cohort takes. The same estimate serves for its sub-samples.
+ */
 export const gaugeStage: Stage<SubsampleOptions> = {
   name: 'prepare',
   label: 'Finding the patches',

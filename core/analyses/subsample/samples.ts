@@ -32,7 +32,7 @@ type Ready = ReturnType<typeof prepare> & { options: ResolvedOptions; cost: numb
 export interface Drawn {
   score: string;
   size: number;
-  /** From 1; 0 is the full cohort. */
+  /** The sub-samples are numbered from 1, and 0 is the full cohort. */
   repeat: number;
   ready?: Ready;
   failure?: string;
@@ -50,7 +50,7 @@ export async function loadDrawn(job: Job<SubsampleOptions>, scoreIndex: number, 
     return { plan, cohort: await loadCohort(job, plan, plan.samples[scoreIndex]) };
   });
   if (kept.latest?.item !== item) {
-    // Let go of first, so that two are never held.
+    // The previous draw is released first, so that two are never in memory together.
     kept.latest = undefined;
     kept.latest = { item, drawn: draw(job.options, kept, scoreIndex, item) };
   }
@@ -81,7 +81,7 @@ function draw(given: SubsampleOptions, { plan, cohort }: Kept, scoreIndex: numbe
     const cost = costOf(design, prepared.region.voxels.length);
     return { ...drawn, ready: { design, prepared, options, cost, inputs: cohort.inputs } };
   } catch (error) {
-    // A small draw may by chance have a constant score or an empty mask. The full cohort may not.
+    // A small draw may by chance have a constant score or an empty mask. In the full cohort, that is an error.
     if (item === 0 || !(error instanceof InputError)) throw error;
     return { ...drawn, failure: error.message };
   }

@@ -18,12 +18,14 @@ export interface Field {
   fwhm: (number | null)[];
   resels: number[] | null;
   rft?: PeakCorrection;
-  /** Not for F and χ², for which it is not worked out. */
+  /** It is not available for F and χ². */
   dlm?: PeakCorrection;
   voxelsPerResel: number;
 }
 
-/** With fewer degrees of freedom, a t field turned into z is too rough in its tail to pass for a Gaussian one. */
+/**
+ * With fewer degrees of freedom, a t field that was converted to z is too rough in its tail to be treated as Gaussian.
+ */
 const SMALL_GROUP = 40;
 
 export async function fieldOf(

@@ -10,7 +10,7 @@ export type Stat = NonNullable<ThresholdOptions['stat']>;
 
 /** Which volume of a file is thresholded, and what it holds. */
 export interface Identity {
-  /** From 0. */
+  /** Counted from 0. */
   volume: number;
   stat: Stat;
   /** Two for an F. For a z or p map, those of the t behind it, if they are known. */
@@ -29,7 +29,7 @@ function declaredBy({ intent, parameters, label }: SubBrick): Declared {
   return { stat, df: usable ? df : undefined, label };
 }
 
-/** The NIfTI intent, with SPM's description for what that leaves out. */
+/** What the header says of the statistic: the NIfTI intent, completed from SPM's description. */
 function declaredIn({ intent, intentParameters, description }: Header): Declared {
   const [, letter = '', numbers = ''] = /SPM\{([TF])_?\[([\d., ]+)\]\}/.exec(description) ?? [];
   const spm = declaredBy({
@@ -40,7 +40,7 @@ function declaredIn({ intent, intentParameters, description }: Header): Declared
   return own.stat ? { stat: own.stat, df: own.df ?? (own.stat === spm.stat ? spm.df : undefined) } : spm;
 }
 
-/** The flags win; the header fills in what they leave out. */
+/** The options take precedence, and the header supplies what they leave out. */
 export async function identify(
   files: Files,
   header: Header,

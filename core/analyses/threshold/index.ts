@@ -102,7 +102,10 @@ const notesOn = ({ stat, volume, background }: StatisticMap, minVoxels: number):
       `Clusters of fewer than ${plural(minVoxels, 'voxel')} were then dropped from every map; the false discovery rate is that of the map before this.`,
   ].filter((note) => note !== false);
 
-/** Each correction falls with height, so it comes down to one uncorrected p; the best is the largest of the three. */
+/**
+ * Each corrected p falls with height, so each correction equals one uncorrected threshold. The best is the most lenient
+ * of the three.
+ */
 function fieldMaps(
   { law, tests }: StatisticMap,
   field: Field,

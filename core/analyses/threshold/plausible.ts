@@ -5,7 +5,7 @@ import { SYMBOLS, type Stat } from './identify.ts';
 
 const RANDOMISE = /_(vox|tfce|cluster[em])_(corr)?p_[tf]stat\d/i;
 
-/** Checks that a map's values can be what they are said to be. A 1 − p map has been turned into p. */
+/** Checks that a map's values are possible for its statistic. A map of 1 − p has already been converted to p. */
 export function checkValues(name: string, stat: Stat, values: Float64Array, warn: (message: string) => void): void {
   const [least, greatest] = extent(values);
   const thresholded = (why: string): void =>
@@ -34,7 +34,9 @@ export function checkValues(name: string, stat: Stat, values: Float64Array, warn
   }
 }
 
-/** Taken the wrong way round, a p map keeps the voxels with the most negative effects, and looks like any other result. */
+/**
+ * Checks that p and 1 − p are not confused. That mistake keeps the most negative effects, and the result looks normal.
+ */
 function checkDirection(name: string, stat: Stat, p: Float64Array, warn: (message: string) => void): void {
   const [, , corrected] = RANDOMISE.exec(name) ?? [];
   if (corrected)

@@ -12,7 +12,7 @@ import type { ThresholdOptions } from './options.ts';
 
 const FEWEST_RESIDUALS = 4;
 
-/** SPM's residuals lie among its betas, its contrasts and ResMS, which is not one of them. */
+/** SPM keeps its residuals in the same folder as its betas, its contrasts and ResMS, which must all be left out. */
 function residualImages(
   files: Files,
   given: string[],

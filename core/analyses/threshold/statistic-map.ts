@@ -16,7 +16,10 @@ import { checkValues } from './plausible.ts';
 
 export interface StatisticMap extends Identity {
   region: Region;
-  /** Of the field behind the map: for a z or p map, the t that it was made from, or else the Gaussian. */
+  /**
+   * The distribution of the underlying field. For a z or p map it is the t that the map was made from, if known, or else
+   * the Gaussian.
+   */
   law: Law;
   /** Whether the map holds that field's own values. */
   isField: boolean;

@@ -87,7 +87,7 @@ function termsOfSize(n: number, rest: number, mostTied: number): number[] {
   return [1 / n, Math.sqrt(mostSquares - n ** 3), n / (n - 1), rest / (rest - 1), 1 / rest, withoutCross];
 }
 
-/** For each score: its place in ascending order, how many lie below it, and how many equal it. */
+/** For each score: its index in ascending order, how many scores lie below it, and how many equal it. */
 function ranksOf(scores: Float64Array): { index: number; below: number; ties: number }[] {
   const sorted = range(scores.length).sort((a, b) => scores[a] - scores[b]);
   const ranks = new Array<{ index: number; below: number; ties: number }>(scores.length);
@@ -102,7 +102,8 @@ function ranksOf(scores: Float64Array): { index: number; below: number; ties: nu
 function fillColumns(columns: Uint16Array, { subjects, steps, reached }: Walk): Uint16Array {
   for (let p = 0, step = 0; p < reached.length; p++) {
     const first = Math.floor(p / BLOCK) * subjects;
-    // A block starts as the last patch before it, and a step changes a subject from its patch to the block's end.
+    // A block starts with the pattern of the patch before it. A step flips one subject from its own patch to the end of
+    // the block.
     if (p > 0 && p % BLOCK === 0)
       for (let s = first; s < first + subjects; s++) columns[s] = -(columns[s - subjects] >> (BLOCK - 1));
     for (; step < reached[p]; step++) columns[first + (steps[step] >> 1)] ^= -1 << (p % BLOCK);

@@ -4,7 +4,7 @@ import type { Kernel } from '../kernel.ts';
 import type { Screen } from '../screen.ts';
 import type { WithVolumeFit } from '../shuffled-scores.ts';
 
-/** What is permuted, and against what. */
+/** The scores that are permuted, and the covariates that they are adjusted for. */
 export interface Model {
   /** The deficit with the covariates taken out, of unit length. */
   scores: Float64Array;
@@ -14,14 +14,17 @@ export interface Model {
   /** What a subject's lesioned voxels hold: 1, or 1/√volume under dTLVC. */
   lesionValues: Float64Array;
   svr?: SvrModel;
-  /** The t test's, for the walk that this model goes with, where they have been worked out. */
+  /** The t-test's constant for each patch of this model's walk, if they have been computed already. */
   constants?: Float64Array;
 }
 
 export interface SvrModel extends SvrSettings {
   /** Subjects × subjects. */
   kernel: Float64Array;
-  /** From further shuffles: each subject's mean coefficient, and one over each patch's deviation of β. */
+  /**
+   * Estimated from separate shuffles: each subject's mean coefficient, and the reciprocal of each patch's standard
+   * deviation of β.
+   */
   meanAlpha: Float64Array;
   constants: Float64Array;
 }
@@ -35,7 +38,7 @@ export interface Ranker {
   screens: Screen[];
   /** Fills the kernel's results, keeps every patch whose statistic reaches `keep` as a candidate, and counts the candidates. */
   rank(lane: number, keep: number): number;
-  /** From the value that the kernel ranks on to the statistic, where they differ. */
+  /** Converts the value that the kernel ranks by into the statistic, where the two differ. */
   statisticOf?(value: number): number;
 }
 
@@ -45,7 +48,7 @@ export interface Test {
   symbol: string;
   /** Degrees of freedom: Infinity for a z, and null where each patch has its own. */
   df(model: Model): number | null;
-  /** Measured seconds a permutation on one core, from which chunks are sized. */
+  /** Measured seconds per permutation on one core, from which chunks are sized. */
   cost(size: { subjects: number; patches: number; steps: number }): number;
   ranker(walk: Walk, model: Model, ascendingV: number[], tails: number): Ranker;
 }
