@@ -142,14 +142,14 @@ async function contentStart(files: Files, name: string, entry: ZipEntry): Promis
   const bytes = await readAt(files, name, entry.offset, 30 + entry.nameLength);
   const local = viewOf(bytes);
   const start = entry.offset + bytes.length + local.getUint16(28, true);
-  const told = (field: number, value: number): boolean => [value, IN_ZIP64].includes(local.getUint32(field, true));
+  const fieldIs = (field: number, value: number): boolean => [value, IN_ZIP64].includes(local.getUint32(field, true));
   const agrees =
     local.getUint32(0, true) === LOCAL_MARK &&
     local.getUint16(8, true) === entry.method &&
     local.getUint16(26, true) === entry.nameLength &&
     pathOf(bytes.subarray(30)) === entry.name &&
     (local.getUint16(6, true) & SIZES_FOLLOW ||
-      (told(14, entry.crc) && told(18, entry.packedSize) && told(22, entry.size)));
+      (fieldIs(14, entry.crc) && fieldIs(18, entry.packedSize) && fieldIs(22, entry.size)));
   if (!agrees || start + entry.packedSize > entryOf(files, name).size) throw damaged(name);
   return start;
 }

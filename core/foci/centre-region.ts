@@ -21,7 +21,7 @@ const LEAST_FREEDOM = 0.1;
  * A candidate is collinear with the nuisance terms if adjusting for them leaves less than this share of its sum of
  * squares.
  */
-const LEAST_LEFT = 1e-9;
+const LEAST_RESIDUAL_SHARE = 1e-9;
 /** Correlations this close are treated as equal. They arise at voxels that are lesioned in the same subjects. */
 const TIE = 1e-9;
 /** This many of the best interpolated candidates are recomputed exactly from the lesions. */
@@ -54,7 +54,7 @@ export const bestOf = (some: Best[]): Best => some.reduce((a, b) => (b.r > a.r +
 function squaresLeft(sums: Float64Array, columns: number, squares: number): number {
   let left = squares;
   for (let c = 0; c < columns; c++) left -= sums[c] * sums[c];
-  return left > LEAST_LEFT * squares ? left : 0;
+  return left > LEAST_RESIDUAL_SHARE * squares ? left : 0;
 }
 
 export interface Survey {

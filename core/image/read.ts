@@ -31,7 +31,7 @@ export interface Volume {
 }
 
 /** The one or two files that hold an image. */
-function partsOf(files: Files, name: string): { header: string; data: string } {
+function filesOfImage(files: Files, name: string): { header: string; data: string } {
   entryOf(files, name);
   if (isForeignImage(name)) throw fileError(name, `this format is not read; ${howToConvert(name)}.`);
   if (!isPairHalf(name)) return { header: name, data: name };
@@ -45,7 +45,7 @@ function partsOf(files: Files, name: string): { header: string; data: string } {
 
 /** The first bytes of the file that holds an image's header. */
 function readStart(files: Files, name: string, length: number): Promise<Uint8Array> {
-  const { header } = partsOf(files, name);
+  const { header } = filesOfImage(files, name);
   const reader = new ByteReader(unpacked(header, files.open(header)));
   return reader.read(length).finally(() => reader.close());
 }
@@ -64,7 +64,7 @@ export async function streamImage(
   begin: (header: Header) => (piece: Piece) => void,
   content: 'dense' | 'sparse' = 'dense',
 ): Promise<Header> {
-  const { data } = partsOf(files, name);
+  const { data } = filesOfImage(files, name);
   const unpack = content === 'sparse' ? unpackedSparse : unpacked;
   // The first voxels of a bare .img may look like the gzip signature.
   const reader = new ByteReader(/\.img$/i.test(data) ? files.open(data) : unpack(data, files.open(data)));

@@ -23,9 +23,9 @@ const wordsOf = (name: string): string[] => name.replace(/(\p{Ll})(\p{Lu})/gu, '
  */
 function sideOf(name: string): number {
   const words = wordsOf(name);
-  const told = (left: RegExp, right: RegExp): number =>
+  const sideBy = (left: RegExp, right: RegExp): number =>
     Number(words.some((word) => right.test(word))) - Number(words.some((word) => left.test(word)));
-  return told(/^(left|lh)$/i, /^(right|rh)$/i) || told(/^L$/, /^R$/) || told(/^l$/, /^r$/);
+  return sideBy(/^(left|lh)$/i, /^(right|rh)$/i) || sideBy(/^L$/, /^R$/) || sideBy(/^l$/, /^r$/);
 }
 
 /** Whether x = 0 runs through the middle of the box, as in every standard space. */

@@ -102,7 +102,7 @@ export class Engine {
       for (let side = 0; side < source.statistic.tails; side++) {
         spatial.enhancer.tfce(this.listOf(candidates, side), spatial.values);
         let next = 0;
-        for (const index of spatial.enhancer.regionsOf(this.list))
+        for (const index of spatial.enhancer.voxelIndicesOf(this.list))
           map[index] = spatial.values[next++] * (side ? -1 : 1);
       }
     }

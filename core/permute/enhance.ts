@@ -140,7 +140,7 @@ export class Enhancer {
   }
 
   /** The indices in the region of the list's voxels, in the list's order. */
-  *regionsOf(list: PatchList): Generator<number> {
+  *voxelIndicesOf(list: PatchList): Generator<number> {
     for (const patch of list.patches.subarray(0, list.length))
       yield* this.indices.subarray(this.firstOf[patch], this.firstOf[patch + 1]);
   }

@@ -4,8 +4,8 @@ import { Wasm } from '../wasm/wasm.ts';
 import { LANES } from './lanes.ts';
 
 /** In a small cohort the factors within a block differ enough, and the walk is short enough, to weigh each patch by its own. */
-const MOST_STEPS_FOR_SHARES = 4;
-const MOST_SUBJECTS_FOR_SHARES = 400;
+const MOST_STEPS_FOR_PATCH_WEIGHTS = 4;
+const MOST_SUBJECTS_FOR_PATCH_WEIGHTS = 400;
 
 /** For each block, the largest of a value that every patch has. Padded, since the kernel reads several at a time. */
 export function blockMaxima(byPatch: Float64Array): Float64Array {
@@ -22,7 +22,7 @@ export class Screen {
   /** Each lane's values, one for each subject, for the caller to fill. */
   readonly values: Float64Array[];
   private readonly factors: number;
-  private readonly shares: number;
+  private readonly patchWeights: number;
   private readonly largest: number;
   private readonly bounds: number;
   private readonly rowBytes: number;
@@ -41,9 +41,9 @@ export class Screen {
     this.factors = kernel.copy(
       new Int16Array(maxima.map((factor) => Math.ceil((Math.max(0, factor) / this.largest) * 32768))),
     );
-    this.shares =
-      steps.length < MOST_STEPS_FOR_SHARES * reached.length && subjects <= MOST_SUBJECTS_FOR_SHARES
-        ? this.sharesOf(factors, maxima)
+    this.patchWeights =
+      steps.length < MOST_STEPS_FOR_PATCH_WEIGHTS * reached.length && subjects <= MOST_SUBJECTS_FOR_PATCH_WEIGHTS
+        ? this.patchWeightsOf(factors, maxima)
         : 0;
     const values = kernel.array(Float64Array, LANES * subjects);
     this.values = Array.from({ length: LANES }, (_, lane) => values.subarray(lane * subjects, (lane + 1) * subjects));
@@ -52,19 +52,19 @@ export class Screen {
     this.units = kernel.array(Float64Array, LANES);
   }
 
-  private sharesOf(factors: Float64Array, maxima: Float64Array): number {
+  private patchWeightsOf(factors: Float64Array, maxima: Float64Array): number {
     const { steps, reached, patches } = this.kernel.walk;
-    const shares = this.kernel.array(Int16Array, steps.length);
+    const patchWeights = this.kernel.array(Int16Array, steps.length);
     for (let p = 0; p < patches; p++)
-      if (factors[p] > 0) shares[reached[p] - 1] = Math.ceil(64 * (factors[p] / maxima[Math.floor(p / BLOCK)]));
-    return shares.byteOffset;
+      if (factors[p] > 0) patchWeights[reached[p] - 1] = Math.ceil(64 * (factors[p] / maxima[Math.floor(p / BLOCK)]));
+    return patchWeights.byteOffset;
   }
 
   run(): void {
     this.kernel.run.screen(
       this.values[0].byteOffset,
       this.factors,
-      this.shares,
+      this.patchWeights,
       Number(this.absolute),
       this.bounds,
       this.units.byteOffset,

@@ -17,14 +17,14 @@ export interface Hand {
   clear?(): Promise<void>;
 }
 
-interface Seat extends Hand {
+interface Slot extends Hand {
   busy: boolean;
   /** The job whose prepared data it holds. */
   job?: string;
-  retirement?: ReturnType<typeof setTimeout>;
+  idleTimer?: ReturnType<typeof setTimeout>;
 }
 
-export interface Staffing {
+export interface PoolSettings {
   size: number;
   /** How many threads stay when they are idle. Any other is ended after `spareSeconds`. */
   kept: number;
@@ -35,22 +35,22 @@ export interface Staffing {
 
 /** Runs workers on threads, which are started as they are needed, and the orchestrator in this one. */
 export class ThreadPool implements Invoker {
-  private seats: Seat[] = [];
+  private slots: Slot[] = [];
   private readonly queue: FairQueue<Request>;
   private readonly underWay = new Set<Promise<void>>();
   private closed = false;
 
   constructor(
     private readonly store: Store,
-    private readonly staffing: Staffing,
+    private readonly settings: PoolSettings,
     private readonly orchestrate: (event: OrchestratorEvent) => void,
   ) {
-    this.queue = new FairQueue(staffing.size);
+    this.queue = new FairQueue(settings.size);
   }
 
   /** Starts threads now, so that they load while something else is done. */
   warmUp(threads: number, kind: Kind): void {
-    while (this.living().length < Math.min(threads, this.staffing.size)) this.hire(kind);
+    while (this.living().length < Math.min(threads, this.settings.size)) this.hire(kind);
   }
 
   call(event: WorkEvent, signal?: AbortSignal): Promise<Reply> {
@@ -67,8 +67,8 @@ export class ThreadPool implements Invoker {
   /** Stops every thread at once. The tasks that they had finished are in the store. */
   async close(): Promise<void> {
     this.closed = true;
-    for (const { retirement } of this.seats) clearTimeout(retirement);
-    await Promise.all([...this.seats.map(({ thread }) => thread.end()), ...this.underWay]);
+    for (const { idleTimer } of this.slots) clearTimeout(idleTimer);
+    await Promise.all([...this.slots.map(({ thread }) => thread.end()), ...this.underWay]);
   }
 
   private dispatch(): void {
@@ -92,34 +92,34 @@ export class ThreadPool implements Invoker {
   }
 
   private async run(event: WorkEvent, signal?: AbortSignal): Promise<Reply> {
-    const seat = this.seatFor(event.job.id);
-    clearTimeout(seat.retirement);
-    Object.assign(seat, { busy: true, job: event.job.id });
-    const reply = await seat.thread.run(event, signal);
-    seat.busy = false;
-    const { kept, spareSeconds } = this.staffing;
+    const slot = this.slotFor(event.job.id);
+    clearTimeout(slot.idleTimer);
+    Object.assign(slot, { busy: true, job: event.job.id });
+    const reply = await slot.thread.run(event, signal);
+    slot.busy = false;
+    const { kept, spareSeconds } = this.settings;
     if (!this.closed)
-      seat.retirement = setTimeout(() => this.living().length > kept && seat.thread.end(), 1000 * spareSeconds);
-    if (!seat.thread.alive) {
-      clearTimeout(seat.retirement);
-      await seat.clear?.();
+      slot.idleTimer = setTimeout(() => this.living().length > kept && slot.thread.end(), 1000 * spareSeconds);
+    if (!slot.thread.alive) {
+      clearTimeout(slot.idleTimer);
+      await slot.clear?.();
       await new JobFolder(this.store, event.job).clearAfter(event);
     }
     return reply;
   }
 
-  private living(): Seat[] {
-    return (this.seats = this.seats.filter(({ thread, busy }) => thread.alive || busy));
+  private living(): Slot[] {
+    return (this.slots = this.slots.filter(({ thread, busy }) => thread.alive || busy));
   }
 
-  private seatFor(job: string): Seat {
+  private slotFor(job: string): Slot {
     const idle = this.living().filter(({ busy }) => !busy);
-    return idle.find((seat) => seat.job === job) ?? idle[0] ?? this.hire();
+    return idle.find((slot) => slot.job === job) ?? idle[0] ?? this.hire();
   }
 
-  private hire(kind?: Kind): Seat {
-    const seat = { ...this.staffing.hire(kind), busy: false };
-    this.seats.push(seat);
-    return seat;
+  private hire(kind?: Kind): Slot {
+    const slot = { ...this.settings.hire(kind), busy: false };
+    this.slots.push(slot);
+    return slot;
   }
 }

@@ -21,17 +21,17 @@ export class WorkThread {
   private readonly channel: Channel;
   private readonly ended: Promise<void>;
   private answer?: (reply: Reply) => void;
-  private lastWord: Reply = { type: 'failed', message: 'A worker thread stopped.', error: 'ThreadStopped' };
+  private finalReply: Reply = { type: 'failed', message: 'A worker thread stopped.', error: 'ThreadStopped' };
 
   constructor(open: (listeners: Listeners) => Channel) {
     let over = (): void => {};
     this.ended = new Promise((resolve) => (over = resolve));
     this.channel = open({
-      reply: (reply) => this.lastWord.type === 'stopped' || this.answer?.(reply),
-      fault: (reply) => (this.lastWord = reply),
+      reply: (reply) => this.finalReply.type === 'stopped' || this.answer?.(reply),
+      fault: (reply) => (this.finalReply = reply),
       exit: () => {
         this.alive = false;
-        this.answer?.(this.lastWord);
+        this.answer?.(this.finalReply);
         over();
       },
     });
@@ -39,7 +39,7 @@ export class WorkThread {
 
   /** Never rejects. If `signal` is aborted and the task goes on, the thread is ended. */
   async run(event: WorkEvent | WarmUp, signal?: AbortSignal): Promise<Reply> {
-    if (!this.alive) return this.lastWord;
+    if (!this.alive) return this.finalReply;
     let timer: NodeJS.Timeout | undefined;
     const giveUp = (): void => void (timer = setTimeout(() => this.end(), GRACE_MILLISECONDS));
     signal?.addEventListener('abort', giveUp);
@@ -54,7 +54,7 @@ export class WorkThread {
 
   end(): Promise<void> {
     this.alive = false;
-    this.lastWord = { type: 'stopped' };
+    this.finalReply = { type: 'stopped' };
     this.channel.kill();
     return this.ended;
   }

@@ -12,7 +12,7 @@ import { checkContrastCount } from './limits.ts';
 type Warn = (message: string) => void;
 
 /** What a file of weights refers to: the columns of the design, or the contrasts. */
-interface Weighed extends Pick<Matrix, 'name' | 'headings' | 'remark'> {
+interface WeightTargets extends Pick<Matrix, 'name' | 'headings' | 'remark'> {
   size: number;
   noun: string;
 }
@@ -70,8 +70,8 @@ function titlesOf({ declared = [], labels }: Matrix): string[] {
 }
 
 /** The file's rows, with the weights reordered to match the columns or contrasts that they refer to. */
-function weightsOf(file: Matrix, weighed: Weighed, warn: Warn): number[][] {
-  const { size, noun } = weighed;
+function weightsOf(file: Matrix, targets: WeightTargets, warn: Warn): number[][] {
+  const { size, noun } = targets;
   if (file.columns.length !== size) {
     const words = file.labels.rows[0].cells.filter(Boolean).map(quote);
     throw fileError(
@@ -79,34 +79,34 @@ function weightsOf(file: Matrix, weighed: Weighed, warn: Warn): number[][] {
       `it has ${plural(file.columns.length, 'column')}${words.length ? ` of numbers beside ${listSome(words)}` : ''}, but there ${size === 1 ? 'is' : 'are'} ${plural(size, noun)}. Give one for each.`,
     );
   }
-  const order = columnOrder(file, weighed, warn);
+  const order = columnOrder(file, targets, warn);
   return range(file.columns[0].length).map((row) => order.map((column) => file.columns[column][row]));
 }
 
 /** Matches the columns by name where both files have the same headings, and otherwise by position. */
-function columnOrder(file: Matrix, weighed: Weighed, warn: Warn): number[] {
-  const indices = range(weighed.size);
+function columnOrder(file: Matrix, targets: WeightTargets, warn: Warn): number[] {
+  const indices = range(targets.size);
   const isPlain = (names: string[]): boolean => names.every((name) => PLACEHOLDER.test(name));
-  if (file.headings && !weighed.headings && !isPlain(file.headings))
+  if (file.headings && !targets.headings && !isPlain(file.headings))
     warn(
-      `${file.name}: ${quote(file.headings.join(' '))} is taken for a header, and ${weighed.name} has no names to check it against. The columns are taken in order.`,
+      `${file.name}: ${quote(file.headings.join(' '))} is taken for a header, and ${targets.name} has no names to check it against. The columns are taken in order.`,
     );
-  const [own, theirs] = [file, weighed].map(({ headings, remark }) => (headings ?? remark).map(nameKey));
+  const [own, theirs] = [file, targets].map(({ headings, remark }) => (headings ?? remark).map(nameKey));
   if (own.length !== indices.length || theirs.length !== indices.length) return indices;
   if (own.every((name, c) => name === theirs[c])) return indices;
   const order = theirs.map((name) => own.indexOf(name));
   const isReordered = new Set(order).size === order.length && !order.includes(-1);
   const [these, those] = [own, theirs].map((names) => listSome(names.map(quote)));
-  const contrast = `its columns are called ${these}, where ${weighed.name} has ${those}`;
-  const byPlace = `${file.name}: ${contrast}. They are taken in order: check that this is right.`;
+  const contrast = `its columns are called ${these}, where ${targets.name} has ${those}`;
+  const byPosition = `${file.name}: ${contrast}. They are taken in order: check that this is right.`;
   // A comment above the numbers may be a header or ordinary text, so it never changes the order.
-  if (!file.headings || !weighed.headings) {
-    if (isReordered) warn(byPlace);
+  if (!file.headings || !targets.headings) {
+    if (isReordered) warn(byPosition);
     return indices;
   }
   if (isReordered) return order;
   if (order.some((index, c) => index >= 0 && own[c] !== theirs[c]))
     throw fileError(file.name, `${contrast}. Give both the same names.`);
-  if (![own, theirs].some(isPlain)) warn(byPlace);
+  if (![own, theirs].some(isPlain)) warn(byPosition);
   return indices;
 }

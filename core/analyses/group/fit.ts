@@ -68,9 +68,9 @@ export const fitStage: Stage<GroupOptions> = {
       };
     }
     // A voxel that is zero in some images counts as dropped only if the mask requires data in every image.
-    const isLoss = (images: number): boolean =>
+    const countsAsDropped = (images: number): boolean =>
       (images >= BROKEN || least === n) && images % BROKEN >= (plan.options.mask ? 0 : Math.max(2, FAIR_SHARE * n));
-    const dropped = present.reduce((total, images, i) => total + Number(!isTested[i] && isLoss(images)), 0);
+    const dropped = present.reduce((total, images, i) => total + Number(!isTested[i] && countsAsDropped(images)), 0);
     return { result: { voxels: indices.length, dropped } satisfies SlabCount, attachments };
   },
 };

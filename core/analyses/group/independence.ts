@@ -58,12 +58,12 @@ export function repeatedSubjects(
   return undefined;
 }
 
-const NOBODY =
+const NON_SUBJECT =
   /mask(?![a-z])|(?<![a-z])(mean(?![a-z]{1,3}(?![a-z\d-]))|(avg|average|msk|tpm|rpv|resms|std|atlas|ch2(bet)?)(?![a-z]))|template|^(tpl-|mni_?(icbm)?152|colin27)/i;
 
 /** The images that are named like a mask, a mean or a template, provided that they are a minority. */
-export function namedAsNobody(images: string[]): string[] {
-  const found = images.filter((image) => NOBODY.test(withoutImageEnding(baseName(image))));
+export function namedLikeNonSubjects(images: string[]): string[] {
+  const found = images.filter((image) => NON_SUBJECT.test(withoutImageEnding(baseName(image))));
   return 2 * found.length < images.length ? found : [];
 }
 

@@ -3,7 +3,7 @@ import type { Exclusion, Subject } from '../../cohort/match.ts';
 import { fileError, optionError } from '../../errors.ts';
 import { baseName, howToConvert, isForeignImage, withoutImageEnding } from '../../files/names.ts';
 import { listSome, plainOrder } from '../../text.ts';
-import { namedAsNobody, namedUnlikeTheRest, repeatedSubjects } from './independence.ts';
+import { namedLikeNonSubjects, namedUnlikeTheRest, repeatedSubjects } from './independence.ts';
 import type { GroupOptions } from './options.ts';
 import { interceptColumn, meanQuestion, type Study } from './table-design.ts';
 
@@ -36,7 +36,7 @@ export function checkOrder(entries: string[][]): void {
 
 /** Leaves out what is named as a mask, a mean or a template, unless the design has `rows` for those too. */
 export function withoutStrays(all: string[], warn: Warn, rows?: number): { images: string[]; excluded: Exclusion[] } {
-  const strays = new Set(namedAsNobody(all));
+  const strays = new Set(namedLikeNonSubjects(all));
   const left = new Set(rows === undefined || rows === all.length - strays.size ? strays : []);
   const images = all.filter((image) => !left.has(image));
   const doubtful = new Set([...images.filter((image) => strays.has(image)), ...namedUnlikeTheRest(images)]);

@@ -127,8 +127,8 @@ export function correctionsFor(
 export const groupNulls: NullSource<GroupOptions> = {
   costs: groupCosts,
   async joint(job) {
-    const parts = job.options.joint ? (await groupCosts(job)).length : 0;
-    return parts > 1 ? range(parts) : [];
+    const contrasts = job.options.joint ? (await groupCosts(job)).length : 0;
+    return contrasts > 1 ? range(contrasts) : [];
   },
   statistics: async (job) =>
     (await loadLayout(job)).contrasts.map((contrast) => statisticOfContrast(contrast, job.options.tails)),

@@ -74,7 +74,7 @@ export const analysis: Analysis<PriorOptions> = {
 };
 
 /** If μ exceeds the mixture's estimate by this share, clearly more than β of the active voxels are ruled out. */
-const MUCH = 0.25;
+const NOTABLE_EXCESS = 0.25;
 
 const BROAD =
   'Its τ exceeds its μ, so it has taken in deactivated voxels too. The layers will then rule out little, which errs on the safe side; a --mask of the regions that the task should activate sharpens it.';
@@ -90,7 +90,7 @@ function adviceOn(paper: Estimate, mixture: Estimate): { notes: string[]; warnin
       ],
     };
   }
-  const differ = Math.abs(paper.mu - mixture.mu) > MUCH * mixture.mu;
+  const differ = Math.abs(paper.mu - mixture.mu) > NOTABLE_EXCESS * mixture.mu;
   return {
     notes: [
       `For the layers: ${flags(mixture)} (recommended: the mixture over all voxels)`,

@@ -6,14 +6,14 @@ import { count, fixed, plural } from '../../text.ts';
 import { loadLesionPlan, planStage } from '../../voxelwise/plan.ts';
 import { compare } from './compare.ts';
 import { drawStage, drawTasks, type Draw } from './draws.ts';
-import { gaugeStage, longDrawStage } from './long-draws.ts';
+import { costStage, longDrawStage } from './long-draws.ts';
 import type { SubsampleOptions } from './options.ts';
 import { subsampleReport } from './report.ts';
 import { sizesOf } from './samples.ts';
 import type { Comparison } from './summary.ts';
 
 export const analysis: Analysis<SubsampleOptions> = {
-  stages: [planStage, readStage, gaugeStage, longDrawStage, drawStage],
+  stages: [planStage, readStage, costStage, longDrawStage, drawStage],
   async merge(job, results) {
     const plan = await loadLesionPlan(job);
     const draws = await mapConcurrently(await drawTasks(job), 32, (task) => job.load<Draw>(`draw/${taskName(task)}`));

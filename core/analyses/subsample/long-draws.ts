@@ -14,7 +14,7 @@ import { itemsOf, loadDrawn } from './samples.ts';
 /**
  * Estimates the seconds that one permutation of the full cohort takes. The same estimate serves for its sub-samples.
  */
-export const gaugeStage: Stage<SubsampleOptions> = {
+export const costStage: Stage<SubsampleOptions> = {
   name: 'prepare',
   label: 'Finding the patches',
   tasks: tasksByScore,
