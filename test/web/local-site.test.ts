@@ -145,7 +145,7 @@ describe.runIf(has('chromium'))('the site on the local server', () => {
     await run();
     expect([
       await page.getByRole('heading', { level: 1 }).textContent(),
-      await page.locator('main img').count(),
+      await page.locator('main img:not(figure > img[src^="data:"])').count(),
     ]).toEqual([`Sub-samples: ${attack}, =1+1`, 0]);
     await page.getByText('Download one file').click();
     expect(String(await download(page, page.getByRole('link', { name: 'subsample.tsv' })))).toMatch(/\n'=1\+1\t/);
