@@ -26,7 +26,7 @@ import {
   type ScoreVariable,
   type Variable,
 } from './variables.ts';
-import { codesUnderConditions, conditionsOf, refuseSeveralRows, rowsWhere, rowWithValue } from './visits.ts';
+import { checkComparedColumns, conditionsOf, refuseSeveralRows, rowsWhere, rowWithValue } from './visits.ts';
 import { isWordedColumn } from './worded.ts';
 
 /** Who is analysed for one score, and with what values. */
@@ -195,7 +195,7 @@ export function samplesOf(
   problems.throwIfAny();
   const { subjects, excluded, warnings } = pairing as Pairing;
   warnings.forEach(warn);
-  codesUnderConditions(table, conditions).forEach(warn);
+  checkComparedColumns(table, conditions, warn);
   const used = [...allScores.map(({ column }) => column), ...others];
   for (const doubt of codesAmongValues(whole, table, used, options.missing)) warn(`${table.name}: ${doubt}`);
   const visited = ({ rows }: Subject): boolean => rows.some((row) => chosen[row]);

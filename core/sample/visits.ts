@@ -71,20 +71,19 @@ export function rowsWhere(whole: Table, conditions: string[], missing?: MissingC
   return chosen;
 }
 
-/** Warnings for values such as 999 in a column that a condition compares with a number, since they would count as values. */
-export function codesUnderConditions(table: Table, conditions: string[]): string[] {
-  return conditions.flatMap((text) => {
-    const condition = parseCondition(text, table);
-    if (!condition || isEquality(condition)) return [];
-    const variable = numericVariable(table, findColumn(table, condition.name, 'where'), () => {});
+/** Warns of doubtful cells in the columns that conditions compare with a number. A code such as 999 would count as a value. */
+export function checkComparedColumns(table: Table, conditions: string[], warn: (message: string) => void): void {
+  for (const condition of conditions.map((text) => parseCondition(text, table))) {
+    if (!condition || isEquality(condition)) continue;
+    const variable = numericVariable(table, findColumn(table, condition.name, 'where'), warn);
     const rows = range(table.rows.length).filter((row) => !Number.isNaN(variable.values[row]));
     const doubts = strayValues(
       { ...variable, values: rows.map((row) => variable.values[row]) },
       rows.map((row) => table.rows[row].line),
       true,
     );
-    return doubts.map((doubt) => `${table.name}: ${doubt}`);
-  });
+    for (const doubt of doubts) warn(`${table.name}: ${doubt}`);
+  }
 }
 
 /** Refuses subjects with several rows that could each be meant. `rowsOf` gives those rows. */

@@ -313,16 +313,6 @@ describe.runIf(has('ceph'))('the deployed bundles, on Ceph', () => {
     expect(error.message).toMatch(/task 0-700-750. It failed 10 times, the last with: Out of memory/);
   });
 
-  it.each(['Runtime.OutOfMemory', 'Runtime.ExitError'])(
-    'knows %s as a function killed for memory',
-    async (errorType) => {
-      const killed = { errorType, error: 'RequestId: 1 Error: Runtime exited with error: signal: killed' };
-      lambda.faults.worker = () => killed;
-      const { error } = await client.wait(await start());
-      expect(error.message).toMatch(/out of time or memory twice/);
-    },
-  );
-
   it('pays twice, and not ten times, for a task that times out', async () => {
     lambda.faults.seconds = { merge: 1 };
     const { files, options } = slowMap();

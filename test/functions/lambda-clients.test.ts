@@ -54,3 +54,14 @@ it.each([
   );
   expect((await invoker.call(MERGE)).type).toBe(type);
 });
+
+it.each([
+  ['Runtime.OutOfMemory', 'Runtime exited with error: signal: killed', true],
+  ['Runtime.ExitError', 'RequestId: 1 Error: Runtime exited with error: signal: killed', true],
+  ['Runtime.ExitError', 'RequestId: 1 Error: Runtime exited with error: exit status 1', false],
+])('tells whether %s with "%s" means that memory ran out', async (errorType, errorMessage, exhausted) => {
+  const { invoker } = await clientsOf((_, response) =>
+    response.writeHead(200, { 'x-amz-function-error': 'Unhandled' }).end(JSON.stringify({ errorType, errorMessage })),
+  );
+  expect(await invoker.call(MERGE)).toMatchObject({ type: 'failed', exhausted });
+});

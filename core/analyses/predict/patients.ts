@@ -19,7 +19,7 @@ import { pair } from '../../sample/sample.ts';
 import { columnNameOf, conditionNamed, conditionVariable, scoreNames } from '../../sample/score-columns.ts';
 import { strayValues } from '../../sample/suspects.ts';
 import { categoricalVariable, numericVariable, valueKey, withoutCodes, type Variable } from '../../sample/variables.ts';
-import { codesUnderConditions, refuseSeveralRows, rowsWhere, rowWithValue } from '../../sample/visits.ts';
+import { checkComparedColumns, refuseSeveralRows, rowsWhere, rowWithValue } from '../../sample/visits.ts';
 import { isMissing } from '../../table/cells.ts';
 import { cellsOf, columnsNamed, findColumn, type Table } from '../../table/table.ts';
 import { unitOf } from '../../table/units.ts';
@@ -124,7 +124,7 @@ export function patientsOfTable(
 
   const { onLesions, onTable } = splitWhere(options.where, whole);
   const chosen = rowsWhere(whole, onTable, options.missing);
-  codesUnderConditions(table, onTable).forEach(warn);
+  checkComparedColumns(table, onTable, warn);
   const visitsOf = ({ rows }: Subject): number[] => {
     const own = rows.filter((row) => chosen[row]);
     const scored = own.filter((row) => Number.isFinite(scores[row]));

@@ -59,6 +59,11 @@ describe('--where', () => {
     expect(idsOf(await samples({ where: listOf(where) }))).toBe(ids),
   );
 
+  it('says how it read a cell that is no plain number', async () =>
+    expect(await warningsOf({ where: ['age>70'] }, 'id,age,y\na,89+,1\nb,80,2\nc,60,3\n')).toEqual([
+      't: "89+" in column "age" is read as 89.',
+    ]));
+
   it('does not compare a code for a missing value', async () =>
     expect(idsOf(await samples({ where: ['mrs>2'], missing: ['mrs=6'] }))).toBe('c'));
 

@@ -63,6 +63,24 @@ it('keeps the test of a member that fails while its files are written', async ()
   expect(foldersOf(result)).toEqual(foldersOf(whole).filter((name) => name !== 'regions/summary.json'));
 });
 
+it("goes on without a member whose call outlasts the orchestrator's turn", async () => {
+  const { folder, services } = await storedJob('study', study.files, { ...study.options, permutations: 39 });
+  const { call } = services.invoker;
+  let skipped = 0;
+  const clock = { ...services.clock, now: () => services.clock.now() + skipped };
+  services.invoker.call = (event) => {
+    if (event.stage !== 'cut' || event.giveUp) return call(event);
+    skipped += 1000;
+    return new Promise(() => {});
+  };
+  const own = { ...services, clock, settings: { ...services.settings, longestCall: 800, beat: 0.02 } };
+  await takeTurn(own, folder.ref, 1, { deadline: clock.now() + 900 });
+  await takeTurn(own, folder.ref, 2);
+  const { analyses } = (await storedResult(folder)).summary;
+  expect(analyses.map(({ state }) => state)).toEqual(['done', 'left out', 'failed', 'done']);
+  expect(analyses[2].reason).toContain('It did not finish in 800 seconds');
+});
+
 it('fails as a whole when the voxels cannot be tested', async () => {
   await expect(run((stage, scope) => stage === 'prepare' && scope === 'lesion' && KILLED)).rejects.toThrow(
     /"prepare" failed on task lesion-0-0-1. It ran out of time or memory twice/,
@@ -85,7 +103,12 @@ it('tells a failed allocation from a RangeError that is a mistake in the code', 
 it('tests the bundles when there are too many pairs of regions, and says that the pairs were not tested', () => {
   const random = generator(1);
   const values = () => times(30, () => random.uniform());
-  const sample = { subjects: times(30, () => ({})), excluded: [], covariates: [], score: { name: 'y', values: values() } };
+  const sample = {
+    subjects: times(30, () => ({})),
+    excluded: [],
+    covariates: [],
+    score: { name: 'y', values: values() },
+  };
   const data = {
     sample,
     volumes: values().map((value) => 1 + 100 * value),
