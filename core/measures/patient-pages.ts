@@ -21,9 +21,9 @@ export const RESEARCH_SOFTWARE =
   'This is research software, not a medical device. Its measures must not be the basis of a clinical decision.';
 
 const AXIAL_SLICES = 5;
-/** Tables of this many rows, with names of this length, fit a page of A4 or Letter. */
-const MOST_ROWS = 12;
-const LONGEST_NAME = 56;
+/** A table of this many lines fits a page of A4 or Letter. A name that is longer than LINE takes two lines. */
+const MOST_LINES = 16;
+const LINE = 40;
 /** The pages stop at this size, so that a report with its tables stays under 20 MB. */
 const MOST_BYTES = 14e6;
 const LESION: Colouring = { categories: [{ colour: [235, 55, 25] }] };
@@ -35,7 +35,7 @@ export interface DescribedPatient extends LesionFacts, Placed {
   opening?: Content;
 }
 
-/** Such as "24.1 ml, in the left hemisphere". */
+/** For example, "24.1 ml, in the left hemisphere". */
 export function volumeAndSide({ millilitres, side }: LesionFacts): string {
   const where = side === 'both' ? ', in both hemispheres' : side ? `, in the ${side} hemisphere` : '';
   return `${significant(millilitres)} ml${where}`;
@@ -102,14 +102,14 @@ function pictures({ id, grid, runs }: DescribedPatient, anatomy: Underlay | unde
 }
 
 function damageTable(header: string[], damaged: Damaged[], { plain }: Namer): Block {
-  const rows = damaged
-    .slice(0, MOST_ROWS)
-    .map(({ name, share, millilitres }) => [
-      shortened(capitalised(plain(name)), LONGEST_NAME),
-      shareCell(share),
-      millilitres && millilitres <= 0.01 ? '≤ 0.01' : fixed(millilitres),
-    ]);
-  if (damaged.length > MOST_ROWS) rows.push([`and ${count(damaged.length - MOST_ROWS)} more`, '', '']);
+  const rows: string[][] = [];
+  let lines = 0;
+  for (const { name, share, millilitres } of damaged) {
+    const words = shortened(capitalised(plain(name)), 2 * LINE);
+    if ((lines += words.length > LINE ? 2 : 1) > MOST_LINES) break;
+    rows.push([words, shareCell(share), millilitres && millilitres <= 0.01 ? '≤ 0.01' : fixed(millilitres)]);
+  }
+  if (damaged.length > rows.length) rows.push([`and ${count(damaged.length - rows.length)} more`, '', '']);
   return table([header, ...rows.map((row) => row.slice(0, header.length))]);
 }
 
