@@ -42,6 +42,8 @@ const pageJson = (page: Page, files: Map<Figure, string>): string =>
 export class Results {
   private readonly files: Digest[] = [];
   private readonly writes: Promise<void>[] = [];
+  /** A map is always written with an orientation, so only the summary can tell a viewer that the inputs had none. */
+  private sidesUnknown = false;
 
   constructor(private readonly destination: Destination) {}
 
@@ -50,6 +52,7 @@ export class Results {
   }
 
   addMap(name: string, region: Region, values: MapValues, meaning: Meaning): void {
+    this.sidesUnknown ||= region.grid.space === 0;
     this.add(`${name}.nii.gz`, writeMap(region, values, meaning));
   }
 
@@ -102,6 +105,7 @@ export class Results {
       version: VERSION,
       ...summary,
       ...(hasAnswer(summary) && { answer: answerOf(summary) }),
+      ...(this.sidesUnknown && { sidesUnknown: true }),
       inputs: byName(summary.inputs),
       warnings: [...new Set(summary.warnings)],
       files: await this.written(),

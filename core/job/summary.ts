@@ -26,6 +26,7 @@ export const commonFields = z.object({
     .array(z.object({ score: z.string(), folder: z.string() }))
     .optional()
     .describe("With several scores: the subfolder that holds each one's results"),
+  sidesUnknown: z.literal(true).optional().describe('The images give no orientation, so left and right may be swapped'),
   warnings: texts,
   warningsById: z
     .object({ direction: z.string().optional() })

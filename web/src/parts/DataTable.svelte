@@ -19,7 +19,7 @@
     <thead>
       <tr>
         {#each rows[0] as cell, column (column)}<th scope="col" class:number={numeric[column]}>{cell}</th>{/each}
-        {#if onpick}<th scope="col"><span class="hidden">Show</span></th>{/if}
+        {#if onpick}<th scope="col" class="pick"><span class="hidden">Show</span></th>{/if}
       </tr>
     </thead>
     <tbody>
@@ -28,7 +28,7 @@
           {#each cells as cell, column (column)}<td class:number={numeric[column]} class:long={cell.length > 40}>
               {cell}
             </td>{/each}
-          {#if onpick}<td class="number">
+          {#if onpick}<td class="number pick">
               <button class="link" aria-label="Go to peak {row + 1}">Go to peak</button>
             </td>{/if}
         </tr>
@@ -46,6 +46,18 @@
   }
   .long {
     min-width: 20rem;
+  }
+  /* It stays in sight while a wide table scrolls under it. */
+  .pick {
+    position: sticky;
+    right: 0;
+    box-shadow: -4px 0 4px -2px var(--line);
+  }
+  td.pick {
+    background: #fff;
+  }
+  thead th {
+    z-index: 1;
   }
   .pickable {
     cursor: pointer;

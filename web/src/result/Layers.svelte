@@ -11,9 +11,11 @@
   import { fetchFile } from './job-files.ts';
   import type { Scene } from './scene.ts';
   import DataTable from '../parts/DataTable.svelte';
+  import type { Shown } from './shown.ts';
   import Viewer from './Viewer.svelte';
 
-  const { job, summary }: { job: JobStatus; summary: Summary } = $props();
+  /** `onmove` is told whether the sliders are away from the job's settings. */
+  const { job, summary, onmove }: { job: JobStatus; summary: Summary; onmove?: (moved: boolean) => void } = $props();
   const saved = untrack(() => summary.options as unknown as LayerSettings);
   /** The prefix of each model's maps. */
   const MODELS = untrack(() => (summary.options.icaRule === 'both' ? ['', 'linear-'] : ['']));
@@ -35,6 +37,8 @@
   let settings: LayerSettings = $state({ ...saved });
   let scene: Scene | undefined = $state.raw();
   let trouble = $state('');
+  let figure = $state(false);
+  let asStored: Shown | undefined = $state.raw();
   let maps: ArrayLike<number>[] | undefined = $state.raw();
   const moved = $derived(SLIDERS.some(({ name }) => settings[name] !== saved[name]));
 
@@ -56,6 +60,11 @@
     const files = await Promise.all(names.map((name) => fetchFile(job, `${name}.nii.gz`)));
     await current.showLayers(files[0]);
     maps = await Promise.all(files.map((bytes) => current.valuesOf(bytes)));
+    const { grid, values } = await (await import('../anatomy/read.ts')).volumeOf(files[0]);
+    const categories = LEGEND.flatMap(({ layer, name, colour, tint }) =>
+      colour ? { value: layer, name, colour, tint } : [],
+    );
+    asStored = { grid, values, bytes: files[0], symbol: '', scales: [], categories, blank: '' };
     current.goTo(summary.maps[0].clusters[0]?.position);
   }
 
@@ -64,9 +73,13 @@
     if (current) untrack(() => load(current).catch((error) => (trouble = error.message)));
   });
   $effect(() => layers && scene?.repaint(layers.values));
+  $effect(() => onmove?.(moved));
 </script>
 
 <Viewer {job} folder="" {summary} {context} {trouble} bind:scene>
+  {#snippet tools()}
+    <button aria-expanded={figure} disabled={!asStored} onclick={() => (figure = !figure)}>Save figure</button>
+  {/snippet}
   {#snippet controls()}
     {#each SLIDERS as slider (slider.name)}
       {@const { name, label, min, max, step } = slider}
@@ -107,12 +120,26 @@
   {/snippet}
 </Viewer>
 
+{#if figure && asStored && layers}
+  {#await import('./SaveFigure.svelte') then { default: SaveFigure }}
+    <SaveFigure
+      shown={{ ...asStored, values: layers.values }}
+      {context}
+      {summary}
+      folder=""
+      peak={summary.maps[0].clusters[0]?.position}
+      name="layers"
+      note="μ = {settings.mu}%, τ = {settings.tau}%, α = {settings.alpha}, β = {settings.beta}. No colour: no data."
+    />
+  {/await}
+{/if}
+
 {#if summary.maps[0].voxels}
-  <h2>Significant clusters</h2>
+  <h2>Significant clusters{moved ? ', with the first settings' : ''}</h2>
   <DataTable
     label="Clusters"
     rows={clusterTable(summary.maps[0])}
-    onpick={(row) => scene?.goTo(summary.maps[0].clusters[row].position)}
+    onpick={(row) => scene?.showPeak(summary.maps[0].clusters[row].position)}
   />
 {/if}
 

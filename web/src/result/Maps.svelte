@@ -19,6 +19,7 @@
     survivors: 'What survives',
     stat: 'Unthresholded',
     overlap: 'Lesion overlap',
+    stability: 'Stability of the foci',
   };
 
   let {
@@ -34,15 +35,23 @@
   let shown: Shown | undefined = $state.raw();
   let trouble = $state('');
   let figure = $state(false);
-  let crumbs = $state(false);
+  let listsAll = $state(false);
   const map = $derived(summary.maps[chosen]);
   const alternative = $derived(summary.maps.find(({ voxels, caution }) => voxels > 0 && !caution));
   const stemOf = (own: Layer): string => (own === 'survivors' ? map.name : own === 'stat' ? unthresholded : own);
   const file = $derived(`${folder}${stemOf(layer)}.nii.gz`);
   const layers = $derived(
-    (Object.keys(LAYERS) as Layer[]).filter((own) => urlOf(job, `${folder}${stemOf(own)}.nii.gz`)),
+    (Object.keys(LAYERS) as Layer[]).filter(
+      (own) => urlOf(job, `${folder}${stemOf(own)}.nii.gz`) && (own !== 'stability' || summary.options.bootstraps),
+    ),
   );
-  const listed = $derived(crumbs ? map.clusters.length : mainClusters(map).length);
+  /** A map without streamlines of its own shows those of the strictest correction at which any survive. */
+  const streamlines = $derived.by(() => {
+    const traced = summary.maps.filter(({ name }) => urlOf(job, `${folder}${name}.tck`));
+    const strictest = traced.find(({ voxels }) => voxels);
+    return strictest && (traced.includes(map) ? map : strictest);
+  });
+  const listed = $derived(listsAll ? map.clusters.length : mainClusters(map).length);
   const rows = $derived.by(() => {
     const [header, ...body] = clusterTable(map, listed);
     const { regionAt } = context;
@@ -58,7 +67,7 @@
     untrack(async () => {
       if (!current) return;
       try {
-        const loaded = await shownOf(layer, await fetchFile(job, wanted), map, summary.maps[0].symbol);
+        const loaded = await shownOf(layer, await fetchFile(job, wanted), map, summary);
         if (wanted !== file) return;
         await current.showMap(loaded, (map.clusters[0] ?? alternative?.clusters[0])?.position, context.centre);
         [shown, trouble] = [loaded, ''];
@@ -70,7 +79,7 @@
   });
 </script>
 
-<Viewer {job} {folder} {summary} {context} {trouble} bind:scene>
+<Viewer {job} {folder} {summary} {context} {trouble} {streamlines} bind:scene>
   {#snippet tools()}
     {#if layers.length > 1}
       <label>
@@ -107,6 +116,9 @@
   {/snippet}
   {#snippet legend()}
     {#if context.centre}<span>Blue line: where the centre can be</span>{/if}
+    {#each shown?.categories ?? [] as { value, name, colour } (value)}
+      <span><span class="swatch" style:background={css(colour)}></span> {name}</span>
+    {/each}
     {#each shown?.scales ?? [] as { stops, from, to }, i (i)}
       <span
         class="scale"
@@ -123,17 +135,17 @@
 
 {#if figure && shown && context.backdrop}
   {#await import('./SaveFigure.svelte') then { default: SaveFigure }}
-    <SaveFigure {shown} underlay={context.backdrop} peak={map.clusters[0]?.position} name={stemOf(layer)} />
+    <SaveFigure {shown} {context} {summary} {folder} peak={map.clusters[0]?.position} name={stemOf(layer)} />
   {/await}
 {/if}
 
 <h2>Clusters</h2>
 {#if map.voxels}
-  <DataTable label="Clusters" {rows} onpick={(row) => scene?.goTo(map.clusters[row].position)} />
+  <DataTable label="Clusters" {rows} onpick={(row) => scene?.showPeak(map.clusters[row].position)} />
   {#if listed < map.clusters.length}
     <p class="help">
       {plural(map.clusterCount - listed, 'cluster')} of a few voxels left out.
-      <button class="link" onclick={() => (crumbs = true)}>List them</button>
+      <button class="link" onclick={() => (listsAll = true)}>List them</button>
     </p>
   {:else if map.clusterCount > map.clusters.length}<p class="help">
       The largest of {count(map.clusterCount)}. clusters.tsv has them all.
@@ -175,6 +187,11 @@
   }
   .chosen {
     background: #e5f0fb;
+  }
+  .swatch {
+    display: inline-block;
+    width: 0.8em;
+    height: 0.8em;
   }
   .scale {
     display: inline-flex;

@@ -1,15 +1,46 @@
 <script lang="ts">
   import { untrack } from 'svelte';
+  import { factsOf, type Kind } from '../../../core/analyses/kinds.ts';
   import { range } from '../../../core/arrays.ts';
+  import { baseName, withoutImageEnding } from '../../../core/files/names.ts';
   import { positionOf, type Vector } from '../../../core/image/grid.ts';
-  import type { Underlay } from '../../../core/image/underlay.ts';
+  import type { Summary } from '../../../core/job/summary.ts';
+  import { OUTLINES } from '../../../core/report/paint.ts';
   import Notice from '../parts/Notice.svelte';
-  import { DPI, drawFigure } from './figure.ts';
+  import type { Backdrop, Context } from './context.svelte.ts';
+  import { DPI, drawFigure, type Outline } from './figure.ts';
   import { saveAs } from './job-files.ts';
   import { withDensity } from './png-density.ts';
   import type { Shown } from './shown.ts';
+  import { drawSurface } from './surface-figure.ts';
+  import { EDGE_COLOUR } from './tested-edge.ts';
 
-  const { shown, underlay, peak, name }: { shown: Shown; underlay: Underlay; peak?: Vector; name: string } = $props();
+  interface Props {
+    shown: Shown;
+    context: Context;
+    summary: Summary;
+    folder: string;
+    peak?: Vector;
+    /** The map's name, which ends the name of the file. */
+    name: string;
+    /** A line of text below the figure. */
+    note?: string;
+  }
+
+  const { shown, context, summary, folder, peak, name, note }: Props = $props();
+  /** The folder names the contrast, the direction of a comparison, or the analysis of a study. */
+  const fileName = $derived.by(() => {
+    const { score, effect, map } = summary.options;
+    const subject = [score ?? effect ?? map ?? []].flat().map((own) => withoutImageEnding(baseName(String(own))));
+    const words = new Set([...(subject.length === 1 ? subject : []), ...folder.split('/'), name].filter(Boolean));
+    return [...words].join('-').replace(/[^\p{L}\p{N}.-]+/gu, '_');
+  });
+  const outlines: Outline[] = $derived([
+    ...(context.mask && context.edge && !factsOf(summary.kind as Kind).singlePatient
+      ? [{ mask: context.mask, colour: EDGE_COLOUR, name: 'Tested area' }]
+      : []),
+    ...(context.centre ? [{ mask: context.centre, colour: OUTLINES[1], name: 'Where the centre can be' }] : []),
+  ]);
   const DIRECTIONS = ['Sagittal slices at x', 'Coronal slices at y', 'Axial slices at z'];
 
   /** Four axial slices through the result, one of them at its peak, and a sagittal one there. */
@@ -26,6 +57,14 @@
   }
 
   const typed = $state(untrack(firstChoice));
+  /** A surface needs real anatomy, and a map of amounts. */
+  const offersSurface = $derived(
+    shown.categories.length === 0 &&
+      Boolean(summary.options.underlay ?? context.added.find(({ role }) => role === 'underlay')),
+  );
+  let wantsSurface = $state(false);
+  const onSurface = $derived(offersSurface && wantsSurface);
+  let caption = $state('');
   let white = $state(true);
   let millimetres = $state(180);
   let failure: string[] = $state([]);
@@ -43,7 +82,17 @@
 
   $effect(() => {
     try {
-      drawFigure(canvas, shown, underlay, { positions: typed.map(numbersIn), millimetres, white });
+      const grid = summary.sidesUnknown ? { ...shown.grid, space: 0 } : shown.grid;
+      const [map, underlay] = [{ ...shown, grid }, context.backdrop as Backdrop];
+      if (onSurface) caption = drawSurface(canvas, map, underlay, { millimetres, white });
+      else
+        drawFigure(canvas, map, underlay, {
+          positions: typed.map(numbersIn),
+          millimetres,
+          white,
+          outlines,
+          note,
+        });
       failure = [];
     } catch (error) {
       failure = [(error as Error).message];
@@ -54,7 +103,7 @@
     canvas.toBlob(async (blob) => {
       if (!blob) return void (failure = ['The figure is too large for this browser. Choose fewer slices.']);
       saveAs(
-        `${name}.png`,
+        `${fileName}${onSurface ? '-surface' : ''}.png`,
         new Blob([withDensity(new Uint8Array(await blob.arrayBuffer()), DPI)], { type: 'image/png' }),
       );
     });
@@ -63,7 +112,14 @@
 
 <section aria-label="Figure" {@attach (node) => node.scrollIntoView({ block: 'nearest' })}>
   <div class="row">
-    {#each [2, 1, 0] as normal (normal)}
+    {#if offersSurface}
+      <label>
+        Draw on <select bind:value={wantsSurface}>
+          <option value={false}>Slices</option><option value={true}>The surface</option>
+        </select>
+      </label>
+    {/if}
+    {#each onSurface ? [] : [2, 1, 0] as normal (normal)}
       <label>
         {DIRECTIONS[normal]}
         <input
@@ -90,6 +146,7 @@
   <div role="img" aria-label="The figure as it will be saved">
     <canvas bind:this={canvas} style:width="{(100 * millimetres) / 180}%"></canvas>
   </div>
+  {#if onSurface && failure.length === 0}<p class="help">For the caption: {caption}</p>{/if}
 </section>
 
 <style>

@@ -1,14 +1,16 @@
 <script lang="ts">
-  import { onMount, type Snippet } from 'svelte';
+  import { onMount, untrack, type Snippet } from 'svelte';
   import { factsOf } from '../../../core/analyses/kinds.ts';
   import type { JobStatus } from '../../../core/api/schemas.ts';
   import { inStandardSpace, templateNamed } from '../../../core/image/templates.ts';
   import type { Summary } from '../../../core/job/summary.ts';
+  import type { MapSummary } from '../../../core/report/map-summary.ts';
   import { anatomyNote } from '../../../core/report/answer.ts';
   import Offer from '../anatomy/Offer.svelte';
   import Notice from '../parts/Notice.svelte';
+  import { session } from '../session.svelte.ts';
   import type { Backdrop, Context } from './context.svelte.ts';
-  import { fetchFile, urlOf } from './job-files.ts';
+  import { fetchFile } from './job-files.ts';
   import type { Scene, View } from './scene.ts';
 
   interface Props {
@@ -18,6 +20,8 @@
     context: Context;
     scene?: Scene;
     trouble: string;
+    /** The map whose streamlines are shown in 3D, if the result has any. */
+    streamlines?: MapSummary;
     controls: Snippet;
     legend?: Snippet;
     tools?: Snippet;
@@ -39,21 +43,27 @@
     PageDown: [0, 0, -1],
   };
 
-  let { job, folder, summary, context, scene = $bindable(), trouble, controls, legend, tools }: Props = $props();
+  let {
+    job,
+    folder,
+    summary,
+    context,
+    scene = $bindable(),
+    trouble,
+    streamlines,
+    controls,
+    legend,
+    tools,
+  }: Props = $props();
   let canvas: HTMLCanvasElement;
   let view: View = $state('all');
   let readOut = $state('');
   let failure = $state('');
-  let edge = $state(true);
+  let canRetry = $state(false);
+  const tck = $derived(streamlines?.voxels ? `${folder}${streamlines.name}.tck` : undefined);
+  const doubt = $derived(summary.sidesUnknown ? '?' : '');
   /** The layers have a colour of their own for what has no data, and belong on the patient's own anatomy. */
   const isLayers = $derived(Boolean(factsOf(job.kind).singlePatient));
-  /** The file of the strictest correction at which any streamline survives. */
-  const tck = $derived(
-    summary.maps
-      .filter(({ voxels }) => voxels)
-      .map(({ name }) => `${folder}${name}.tck`)
-      .find((name) => urlOf(job, name)),
-  );
   const lacking = $derived(
     (['underlay', 'atlas'] as const).filter(
       (role) => !isLayers && !summary.options[role] && !context.added.some((template) => template.role === role),
@@ -66,22 +76,41 @@
   );
 
   async function open(): Promise<void> {
-    const [{ Scene }] = await Promise.all([import('./scene.ts'), context.load(job, folder, summary)]);
-    scene = await Scene.on(canvas, context.backdrop as Backdrop, context.mask, !isLayers, (text) => (readOut = text));
-    if (tck) await scene.showStreamlines(await fetchFile(job, tck));
+    [failure, canRetry] = ['', false];
+    try {
+      const [{ Scene }] = await Promise.all([import('./scene.ts'), context.load(job, folder, summary)]);
+      const backdrop = context.backdrop as Backdrop;
+      scene = await Scene.on(canvas, backdrop, context.mask, !isLayers, (text) => (readOut = text)).catch(
+        () => undefined,
+      );
+      if (!scene) failure = 'The viewer could not start; it needs WebGL 2. The report and the files are not affected.';
+    } catch (error) {
+      [failure, canRetry] = [`The viewer's files could not be fetched. ${session.explain(error).join(' ')}`, true];
+    }
+  }
+
+  async function showStreamlines(current: Scene, name?: string): Promise<void> {
+    const bytes = name ? await fetchFile(job, name) : undefined;
+    if (name === tck) await current.showStreamlines(bytes);
   }
 
   onMount(() => {
-    open().catch(
-      () => (failure = 'The viewer could not start; it needs WebGL 2. The report and the files are not affected.'),
-    );
+    void open();
     return () => scene?.close();
   });
-  $effect(() => scene?.setView(view));
+  $effect(() => {
+    const [current, name] = [scene, tck];
+    if (current)
+      untrack(() => showStreamlines(current, name)).then(
+        () => (failure = ''),
+        (error) => (failure = error.message),
+      );
+  });
+  $effect(() => scene?.setView(view, Boolean(summary.sidesUnknown)));
   $effect(() => scene?.setAtlas(context.regionAt));
   $effect(() => {
     if (context.backdrop)
-      scene?.setBackdrop(context.backdrop, edge && !isLayers).catch((error) => (failure = error.message));
+      scene?.setBackdrop(context.backdrop, context.edge && !isLayers).catch((error) => (failure = error.message));
   });
 
   function move(event: KeyboardEvent): void {
@@ -104,29 +133,34 @@
         onkeydown={move}
       >
         <canvas bind:this={canvas} {@attach (node) => void (scene && (node.tabIndex = -1))}></canvas>
-        {#if view === 'axial' || view === 'coronal'}<span class="side left">L</span><span class="side right">
-            R
+        {#if view === 'axial' || view === 'coronal'}<span class="side left">L{doubt}</span><span class="side right">
+            R{doubt}
           </span>{/if}
-        {#if failure || trouble || !scene}<p role="status">{failure || trouble || 'Loading the viewer…'}</p>{/if}
+        {#if failure || trouble || !scene}<p role="status">
+            {failure || trouble || 'Loading the viewer…'}
+            {#if canRetry}<button onclick={open}>Try again</button>{/if}
+          </p>{/if}
       </div>
       <div class="row foot"><output aria-label="Crosshair">{readOut}</output>{@render legend?.()}</div>
     </div>
     <div class="row tools">
       <div class="row" role="radiogroup" aria-label="View">
-        {#each Object.entries(VIEWS).filter(([own]) => own !== 'streamlines' || tck) as [value, name] (value)}<label>
+        {#each Object.entries(VIEWS).filter(([own]) => own !== 'streamlines' || streamlines) as [value, name] (value)}<label>
             <input type="radio" name="view" {value} bind:group={view} />
             {name}
           </label>{/each}
       </div>
       {#if context.mask && !isLayers}<label>
-          <input type="checkbox" bind:checked={edge} /> Mark the tested area
+          <input type="checkbox" bind:checked={context.edge} /> Mark the tested area
         </label>{/if}
     </div>
     {#if tools}<div class="row tools">{@render tools()}</div>{/if}
     <p class="help">
-      The patient's left is on the left.
-      {edge && context.mask && !isLayers ? 'The darker tissue beyond the teal edge was not tested.' : ''}
-      {tck ? 'In 3D, the surviving streamlines are coloured by their direction. Drag to turn them.' : ''}
+      {doubt
+        ? 'The images give no orientation, so left and right may be swapped.'
+        : "The patient's left is on the left."}
+      {context.edge && context.mask && !isLayers ? 'The darker tissue beyond the teal edge was not tested.' : ''}
+      {tck ? `In 3D: “${streamlines?.label}”, coloured by direction. Drag to turn them.` : ''}
       {anatomyNote(summary)}
       {added.length ? `Shown here with ${added.join(' and ')}; the report and the files stay as they were.` : ''}
     </p>
@@ -172,6 +206,9 @@
     inset: 40% 1rem auto;
     text-align: center;
     background: #000;
+  }
+  .stage button {
+    color: var(--ink);
   }
   .side {
     position: absolute;

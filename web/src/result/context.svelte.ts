@@ -11,6 +11,9 @@ import { fetchFile, urlOf } from './job-files.ts';
 
 export type Backdrop = Underlay & { bytes: Uint8Array<ArrayBuffer> };
 
+/** The templates that were chosen after the run, by the job's id. They hold for all its scores and contrasts. */
+const addedTo: Record<string, Shelved[]> = {};
+
 /** What a result's maps are seen against: the anatomy, the atlas and the tested mask. */
 export class Context {
   backdrop: Backdrop | undefined = $state.raw();
@@ -22,6 +25,9 @@ export class Context {
   warnings: string[] = $state.raw([]);
   /** The templates that were chosen after the run. */
   added: Shelved[] = $state.raw([]);
+  /** Whether the edge of the tested area is marked. */
+  edge: boolean = $state(true);
+  private jobId = '';
 
   async load(job: JobStatus, folder: string, { options, warnings }: Summary): Promise<void> {
     const optional = async (name: string): Promise<Uint8Array<ArrayBuffer> | undefined> =>
@@ -43,6 +49,8 @@ export class Context {
       this.warnings = atlasSideWarnings(String(options.atlas), runs).filter((warning) => !warnings.includes(warning));
     }
     this.backdrop = { grid, greys: new Uint8Array(values), bytes };
+    this.jobId = job.id;
+    for (const template of addedTo[job.id] ?? []) await this.use(template);
   }
 
   async use(template: Shelved): Promise<void> {
@@ -55,6 +63,6 @@ export class Context {
       const { grid, values } = await volumeOf(bytes);
       this.backdrop = { grid, greys: greysOf(values), bytes };
     }
-    this.added = [...this.added, template];
+    this.added = addedTo[this.jobId] = [...this.added.filter(({ role }) => role !== template.role), template];
   }
 }

@@ -4,12 +4,13 @@ import { range } from '../../../core/arrays.ts';
 import type { Vector } from '../../../core/image/grid.ts';
 import type { Volume } from '../../../core/image/read.ts';
 import { voxelAt } from '../../../core/image/sample.ts';
-import { along, placeOn, TINT, type Rgb } from '../../../core/report/colours.ts';
+import { along, placeOn, TINT, type Rgb, type Scale } from '../../../core/report/colours.ts';
 import { OUTLINES } from '../../../core/report/paint.ts';
 import { significant } from '../../../core/text.ts';
 import type { Backdrop } from './context.svelte.ts';
 import type { Shown } from './shown.ts';
-import { EDGE, shadesOf, shellOf, WHITE } from './tested-edge.ts';
+import { withEmptyFirstStreamline } from './tck.ts';
+import { EDGE, EDGE_COLOUR, shadesOf, shellOf, WHITE } from './tested-edge.ts';
 
 const SLICES = {
   all: SLICE_TYPE.MULTIPLANAR,
@@ -24,14 +25,20 @@ export type View = keyof typeof SLICES;
 /** NiiVue blends neighbouring entries of a colour map, so colours that must stay apart keep a margin, or get a band. */
 const MARGIN = 6;
 const LAYER_BAND = 50;
-const EDGE_COLOUR: Rgb = [40, 150, 150];
+const CATEGORY_BAND = 30;
+
+/** The first scale has the lower half of the colour map, and the second the upper half. */
+function shadeOn(scales: Scale[], value: number): number {
+  const { index, share } = placeOn(scales, value);
+  return 128 * index + MARGIN + Math.round((127 - 2 * MARGIN) * share);
+}
 
 const entryOf = (layer: number): LegendEntry | undefined => LEGEND.find((entry) => entry.layer === layer);
 
 const imageOf = (bytes: Uint8Array<ArrayBuffer>): Promise<NVImage> =>
   NVImage.loadFromFile({ file: new File([bytes], bytes[0] === 0x1f ? 'image.nii.gz' : 'image.nii') });
 
-const valueAt = ({ grid, values }: Pick<Volume, 'grid' | 'values'>, position: Vector): number =>
+const valueAt = ({ grid, values }: Pick<Shown, 'grid' | 'values'>, position: Vector): number =>
   values[voxelAt(grid, position)] ?? 0;
 
 /** The image's voxels are replaced by shades, which its header must not scale. */
@@ -68,6 +75,7 @@ export class Scene {
   private reading?: (position: Vector) => string;
   private layers?: NVImage;
   private requests = 0;
+  private streamlines?: Uint8Array;
 
   private backdrop?: { of: Backdrop; edge: boolean };
   private regionAt?: (position: Vector) => string | undefined;
@@ -155,12 +163,11 @@ export class Scene {
     const request = ++this.requests;
     const [overlay, edge] = await Promise.all([imageOf(shown.bytes), outlined && imageOf(shown.bytes)]);
     if (request !== this.requests) return;
-    const { values, scales, symbol, blank } = shown;
+    const { values, scales, categories, symbol, blank } = shown;
     holding(overlay, (shades) => {
       for (let i = 0; i < values.length; i++) {
         if (!values[i]) continue;
-        const { index, share } = placeOn(scales, values[i]);
-        shades[i] = 128 * index + MARGIN + Math.round((127 - 2 * MARGIN) * share);
+        shades[i] = categories.length ? CATEGORY_BAND * values[i] : shadeOn(scales, values[i]);
       }
     });
     const shareOf = (entry: number): number => Math.min(1, Math.max(0, ((entry % 128) - MARGIN) / (127 - 2 * MARGIN)));
@@ -168,7 +175,7 @@ export class Scene {
     this.reading = (position) => {
       const value = valueAt(shown, position);
       return value
-        ? `${symbol} = ${significant(value)}`
+        ? (categories.find((category) => category.value === value)?.name ?? `${symbol} = ${significant(value)}`)
         : this.mask && !valueAt(this.mask, position)
           ? 'not tested'
           : blank;
@@ -178,7 +185,8 @@ export class Scene {
       Object.assign(this.viewer.scene, { renderAzimuth: peak && peak[0] > 0 ? 260 : 100, renderElevation: 10 });
     this.overlay('map', overlay, 1, (entry) => {
       const scale = scales[entry >> 7] ?? scales[0];
-      return scale ? along(scale.stops, shareOf(entry)) : [0, 0, 0];
+      const category = categories.find(({ value }) => value === Math.round(entry / CATEGORY_BAND));
+      return scale ? along(scale.stops, shareOf(entry)) : (category?.colour ?? [0, 0, 0]);
     });
     if (edge && outlined)
       this.overlay(
@@ -219,12 +227,15 @@ export class Scene {
     this.viewer.addVolume(Object.assign(image, { colormap, opacity }, { cal_min: 0, cal_max: 255 }));
   }
 
-  /** The streamlines of a TCK file, coloured by their direction, and seen through the brain. The slices leave them out. */
-  async showStreamlines(bytes: Uint8Array<ArrayBuffer>): Promise<void> {
+  /** Shows the streamlines of a TCK file in place of any others. They are coloured by direction, and seen only in 3D. */
+  async showStreamlines(bytes?: Uint8Array): Promise<void> {
     const { viewer } = this;
-    const mesh = await NVMesh.readMesh(bytes.buffer, 'streamlines.tck', viewer.gl);
+    this.streamlines = bytes;
+    const mesh = bytes && (await NVMesh.readMesh(withEmptyFirstStreamline(bytes).buffer, 'streamlines.tck', viewer.gl));
+    if (bytes !== this.streamlines) return;
+    for (const old of [...viewer.meshes]) viewer.removeMesh(old);
     Object.assign(viewer.opts, { meshXRay: 0.9, meshThicknessOn2D: 0 });
-    viewer.addMesh(mesh);
+    if (mesh) viewer.addMesh(mesh);
   }
 
   clear(): void {
@@ -255,12 +266,19 @@ export class Scene {
     this.viewer.createOnLocationChange();
   }
 
+  /** On a phone the viewer may be out of sight when a peak is chosen in the table below it. */
+  showPeak(position: Vector): void {
+    this.goTo(position);
+    this.viewer.canvas?.scrollIntoView({ block: 'nearest' });
+  }
+
   move(step: Vector): void {
     this.viewer.moveCrosshairInVox(...step);
   }
 
-  setView(view: View): void {
-    this.viewer.opts.isOrientationTextVisible = view !== 'axial' && view !== 'coronal';
+  /** NiiVue's own marks of the sides cannot say that they are in doubt. The page draws those of a single slice. */
+  setView(view: View, sidesUnknown: boolean): void {
+    this.viewer.opts.isOrientationTextVisible = !sidesUnknown && view !== 'axial' && view !== 'coronal';
     this.viewer.setSliceType(SLICES[view]);
   }
 

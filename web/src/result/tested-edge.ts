@@ -1,9 +1,11 @@
 import type { Volume } from '../../../core/image/read.ts';
 import { nearestVoxel } from '../../../core/image/sample.ts';
 import type { Underlay } from '../../../core/image/underlay.ts';
+import type { Rgb } from '../../../core/report/colours.ts';
 
 /** The brightest grey, and the entry for the edge. They lie apart because NiiVue blends neighbouring entries. */
 export const [WHITE, EDGE] = [235, 252];
+export const EDGE_COLOUR: Rgb = [40, 150, 150];
 const DIMMED = 0.62;
 
 /** The anatomy's shades. With a mask, what was not tested is darker, and the mask's edge is marked. */
