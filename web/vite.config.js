@@ -19,6 +19,10 @@ export default defineConfig({
     outDir: '../dist/site',
     emptyOutDir: true,
     chunkSizeWarningLimit: 3000,
+    // The options import plan.ts for a function that the page never calls. It would bring the image readers to the first page.
+    rolldownOptions: {
+      treeshake: { moduleSideEffects: (id) => (id.endsWith('core/sample/plan.ts') ? false : undefined) },
+    },
     license: { fileName: 'third-party-licences.md' },
   },
 });

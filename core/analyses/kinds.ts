@@ -17,8 +17,12 @@ import { thresholdOptions } from './threshold/options.ts';
 interface KindFacts {
   title: string;
   options: z.ZodObject;
-  /** The maps are of one patient. They are shown on that patient's own anatomy, and no sentence sums them up. */
+  /** The maps are of one patient. They are shown on that patient's own anatomy, and never on a template. */
   singlePatient?: boolean;
+  /** The command prints all that matters of the result, so it needs no folder for files. */
+  printed?: boolean;
+  /** The result is the answer in words, and not the table, so the command prints it to the standard output. */
+  answersInWords?: boolean;
   /** The analysis cannot run without a tractogram. */
   needsTractogram?: boolean;
   /** The kind whose example fits the model that this kind's example applies. */
@@ -33,9 +37,10 @@ export const KINDS = {
   study: {
     title: 'Find what a deficit depends on, a place or a connection, and how sure that is',
     options: studyOptions,
+    answersInWords: true,
   },
   lesion: { title: 'Map where damage goes with a deficit', options: lesionOptions },
-  check: { title: 'Check the inputs of a lesion analysis, without permuting', options: lesionOptions },
+  check: { title: 'Check the inputs of a lesion analysis, without permuting', options: lesionOptions, printed: true },
   foci: {
     title: 'Find the few places whose damage accounts for a deficit, and a model that predicts it',
     options: fociOptions,
@@ -69,7 +74,11 @@ export const KINDS = {
     options: layersOptions,
     singlePatient: true,
   },
-  prior: { title: "Estimate mu and tau for the layers from earlier patients' maps", options: priorOptions },
+  prior: {
+    title: "Estimate mu and tau for the layers from earlier patients' maps",
+    options: priorOptions,
+    printed: true,
+  },
 } satisfies Record<string, KindFacts>;
 
 export type Kind = keyof typeof KINDS;

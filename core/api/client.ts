@@ -3,7 +3,7 @@ import { SUMMARY_FILE } from '../job/summary.ts';
 import { mapConcurrently, sum } from '../arrays.ts';
 import { newestFirst } from './order.ts';
 import type { Dataset, DatasetEntry, JobEntry, JobStatus, MonthlyUsage } from './schemas.ts';
-import { ApiError, backOff, isPassing, pause, sendOnce, WakingError } from './transport.ts';
+import { ApiError, backOff, isPassing, pause, sendOnce, TimeoutError, WakingError } from './transport.ts';
 
 export { ApiError };
 
@@ -12,6 +12,8 @@ export interface ClientOptions {
   key?: string;
   /** How often to try again after a lost connection or a busy server, with growing pauses. Default 8: about half a minute, or five minutes for a server that is waking. */
   retries?: number;
+  /** A request fails, and is not tried again, after this long without an answer. By default it is tried again after two minutes. */
+  timeoutSeconds?: number;
   /** @internal Called while the server's own function is waking. */
   onWaking?(): void;
 }
@@ -36,13 +38,14 @@ const UPLOADS_AT_ONCE = 6;
 const RETRIES = 8;
 /** With the pauses of `backOff`, five minutes. */
 const RETRIES_WHILE_WAKING = 42;
+const TIMEOUT_SECONDS = 120;
 const PAGE = 1000;
 
 /** fetch does not say how far a body has got, so an upload counts as stalled once it is slower than any working line. */
-const patienceFor = (bytes: number): number => 120 + bytes / 5000;
+const patienceFor = (bytes: number): number => TIMEOUT_SECONDS + bytes / 5000;
 
 /** A URL that has expired is refused with 403, or with 400 if its signer's credentials have. */
-const needsFreshUrl = (error: unknown): boolean =>
+export const needsFreshUrl = (error: unknown): boolean =>
   isPassing(error) || (error instanceof ApiError && (error.status === 400 || error.status === 403));
 
 /** The HTTP API, for Node and browsers. */
@@ -150,7 +153,7 @@ export class Client {
     return job.state === 'done' ? this.job(id) : job;
   }
 
-  /** What the lab has used this month, and its cap. */
+  /** The lab's name, what it has used this month, and its cap. */
   usage(): Promise<MonthlyUsage> {
     return this.call('GET', '/usage');
   }
@@ -206,10 +209,12 @@ export class Client {
   }
 
   private async send(url: string, request: RequestInit): Promise<Uint8Array<ArrayBuffer>> {
+    const { timeoutSeconds } = this.options;
     for (let attempt = 0; ; attempt++) {
       try {
-        return await sendOnce(this.exchange.bind(this), url, request);
+        return await sendOnce(this.exchange.bind(this), url, request, timeoutSeconds ?? TIMEOUT_SECONDS);
       } catch (error) {
+        if (timeoutSeconds && error instanceof TimeoutError) throw error;
         const waking = error instanceof WakingError;
         const retries = this.options.retries ?? (waking ? RETRIES_WHILE_WAKING : RETRIES);
         if (!isPassing(error) || attempt >= retries) throw error;

@@ -57,6 +57,8 @@ export const dataset = datasetEntry
   })
   .meta({ id: 'Dataset' });
 
+export const fileLink = z.object({ name: z.string(), size: z.int(), url: z.string() });
+
 export const progress = z.object({
   step: z.string(),
   label: z.string(),
@@ -77,6 +79,7 @@ export const usage = z.object({
 });
 
 export const monthlyUsage = z.object({
+  lab: z.string().optional().describe('The name of the lab whose key was sent'),
   month: z.string().describe('In UTC, such as 2026-01'),
   gbSeconds: z.number(),
   capGbSeconds: z.number().nullable().describe('Null where there is no cap'),
@@ -107,7 +110,7 @@ export const job = jobEntry
     summary: anySummary
       .optional()
       .describe('summary.json. With `limit` it is on the first page only, and only if it is small enough'),
-    files: z.array(z.object({ name: z.string(), size: z.int(), url: z.string() })).optional(),
+    files: z.array(fileLink).optional(),
     underlay: z.string().optional().describe('The URL of an image for a viewer to draw the maps on'),
     next,
   })
@@ -115,6 +118,7 @@ export const job = jobEntry
 
 export type Dataset = z.infer<typeof dataset>;
 export type DatasetEntry = z.infer<typeof datasetEntry>;
+export type FileLink = z.infer<typeof fileLink>;
 export type Progress = z.infer<typeof progress>;
 export type Usage = z.infer<typeof usage>;
 export type MonthlyUsage = z.infer<typeof monthlyUsage>;

@@ -1,4 +1,5 @@
 import type { Problem } from '../errors.ts';
+import { concatBytes, piecesOf } from '../files/files.ts';
 
 /** The server refused a request, or (status 0) could not be reached. */
 export class ApiError extends Error {
@@ -33,6 +34,13 @@ export class WakingError extends ApiError {
   }
 }
 
+/** The server did not answer in time, or stopped in the middle of its answer. */
+export class TimeoutError extends ApiError {
+  constructor(origin: string, seconds: number) {
+    super(0, `${origin} has not answered for ${Math.round(seconds)} seconds. Check the connection, and try again.`);
+  }
+}
+
 /** Whether the same request may succeed in a moment. Our own 429 is a stated limit; one without problems is Lambda being busy. */
 export const isPassing = (error: unknown): boolean =>
   error instanceof ApiError &&
@@ -46,26 +54,33 @@ export const pause = (milliseconds: number): Promise<void> =>
 
 export const backOff = (attempt: number): Promise<void> => pause(Math.min(8000, 250 * 2 ** attempt));
 
-/** One try. After `seconds` it counts as a lost connection. */
+/** One try. It is given up when nothing has arrived for `seconds`, so a long download that makes progress goes on. */
 export async function sendOnce(
   exchange: (url: string, request: RequestInit) => Promise<Response>,
   url: string,
   request: RequestInit,
-  seconds?: number,
+  seconds: number,
 ): Promise<Uint8Array<ArrayBuffer>> {
   const giveUp = new AbortController();
   const abort = (): void => giveUp.abort();
   request.signal?.throwIfAborted();
   request.signal?.addEventListener('abort', abort);
-  const timer = seconds && setTimeout(abort, 1000 * seconds);
+  let timer = setTimeout(abort, 1000 * seconds);
   try {
     const response = await exchange(url, { ...request, signal: giveUp.signal });
-    const bytes = new Uint8Array(await response.arrayBuffer());
+    const pieces: Uint8Array[] = [];
+    for await (const piece of response.body ? piecesOf(response.body) : []) {
+      pieces.push(piece);
+      clearTimeout(timer);
+      timer = setTimeout(abort, 1000 * seconds);
+    }
+    const bytes = concatBytes(pieces);
     if (response.ok) return bytes;
     throw refusal(response, new TextDecoder().decode(bytes));
   } catch (error) {
     if (error instanceof ApiError) throw error;
     request.signal?.throwIfAborted();
+    if (giveUp.signal.aborted) throw new TimeoutError(new URL(url).origin, seconds);
     throw new ApiError(0, `${new URL(url).origin} cannot be reached. Check the address and the connection.`);
   } finally {
     clearTimeout(timer);

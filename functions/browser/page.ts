@@ -70,6 +70,7 @@ export class HostClient extends Client {
     const id = this.calls++;
     const { status, headers, body } = await new Promise<Answer>((resolve, reject) => {
       this.waiting.set(id, { resolve, reject });
+      request.signal?.addEventListener('abort', () => reject(request.signal?.reason));
       this.wake().postMessage({
         id,
         url,

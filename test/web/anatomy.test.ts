@@ -1,6 +1,8 @@
 import { join } from 'node:path';
 import { decode } from 'fast-png';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
+import { Client } from '../../core/api/client.ts';
+import { uploadsOf } from '../functions/api-contract.ts';
 import { download, drop, openPage, seriousViolations, startBrowser } from '../support/browser.ts';
 import { scratch, serve, until, voxelburst } from '../support/cli.ts';
 import { times } from '../support/cohort.ts';
@@ -60,12 +62,37 @@ describe.runIf(has('chromium', 'shared'))('anatomy on the site', () => {
     await page.getByLabel('Test', { exact: true }).selectOption('svr');
     await fill(page, { Permutations: '200', 'SVR cost': '10' });
     await button(page, 'Run').click();
-    await page.getByText(/SVR predicted the score/).waitFor();
+    await page
+      .getByText(/SVR predicted the score/)
+      .first()
+      .waitFor();
     await page.getByText(/Regions are named from the AAL atlas/).waitFor();
     await page.getByRole('link', { name: 'Jobs', exact: true }).click();
     await page.getByRole('link', { name: 'First try · Lesion map: y' }).waitFor();
     await page.getByText(/Test: svr · Permutations: 200 · SVR cost: 10/).waitFor();
     expect(await seriousViolations(page)).toEqual([]);
+  });
+
+  it('is kept when another score is shown', async () => {
+    const client = new Client(server.url);
+    const table = String(study.table['scores.csv']).replace(
+      /,([^,\n]+)$/gm,
+      (cell, y) => `${cell},${y === 'y' ? 'again' : y}`,
+    );
+    const dataset = await client.upload(uploadsOf({ ...study.images, 'scores.csv': table }));
+    const finished = async (kind, options) =>
+      (await client.wait(await client.start(dataset, kind, { scores: 'scores.csv', ...options }))).id;
+    source.mode = 'good';
+    page = await openPage(
+      browser,
+      `${server.url}/#/jobs/${await finished('lesion', { score: ['y', 'again'], permutations: 100 })}`,
+    );
+    await button(page, OFFER).click();
+    await crosshair('Putamen_L');
+    await page.getByRole('combobox', { name: 'Score' }).selectOption('again');
+    await page.locator('a[href*="again/report.html"]').first().waitFor();
+    await page.getByText(/Shown here with the Colin27 brain/).waitFor();
+    expect(await button(page, OFFER).count()).toBe(0);
   });
 
   it('knows a template among the lesions, remembers it, and shows a flipped lesion on it', async () => {

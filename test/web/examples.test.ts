@@ -45,7 +45,12 @@ describe.runIf(has('chromium'))('each kind, run in the browser from a plain file
     ['prior', 'Expected activation', /For the layers/],
   ])('runs the example of %s in one click, with the maps and nulls of Node', async (kind, name, finding) => {
     page = await openPage(browser, server.url);
-    await button(page, name ? `Run an example: ${name}` : 'Run the example').click();
+    const card = { study: /^Run a study/, measure: /^Measure lesions/, predict: /^Predict new/ }[kind];
+    if (card) await page.getByRole('link', { name: card }).click();
+    else for (const family of await page.getByText(/^If you have/).all()) await family.click();
+    await page.getByRole('heading', { level: 1 }).waitFor();
+    if (card && kind !== 'study') await page.locator(`a[aria-current][href="#/${kind}"]`).waitFor();
+    await button(page, card ? 'Run the example' : `Run an example: ${name}`).click();
     expect(await outcome()).toMatch(finding);
     if (await page.getByRole('application').count()) await viewerShown(page);
     expect(await seriousViolations(page)).toEqual([]);

@@ -124,6 +124,7 @@ describe.runIf(has('chromium'))('a job on this computer', () => {
     expect(await seriousViolations(other)).toEqual([]);
     await other.getByRole('listitem').filter({ hasText: 'running' }).getByRole('button').click();
     expect(await alert()).toContain('There is no such job');
+    expect(await page.getByText(/chunks/).count()).toBe(0);
     await other
       .getByRole('link', { name: /: score/ })
       .first()
@@ -144,6 +145,7 @@ describe.runIf(has('chromium'))('a job on this computer', () => {
     await page.reload();
     await page.getByText('as it does when memory runs out').waitFor();
     await page.waitForTimeout(4000);
+    expect(await page.getByText(/of [\d,]+ chunks/).textContent()).toMatch(/chunks\.$/);
     expect((await storedKeys(page)).filter((key) => key.includes('turns/'))).toHaveLength(1);
     await button(page, 'Go on with one worker').click();
     await finished();
@@ -169,7 +171,8 @@ describe.runIf(has('chromium'))('a job on this computer', () => {
 
     await page.getByRole('link', { name: 'Questions' }).click();
     const random = generator(1);
-    await setUp(undefined, { ...study.files, 'lesions/sub-02.nii.gz': Buffer.alloc(4e6).map(() => random.below(256)) });
+    // The form does not read an atlas, so this one only takes up room.
+    await setUp(undefined, { ...study.files, 'atlas.nii.gz': Buffer.alloc(4e6).map(() => random.below(256)) });
     await button(page, 'Run').click();
     expect(await alert()).toMatch(/did not start.*no more room/s);
     expect(await button(page, 'Run').isEnabled()).toBe(true);
@@ -246,7 +249,8 @@ describe.runIf(has('chromium'))('a job on this computer', () => {
     await page.getByText(/of [\d,]+ chunks/).waitFor();
     await page.getByRole('link', { name: 'Jobs', exact: true }).click();
     await page.getByRole('heading', { name: 'On this computer' }).waitFor();
-    await page.getByText(/^cancelled,/).waitFor();
+    await page.getByRole('listitem').filter({ hasText: "sent to the lab's server," }).getByRole('link').first().click();
+    expect(await page.getByRole('link', { name: 'Follow it there' }).getAttribute('href')).toBe(`#/jobs/${job.id}`);
     await server.stop();
   });
 });

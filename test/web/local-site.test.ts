@@ -188,12 +188,11 @@ describe.runIf(has('chromium'))('the site on the local server', () => {
 
   it('takes a folder, and says why a job failed', async () => {
     await visit('lesion');
-    await page
-      .getByLabel('Choose a folder')
-      .setInputFiles(scratch({ ...study.files, 'lesions/sub-04.nii.gz': 'not an image' }));
+    const mask = nifti([3, 3, 3], Array(27).fill(0));
+    await page.getByLabel('Choose a folder').setInputFiles(scratch({ ...study.files, 'mask.nii': mask }));
     await tick(page, 'Which score?', 'score');
     await button(page, 'Run').click();
-    expect(await page.getByRole('alert').textContent()).toMatch(/sub-04.nii.gz: this is not a NIfTI/);
+    expect(await page.getByRole('alert').textContent()).toMatch(/could not use these inputs.*mask/s);
     expect(await seriousViolations(page)).toEqual([]);
   });
 

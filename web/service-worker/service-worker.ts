@@ -9,13 +9,15 @@ declare const BUILD: string;
 const { scope } = self.registration;
 const FAMILY = `voxelburst ${scope} `;
 const CACHE = FAMILY + BUILD;
+/** After this long the kept file is used, so that a server that hangs does not stop the site from opening. */
+const NETWORK_MILLISECONDS = 3000;
 
 async function keepFiles(): Promise<void> {
   const cache = await caches.open(CACHE);
   await cache.addAll(FILES.map((name) => new Request(scope + name, { cache: 'no-cache' })));
 }
 
-/** It waits for the last page of the release before to close, so that page keeps its files. */
+/** This runs only when the last page of the previous release has closed, so that such a page keeps its files. */
 async function takeOver(): Promise<void> {
   for (const name of await caches.keys()) if (name.startsWith(FAMILY) && name !== CACHE) await caches.delete(name);
   await self.clients.claim();
@@ -26,7 +28,8 @@ async function answer(request: Request, name: string): Promise<Response> {
   const kept = await caches.match(scope + name, { cacheName: CACHE, ignoreVary: true });
   if (!kept) return fetch(request);
   if (name.startsWith('assets/')) return kept;
-  const fresh = await fetch(request).catch(() => kept);
+  const tooLate = new Promise<Response>((resolve) => setTimeout(resolve, NETWORK_MILLISECONDS, kept));
+  const fresh = await Promise.race([fetch(request).catch(() => kept), tooLate]);
   return fresh.status < 500 ? fresh : kept;
 }
 

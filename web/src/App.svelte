@@ -1,16 +1,34 @@
 <script lang="ts">
+  import { untrack } from 'svelte';
   import { KIND_NAMES } from '../../core/analyses/kinds.ts';
-  import Again from './pages/Again.svelte';
+  import { MAIN_CARDS } from './kinds.ts';
+  import FromJob from './pages/FromJob.svelte';
   import Jobs from './pages/Jobs.svelte';
   import Setup from './pages/Setup.svelte';
   import KeyForm from './parts/KeyForm.svelte';
+  import MainCards from './parts/MainCards.svelte';
+  import Questions from './parts/Questions.svelte';
   import Paused from './hosts/Paused.svelte';
   import { session } from './session.svelte.ts';
+  import { Draft } from './setup/draft.svelte.ts';
+  import { detached, draftAt, dropServerDrafts, latestDraft } from './setup/drafts.svelte.ts';
+  import { draftToPredict, draftToRunAgain } from './setup/from-job.ts';
+
+  /** The first page is that of the first main card, with the other questions below it. */
+  const [[HOME]] = MAIN_CARDS;
 
   let hash = $state(location.hash);
   let main: HTMLElement;
-  const [, first = '', id, action, asked] = $derived(hash.split('/'));
-  const kind = $derived(KIND_NAMES.find((name) => name === first) ?? 'study');
+  const [, first = '', id, action, ...rest] = $derived(hash.split('/'));
+  const kind = $derived(KIND_NAMES.find((name) => name === first) ?? HOME);
+  const address = $derived(first === 'jobs' ? hash : `#/${kind === HOME ? '' : kind}`);
+  const unfinished = $derived(latestDraft());
+  const draftOfPage = (): Draft => untrack(() => draftAt(address) ?? detached(() => new Draft(kind)));
+
+  $effect.pre(() => {
+    void session.key;
+    untrack(dropServerDrafts);
+  });
 
   function navigate(): void {
     hash = location.hash;
@@ -40,6 +58,9 @@
     {#if first !== 'view'}<nav aria-label="Main">
         <a href="#/" aria-current={first === '' ? 'page' : undefined}>Questions</a>
         <a href="#/jobs" aria-current={first === 'jobs' ? 'page' : undefined}>Jobs</a>
+        {#if unfinished && unfinished[0] !== address}<a href={unfinished[0]}>
+            Go on with: {unfinished[1].page.name}
+          </a>{/if}
       </nav>{/if}
   </div>
   {#if session.needsKey}<KeyForm />{/if}
@@ -51,13 +72,34 @@
     {#if first === 'view'}
       {@render job('view', true)}
     {:else if first !== 'jobs'}
-      <Setup {kind} home={first === ''} />
+      <MainCards current={kind} />
+      <Setup {address} draft={draftOfPage()} />
+      {#if kind === HOME}<Questions />{/if}
     {:else}
       {#key session.key}
-        {#if !id}<Jobs />{:else if action === 'again'}<Again
-            {id}
-            asked={KIND_NAMES.find((name) => name === asked)}
-          />{:else}{@render job(id, false)}{/if}
+        {#if !id}
+          <Jobs />
+        {:else if action === 'again'}
+          <FromJob
+            {address}
+            heading="Run again with changes"
+            failed="This job cannot be run again"
+            load={() =>
+              draftToRunAgain(
+                id,
+                KIND_NAMES.find((name) => name === rest[0]),
+              )}
+          />
+        {:else if action === 'predict'}
+          <FromJob
+            {address}
+            heading="Predict new patients"
+            failed="The model cannot be fetched"
+            load={() => draftToPredict(id, decodeURIComponent(rest.join('/')))}
+          />
+        {:else}
+          {@render job(id, false)}
+        {/if}
       {/key}
     {/if}
   {/key}
@@ -75,7 +117,6 @@
   }
   main {
     padding-bottom: 4rem;
-    outline: none;
   }
   .bar {
     display: flex;

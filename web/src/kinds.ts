@@ -1,8 +1,23 @@
 // What the site knows about each kind of analysis, beyond core/analyses/kinds.ts.
 import type { Kind } from '../../core/analyses/kinds.ts';
-import { GROUPS } from './setup/layout.ts';
+import { GROUPS, type FormRules } from './setup/layout.ts';
 
-export interface KindPage {
+/** The cards at the top of the front page: the things that people come for. Each has a title and a short line. */
+export const MAIN_CARDS: [Kind, string, string][] = [
+  ['study', 'Run a study', 'Find what a deficit depends on'],
+  ['measure', 'Measure lesions', 'Volume, regions damaged and bundles cut'],
+  ['predict', 'Predict new patients', 'Apply the model of an earlier study'],
+];
+
+/** The other kinds are folded away under what the user has. */
+export const FAMILIES = {
+  lesions: 'If you have lesions and scores',
+  groups: 'If you have images of groups',
+  fmri: 'If you have an fMRI map',
+};
+
+export interface KindPage extends FormRules {
+  family: keyof typeof FAMILIES;
   name: string;
   heading: string;
   lead: string;
@@ -11,18 +26,16 @@ export interface KindPage {
   example: string;
   /** The options outside "advanced", for the kinds without a form of their own. */
   basic: string[];
-  /** The options that the kind accepts but that do not change its result. The form hides them. */
-  unused?: string[];
-  /** Options that the form shows only once another option, the key, has a value. */
-  shownWith?: Record<string, string[]>;
-  /** Groups of advanced options that come before the usual ones. */
-  groups?: Record<string, string[]>;
   /** The options that each give the regions to test. Exactly one is used. */
   regionSources?: string[];
   /** It takes lesions and a table of scores, so the same files can answer every other such kind. */
   ofCohort?: boolean;
   /** It tests an effect in continuous images, where the other kinds test a score against lesions. */
   testsEffect?: boolean;
+  /** What a job's title calls its subject when no option names one. */
+  subject?: string;
+  /** What each of several results of one job is, if not a score. */
+  partName?: string;
   /** The heading of the list of maps, if they are not corrections. */
   mapsHeading?: string;
   /** The name of the unthresholded map's file, if it is not "stat". */
@@ -33,10 +46,11 @@ const OF_TABLE = ['effect', 'covariates', 'paired', 'idColumn', 'where', 'missin
 const OF_ICA = ['mixing', 'design', 'designColumn', 'component', 'icaRule'];
 
 const COHORT = {
+  family: 'lesions' as const,
   ofCohort: true,
   example: '90 synthetic patients',
   drop: 'Drop the lesion images (files, a folder or a zip) and a table of scores',
-  basic: ['score', 'deficit', 'covariates'],
+  basic: ['score', 'deficit', 'covariates', 'hypothesis', 'moderator'],
 };
 
 export const PAGES: Record<Kind, KindPage> = {
@@ -55,7 +69,7 @@ export const PAGES: Record<Kind, KindPage> = {
   check: {
     ...COHORT,
     name: 'Input check',
-    unused: [...GROUPS.Thresholds, ...GROUPS.Shuffling, 'compare', 'tails', 'atlas', 'atlasLabels'],
+    unused: [...GROUPS.Thresholds, ...GROUPS.Shuffling, 'compare', 'tails', 'atlas', 'atlasLabels', 'extraAtlas'],
     heading: 'Are the lesions and the table in order?',
     lead: 'A picture of each lesion, its pairing, its volume and any warnings, without permuting.',
   },
@@ -68,6 +82,7 @@ export const PAGES: Record<Kind, KindPage> = {
     lead: 'A sparse map near the size of the critical region, and a model that predicts new patients.',
   },
   predict: {
+    family: 'lesions',
     name: 'Prediction',
     shownWith: { scores: ['score', ...OF_TABLE] },
     heading: 'What score can a new patient expect?',
@@ -92,7 +107,9 @@ export const PAGES: Record<Kind, KindPage> = {
     lead: "Tests the bundles, streamlines and pairs of regions that each lesion cuts in healthy people's tracts.",
   },
   measure: {
+    family: 'lesions',
     name: 'Lesion measures',
+    subject: 'all lesions',
     heading: 'What does each lesion damage?',
     lead: 'Volume, side, regions damaged and bundles cut, with a page for each patient. It needs no scores. Research software, not a medical device.',
     drop: 'Drop one lesion image or many (files, a folder or a zip), with your own atlas or tractogram if you have one',
@@ -108,7 +125,10 @@ export const PAGES: Record<Kind, KindPage> = {
     lead: 'Compares the FDR threshold with the permutation threshold in random sub-samples of your own cohort.',
   },
   group: {
+    family: 'groups',
     name: 'Group model',
+    subject: 'the mean',
+    partName: 'Contrast',
     testsEffect: true,
     shownWith: { table: [...OF_TABLE, 'volumeColumn'] },
     heading: 'Where do continuous images differ?',
@@ -118,6 +138,7 @@ export const PAGES: Record<Kind, KindPage> = {
     basic: ['table', 'effect', 'covariates', 'paired', 'tails'],
   },
   threshold: {
+    family: 'fmri',
     name: 'fMRI threshold',
     unthresholded: 'unthresholded',
     heading: 'Which voxels of a statistic map are significant?',
@@ -127,6 +148,7 @@ export const PAGES: Record<Kind, KindPage> = {
     basic: ['map', 'stat', 'df', 'mask', 'fwhm'],
   },
   layers: {
+    family: 'fmri',
     name: 'Presurgical layers',
     shownWith: { bold: OF_ICA },
     groups: { 'An ICA component': ['bold', ...OF_ICA] },
@@ -137,6 +159,7 @@ export const PAGES: Record<Kind, KindPage> = {
     basic: ['effect', 'se', 'variance', 'mean', 'mu', 'tau', 'df', 'mask'],
   },
   prior: {
+    family: 'fmri',
     name: 'Expected activation',
     heading: 'How strong is activation usually?',
     lead: 'Estimates μ and τ for the layers, from one file of each sort for every earlier patient, paired in the order listed.',

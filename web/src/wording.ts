@@ -2,12 +2,23 @@ import { KINDS, type Kind } from '../../core/analyses/kinds.ts';
 import type { JobEntry } from '../../core/api/schemas.ts';
 import { baseName } from '../../core/files/names.ts';
 import { fieldsOf, type Field } from '../../core/job/options.ts';
+import { isLesionSide } from '../../core/sample/lesion-columns.ts';
+import { columnNameOf } from '../../core/sample/score-columns.ts';
+import { columnsNamed, type Table } from '../../core/table/table.ts';
 import { listSome } from '../../core/text.ts';
 import { PAGES } from './kinds.ts';
 import { isChanged } from './setup/layout.ts';
 
 const LABELS: Record<string, string> = {
+  lesions: 'Your files',
+  images: 'Your files',
   scores: 'Table',
+  score: 'Which score?',
+  deficit: 'Which end is worse?',
+  covariates: 'Adjust for',
+  hypothesis: 'Regions or bundles that you expect',
+  moderator: 'Does the effect differ by',
+  scoreType: 'Type of score',
   idColumn: 'Column of names',
   v: 'Values of v',
   alpha: 'α',
@@ -54,12 +65,22 @@ const LABELS: Record<string, string> = {
 export const labelOf = (option: string): string =>
   LABELS[option] ?? option.replace(/[A-Z]/g, (c) => ` ${c.toLowerCase()}`).replace(/^./, (c) => c.toUpperCase());
 
-/** Messages name options by their flags; here they have labels. */
+export const DEFICITS = { low: 'A low score is worse', high: 'A high score is worse' };
+
+/** A column's name in a list of choices. A chosen column may be absent from a table that has replaced the first. */
+export function columnText(table: Table | undefined, name: string): string {
+  if (!table || columnsNamed(table, columnNameOf(table, name)).length) return name;
+  return isLesionSide(name, table) ? 'side of the lesion' : `${name} (not in this table)`;
+}
+
+/** Messages name options by their flags. This gives them the labels that the form shows. */
 export const withoutFlags = (message: string): string =>
-  message.replace(
-    /(?<=^|\s)--([a-z]+(?:-[a-z]+)*)/g,
-    (_, flag: string) => `“${labelOf(flag.replace(/-(.)/g, (__, c: string) => c.toUpperCase()))}”`,
-  );
+  message
+    .replace(/--deficit (low|high)(?!,\w)/g, (_, end: 'low' | 'high') => `“${DEFICITS[end]}”`)
+    .replace(
+      /(?<=^|[\s(])--([a-z]+(?:-[a-z]+)*)/g,
+      (_, flag: string) => `“${labelOf(flag.replace(/-(.)/g, (__, c: string) => c.toUpperCase()))}”`,
+    );
 
 export function titleOf({ kind, name, options }: Pick<JobEntry, 'kind' | 'name' | 'options'>): string {
   const about =
@@ -71,8 +92,8 @@ export function titleOf({ kind, name, options }: Pick<JobEntry, 'kind' | 'name' 
     options.scores ??
     options.design ??
     options.model ??
-    (kind === 'measure' ? (options.lesions ?? 'all lesions') : undefined);
-  const subject = listSome([about ?? 'the mean'].flat().map(String), 4);
+    options.lesions;
+  const subject = listSome([about ?? PAGES[kind].subject ?? []].flat().map(String), 4);
   return `${name ? `${name} · ` : ''}${PAGES[kind].name}: ${subject}`;
 }
 
@@ -81,12 +102,14 @@ const knownFields: Partial<Record<Kind, Field[]>> = {};
 /** The settings that differ from the defaults, which tell two runs of one score apart. */
 export function settingsOf({ kind, options }: Pick<JobEntry, 'kind' | 'options'>): string {
   const changed = (knownFields[kind] ??= fieldsOf(KINDS[kind].options)).filter(
-    (field) => isChanged(field, options) && !['score', 'lesions', 'images', 'atlasLabels', 'map'].includes(field.name),
+    (field) =>
+      isChanged(field, options) &&
+      !['score', 'lesions', 'images', 'atlasLabels', 'extraAtlasLabels', 'map'].includes(field.name),
   );
   return changed
     .map(({ name, file }) => {
       const items = [options[name]].flat().map((item) => (file ? baseName(String(item)) : String(item)));
-      return options[name] === true ? labelOf(name) : `${labelOf(name)}: ${listSome(items, 4)}`;
+      return options[name] === true ? labelOf(name) : `${labelOf(name).replace(/\?$/, '')}: ${listSome(items, 4)}`;
     })
     .join(' · ');
 }

@@ -1,29 +1,27 @@
 <script lang="ts">
   import { onDestroy } from 'svelte';
   import type { JobStatus } from '../../../core/api/schemas.ts';
-  import Notice from '../parts/Notice.svelte';
+  import Action from '../parts/Action.svelte';
   import { session } from '../session.svelte.ts';
   import { send, type Transfer } from '../setup/upload.ts';
   import { computer } from './computer.svelte.ts';
+  import { noteSentAs } from './notes.ts';
 
   const { job }: { job: JobStatus } = $props();
   let transfer: Transfer | undefined = $state();
-  let failure: string[] = $state([]);
   const leaving = new AbortController();
   onDestroy(() => leaving.abort());
 
   /** The job goes on here until the server has taken it. */
   async function move(): Promise<void> {
     const { id, kind, options, name, dataset } = job;
-    [transfer, failure] = [{ label: 'Uploading', done: 0, total: 1 }, []];
     try {
       const stored = await computer.client.filesOf(dataset);
       const sent = await send('server', stored.files, stored.name, (now) => (transfer = now), leaving.signal);
       const moved = await session.client.start(sent, kind, options, name);
+      noteSentAs(id, moved);
       await computer.client.cancel(id).catch(() => {});
       location.hash = `#/jobs/${moved}`;
-    } catch (error) {
-      if (!leaving.signal.aborted) failure = session.explain(error);
     } finally {
       transfer = undefined;
     }
@@ -31,10 +29,9 @@
 </script>
 
 <div class="row">
-  <button disabled={transfer !== undefined} onclick={move}>Send to the lab's server</button>
+  <Action run={move} failed="The job was not sent, and is still here.">Send to the lab's server</Action>
   <span class="help">This uploads the job's files, and runs it there instead.</span>
 </div>
 {#if transfer}
   <p role="status"><label>{transfer.label}… <progress value={transfer.done} max={transfer.total}></progress></label></p>
 {/if}
-<Notice title="The job was not sent, and is still here" messages={failure} />

@@ -2,10 +2,12 @@
   import type { DatasetEntry, JobEntry } from '../../../core/api/schemas.ts';
   import { isPassing } from '../../../core/api/transport.ts';
   import { formatBytes, plural } from '../../../core/text.ts';
+  import Action from '../parts/Action.svelte';
   import Notice from '../parts/Notice.svelte';
   import { session, type Host } from '../session.svelte.ts';
   import { settingsOf, titleOf } from '../wording.ts';
   import { computer } from './computer.svelte.ts';
+  import { noteSentAs, sentAs } from './notes.ts';
 
   const { host }: { host: Host } = $props();
   const client = $derived(session.clientAt(host));
@@ -14,12 +16,11 @@
   let jobs: JobEntry[] | undefined = $state();
   let datasets: DatasetEntry[] = $state([]);
   let failure: string[] = $state([]);
-  /** Loads in a row that failed for a passing reason. Each sets off another. */
+  /** How many loads in a row have failed for a reason that may pass. Each failure starts another load. */
   let misses = $state(0);
 
-  async function load(change?: Promise<void>): Promise<void> {
+  async function load(): Promise<void> {
     try {
-      await change;
       [jobs, datasets] = await Promise.all([client.jobs(), client.datasets()]);
       if (host === 'computer') inAll = await computer.client.storedBytes();
       [failure, misses] = [[], 0];
@@ -36,11 +37,36 @@
     return () => clearTimeout(timer);
   });
 
+  async function deleteJob(id: string): Promise<void> {
+    await client.deleteJob(id);
+    noteSentAs(id, '');
+    await load();
+  }
+
+  /** A refusal names the job that uses the files by its id, and this list shows titles. */
+  async function deleteFiles(id: string): Promise<void> {
+    await client.deleteDataset(id).catch(async (error: Error) => {
+      await load();
+      for (const job of jobs ?? []) error.message = error.message.replaceAll(job.id, () => `“${titleOf(job)}”`);
+      throw error;
+    });
+    await load();
+  }
+
+  const stateOf = ({ id, state }: JobEntry): string =>
+    sentAs(id) && state !== 'done'
+      ? "sent to the lab's server"
+      : state === 'running' && host === 'computer' && computer.paused
+        ? 'paused'
+        : state;
+
   const when = (created: string): string =>
     new Date(created).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
 </script>
 
-<Notice title="That did not work" messages={failure}><button onclick={() => load()}>Try again</button></Notice>
+<Notice title="The jobs could not be listed" messages={failure}>
+  <button onclick={() => load()}>Try again</button>
+</Notice>
 {#if jobs}
   <ul>
     {#each jobs as job (job.id)}
@@ -48,17 +74,19 @@
         <span class="what">
           <a href="#/jobs/{job.id}">{titleOf(job)}</a>
           <span class="help">{settingsOf(job)}</span>
-          <span class="help">{job.state}, {when(job.created)}</span>
+          <span class="help">{stateOf(job)}, {when(job.created)}</span>
         </span>
         {#if datasets.some(({ id }) => id === job.dataset)}<a href="#/jobs/{job.id}/again">
             Run again with changes
           </a>{/if}
-        <button
-          aria-label="Delete {titleOf(job)}"
-          onclick={() => confirm('Delete this job and its results for good?') && load(client.deleteJob(job.id))}
+        <Action
+          label="Delete {titleOf(job)}"
+          ask="Delete this job and its results for good?"
+          failed="The job was not deleted."
+          run={() => deleteJob(job.id)}
         >
           Delete
-        </button>
+        </Action>
       </li>
     {:else}
       <li><span>There are no jobs yet. <a href="#/">Start one, or run the example.</a></span></li>
@@ -79,12 +107,14 @@
               )}
             </span>
           </span>
-          <button
-            aria-label="Delete the files of {when(created)}"
-            onclick={() => confirm('Delete these files for good?') && load(client.deleteDataset(id))}
+          <Action
+            label="Delete the files of {when(created)}"
+            ask="Delete these files for good?"
+            failed="The files were not deleted."
+            run={() => deleteFiles(id)}
           >
             Delete
-          </button>
+          </Action>
         </li>
       {/each}
     </ul>
@@ -92,12 +122,13 @@
   {#if inAll}
     <p class="row">
       This browser holds {formatBytes(inAll)} of files and results.
-      <button
-        onclick={() =>
-          confirm('Delete every job and file in this browser for good?') && load(computer.client.deleteAll())}
+      <Action
+        ask="Delete every job and file in this browser for good?"
+        failed="Not everything was deleted."
+        run={() => computer.client.deleteAll().then(load)}
       >
         Delete all
-      </button>
+      </Action>
     </p>
   {/if}
 {:else if !failure.length}

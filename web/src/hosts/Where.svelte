@@ -15,7 +15,7 @@
       host === 'computer'
         ? secondsOnComputer(workload, computer.threads)
         : secondsOnServer(workload, session.serverWorkers, NEARBY);
-    return `, ${roughly(seconds)}`;
+    return Number.isFinite(seconds) ? `, ${roughly(seconds)}` : '';
   }
   const about = (host: Host): string =>
     host === 'computer'

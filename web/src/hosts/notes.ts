@@ -1,4 +1,4 @@
-/** A few words that the browser keeps: for good, or for this tab. Where it refuses to, nothing is kept. */
+/** Short texts in the browser's storage. If the browser refuses to store them, they are dropped without an error. */
 function notesIn(storage: () => Storage): { get(name: string): string; set(name: string, text: string): void } {
   const attempt = <T>(act: (own: Storage) => T): T | undefined => {
     try {
@@ -16,3 +16,7 @@ function notesIn(storage: () => Storage): { get(name: string): string; set(name:
 
 export const notes = notesIn(() => localStorage);
 export const tabNotes = notesIn(() => sessionStorage);
+
+/** The id on the server of a job that was sent there from this computer, or ''. */
+export const sentAs = (job: string): string => notes.get(`sent-${job}`);
+export const noteSentAs = (job: string, onServer: string): void => notes.set(`sent-${job}`, onServer);

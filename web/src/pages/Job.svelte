@@ -3,24 +3,29 @@
   import type { JobStatus } from '../../../core/api/schemas.ts';
   import { isPassing, pause } from '../../../core/api/transport.ts';
   import { plural, significant } from '../../../core/text.ts';
+  import Action from '../parts/Action.svelte';
   import Notice from '../parts/Notice.svelte';
   import AskAnother from '../result/AskAnother.svelte';
   import Progress from '../result/Progress.svelte';
   import Result from '../result/Result.svelte';
   import { computer } from '../hosts/computer.svelte.ts';
+  import { sentAs } from '../hosts/notes.ts';
   import SendToServer from '../hosts/SendToServer.svelte';
-  import { session, type Host } from '../session.svelte.ts';
+  import { hasStatus, session, type Host } from '../session.svelte.ts';
   import { titleOf } from '../wording.ts';
 
   /** Well within the life of the links to the files. */
   const REFRESH_MILLISECONDS = 5 * 60_000;
+  /** Cancelling a job that takes longer than this asks first. */
+  const LONG_SECONDS = 60;
 
   /** A results folder that is only viewed cannot be run again. */
   const { id, readOnly }: { id: string; readOnly: boolean } = $props();
   let job: JobStatus | undefined = $state.raw();
   let failure: string[] = $state([]);
-  let host: Host = $state('server');
+  let host = $state<Host>('server');
   let offline = $state(false);
+  let filesDeleted = $state(false);
   const leaving = new AbortController();
   onDestroy(() => leaving.abort());
 
@@ -28,14 +33,24 @@
     if (!readOnly) host = await session.hostOf(id);
     while (!leaving.signal.aborted) {
       try {
-        await session.clientAt(host).wait(id, {
+        const { dataset } = await session.clientAt(host).wait(id, {
           signal: leaving.signal,
           onStatus: (status) => ([job, offline, failure] = [status, false, []]),
         });
-        await pause(REFRESH_MILLISECONDS);
+        if (!readOnly)
+          filesDeleted = await session
+            .clientAt(host)
+            .dataset(dataset)
+            .then(
+              () => false,
+              (error) => hasStatus(error, 404),
+            );
+        // This goes by the clock, because a timer does not run while the computer sleeps.
+        for (const due = Date.now() + REFRESH_MILLISECONDS; Date.now() < due && !leaving.signal.aborted;)
+          await pause(2000);
       } catch (error) {
         if (host === 'computer' && isPassing(error)) failure = session.explain(error);
-        else if (!isPassing(error)) return void (failure = session.explain(error));
+        else if (!isPassing(error)) return void ([job, offline, failure] = [undefined, false, session.explain(error)]);
         else offline = true;
         await pause(2000);
       }
@@ -43,11 +58,15 @@
   }
   void follow();
 
-  const cancel = (): Promise<unknown> =>
-    session
-      .clientAt(host)
-      .cancel(id)
-      .catch((error) => (failure = session.explain(error)));
+  const stalled = $derived(
+    offline || failure.length > 0 || (host === 'computer' && (computer.paused || computer.obstacles.length > 0)),
+  );
+  const isLong = ({ created, progress }: JobStatus): boolean =>
+    (Date.now() - Date.parse(created)) / 1000 + (progress.secondsLeft ?? 0) > LONG_SECONDS;
+
+  async function cancel(): Promise<void> {
+    job = await session.clientAt(host).cancel(id);
+  }
 </script>
 
 <svelte:head><title>{job ? titleOf(job) : 'Job'} · Voxelburst</title></svelte:head>
@@ -63,9 +82,15 @@
 {#if !job}
   {#if !failure.length}<p role="status">Loading the job…</p>{/if}
 {:else if job.state === 'queued' || job.state === 'running'}
-  <Progress progress={job.progress} />
+  <Progress progress={job.progress} {stalled} />
   <div class="row">
-    <button onclick={cancel}>Cancel</button>
+    <Action
+      ask={isLong(job) ? 'Cancel this job? The work that it has done will be lost.' : undefined}
+      failed="The job was not cancelled, and may still be running."
+      run={cancel}
+    >
+      Cancel
+    </Action>
     <span class="help">
       {host === 'server'
         ? 'You can close this page: the job goes on, and stays at this address.'
@@ -77,7 +102,9 @@
     {#if session.hasServer}<SendToServer {job} />{/if}
   {/if}
 {:else}
-  {#if job.summary}
+  {#if sentAs(id) && !job.summary}
+    <p role="status">This job was sent to the lab's server. <a href="#/jobs/{sentAs(id)}">Follow it there</a></p>
+  {:else if job.summary}
     <Result {job} summary={job.summary} {readOnly} />
   {:else if job.error}
     <Notice
@@ -86,11 +113,13 @@
     >
       <p>
         {job.error.cause === 'input'
-          ? 'Change the settings and run again, or correct the files and start a new analysis.'
+          ? 'Under “Run again with changes”, you can change the settings, and remove or replace files.'
           : 'Run it again. If it fails the same way, show this message to whoever runs this site.'}
       </p>
     </Notice>
-    {#if host === 'computer' && session.hasServer && job.error.cause !== 'input'}<SendToServer {job} />{/if}
+    {#if host === 'computer' && session.hasServer && job.error.cause !== 'input' && !filesDeleted}<SendToServer
+        {job}
+      />{/if}
   {:else}
     <p role="status">This job was cancelled, and has no results.</p>
   {/if}
@@ -100,9 +129,11 @@
       clearing the site's data.
     </p>
   {/if}
-  {#if !readOnly && job.summary}<AskAnother {job} />{/if}
+  {#if !readOnly && !filesDeleted && job.summary}<AskAnother {job} />{/if}
   {#if !readOnly}<div class="row">
-      <a class="button" href="#/jobs/{id}/again">Run again with changes</a>
+      {#if filesDeleted}<span class="help">
+          This job's input files have been deleted, so it cannot be run again.
+        </span>{:else}<a class="button" href="#/jobs/{id}/again">Run again with changes</a>{/if}
       <a href="#/{job.kind}">Start a new analysis</a>
     </div>{/if}
   {#if job.usage.gbSeconds}

@@ -1,30 +1,41 @@
 <script lang="ts">
   import { onDestroy, onMount, untrack } from 'svelte';
-  import type { Kind } from '../../../core/analyses/kinds.ts';
+  import { isTable } from '../../../core/files/names.ts';
   import { plural } from '../../../core/text.ts';
   import { shelf } from '../anatomy/shelf.svelte.ts';
   import Notice from '../parts/Notice.svelte';
-  import Questions from '../parts/Questions.svelte';
   import Where from '../hosts/Where.svelte';
   import { session } from '../session.svelte.ts';
   import Anatomy from '../setup/Anatomy.svelte';
-  import { Draft, type Earlier } from '../setup/draft.svelte.ts';
+  import type { Draft } from '../setup/draft.svelte.ts';
+  import { dropDraft, keepDraft } from '../setup/drafts.svelte.ts';
   import DropZone from '../setup/DropZone.svelte';
-  import { addModel, handOver, loadExample } from '../setup/example.ts';
+  import { addModel, exampleDraft, handOver } from '../setup/example.ts';
+  import FileList from '../setup/FileList.svelte';
+  import FileRows from '../setup/FileRows.svelte';
   import { applies, grouped } from '../setup/layout.ts';
   import OptionField from '../setup/OptionField.svelte';
-  import Pairing from '../setup/Pairing.svelte';
   import Question from '../setup/Question.svelte';
   import { startJob } from '../setup/start.svelte.ts';
   import type { Transfer } from '../setup/upload.ts';
   import { labelOf } from '../wording.ts';
 
-  const ANATOMY = ['streamlines', 'atlas', 'atlasLabels', 'tracts', 'features', 'underlay'];
+  const ANATOMY = [
+    'streamlines',
+    'atlas',
+    'atlasLabels',
+    'extraAtlas',
+    'extraAtlasLabels',
+    'tracts',
+    'features',
+    'underlay',
+  ];
+  const MOST_FAULTS = 20;
 
-  /** The first page is that of the study, with the other questions below it. */
-  const { kind, earlier, home = false }: { kind: Kind; earlier?: Earlier; home?: boolean } = $props();
-  const draft = untrack(() => new Draft(kind, earlier));
-  const { page } = draft;
+  /** The draft is kept under the page's `address` until its job has started. */
+  const props: { address: string; draft: Draft } = $props();
+  const { address, draft } = untrack(() => ({ ...props }));
+  const { kind, earlier, page } = draft;
   const askedInWords = [
     draft.imageOption,
     ...(draft.asksScore ? ['scores', 'score', 'deficit', 'covariates', 'categorical'] : []),
@@ -43,15 +54,17 @@
         listed.includes(name) &&
         !(name === 'streamlines' && draft.field('model') && !draft.modelOfBundles) &&
         !(name !== 'features' && draft.imageless) &&
-        !(name === 'atlasLabels' && shelf.withImage(draft.values.atlas)),
+        !(name === 'atlasLabels' && shelf.withImage(draft.values.atlas)) &&
+        !(name === 'extraAtlasLabels' && shelf.withImage(draft.values.extraAtlas)),
     ),
   );
   const advanced = $derived(listed.filter((name) => !basic.includes(name) && !ANATOMY.includes(name)));
+  const faults = $derived(draft.faults.slice(0, MOST_FAULTS));
   const ready = $derived(
-    !draft.missingFile && !draft.missingChoice && (!draft.asksScore || draft.preview?.problems.length === 0),
+    !draft.missingFile && !draft.missingChoice && faults.length === 0 && (!draft.asksScore || draft.preview),
   );
 
-  /** A file that was given a part under "Advanced" must not go unnoticed. */
+  /** A file that was given a role under "Advanced" must not go unnoticed. */
   const roles = $derived(
     advanced
       .filter((name) => draft.field(name).file && draft.values[name])
@@ -71,12 +84,15 @@
   let stop = new AbortController();
   onDestroy(() => stop.abort());
 
-  async function run(before?: () => Promise<void>): Promise<void> {
+  /** Runs the user's draft, or else the example, which has a draft of its own. */
+  async function run(example = false): Promise<void> {
     const { signal } = (stop = new AbortController());
+    const report = (progress: Transfer): void => void (transfer = progress);
     [transfer, failure] = [{ label: 'Starting', done: 0, total: 1 }, []];
     try {
-      await before?.();
-      location.hash = `#/jobs/${await startJob(draft, (progress) => (transfer = progress), signal)}`;
+      const job = await startJob(example ? await exampleDraft(kind, report, signal) : draft, report, signal);
+      if (!example) dropDraft(address);
+      location.hash = `#/jobs/${job}`;
     } catch (error) {
       if (!signal.aborted) failure = session.explain(error);
     } finally {
@@ -84,14 +100,14 @@
     }
   }
 
-  const runExample = (): Promise<void> =>
-    run(() => loadExample(draft, (progress) => (transfer = progress), stop.signal));
+  // A message about a file is out of date once the files have changed.
+  $effect(() => void (draft.sources && (failure = [])));
 
   onMount(() => {
-    const { example, model } = handOver;
+    keepDraft(address, draft);
+    if (handOver.example) void run(true);
+    if (handOver.model) void addModel(draft, handOver.model);
     handOver.example = handOver.model = undefined;
-    if (example) void runExample();
-    else if (model) void addModel(draft, model);
   });
 </script>
 
@@ -101,40 +117,45 @@
 <h1>{earlier?.kind === kind ? 'Run again with changes' : page.heading}</h1>
 <p class="lead">
   {earlier
-    ? `The files are ${earlier.host === 'server' ? 'on the server' : 'in this browser'} already, so nothing is uploaded unless you add a template.`
+    ? `The files are ${earlier.host === 'server' ? 'on the server' : 'in this browser'} already, so you need to add only what has changed.`
     : page.lead}
 </p>
 
 <fieldset disabled={transfer !== undefined}>
-  {#if !earlier}
-    <DropZone prompt={page.drop} compact={draft.sources.length > 0} onfiles={(files) => transfer ?? draft.add(files)} />
-    {#if draft.sources.length}
-      <p>
-        {draft.imageOption && !draft.imageless
-          ? plural(draft.images?.length ?? 0, draft.imageNoun)
-          : plural(draft.sources.length, 'file')}.
-        {draft.missingFile}
-        {roles}
-        <button class="link" onclick={() => draft.clear()}>Start again</button>
-      </p>
-    {:else}
-      <p class="row">
-        No data at hand? <button onclick={runExample}>Run the example</button>
-        <span class="help">{page.example}, in a few seconds.</span>
-      </p>
-      <Where />
-    {/if}
+  <DropZone
+    prompt={earlier ? 'Drop any file that you want to add or correct' : page.drop}
+    compact={draft.sources.length > 0}
+    host={earlier?.host ?? session.host}
+    onfiles={(files) => transfer ?? draft.add(files)}
+  />
+  {#if draft.sources.length}
+    <p>
+      {draft.imageOption && draft.images && !draft.imageless
+        ? plural(draft.images.length, draft.imageNoun)
+        : plural(draft.sources.length, 'file')}.
+      {draft.missingFile}
+      {roles}
+      {#if !earlier}<button class="link" onclick={() => draft.clear()}>Start again</button>{/if}
+    </p>
+    <FileList {draft} />
+  {:else if !earlier}
+    <p class="row">
+      No data at hand? <button onclick={() => run(true)}>Run the example</button>
+      <span class="help">{page.example}, in a few seconds.</span>
+    </p>
+    <Where />
   {/if}
 
-  <Notice title="These files cannot be used yet" messages={[...draft.unreadable, ...(draft.preview?.problems ?? [])]}>
-    {#if !earlier}<p class="help">Correct the file and drop it again, or change the choices below.</p>{/if}
+  <Notice title="These files cannot be used yet" messages={faults}>
+    <p class="help">Remove or replace a file, or change the choices below.</p>
+    <FileRows {draft} sources={draft.filesNamedIn(faults)} label="Files to correct" />
     {#each patterns as pattern (pattern)}
       <p><button onclick={() => draft.set('lesions', [pattern])}>Use only {pattern}</button></p>
     {/each}
   </Notice>
 
   {#if draft.sources.length}
-    {#if draft.asksScore && draft.values.scores}
+    {#if draft.asksScore && (draft.values.scores || draft.names.some(isTable))}
       <div class="grid">
         <OptionField {draft} name="scores" />
         {#if draft.field('features') && !draft.preview}<OptionField {draft} name="features" />{/if}
@@ -149,7 +170,14 @@
       {#if anatomy.length}<Anatomy {draft} names={anatomy} />{/if}
       {#if draft.preview?.samples.length}
         <h2>Who is analysed</h2>
-        {#each draft.preview.samples as sample (sample.score.name)}<Pairing {sample} />{/each}
+        {#if draft.preview.provisional}<p class="help">
+            The side and the volume of each lesion are measured when the job runs. Any condition on them is not yet
+            applied here.
+          </p>{/if}
+        {#await import('../setup/Pairing.svelte') then { default: Pairing }}{#each draft.preview.samples as sample (sample.score.name)}<Pairing
+              {sample}
+              unusable={draft.imageFaults.map(({ name }) => name)}
+            />{/each}{/await}
         {#if !earlier && !draft.imageless}
           {#await import('../setup/Gallery.svelte') then { default: Gallery }}
             <Gallery {draft} sample={draft.preview.samples[0]} paused={transfer !== undefined} />
@@ -172,13 +200,15 @@
           {/each}
         </details>
       {/if}
-      {#if !earlier}<Where workload={draft.workload} />{/if}
+      {#if !earlier}<Where workload={draft.optionFaults.length ? undefined : draft.workload} />{/if}
       <div class="row">
         <label>
           Name this run <input type="text" maxlength="200" placeholder="Optional" bind:value={draft.title} />
         </label>
         <button class="primary" disabled={!ready} onclick={() => run()}>Run</button>
-        {#if draft.missingChoice}<span class="help">{draft.missingChoice}</span>{/if}
+        <span class="help">
+          {draft.missingChoice ?? (faults.length ? 'Correct the faults at the top of the page first.' : '')}
+        </span>
       </div>
     {/if}
   {/if}
@@ -187,8 +217,9 @@
 {#if transfer}
   <div role="status" {@attach (node) => node.scrollIntoView({ block: 'nearest' })}>
     <label>{transfer.label}… <progress value={transfer.done} max={transfer.total}></progress></label>
-    <button onclick={() => stop.abort()}>Stop</button>
+    <button onclick={() => stop.abort()} {@attach (node) => node.focus()}>Stop</button>
   </div>
 {/if}
-<Notice title="The analysis did not start" messages={failure} />
-{#if home && !draft.sources.length && !transfer}<Questions />{/if}
+<Notice title="The analysis did not start" messages={failure}>
+  <FileRows {draft} sources={draft.filesNamedIn(failure)} label="Files that stopped the analysis" />
+</Notice>

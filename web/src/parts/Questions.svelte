@@ -1,14 +1,9 @@
 <script lang="ts">
-  import type { Kind } from '../../../core/analyses/kinds.ts';
+  import { KIND_NAMES, type Kind } from '../../../core/analyses/kinds.ts';
   import { handOver } from '../setup/example.ts';
-  import { PAGES } from '../kinds.ts';
+  import { FAMILIES, MAIN_CARDS, PAGES } from '../kinds.ts';
 
-  const FAMILIES: [string, Kind[]][] = [
-    ['If you have lesions and scores', ['lesion', 'regions', 'disconnection', 'foci', 'predict', 'check', 'subsample']],
-    ['If you have lesions alone', ['measure']],
-    ['If you have images of groups', ['group']],
-    ['If you have an fMRI map', ['threshold', 'layers', 'prior']],
-  ];
+  const folded = KIND_NAMES.filter((kind) => !MAIN_CARDS.some(([main]) => main === kind));
 
   function runExample(kind: Kind): void {
     handOver.example = true;
@@ -16,20 +11,22 @@
   }
 </script>
 
-<h2>One question at a time</h2>
-{#each FAMILIES as [family, kinds] (family)}
-  <h3>{family}</h3>
-  <ul class="grid">
-    {#each kinds as kind (kind)}
-      <li>
-        <a href="#/{kind}">{PAGES[kind].heading}</a>
-        <p class="help">{PAGES[kind].lead}</p>
-        <button class="link" aria-label="Run an example: {PAGES[kind].name}" onclick={() => runExample(kind)}>
-          Run an example
-        </button>
-      </li>
-    {/each}
-  </ul>
+<h2>Other questions</h2>
+{#each Object.entries(FAMILIES) as [family, heading] (family)}
+  <details>
+    <summary>{heading}</summary>
+    <ul class="grid">
+      {#each folded.filter((own) => PAGES[own].family === family) as kind (kind)}
+        <li>
+          <a href="#/{kind}">{PAGES[kind].heading}</a>
+          <p class="help">{PAGES[kind].lead}</p>
+          <button class="link" aria-label="Run an example: {PAGES[kind].name}" onclick={() => runExample(kind)}>
+            Run an example
+          </button>
+        </li>
+      {/each}
+    </ul>
+  </details>
 {/each}
 
 <style>

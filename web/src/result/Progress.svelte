@@ -6,7 +6,8 @@
 
   const MOST_CELLS = 400;
 
-  const { progress }: { progress: Progress } = $props();
+  /** A job that is `stalled` is not known to be making progress, so no time is promised. */
+  const { progress, stalled }: { progress: Progress; stalled: boolean } = $props();
   const { label, stepNumber, steps, done, total, running, secondsLeft, waking } = $derived(progress);
   const cells = $derived(Math.min(total, MOST_CELLS));
   const share = (tasks: number): number => (tasks * cells) / total;
@@ -21,7 +22,11 @@
         class:running={cell < share(done + running)}
       ></span>{/each}
   </div>
-  <p>{count(done)} of {count(total)} chunks{secondsLeft ? `, about ${formatDuration(secondsLeft)} left` : ''}.</p>
+  <p>
+    {count(done)} of {count(total)} chunks{secondsLeft && !stalled
+      ? `, about ${formatDuration(secondsLeft)} left`
+      : ''}.
+  </p>
 {:else}
   <progress aria-label={label}></progress>
 {/if}

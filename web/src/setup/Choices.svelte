@@ -12,14 +12,16 @@
   }
 
   const { legend, help, choices, chosen, textOf = String, onchange, children }: Props = $props();
+  /** What is ticked stays in the list when it is no longer offered, so that it can be unticked. */
+  const listed = $derived([...new Set([...choices, ...chosen])]);
   const toggle = (toggled: string): void =>
-    onchange(choices.filter((choice) => chosen.includes(choice) !== (choice === toggled)));
+    onchange(listed.filter((choice) => chosen.includes(choice) !== (choice === toggled)));
 </script>
 
 <fieldset>
   <legend>{legend}</legend>
   <div>
-    {#each choices as choice, i (i)}
+    {#each listed as choice (choice)}
       <label>
         <input type="checkbox" checked={chosen.includes(choice)} onchange={() => toggle(choice)} />
         {textOf(choice)}

@@ -1,12 +1,14 @@
 <script lang="ts">
-  import { session } from '../session.svelte.ts';
+  import type { Host } from '../session.svelte.ts';
   import { chosenFiles, droppedFiles, type Dropped } from './intake.ts';
 
   const {
     prompt,
     compact,
+    host,
     onfiles,
-  }: { prompt: string; compact: boolean; onfiles: (files: Dropped[] | Promise<Dropped[]>) => void } = $props();
+  }: { prompt: string; compact: boolean; host: Host; onfiles: (files: Dropped[] | Promise<Dropped[]>) => void } =
+    $props();
   let over = $state(false);
 
   function drop({ dataTransfer }: DragEvent): void {
@@ -35,7 +37,7 @@
     <label class="button">Choose files <input class="hidden" type="file" multiple onchange={choose} /></label>
     <label class="button">Choose a folder <input class="hidden" type="file" webkitdirectory onchange={choose} /></label>
   </div>
-  <p class="help">Nothing leaves this computer{session.host === 'server' ? ' until you press Run' : ''}.</p>
+  <p class="help">Nothing leaves this computer{host === 'server' ? ' until you press Run' : ''}.</p>
 </div>
 
 <style>

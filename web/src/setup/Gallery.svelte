@@ -1,13 +1,13 @@
 <script lang="ts">
   import { SvelteMap } from 'svelte/reactivity';
-  import type { LesionImage } from '../../../core/cohort/lesion.ts';
   import type { Subject } from '../../../core/cohort/match.ts';
   import { doubtsAbout, portraitOf, volumePlot, type Portrait } from '../../../core/report/portraits.ts';
   import type { Sample } from '../../../core/sample/sample.ts';
   import { count, fixed, plural } from '../../../core/text.ts';
-  import { readLesions, underlayIn } from '../anatomy/read.ts';
+  import { underlayIn } from '../anatomy/read.ts';
   import type { Draft } from './draft.svelte.ts';
-  import { filesOf, type Source } from './intake.ts';
+  import type { Source } from './intake.ts';
+  import type { Lesions } from './lesions.svelte.ts';
   import { svgUrl } from '../parts/svg-url.ts';
 
   /** More are read only when asked for. */
@@ -17,8 +17,6 @@
   let most = $state(AT_ONCE);
   /** A portrait, or why there is none. */
   const drawn = new SvelteMap<string, (Portrait & { warning?: string }) | string>();
-  const rule = $derived(JSON.stringify({ labels: draft.values.labels, lesionThreshold: draft.values.lesionThreshold }));
-  const read = new WeakMap<Source, { rule: string; image: Promise<LesionImage> }>();
   const keyOf = ({ image, volume }: Pick<Subject, 'image' | 'volume'>): string => `${volume ?? 0} ${image}`;
   const subjects = $derived(sample.subjects.slice(0, most));
   // As text, so that a change to the question does not start the drawing again.
@@ -29,18 +27,15 @@
     list: Subject[],
     sources: Source[],
     under: string | undefined,
-    rule: string,
+    reader: Lesions,
     signal: AbortSignal,
   ): Promise<void> {
     const anatomy = under ? await underlayIn(sources, under).catch(() => undefined) : undefined;
     for (const subject of list) {
       const source = sources.find(({ name }) => name === subject.image);
       if (signal.aborted || !source) return;
-      const known = read.get(source);
-      const image =
-        known?.rule === rule ? known.image : readLesions(filesOf(sources), source.name, 'lesion', JSON.parse(rule));
-      read.set(source, { rule, image });
-      const portrait = await image
+      const portrait = await reader
+        .read(source, sources)
         .then(({ lesions, grid, warnings }) => ({
           ...portraitOf(lesions[subject.volume ?? 0], grid, anatomy),
           warning: warnings[0],
@@ -53,7 +48,7 @@
 
   $effect(() => {
     const stop = new AbortController();
-    if (!paused) void draw(JSON.parse(wanted), draft.allSources, underlay, rule, stop.signal);
+    if (!paused) void draw(JSON.parse(wanted), draft.allSources, underlay, draft.lesions, stop.signal);
     return () => stop.abort();
   });
 

@@ -2,7 +2,7 @@
   import { TEMPLATE_FOLDER } from '../../../core/image/templates.ts';
   import { valueOfText } from '../../../core/job/options.ts';
   import { shelf, titleOfShelved } from '../anatomy/shelf.svelte.ts';
-  import { labelOf, withoutFlags } from '../wording.ts';
+  import { columnText, labelOf, withoutFlags } from '../wording.ts';
   import Choices from './Choices.svelte';
   import type { Draft } from './draft.svelte.ts';
   import { candidatesFor } from './guess.ts';
@@ -13,18 +13,22 @@
   const field = $derived(draft.field(name));
   const value = $derived(draft.values[name] ?? field.fallback);
   const id = $props.id();
-  const COLUMNS = ['idColumn', 'blocks', 'effect', 'paired', 'covariates', 'categorical', 'score'];
-  const shelved = $derived(shelf.all.filter(({ role }) => role === name));
-  const choices = $derived.by(() => {
+  const COLUMNS = ['idColumn', 'blocks', 'effect', 'paired', 'covariates', 'categorical', 'score', 'moderator'];
+  const shelved = $derived(shelf.all.filter(({ role }) => role === (name === 'extraAtlas' ? 'atlas' : name)));
+  const offered = $derived.by(() => {
     if (!field.file)
       return COLUMNS.includes(name) && draft.table
         ? name === 'idColumn'
           ? draft.table.columns
-          : namedColumns(draft.table)
+          : [...namedColumns(draft.table), ...(name === 'moderator' ? draft.lesionColumns : [])]
         : field.choices;
-    return [...new Set([...shelved.map(({ sources }) => sources[0].name), ...candidatesFor(field, draft.names)])];
+    return [...new Set([...shelved.map(({ sources }) => sources[0].name), ...candidatesFor(field, draft.otherFiles)])];
   });
+  /** The present value is always among them, so that it can be seen and changed. */
+  const choices = $derived(offered && [...new Set([...offered, ...([value ?? []].flat() as (string | number)[])])]);
+  const fault = $derived(draft.optionFaults.find((problem) => problem.field === name)?.message);
   const textOf = (choice: string | number): string => {
+    if (!field.file) return COLUMNS.includes(name) ? columnText(draft.table, String(choice)) : String(choice);
     const template = shelved.find(({ sources }) => sources[0].name === choice);
     return template ? titleOfShelved(template).replace(/^the /, '') : String(choice).replace(TEMPLATE_FOLDER, '');
   };
@@ -33,7 +37,7 @@
       ? 'Choose…'
       : name === 'effect' && !field.file
         ? 'The mean'
-        : field.file || ['blocks', 'mirror', 'paired'].includes(name)
+        : field.file || ['blocks', 'mirror', 'paired', 'moderator'].includes(name)
           ? 'None'
           : 'Automatic',
   );
@@ -47,7 +51,7 @@
 </script>
 
 {#snippet addFile()}
-  {#if field.file && !draft.earlier}
+  {#if field.file}
     <label class="attach">
       Add a file<span class="hidden"> as {labelOf(name)}</span><input
         class="hidden"
@@ -104,6 +108,7 @@
         <input
           {id}
           type="text"
+          aria-invalid={fault !== undefined}
           aria-describedby="{id}-help"
           value={[value ?? []].flat().join(', ')}
           onchange={({ currentTarget: { value: text } }) =>
@@ -111,6 +116,7 @@
         />
       {/if}
     {/if}
+    {#if fault}<p class="fault" role="alert">{withoutFlags(fault)}</p>{/if}
     <p class="help" id="{id}-help">
       {help}.
       {@render addFile()}
@@ -126,13 +132,5 @@
   select,
   input[type='text'] {
     width: 100%;
-  }
-  .attach {
-    color: var(--accent);
-    text-decoration: underline;
-    cursor: pointer;
-  }
-  .attach:has(:focus-visible) {
-    outline: 3px solid #e69f00;
   }
 </style>

@@ -2,12 +2,13 @@
   import { codingOf, codingTable } from '../../../core/sample/coding.ts';
   import type { Sample } from '../../../core/sample/sample.ts';
   import { extent, range } from '../../../core/arrays.ts';
-  import { count, plural, shortened, significant } from '../../../core/text.ts';
+  import { count, listSome, plural, shortened, significant } from '../../../core/text.ts';
   import DataTable from '../parts/DataTable.svelte';
 
   const MOST_EXCLUSIONS = 1000;
 
-  const { sample }: { sample: Sample } = $props();
+  /** `unusable` names the images that cannot be analysed as they are. */
+  const { sample, unusable }: { sample: Sample; unusable: string[] } = $props();
   const { subjects, excluded, score, covariates } = $derived(sample);
   const [least, greatest] = $derived(extent(score.values));
   const bins = $derived.by(() => {
@@ -16,6 +17,7 @@
       counts[Math.min(counts.length - 1, Math.floor(((value - least) / (greatest - least || 1)) * counts.length))]++;
     return counts;
   });
+  const blocked = $derived(subjects.filter(({ image }) => unusable.includes(image)).map(({ id }) => id));
   const tallest = $derived(Math.max(1, ...bins));
   const pairs = $derived(
     subjects.map(({ id, image, volume }, i) => [
@@ -27,9 +29,13 @@
 </script>
 
 <p>
-  <strong>{plural(subjects.length, 'subject')}</strong> will be analysed for {score.name}; {excluded.length
-    ? `${count(excluded.length)} left out`
-    : 'nobody is left out'}.
+  {#if blocked.length}
+    <mark>The image of {listSome(blocked)} cannot be used.</mark> Replace it; or remove it, which leaves the subject out.
+  {:else}
+    <strong>{plural(subjects.length, 'subject')}</strong> will be analysed for {score.name}; {excluded.length
+      ? `${count(excluded.length)} left out`
+      : 'nobody is left out'}.
+  {/if}
 </p>
 
 <div class="columns">

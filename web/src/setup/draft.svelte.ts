@@ -1,23 +1,35 @@
-import { factsOf, KINDS, type Kind } from '../../../core/analyses/kinds.ts';
+import { factsOf, KINDS, parseRequest, type Kind } from '../../../core/analyses/kinds.ts';
 import { sum } from '../../../core/arrays.ts';
 import { findImages } from '../../../core/cohort/find-images.ts';
 import { withoutForeign } from '../../../core/cohort/match.ts';
-import { Problems } from '../../../core/errors.ts';
+import { Problems, type Problem } from '../../../core/errors.ts';
 import { collect } from '../../../core/files/files.ts';
-import { isZip } from '../../../core/files/names.ts';
+import { baseName, isImage, isPairHalf, isZip, stemOf, withoutImageEnding } from '../../../core/files/names.ts';
 import { voxelCount } from '../../../core/image/grid.ts';
-import { inStandardSpace, rolesWithDefaults, type TemplateRole } from '../../../core/image/templates.ts';
+import {
+  DEFAULT_EXTRA_ATLAS,
+  DEFAULT_TEMPLATES,
+  inStandardSpace,
+  rolesWithDefaults,
+  takesExtraAtlasByDefault,
+  type TemplateRole,
+} from '../../../core/image/templates.ts';
+import { sidesAreKnown } from '../../../core/image/space.ts';
+import { isLesionSide } from '../../../core/sample/lesion-columns.ts';
 import { fieldsOf, type Field } from '../../../core/job/options.ts';
 import { LIMITS } from '../../../core/limits.ts';
-import { markedCovariates, type SampleOptions } from '../../../core/sample/sample.ts';
+import { markedCovariates, pair, type SampleOptions } from '../../../core/sample/sample.ts';
 import { readTable, type Table } from '../../../core/table/table.ts';
 import { shelf, type Shelved } from '../anatomy/shelf.svelte.ts';
 import type { Workload } from '../hosts/estimate.ts';
 import { PAGES, type KindPage } from '../kinds.ts';
 import { session, type Host } from '../session.svelte.ts';
-import { guessFiles, labelsFor, templateRoleOf } from './guess.ts';
-import { filesOf, sourcesOf, type Dropped, type Source } from './intake.ts';
+import { labelOf } from '../wording.ts';
+import { guessFiles, labelsFor, templateRoleOf, withoutSubjects } from './guess.ts';
+import { filesOf, sourcesNamed, sourcesOf, type Dropped, type Source } from './intake.ts';
+import { Lesions } from './lesions.svelte.ts';
 import { previewOf, type Preview } from './preview.ts';
+import { furtherFaults } from './table-faults.ts';
 
 /** An earlier job's files, which are stored already, and its options. */
 export interface Earlier {
@@ -29,24 +41,16 @@ export interface Earlier {
 }
 
 const REGION_FILES = ['atlas', 'tracts', 'features'];
-const COLUMN_OPTIONS = [
-  'score',
-  'compare',
-  'covariates',
-  'categorical',
-  'where',
-  'idColumn',
-  'blocks',
-  'paired',
-  'reference',
-  'volumeColumn',
-];
+/** A stored image is downloaded to read its header only if it is smaller than this. */
+const SMALL_IMAGE_BYTES = 20e6;
 
-/** One that cannot be read is the analysis's to report. */
+/** A model that is too large is not read here. The analysis reports it. */
 const isModelOfBundles = async (model?: Source): Promise<boolean> =>
   model !== undefined &&
   model.size <= LIMITS.modelBytes &&
   /"kind":\s*"disconnection-model"/.test(new TextDecoder().decode(await collect(model.open())));
+
+const folderOf = (name: string): string => name.slice(0, -baseName(name).length);
 
 /** An analysis that is being set up. */
 export class Draft {
@@ -66,6 +70,8 @@ export class Draft {
   volumes: number = $state(1);
   /** Whether the images plainly lie in standard space. */
   standard: boolean = $state(false);
+  /** False if the first image shows that left and right cannot be told apart. */
+  private sidesKnown: boolean = $state(true);
   /** In the first image's grid. */
   voxels: number = $state(0);
   /** Whether the model to predict from is one of bundles. */
@@ -84,10 +90,10 @@ export class Draft {
   images: string[] | undefined = $derived.by(() => {
     if (this.names.some(isZip)) return undefined;
     if (!this.imageOption) return [];
-    const { mask, underlay, atlas, tracts } = this.values;
+    const { mask, underlay, atlas, extraAtlas, tracts } = this.values;
     const problems = new Problems();
     const ofTracts = tracts ? problems.attempt(() => findImages('tracts', this.names, tracts as string[], [])) : [];
-    const taken = [mask, underlay, atlas, ...(ofTracts ?? []), ...this.names.filter(templateRoleOf)] as (
+    const taken = [mask, underlay, atlas, extraAtlas, ...(ofTracts ?? []), ...this.names.filter(templateRoleOf)] as (
       string | undefined
     )[];
     return (
@@ -109,6 +115,62 @@ export class Draft {
     this.asksScore && this.table && (this.images?.length !== 0 || this.imageless)
       ? previewOf(this.table, this.images, this.volumes, this.values as SampleOptions)
       : undefined,
+  );
+
+  /** The images that match a row of the table; undefined without a table, or if the two cannot be paired. */
+  pairedImages: string[] | undefined = $derived.by(() => {
+    const { table, images, values } = this;
+    if (!table || !images?.length) return undefined;
+    const options = this.page.testsEffect
+      ? { ...values, score: [values.effect ?? []].flat(), blocks: values.paired ?? values.blocks }
+      : values;
+    const pairing = new Problems().attempt(() => pair(table, images, this.volumes, options as SampleOptions));
+    return pairing?.subjects.map(({ image }) => image);
+  });
+
+  /** The files that could serve as an atlas, a mask and the like: all but the subjects' own images. */
+  otherFiles: string[] = $derived(withoutSubjects(this.names, this.images, this.pairedImages));
+
+  /** As text, so that the images are read again only when the rule itself changes. */
+  private lesionRule: string = $derived(
+    JSON.stringify({ labels: this.values.labels, lesionThreshold: this.values.lesionThreshold }),
+  );
+  lesions: Lesions = $derived(new Lesions(JSON.parse(this.lesionRule)));
+
+  /** The lesion images that the job will read. */
+  lesionSources: Source[] = $derived.by(() => {
+    const analysed = this.preview?.samples.flatMap(({ subjects }) => subjects.map(({ image }) => image));
+    const all = this.imageOption === 'lesions' ? withoutForeign(this.pairedImages ?? this.images ?? []) : [];
+    return sourcesNamed(this.sources, this.asksScore ? (analysed ?? []) : all);
+  });
+
+  imageFaults: { name: string; message: string }[] = $derived.by(() =>
+    this.lesions.faultsOf(this.lesionSources, this.asksScore),
+  );
+
+  /** Everything that is known to be wrong with the files. */
+  faults: string[] = $derived.by(() => {
+    const { table, images, values } = this;
+    const first = this.preview?.problems ?? [];
+    const hasScore = Boolean(values.score ?? values.compare);
+    const further =
+      first.length && hasScore && table && images?.length
+        ? furtherFaults(table, images, this.volumes, values as SampleOptions)
+        : [];
+    const all = [...this.unreadable, ...this.imageFaults.map(({ message }) => message), ...first, ...further];
+    return all.filter((message, i) => all.indexOf(message) === i);
+  });
+
+  /** The values that the analysis would refuse. A value that is still missing is not among them. */
+  optionFaults: Problem[] = $derived.by(() => {
+    const problems = new Problems();
+    problems.attempt(() => parseRequest(this.kind, $state.snapshot(this.values)));
+    return problems.list.filter(({ field = '' }) => this.values[field] !== undefined);
+  });
+
+  /** What the lesions themselves give, to be chosen like a column of the table. */
+  lesionColumns: string[] = $derived(
+    this.sidesKnown && !this.imageless && isLesionSide('side', this.table) ? ['side'] : [],
   );
 
   needsTractogram: boolean = $derived.by(() => factsOf(this.kind).needsTractogram ?? this.modelOfBundles);
@@ -135,6 +197,7 @@ export class Draft {
   missingChoice: string | undefined = $derived.by(() => {
     const { values } = this;
     if (this.missingFile) return undefined;
+    if (this.optionFaults.length) return `Correct “${labelOf(this.optionFaults[0].field as string)}” first.`;
     if (this.preview && !values.score && !values.compare) return 'Tick a score first.';
     if (this.needsTractogram && !values.streamlines) return 'Choose a tractogram first.';
     return this.regionSources.length && !this.regionSources.some((name) => values[name])
@@ -174,21 +237,31 @@ export class Draft {
     this.asksScore = among('deficit') !== undefined;
     this.sources = earlier?.sources ?? [];
     this.values = { ...earlier?.options };
-    if (earlier) void this.readCohort();
+    if (!earlier) return;
+    // A template that the earlier job could have had, and did not, was not wanted.
+    this.chosen = [
+      ...Object.keys(earlier.options),
+      ...(earlier.kind === kind ? this.wantedRoles : rolesWithDefaults(earlier.kind)),
+    ];
+    void Promise.all([this.readCohort(), shelf.ready]).then(() => this.fillTemplates());
   }
 
   field(name: string): Field {
     return this.fields.find((field) => field.name === name) as Field;
   }
 
-  /** A file replaces an earlier one of its name, a newly dropped table the one in use, and a template of the user's a standard one. */
+  /**
+   * A new file replaces one of the same name, and an unusable image of the same name in any folder. A new table takes
+   * over from the one in use, and the user's own template from a standard one.
+   */
   async add(dropped: Dropped[] | Promise<Dropped[]>, chosen: Record<string, unknown> = {}): Promise<void> {
     try {
-      const [added] = await Promise.all([Promise.resolve(dropped).then(sourcesOf), shelf.ready]);
+      const added = await sourcesOf((await dropped).map((file) => this.inPlaceOfUnusable(file)));
       const names = added.map(({ name }) => name);
       this.sources = [...this.sources.filter(({ name }) => !names.includes(name)), ...added];
-      this.giveParts(names, chosen);
-      await this.readCohort();
+      this.chosen.push(...Object.keys(chosen));
+      this.giveRoles(names, chosen);
+      await Promise.all([this.readCohort(), shelf.ready]);
       this.fillTemplates();
       for (const role of ['underlay', 'atlas'])
         if (this.names.includes(this.values[role] as string))
@@ -198,7 +271,50 @@ export class Draft {
     }
   }
 
-  private giveParts(names: string[], chosen: Record<string, unknown>): void {
+  /** Puts the new file into the folder of the old one, and gives it the old one's options. Both halves of a pair go. */
+  async replace(old: string, files: Dropped[]): Promise<void> {
+    const moved = files.map(({ name, file }) => ({ name: folderOf(old) + name, file }));
+    // A zip's files have other names than the zip.
+    this.takeOut(old, isZip(moved[0].name) ? undefined : moved[0].name);
+    await this.add(moved);
+  }
+
+  async remove(name: string): Promise<void> {
+    this.takeOut(name);
+    if (this.sources.length === 0 && !this.earlier) return this.clear();
+    await this.readCohort();
+    this.fillTemplates();
+  }
+
+  private inPlaceOfUnusable({ name, file }: Dropped): Dropped {
+    const namesakes = this.imageFaults.filter(
+      (fault) => withoutImageEnding(baseName(fault.name)) === withoutImageEnding(name),
+    );
+    if (namesakes.length !== 1 || !isImage(name) || isPairHalf(name)) return { name, file };
+    const [old, moved] = [namesakes[0].name, folderOf(namesakes[0].name) + name];
+    this.takeOut(old, moved);
+    return { name: moved, file };
+  }
+
+  /** Drops a file. The options that name it get its `successor`, or lose it. */
+  private takeOut(old: string, successor?: string): void {
+    const isOld = (name: unknown): boolean => stemOf(String(name)) === stemOf(old);
+    this.sources = this.sources.filter(({ name }) => !isOld(name));
+    for (const { name, list } of this.fields.filter(({ file }) => file)) {
+      const named = [this.values[name] ?? []].flat();
+      if (!named.some(isOld)) continue;
+      const kept = named.flatMap((own) => (isOld(own) ? (successor ?? []) : own));
+      this.assign(name, list && kept.length ? kept : kept[0]);
+    }
+  }
+
+  /** The files that these messages name. */
+  filesNamedIn(messages: string[]): Source[] {
+    const text = ` ${messages.join(' ')} `;
+    return this.sources.filter(({ name }) => [':', ',', ' ', '. '].some((end) => text.includes(` ${name}${end}`)));
+  }
+
+  private giveRoles(names: string[], chosen: Record<string, unknown>): void {
     const guesses = { ...guessFiles(this.fields, names, chosen, this.tableOption), ...chosen };
     const isOwn = (name: string): boolean => Boolean(this.values[name]) && !shelf.withImage(this.values[name]);
     const rivalsOf = (name: string): string[] => (this.regionSources.includes(name) ? this.regionSources : [name]);
@@ -221,6 +337,7 @@ export class Draft {
   set(name: string, value: unknown): void {
     this.assign(name, value);
     this.chosen.push(name);
+    this.fillExtraAtlas();
     if (this.field(name).file) void this.readCohort();
   }
 
@@ -234,12 +351,12 @@ export class Draft {
     if (value && this.regionSources.includes(name))
       for (const other of [...this.regionSources, 'atlasLabels']) values[other] = undefined;
     values[name] = name === 'streamlines' && value ? [value].flat() : value;
-    if (name === 'atlas')
-      values.atlasLabels =
+    if (name === 'atlas' || name === 'extraAtlas')
+      values[`${name}Labels`] =
         value && (shelf.withImage(value)?.sources[1]?.name ?? labelsFor(value as string, this.names));
+    // The user's choices of columns hold for a corrected table. Those that the form made by itself are made again.
     if (name === this.tableOption)
-      for (const option of [...COLUMN_OPTIONS, ...(this.page.testsEffect ? ['effect'] : [])])
-        values[option] = undefined;
+      for (const option of ['score', 'covariates']) if (!this.chosen.includes(option)) values[option] = undefined;
   }
 
   private fillTemplates(): void {
@@ -247,20 +364,33 @@ export class Draft {
       const template = shelf.usual(role);
       if (template && !this.values[role] && !this.chosen.includes(role)) this.assign(role, template.sources[0].name);
     }
+    this.fillExtraAtlas();
+  }
+
+  /** The default extra atlas comes and goes with the default atlas, unless the user has made a choice. */
+  private fillExtraAtlas(): void {
+    const { atlas, extraAtlas } = this.values;
+    const isChosen =
+      this.earlier?.options.atlas || this.chosen.includes('extraAtlas') || (extraAtlas && !shelf.withImage(extraAtlas));
+    if (!this.field('extraAtlas') || (atlas && isChosen)) return;
+    const isDefault = DEFAULT_TEMPLATES.atlas.includes(shelf.withImage(atlas)?.name ?? '');
+    const wanted = isDefault && takesExtraAtlasByDefault(this.kind, this.values);
+    this.assign('extraAtlas', wanted ? shelf.named(DEFAULT_EXTRA_ATLAS)?.sources[0].name : undefined);
   }
 
   private async readCohort(): Promise<void> {
     const reading = ++this.reading;
     const name = this.values[this.tableOption ?? ''] as string | undefined;
     const readable = withoutForeign(this.images ?? []);
-    const first = this.earlier ? undefined : (readable[0] ?? (this.values.map as string | undefined));
+    const source = this.sources.find((own) => own.name === (readable[0] ?? this.values.map));
+    const first = source?.stored && source.size > SMALL_IMAGE_BYTES ? undefined : source?.name;
     try {
       const table = name ? await readTable(filesOf(this.sources), name) : undefined;
-      // One unreadable image among many is the gallery's to show.
+      // One unreadable image among many is reported with the other faults of the images.
       const header = !first
         ? undefined
         : await (await import('../anatomy/read.ts')).readHeader(filesOf(this.sources), first).catch((error) => {
-            if (table && readable.length === 1) throw error;
+            if (table && readable.length === 1 && !source?.stored) throw error;
           });
       const ofBundles = await isModelOfBundles(this.sources.find((source) => source.name === this.values.model));
       if (reading !== this.reading) return;
@@ -268,6 +398,7 @@ export class Draft {
       const volumes = !table || readable.length !== 1 ? 1 : (header?.volumes ?? table.rows.length);
       [this.table, this.volumes, this.unreadable] = [table, volumes, []];
       this.voxels = header ? voxelCount(header.grid) : 0;
+      this.sidesKnown = header === undefined || sidesAreKnown(header.grid);
       this.standard = header !== undefined && inStandardSpace(header.grid);
       if (this.asksScore && table && markedCovariates(table).length) this.values.covariates ??= markedCovariates(table);
       if (this.preview?.numeric.length === 1) this.values.score ??= this.preview.numeric;

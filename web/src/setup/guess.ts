@@ -1,5 +1,5 @@
 import { commonest } from '../../../core/arrays.ts';
-import { baseName, imagesAmong, isImage, isTable, withoutEndings } from '../../../core/files/names.ts';
+import { baseName, imagesAmong, isImage, isTable, stemOf, withoutEndings } from '../../../core/files/names.ts';
 import type { TemplateRole } from '../../../core/image/templates.ts';
 import type { Field } from '../../../core/job/options.ts';
 import { belongsToTractogram } from '../../../core/streamlines/file-names.ts';
@@ -60,9 +60,18 @@ export const candidatesFor = (field: Field, names: string[]): string[] =>
 
 const FEWEST_SUBJECTS = 5;
 
+const numberedAlike = (names: string[]): string[] => commonest(names, (name) => name.replace(/\d+/g, '0'));
+
+/** The files less the subjects' images: those that match a row, and many whose names differ only in their numbers. */
+export function withoutSubjects(names: string[], images: string[] = [], paired: string[] = []): string[] {
+  const alike = numberedAlike(images);
+  const ofSubjects = new Set([...paired, ...(alike.length >= FEWEST_SUBJECTS ? alike : [])].map(stemOf));
+  return names.filter((name) => !ofSubjects.has(stemOf(name)));
+}
+
 /** A table for each subject: those in a folder of measures, or many whose names differ only in their numbers. */
 function tablesOfSubjects(tables: string[]): string[] {
-  const alike = commonest(tables, (name) => name.replace(/\d+/g, '0'));
+  const alike = numberedAlike(tables);
   const inFolder = tables.filter((name) => /(^|\/)(features|measures|loads)\//i.test(name));
   return [inFolder, alike].find(({ length }) => length >= FEWEST_SUBJECTS) ?? [];
 }

@@ -8,6 +8,8 @@ import { belongsToTractogram } from '../../../core/streamlines/file-names.ts';
 export interface Source {
   name: string;
   size: number;
+  /** Set for a file of an earlier job, which its host has stored already. */
+  stored?: boolean;
   open(): AsyncIterable<Uint8Array>;
 }
 
@@ -21,10 +23,24 @@ export const filesOf = (sources: Source[]): Files => ({
   open: (name) => (sources.find((source) => source.name === name) as Source).open(),
 });
 
+export function sourcesNamed(sources: Source[], names: string[]): Source[] {
+  const wanted = new Set(names);
+  return sources.filter(({ name }) => wanted.has(name));
+}
+
+/** A browser refuses to read a file that has changed on disk since it was chosen, and calls that a network error. */
+async function* contentOf(name: string, blob: Blob): AsyncGenerator<Uint8Array> {
+  try {
+    yield* piecesOf(blob.stream());
+  } catch {
+    throw fileError(name, 'it was changed, moved or deleted after you chose it. Add it again.');
+  }
+}
+
 export const sourceOf = (name: string, blob: Blob): Source => ({
   name,
   size: blob.size,
-  open: () => piecesOf(blob.stream()),
+  open: () => contentOf(name, blob),
 });
 
 /** The files themselves, and those inside any zip. */
@@ -33,7 +49,7 @@ export async function sourcesOf(dropped: Dropped[]): Promise<Source[]> {
   for (const { name, file } of dropped.filter((one) => !isLitter(one.name))) {
     const whole: Files = {
       list: [{ name, size: file.size }],
-      open: (_, range) => piecesOf(file.slice(range?.start, range?.end).stream()),
+      open: (_, range) => contentOf(name, file.slice(range?.start, range?.end)),
     };
     if (!isZip(name)) sources.push(sourceOf(name, file));
     else {

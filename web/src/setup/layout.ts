@@ -1,13 +1,23 @@
 import type { Field } from '../../../core/job/options.ts';
-import type { KindPage } from '../kinds.ts';
 
 type Values = Record<string, unknown>;
+
+/** How a kind's form differs from the usual one. */
+export interface FormRules {
+  /** The options that the kind accepts but that do not change its result. The form hides them. */
+  unused?: string[];
+  /** Options that the form shows only once another option, the key, has a value. */
+  shownWith?: Record<string, string[]>;
+  /** Groups of advanced options that come before the usual ones. */
+  groups?: Record<string, string[]>;
+}
 
 export const GROUPS: Record<string, string[]> = {
   'Rows and columns': ['idColumn', 'where', 'missing', 'categorical', 'reference', 'volumeColumn'],
   'What counts as lesion': ['labels', 'lesionThreshold'],
   'What is tested': [
     'compare',
+    'scoreType',
     'test',
     'tails',
     'volumeControl',
@@ -46,7 +56,7 @@ export const GROUPS: Record<string, string[]> = {
   "FSL's design files": ['design', 'contrasts', 'fTests', 'groups'],
 };
 
-function isRelevant(name: string, { unused = [], shownWith = {} }: KindPage, values: Values): boolean {
+function isRelevant(name: string, { unused = [], shownWith = {} }: FormRules, values: Values): boolean {
   if (unused.includes(name)) return false;
   for (const [needed, names] of Object.entries(shownWith)) if (names.includes(name)) return Boolean(values[needed]);
   if (name.startsWith('svr')) return values.test === 'svr';
@@ -54,6 +64,8 @@ function isRelevant(name: string, { unused = [], shownWith = {} }: KindPage, val
     clusterStat: [values.clusterP ?? []].flat().length,
     tfceExtent: values.tfce,
     atlasLabels: values.atlas ?? values.tracts,
+    extraAtlas: values.atlas,
+    extraAtlasLabels: values.extraAtlas,
     minStreamlines: values.atlas,
     pairP: values.atlas,
     reference: values.effect,
@@ -70,11 +82,11 @@ export const isChanged = ({ name, fallback }: Field, values: Values): boolean =>
   values[name] !== undefined && String(values[name]) !== String(fallback ?? '');
 
 /** A field that was changed stays in sight, whatever else is chosen, so that it can be changed back. */
-export const applies = (field: Field, page: KindPage, values: Values): boolean =>
+export const applies = (field: Field, page: FormRules, values: Values): boolean =>
   isRelevant(field.name, page, values) || isChanged(field, values);
 
 /** The advanced fields under their headings. */
-export function grouped(names: string[], page: KindPage): [string, string[]][] {
+export function grouped(names: string[], page: FormRules): [string, string[]][] {
   const groups = Object.entries({ ...page.groups, ...GROUPS });
   const headingOf = (name: string): string => groups.find(([, own]) => own.includes(name))?.[0] ?? 'More';
   return [...groups.map(([heading]) => heading), 'More']

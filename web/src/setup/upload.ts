@@ -74,8 +74,10 @@ export async function send(
   files: UploadFile[],
   title: string | undefined,
   report: (transfer: Transfer) => void,
-  signal: AbortSignal,
+  stop: AbortSignal,
 ): Promise<string> {
+  const client = session.clientAt(host);
+  const signal = host === 'server' ? AbortSignal.any([stop, session.whileKeyHolds]) : stop;
   let [dataset, done, total] = [undefined as string | undefined, 0, 1];
   const onProgress = (progress: { dataset: string; sentBytes: number; totalBytes: number }): void => {
     [dataset, done, total] = [progress.dataset, progress.sentBytes, progress.totalBytes];
@@ -84,15 +86,11 @@ export async function send(
   for (;;) {
     try {
       signal.throwIfAborted();
-      return await session.clientAt(host).upload(files, { dataset, name: title, onProgress, signal });
+      return await client.upload(files, { dataset, name: title, onProgress, signal });
     } catch (error) {
       const final = host === 'computer' || !isPassing(error);
       // What arrived of an upload that was given up is of no use to anyone.
-      if (dataset && (final || signal.aborted))
-        await session
-          .clientAt(host)
-          .deleteDataset(dataset)
-          .catch(() => {});
+      if (dataset && (final || signal.aborted)) await client.deleteDataset(dataset).catch(() => {});
       if (final) throw error;
       report({ label: 'The connection is lost. The upload goes on by itself when it is back', done, total });
       await pause(RETRY_MILLISECONDS);
