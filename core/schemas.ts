@@ -24,3 +24,10 @@ export type Digest = z.infer<typeof digest>;
 
 export const exclusion = z.object({ id: z.string(), reason: z.string() });
 export type Exclusion = z.infer<typeof exclusion>;
+
+/** For a binary or an ordinal score. */
+export const odds = z.object({
+  oddsRatio: numberOrNull.describe('Of the deficit, or of a worse level. Null where it has no finite estimate'),
+  oddsRatioInterval: interval.nullable().describe("Wald's 95% interval"),
+});
+export type Odds = z.infer<typeof odds>;

@@ -1,13 +1,13 @@
-import type { Pace } from '../core/job/analysis.ts';
 import type { Kind } from '../core/analyses/kinds.ts';
 import type { JobError, Progress, Usage } from '../core/api/schemas.ts';
 import type { FileEntry } from '../core/files/files.ts';
+import type { Pace } from '../core/job/analysis.ts';
 import type { JobRef, Store } from './ports.ts';
 
 // The JSON objects of the store, and where they lie. docs/architecture.md draws the whole layout.
 
 /** The format of a job's request. Every other record has format 1. */
-export const REQUEST_FORMAT = 3;
+export const REQUEST_FORMAT = 4;
 
 export interface DatasetRecord {
   created: string;
@@ -129,9 +129,20 @@ const BEFORE_FORMAT_3: Partial<Record<Kind, Record<string, unknown>>> = {
   group: { strata: 'none', sparse: 'no' },
 };
 
+const AS_IN_RELEASE_3 = { volumeControl: 'covariate', methods: '0.3' };
+
+/** For each kind, the defaults of requests before format 4. */
+const BEFORE_FORMAT_4: Partial<Record<Kind, Record<string, unknown>>> = {
+  lesion: { scoreType: 'continuous' },
+  study: AS_IN_RELEASE_3,
+  regions: AS_IN_RELEASE_3,
+  disconnection: AS_IN_RELEASE_3,
+  foci: AS_IN_RELEASE_3,
+};
+
 /** A job finishes as it was begun. Format 1 also had no strata, only the paper's rule for ICA, and no use for a z map's df. */
 export function optionsToRun({ format = REQUEST_FORMAT, kind, options: given }: JobRequest): Record<string, unknown> {
-  const options = format < 3 ? { ...given, ...BEFORE_FORMAT_3[kind] } : given;
+  const options = { ...(format < 4 && BEFORE_FORMAT_4[kind]), ...given, ...(format < 3 && BEFORE_FORMAT_3[kind]) };
   if (format !== 1) return options;
   if (kind === 'lesion' || kind === 'check' || kind === 'subsample') return { ...options, strata: 'none' };
   if (kind === 'layers' && options.bold) return { ...options, icaRule: 'paper' };

@@ -45,6 +45,7 @@ const SETTINGS = COHORTS.flatMap((name) => [30, 60, 131].map((subjects) => ({ na
 export const disconnectionOptionsOf = (given: Record<string, unknown>): ResolvedDisconnectionOptions =>
   withMeasureDefaults(
     parseOptions(disconnectionOptions, { scores: 'table', deficit: 'high', ...given }),
+    [],
     new Problems(),
   );
 

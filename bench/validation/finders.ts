@@ -85,7 +85,7 @@ export function overallTestFinder(training: Training, given: Record<string, unkn
 }
 
 export const measureOptionsOf = (given: Record<string, unknown>): MeasureOptions =>
-  withMeasureDefaults(parseOptions(regionsOptions, { scores: 'table', deficit: 'high', ...given }), new Problems());
+  withMeasureDefaults(parseOptions(regionsOptions, { scores: 'table', deficit: 'high', ...given }), [], new Problems());
 
 export function measureFinder(found: Found, sites: number[] | undefined, given: Record<string, unknown>): Finder {
   const options = measureOptionsOf({ ...given, ...(sites && { blocks: 'site' }) });

@@ -11,8 +11,7 @@ import { indicesOf } from '../../core/image/grid.ts';
 import { nearestVoxel } from '../../core/image/sample.ts';
 import type { Region } from '../../core/image/write.ts';
 import { shufflerOf } from '../../core/permute/shuffle.ts';
-import { columnsOf, TERMS_OF } from '../../core/sample/design.ts';
-import { predictionDesign } from '../../core/sample/fitted.ts';
+import { columnsOf, testDesign } from '../../core/sample/design.ts';
 import { fixed } from '../../core/text.ts';
 import { printTable, SHARED } from '../harness.ts';
 import { aalParcels, mossCohort, parcelOf, volumeAt, type Parcel } from './moss.ts';
@@ -39,7 +38,7 @@ function fociAt(widths: number[], cohort: Cohort, region: Region): (deficits: nu
   );
   const volumes = cohort.lesions.map(volumeOf);
   return (deficits) => {
-    const nuisance = columnsOf(predictionDesign(sampleOf(deficits), volumes, cohort.grid, TERMS_OF.covariate.fit));
+    const nuisance = columnsOf(testDesign(sampleOf(deficits), volumes, 'curve'));
     const [{ weights }] = fitSingleEffects(matrix, nuisance, deficits, [deficits.map(() => 1)]);
     const maps = gaussians.map((own, w) => own.map(weights.subarray(w * centres.length, (w + 1) * centres.length)));
     const map = maps.reduce((a, b) => a.map((value, index) => value + b[index]));

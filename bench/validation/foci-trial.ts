@@ -2,7 +2,6 @@ import { featuresOf } from '../../core/analyses/foci/prepare.ts';
 import { foldFit, overallTestDesign, train, type Training } from '../../core/analyses/foci/trainer.ts';
 import { dot, range } from '../../core/arrays.ts';
 import type { Cohort } from '../../core/cohort/assemble.ts';
-import { volumeOf } from '../../core/cohort/runs.ts';
 import { centresIn, Gaussians } from '../../core/foci/centres.ts';
 import { FeatureMatrix } from '../../core/foci/feature-matrix.ts';
 import { FOCUS_SHARE, focusCut } from '../../core/foci/single-effects.ts';
@@ -10,29 +9,28 @@ import type { Region } from '../../core/image/write.ts';
 import { largestOf } from '../../core/permute/engine.ts';
 import { featureEngine } from '../../core/permute/features.ts';
 import { predictFolds } from '../../core/sample/cross-validation.ts';
-import { designAmong, rowOf, TERMS_OF } from '../../core/sample/design.ts';
+import { designAmong, rowOf, type VolumeControl } from '../../core/sample/design.ts';
 import { predictionDesign } from '../../core/sample/fitted.ts';
 import { FOLDS } from '../../core/stats/accuracy.ts';
 import { boundedIntervals, intervalAround } from '../../core/stats/intervals.ts';
 import { sampleOf, verdictsOf } from './trial.ts';
 
-const OPTIONS = { strata: 6, slopeShare: 0, alpha: 0.05, permutations: 999 };
+const OPTIONS = { strata: 4, slopeShare: 0.5, alpha: 0.05, permutations: 999 };
 const FWHM = 16;
 
 /** Foci for many scores on one cohort, by the pipeline's own features, gate and fit. */
 export class FociTrials {
   private readonly gaussians: Gaussians;
   private readonly matrix: FeatureMatrix;
-  private readonly volumes: number[];
 
   constructor(
     private readonly cohort: Cohort,
     private readonly region: Region,
+    private readonly volumeControl: VolumeControl = 'curve',
   ) {
     const centres = centresIn(region);
     this.gaussians = new Gaussians(region, centres, FWHM);
     this.matrix = new FeatureMatrix(featuresOf(cohort, this.gaussians, centres.length), cohort.lesions.length);
-    this.volumes = cohort.lesions.map(volumeOf);
   }
 
   opens(deficits: number[], seed: number): boolean {
@@ -57,7 +55,7 @@ export class FociTrials {
     for (let j = 0; j < all.matrix.features; j++) features.set(own(all.matrix.feature(j)), j * known.length);
     const seen = {
       matrix: new FeatureMatrix(features, known.length),
-      design: designAmong(all.design, known),
+      design: { ...all.design, ...designAmong(all.design, known) },
     };
     const heldOut = predictFolds(seen.design, foldFit(seen, { ...OPTIONS, seed }), range(FOLDS), seed);
     const intervals = boundedIntervals(
@@ -79,7 +77,11 @@ export class FociTrials {
 
   training(deficits: number[], sites?: number[]): Training {
     return {
-      design: predictionDesign(sampleOf(deficits, sites), this.volumes, this.cohort.grid, TERMS_OF.covariate.fit),
+      design: predictionDesign(
+        sampleOf(deficits, sites),
+        { ...this.cohort, leftShares: undefined },
+        { volumeControl: this.volumeControl, scoreType: 'continuous' },
+      ),
       matrix: this.matrix,
     };
   }

@@ -3,26 +3,18 @@ import { dot } from '../arrays.ts';
 import { volumeOf } from '../cohort/runs.ts';
 import { AXES, indicesOf, voxelCount } from '../image/grid.ts';
 import { LIMITS } from '../limits.ts';
-import {
-  areRunsOn,
-  ascendsBelow,
-  bounded,
-  fittedSchema,
-  modelBytes,
-  voxelList,
-  type ModelSort,
-} from '../sample/fitted.ts';
+import { areRunsOn, ascendsBelow, bounded, fittedSchema, modelBytes, voxelList, type ModelSort } from '../sample/fitted.ts';
 
-/** Format 1 has symmetric intervals, and format 2 bounded ones. */
-const FORMAT = 2;
+/** Format 1 has symmetric intervals, and format 2 bounded ones. Format 3 names its terms and its scale. */
+const FORMAT = 3;
 const KIND = 'foci-model';
 /** Of the tables that turn the weights into a map. */
 const MOST_TABLE_VALUES = 30e6;
 
 const schema = fittedSchema.extend({
-  format: z.literal([1, FORMAT]),
+  format: z.literal([1, 2, FORMAT]),
   kind: z.literal(KIND),
-  /** The gate's. Without foci the model is the baseline. */
+  /** The p of the overall test. Without foci the model is the baseline. */
   p: bounded.min(0).max(1),
   /** The tested voxels, as runs. */
   mask: voxelList,
@@ -35,7 +27,7 @@ const schema = fittedSchema.extend({
 export type FociModel = z.output<typeof schema>;
 
 export const fociModelBytes = (model: Omit<FociModel, 'format' | 'kind' | 'version' | 'notice'>): Uint8Array =>
-  modelBytes('least' in model.interval ? 1 : FORMAT, KIND, model);
+  modelBytes(model.terms ? FORMAT : 'least' in (model.interval ?? {}) ? 1 : 2, KIND, model);
 
 function isConsistent({ grid, mask, centres, weights }: FociModel): boolean {
   const planes = AXES.map((axis) => new Set(centres.map((voxel) => indicesOf(grid, voxel)[axis])).size);

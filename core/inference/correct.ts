@@ -87,6 +87,7 @@ export function addCorrectedMaps(
   corrected: Corrected,
   positive: string,
   atlas?: Atlas,
+  oddsAt?: OddsAt,
 ): MapSummary[] {
   const { evidence, tests, options, maps, distributions } = corrected;
   const { region, patchOf, observed } = evidence;
@@ -113,7 +114,7 @@ export function addCorrectedMaps(
       `continuous FWER, v = ${rank}`,
     );
   });
-  return addThresholdedMaps(results, region, maps, new Components(region, options.connectivity), atlas);
+  return addThresholdedMaps(results, region, maps, new Components(region, options.connectivity), atlas, oddsAt);
 }
 
 function minusLog10(logP: Float64Array): Float32Array {

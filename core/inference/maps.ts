@@ -11,6 +11,11 @@ import { plainOrder } from '../text.ts';
 
 const CLUSTERS_IN_SUMMARY = 20;
 
+/** Each odds ratio is a fit of its own, so only the largest clusters of a map get one. */
+const CLUSTERS_WITH_ODDS = 100;
+
+export type OddsAt = (position: Vector) => Pick<ClusterRow, 'oddsRatio' | 'oddsRatioInterval'>;
+
 export type FloatArray = Float32Array | Float64Array;
 
 /** A map that holds the statistic where a voxel survives, and zero elsewhere. */
@@ -46,10 +51,11 @@ export function addThresholdedMaps(
   maps: ThresholdedMap[],
   components: Components,
   atlas?: Atlas,
+  oddsAt?: OddsAt,
 ): MapSummary[] {
   for (const { name, label, values, meaning } of maps)
     results.addMap(name, region, values, { ...meaning, description: label });
-  return addClusters(results, region, maps, components, atlas);
+  return addClusters(results, region, maps, components, atlas, oddsAt);
 }
 
 /** Writes clusters.tsv, and describes the maps for the summary. */
@@ -59,6 +65,7 @@ export function addClusters(
   maps: Omit<ThresholdedMap, 'meaning'>[],
   components: Components,
   atlas?: Atlas,
+  oddsAt?: OddsAt,
 ): MapSummary[] {
   if (atlas) results.add(ATLAS_FILE, JSON.stringify(atlas.runs));
   const regionAt = atlas?.on(region.grid);
@@ -74,6 +81,8 @@ export function addClusters(
       p: pOfCluster?.(cluster.members),
     })),
   );
+  const none = oddsAt && { oddsRatio: null, oddsRatioInterval: null };
+  for (const own of oddsAt ? clusters : []) own.forEach((row, i) => Object.assign(row, i < CLUSTERS_WITH_ODDS ? oddsAt?.(row.position) : none));
   const rows = maps.flatMap(({ name }, m) =>
     clusters[m].map((row, i) => [
       name,
@@ -84,11 +93,12 @@ export function addClusters(
       ...row.position,
       row.p ?? null,
       row.regions ? describeRegions(row) : null,
+      ...oddsValues(row).map((value) => value && rounded(value)),
     ]),
   );
   results.add(
     'clusters.tsv',
-    writeTsv(['map', 'cluster', 'voxels', 'ml', 'peak', 'x', 'y', 'z', 'p_corrected', 'regions'], rows),
+    writeTsv(['map', 'cluster', 'voxels', 'ml', 'peak', 'x', 'y', 'z', 'p_corrected', 'regions', ...oddsHeader(none)], rows),
   );
   return maps.map(
     ({ name, label, symbol, threshold, voxels, effectiveQ, caution, centred, permutations, values }, m) => ({

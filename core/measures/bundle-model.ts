@@ -1,11 +1,12 @@
 import * as z from 'zod';
 import { areRunsOn, bounded, fittedSchema, modelBytes, voxelList, type ModelSort } from '../sample/fitted.ts';
 
-const FORMAT = 1;
+/** Format 2 names its terms and its scale. */
+const FORMAT = 2;
 const KIND = 'disconnection-model';
 
 const schema = fittedSchema.extend({
-  format: z.literal(FORMAT),
+  format: z.literal([1, FORMAT]),
   kind: z.literal(KIND),
   tractogram: z.object({ name: z.string(), sha256: z.string() }),
   /** The voxels that a lesion may cut in, as runs, where the analysis had a mask. */
@@ -17,7 +18,7 @@ const schema = fittedSchema.extend({
 export type BundleModel = z.output<typeof schema>;
 
 export const bundleModelBytes = (model: Omit<BundleModel, 'format' | 'kind' | 'version' | 'notice'>): Uint8Array =>
-  modelBytes(FORMAT, KIND, model);
+  modelBytes(model.terms ? FORMAT : 1, KIND, model);
 
 export const BUNDLE_MODEL: ModelSort<BundleModel> = {
   kind: KIND,

@@ -6,16 +6,17 @@ import { adjust } from '../sample/adjust.ts';
 import { designMatrixOf, sizesOf, TERMS_OF, withColumns, type DesignMatrix } from '../sample/design.ts';
 import { innerPermutations } from '../sample/exchangeability.ts';
 import type { Sample } from '../sample/sample.ts';
+import { scoreTypeOf, type ScoreType } from '../sample/score-type.ts';
 import { deficitsOf } from '../sample/variables.ts';
 import { NullDistribution, reach, thresholdRank } from '../stats/fwer.ts';
 import { residualsOf } from '../stats/regression.ts';
 import type { Measure } from './measures.ts';
 import type { MeasureOptions } from './options.ts';
 
-/** A place is a region, and a connection a bundle. */
+/** The summary calls a region a place, and a bundle a connection. */
 export type CandidateKind = 'place' | 'connection';
 
-/** The loads that compete to account for a deficit, and all that their tests need. */
+/** The regions and bundles that compete to account for a deficit, and all that their tests need. */
 export interface Candidates {
   names: string[];
   /** Where places and connections compete. */
@@ -29,13 +30,29 @@ export interface Candidates {
   seed: number;
   alpha: number;
   permutations: number;
+  /** How many of the strongest candidates the search starts from. */
+  starts: number;
+  /** For the report of each set. */
+  ids: string[];
+  scoreType: ScoreType;
 }
+
+const STARTS = 5;
+
+/** A cranial nerve runs through so little of the brain that it stands in for whatever lies beside it. */
+export const isCandidate = ({ name }: Measure, { methods }: Pick<MeasureOptions, 'methods'>): boolean =>
+  methods === '0.3' || !(/cranial.?nerve/i.test(name) || /^CN[ _]?[IVX]+(?![a-z])/.test(name));
+
+/** The design with some candidates among its covariates. */
+export const designGiven = ({ design, values }: Candidates, members: number[]): DesignMatrix =>
+  withColumns(design, 'member', members.map((member) => values[member]));
 
 export function candidatesOf(
   measures: Measure[],
   { sample, volumes, groups }: { sample: Sample; volumes: number[]; groups?: number[] },
-  { volumeControl, slopeShare, seed, alpha, permutations }: MeasureOptions,
+  options: MeasureOptions,
 ): Candidates {
+  const { volumeControl, slopeShare, seed, alpha, permutations } = options;
   // A column of volumes may have been centred, and then has no logarithm.
   const terms = TERMS_OF[volumeControl][extent(volumes)[0] >= 0 && extent(volumes)[1] > 0 ? 'explanation' : 'test'];
   return {
@@ -45,13 +62,16 @@ export function candidatesOf(
     firstAlone: sample.compared && deficitsOf(sample.compared[0]),
     groups,
     slopeShare,
+    starts: options.methods === '0.3' ? 1 : STARTS,
+    ids: sample.subjects.map(({ id }) => id),
+    scoreType: scoreTypeOf(sample, options),
     seed,
     alpha,
     permutations: innerPermutations({ permutations, alpha }),
   };
 }
 
-/** Every candidate's test, with some `members` among the nuisance. Their own t is 0. */
+/** Every candidate's test, with some `members` among the covariates. Their own t is 0. */
 export class ConditionalTest {
   readonly t: Float64Array;
   readonly df: number;
@@ -65,14 +85,7 @@ export class ConditionalTest {
     members: number[],
   ) {
     const { values, slopeShare, seed, groups } = candidates;
-    const model = adjust(
-      withColumns(
-        candidates.design,
-        'member',
-        members.map((member) => values[member]),
-      ),
-      slopeShare,
-    );
+    const model = adjust(designGiven(candidates, members), slopeShare);
     const design = {
       model,
       values: featureValues(values.length, model, (c, target) => target.set(values[c])),

@@ -19,23 +19,28 @@ import type { Explanation, ExplanationSet } from './summary.ts';
 
 const ROWS_DRAWN = 30;
 
-export const explanationTsv = ({ sets }: Explanation): Uint8Array =>
-  writeTsv(
-    ['set', 'member', 'kind', 't', 'p', 'effect', 'only_first', 'only_this'],
-    sets.flatMap(({ members, kind = null, t, p, effect, alternatives }, k) => [
-      [k + 1, members[0], kind, rounded(t), rounded(p), rounded(effect), null, null],
-      ...alternatives.map((own) => [
-        k + 1,
-        own.member,
-        kind,
-        rounded(own.t),
-        null,
-        rounded(own.effect),
-        own.onlyFirst,
-        own.onlyThis,
-      ]),
-    ]),
+export function explanationTsv({ sets }: Explanation): Uint8Array {
+  const ofSet = ['stability', 'named', 'effect_low', 'effect_high', ...oddsHeader(sets[0])];
+  return writeTsv(
+    ['set', 'member', 'kind', 't', 'p', 'effect', 'only_first', 'only_this', ...ofSet],
+    sets.flatMap((set, k) => {
+      const { members, kind = null, t, p, effect, alternatives } = set;
+      const figures = [set.stability, Number(set.named), ...set.interval, ...oddsValues(set)];
+      return [
+        [k + 1, members[0], kind, rounded(t), rounded(p), rounded(effect), null, null, ...figures.map((value) => value && rounded(value))],
+        ...alternatives.map((own) => [k + 1, own.member, kind, rounded(own.t), null, rounded(own.effect), own.onlyFirst, own.onlyThis, ...ofSet.map(() => null)]),
+      ];
+    }),
   );
+}
+
+export const hasNamedSet = (explanation?: Explanation): boolean => explanation?.sets.some(({ named }) => named) ?? false;
+
+/** The explanation without the members of the sets that are not named. The sets keep their numbers. */
+export const namedOnly = ({ sets, complete }: Explanation): Explanation => ({
+  sets: sets.map((set) => (set.named ? set : { ...set, members: [] })),
+  complete,
+});
 
 /** Each set's number where its members lie. Where sets cross, the stronger shows. */
 export function setsOn(region: Region, { sets }: Explanation, runsOf: (member: string) => Runs): Float32Array {
@@ -67,13 +72,13 @@ export const setFigure = (
     'what-accounts-for-it',
     draw(SETS_TITLE, { categories: sets.map((_, k) => ({ colour: seriesRgb(k) })) }),
     sets
-      .map(({ members }, k) => `${SERIES_NAMES[k]}, set ${k + 1}: ${listSome(members.map(namer.plain), 4)}.`)
+      .flatMap(({ members, named }, k) => (named ? `${SERIES_NAMES[k]}, set ${k + 1}: ${membersInWords(members, namer.plain)}.` : []))
       .join(' '),
   );
 
 /** Each survivor's t before and after the sets are allowed for. */
 function changePlot({ explanation: { sets }, changes }: Explained, namer: Namer): Drawing {
-  // A set's first member is among the nuisance, so its t is that given the other sets.
+  // A set's first member is among the covariates, so its t is that given the other sets.
   const rows = changes
     .slice(0, ROWS_DRAWN)
     .map((row) => ({ ...row, after: sets.find(({ members }) => members[0] === row.name)?.t ?? row.after }));
@@ -93,23 +98,32 @@ function changePlot({ explanation: { sets }, changes }: Explained, namer: Namer)
 const whatWouldSettle = ({ members: [first], alternatives: [next] }: ExplanationSet, { withArticle }: Namer): string =>
   `${plural(next.onlyFirst, 'patient')} had ${withArticle(first)} damaged and ${withArticle(next.member)} spared, and ${count(next.onlyThis)} the reverse. More such patients would settle it.`;
 
+/** Every set, named or not. */
+export const setTable = ({ sets }: Explanation, permutations: number): Content => [
+  table([
+    ['Set', 'Members, the best first', ...(sets[0].kind ? ['Kind'] : []), 't', 'Family-wise p', effectHeading(sets[0]), 'Stability', 'Named'],
+    ...sets.map((set, k) => [
+      String(k + 1),
+      listSome(set.members, 12),
+      ...(set.kind ? [set.kind] : []),
+      fixed(set.t),
+      pCell(set.p, permutations),
+      effectCell(set),
+      percent(set.stability),
+      set.named ? 'yes' : 'no',
+    ]),
+  ]),
+  paragraph(
+    'A set holds the regions or bundles that would do equally well. Its figures are for its first member, adjusted for the other sets. Stability is the share of 100 resamples of the patients that chose one of its members. A set is named only if it has at most 5 members and a stability of at least 50%.',
+  ),
+];
+
 export function explanationSection(explained: Explained, namer: Namer): Content {
   const { sets } = explained.explanation;
   if (sets.length === 0) return undefined;
-  const kinds = sets[0].kind ? ['Kind'] : [];
   return section(
-    SETS_TITLE,
-    table([
-      ['Set', 'Members, the best first', ...kinds, 't', 'Family-wise p', 'Effect'],
-      ...sets.map(({ members, kind, t, p, effect }, k) => [
-        String(k + 1),
-        listSome(members, 12),
-        ...(kind ? [kind] : []),
-        fixed(t),
-        pCell(p, explained.permutations),
-        significant(effect),
-      ]),
-    ]),
+    `${SETS_TITLE} (exploratory)`,
+    setTable(explained.explanation, explained.permutations),
     sets.map((set, k) => set.alternatives.length > 0 && paragraph(`Set ${k + 1}. ${whatWouldSettle(set, namer)}`)),
     figure(
       'before-and-after-the-sets',
@@ -125,12 +139,16 @@ function withSets({ explanation: { sets }, changes }: Explained): Explained['cha
   return changes.filter(({ name }, i) => i < ROWS_DRAWN - sets.length || leads(name));
 }
 
+export const STABILITY_METHOD =
+  'The search was repeated in 100 bootstrap samples. A set was named if it had at most five members, and at least half of the samples chose one of them.';
+
 export const explanationMethods = (
   { explanation: { sets, complete }, permutations, terms }: Explained,
   { covariates }: Pick<SampleFields, 'covariates'>,
   nouns: string,
 ): Sentences => [
   `To find which ${nouns} accounted for the deficit, up to four were added one at a time to a model of ${termsInWords(covariates, terms) || 'the mean'}, while any other survived family-wise correction (${count(permutations)} permutations, one-tailed); each one's set holds those that left nothing remaining in its place.`,
+  sets.length > 0 && STABILITY_METHOD,
   `That gave ${plural(sets.length, 'set')}${complete ? '' : ', and something still remained'}.`,
   'This is an unpublished adaptation of conditional analysis and credible sets in genetics. Only its first test has an exact error rate, and critical tissue that is not among the candidates is pieced together from its neighbours.',
 ];

@@ -5,7 +5,8 @@ import { lesionTermsIn, type TermName } from '../sample/design.ts';
 import { tasksByScore } from '../sample/plan.ts';
 import { reach } from '../stats/fwer.ts';
 import type { Candidates } from './conditional.ts';
-import { doesAsWell, explanationOf, searchOf, trialsOf, type Search } from './explanation.ts';
+import { doesAsWell, searchOf, trialsOf, type Search } from './explanation.ts';
+import { explanationOf } from './sets.ts';
 import type { Explanation } from './summary.ts';
 
 /** What the orchestrator needs, to divide the trials. */
@@ -72,7 +73,7 @@ export interface Explained {
   permutations: number;
   /** The terms of the lesion that its tests adjusted for. */
   terms: TermName[];
-  /** Whether places and connections competed. */
+  /** Whether regions and bundles competed. */
   competing: boolean;
 }
 

@@ -1,9 +1,9 @@
-// Which few loads leave nothing to explain, and which others would do as well: conditional analysis and credible sets,
+// Which few regions or bundles leave nothing to explain, and which others would do as well: conditional analysis and credible sets,
 // as in genetics. docs/methods.md defines it.
 import { range } from '../arrays.ts';
-import { reach } from '../stats/fwer.ts';
 import { ConditionalTest, type Candidates } from './conditional.ts';
-import type { Explanation, ExplanationSet } from './summary.ts';
+import { Selection } from './selection.ts';
+import { bootstrapChoices } from './stability.ts';
 
 const MOST_MEMBERS = 4;
 /** A further member needs this many degrees of freedom to be tested on. */
@@ -13,8 +13,6 @@ const MOST_RIVALS = 100;
 /** Each trial goes over every candidate in every subject. Fewer are made where they would pass this many values, but at least ten. */
 const MOST_VALUES_TRIED = 1e8;
 const FEWEST_RIVALS = 10;
-/** Each replacement explains more, so they end long before this. */
-const MOST_ROUNDS = 20;
 
 /** A member, given the others. */
 export interface Member {
@@ -28,6 +26,8 @@ export interface Member {
   untried: boolean;
   /** In a comparison: the first score does not depend on it by itself. It stays in the model, and makes no set. */
   hidden: boolean;
+  /** The family-wise threshold on t, given the others. */
+  threshold: number;
 }
 
 export interface Search {
@@ -38,26 +38,17 @@ export interface Search {
   before: Float64Array;
   after: Float64Array;
   threshold: number;
-}
-
-/** Replaces every member in turn by the best candidate given the others, until none changes. */
-function improve(candidates: Candidates, members: number[]): void {
-  for (let round = 0, changed = true; changed && round < MOST_ROUNDS; round++) {
-    changed = false;
-    members.forEach((member, k) => {
-      const { t, best } = new ConditionalTest(candidates, members.toSpliced(k, 1));
-      if (reach(t[best]) > t[member]) [members[k], changed] = [best, true];
-    });
-  }
+  /** The members that the search chose in each bootstrap sample. */
+  choices: number[][];
 }
 
 export function searchOf(candidates: Candidates): Search {
   const first = new ConditionalTest(candidates, []);
   let [members, rest] = [[] as number[], first];
   let remains = rest.remains();
-  while (remains && members.length < MOST_MEMBERS && rest.df >= LEAST_DF) {
-    members.push(rest.best);
-    improve(candidates, members);
+  const selection = remains ? new Selection(candidates.values, candidates.design) : undefined;
+  for (let size = 1; selection && remains && size <= MOST_MEMBERS && rest.df >= LEAST_DF; size++) {
+    members = selection.best(size, candidates.starts);
     remains = (rest = new ConditionalTest(candidates, members)).remains();
   }
   for (const member of members.toReversed()) {
@@ -67,10 +58,13 @@ export function searchOf(candidates: Candidates): Search {
   }
   const affordable = Math.floor(MOST_VALUES_TRIED / (candidates.values.length * candidates.design.deficit.length));
   const most = Math.min(MOST_RIVALS, Math.max(FEWEST_RIVALS, affordable));
+  const tested = members.map((member, k) => memberOf(candidates, members.toSpliced(k, 1), member, most));
+  const rivals = tested.flatMap((member) => member.rivals).sort((a, b) => b.t - a.t);
+  const byT = range(first.t.length).sort((a, b) => first.t[b] - first.t[a]);
+  const likeliest = new Set([...members, ...rivals.map(({ candidate }) => candidate), ...byT]);
   return {
-    members: members
-      .map((member, k) => memberOf(candidates, members.toSpliced(k, 1), member, most))
-      .sort((a, b) => b.t - a.t),
+    members: tested.sort((a, b) => b.t - a.t),
+    choices: bootstrapChoices(candidates, members.length, [...likeliest]),
     complete: !remains,
     before: first.t,
     after: rest.t,
@@ -94,7 +88,7 @@ function dependenceTest(candidates: Candidates, others: number[]): (candidate: n
 
 function memberOf(candidates: Candidates, others: number[], member: number, most: number): Member {
   const [given, depends] = [new ConditionalTest(candidates, others), dependenceTest(candidates, others)];
-  const { t } = given;
+  const [{ t }, largest] = [given, given.nullDistribution()];
   const rivals = range(t.length)
     .filter((other) => other !== member && t[other] > 0 && depends(member) && depends(other))
     .sort((a, b) => t[b] - t[a] || a - b);
@@ -105,7 +99,8 @@ function memberOf(candidates: Candidates, others: number[], member: number, most
   });
   return {
     ...entryOf(member),
-    p: given.nullDistribution().p(t[member]),
+    p: largest.p(t[member]),
+    threshold: largest.threshold,
     rivals: rivals.slice(0, most).map(entryOf),
     untried: rivals.length > most,
     hidden: !depends(member),
@@ -124,31 +119,4 @@ export function doesAsWell(
 ): boolean {
   const chosen = members.map(({ candidate }) => candidate).with(k, members[k].rivals[r].candidate);
   return !new ConditionalTest(candidates, chosen).remains();
-}
-
-/** `passed` holds the outcome of each of `trialsOf`. */
-export function explanationOf({ names, kinds, values }: Candidates, search: Search, passed: boolean[]): Explanation {
-  const kept = trialsOf(search).filter((_, i) => passed[i]);
-  const only = (a: number, b: number): number =>
-    values[a].filter((value, s) => value !== 0 && values[b][s] === 0).length;
-  const sets = search.members.map(({ candidate, t, p, effect, rivals, untried }, k): ExplanationSet => {
-    const alike = kept.filter(([member]) => member === k).map(([, r]) => rivals[r]);
-    const all = [candidate, ...alike.map((rival) => rival.candidate)];
-    return {
-      members: all.map((own) => names[own]),
-      t,
-      p,
-      effect,
-      kind: kinds && (all.every((own) => kinds[own] === kinds[candidate]) ? kinds[candidate] : 'cannot tell'),
-      open: (untried && alike.at(-1) === rivals.at(-1)) || undefined,
-      alternatives: alike.map((rival) => ({
-        member: names[rival.candidate],
-        t: rival.t,
-        effect: rival.effect,
-        onlyFirst: only(candidate, rival.candidate),
-        onlyThis: only(rival.candidate, candidate),
-      })),
-    };
-  });
-  return { sets: sets.filter((_, k) => !search.members[k].hidden), complete: search.complete };
 }

@@ -1,15 +1,22 @@
 import { rounded } from '../inference/maps.ts';
+import { effectCell, effectHeading, hasOdds, oddsHeader, oddsValues } from '../report/effect-words.ts';
 import { pCell } from '../report/p-values.ts';
+import { testDesign } from '../sample/design.ts';
+import { NO_ODDS, oddsFitter } from '../sample/odds.ts';
+import type { Sample } from '../sample/sample.ts';
+import { scoreTypeOf } from '../sample/score-type.ts';
+import type { Odds } from '../sample/summary.ts';
 import { criticalValue, logPOf } from '../stats/distributions.ts';
 import { adjustedP } from '../stats/fdr.ts';
-import { NullDistribution } from '../stats/fwer.ts';
+import { NullDistribution, oneTailed } from '../stats/fwer.ts';
 import { writeTsv } from '../table/write.ts';
 import { capitalised, count, fixed, plural, significant } from '../text.ts';
-import { damagedIn, type Measure } from './measures.ts';
+import { damagedIn, type Found, type Measure } from './measures.ts';
+import type { MeasureOptions } from './options.ts';
 import type { MeasureRow } from './summary.ts';
 import type { MeasureTests } from './tests.ts';
 
-export type TestedRow = { [Key in keyof MeasureRow]: NonNullable<MeasureRow[Key]> };
+export type TestedRow = { [Key in keyof Omit<MeasureRow, keyof Odds>]: NonNullable<MeasureRow[Key]> } & Partial<Odds>;
 
 export const untestedRow = (measure: Measure): MeasureRow => ({
   region: measure.name,
@@ -47,7 +54,26 @@ export function rowsOf(
       pParametric: parametric[k],
     };
   });
-  return rows;
+  return tails === 2 ? rows : rows.map(oneTailedRow);
+}
+
+/** In a one-tailed test, nothing with t ≤ 0 survives any correction. */
+export const oneTailedRow = (row: MeasureRow): MeasureRow =>
+  row.t === null ? row : { ...row, pFwer: oneTailed(Number(row.pFwer), row.t), q: oneTailed(Number(row.q), row.t) };
+
+/** Each odds ratio is a fit of its own, so in a very wide table only the strongest rows get one. */
+const MOST_ODDS = 2000;
+
+/** Adds the odds ratios, for a binary or an ordinal score. */
+export function withOdds(
+  rows: MeasureRow[],
+  { sample, volumes, measures }: Found & { sample: Sample },
+  options: MeasureOptions,
+): MeasureRow[] {
+  const oddsOf = oddsFitter(testDesign(sample, volumes, options.volumeControl), scoreTypeOf(sample, options));
+  if (!oddsOf) return rows;
+  const strongest = new Set<MeasureRow>(testedAmong(rows).slice(0, MOST_ODDS));
+  return rows.map((row, m) => ({ ...row, ...(strongest.has(row) ? oddsOf(measures[m].values) : NO_ODDS) }));
 }
 
 /** The strongest first. */
@@ -58,8 +84,12 @@ const short = (value: number | null): number | null => value && rounded(value, 9
 
 export const rowsTsv = (noun: string, rows: MeasureRow[]): Uint8Array =>
   writeTsv(
-    [noun, 'subjects', 't', 'p', 'p_fwer', 'q', 'p_parametric'],
-    rows.map((row) => [row.region, row.subjects, ...[row.t, row.p, row.pFwer, row.q, row.pParametric].map(short)]),
+    [noun, 'subjects', 't', 'p', 'p_fwer', 'q', 'p_parametric', ...oddsHeader(rows[0])],
+    rows.map((row) => [
+      row.region,
+      row.subjects,
+      ...[row.t, row.p, row.pFwer, row.q, row.pParametric, ...oddsValues(row)].map(short),
+    ]),
   );
 
 /** Each subject's value of each measure. */
@@ -70,7 +100,7 @@ export const measuresTsv = ({ sample, measures }: Pick<MeasureTests, 'sample' | 
   );
 
 export const measureTable = (heading: string, rows: TestedRow[], permutations: number): string[][] => [
-  [heading, 'Damaged', 't', 'p', 'Family-wise p', 'q'],
+  [heading, 'Damaged', 't', 'p', 'Family-wise p', 'q', ...(hasOdds(rows[0]) ? [effectHeading(rows[0])] : [])],
   ...rows.map((row) => [
     row.region,
     count(row.subjects),
@@ -78,6 +108,7 @@ export const measureTable = (heading: string, rows: TestedRow[], permutations: n
     row.p === row.pParametric ? significant(row.p, 2) : pCell(row.p, permutations),
     pCell(row.pFwer, permutations),
     significant(row.q, 2),
+    ...(hasOdds(row) ? [effectCell(row)] : []),
   ]),
 ];
 

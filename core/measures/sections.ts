@@ -15,16 +15,17 @@ import type { MeasureRow } from './summary.ts';
 const ROWS_DRAWN = 30;
 const ROWS_LISTED = 200;
 
-/** The strongest effects as a picture, and the table of the tested loads. */
+/** The strongest effects as a picture, and the table of all that were tested. `change` is what an effect is for, such as "losing all of it". */
 export function effectSection(
   noun: string,
   rows: MeasureRow[],
   summary: Named & { options: MeasureOptions },
-  label: string,
+  change: string,
   notes: string[],
 ): Content {
   const { alpha, permutations } = summary.options;
   const tested = testedAmong(rows);
+  const label = `${hasOdds(tested[0]) ? 'Odds ratio of the deficit' : 'Deficit'} in ${summary.options.score[0]} for ${change}`;
   return section(
     'Effects',
     figure(
@@ -51,7 +52,13 @@ export function untestedSection(rows: MeasureRow[]): Content {
   );
 }
 
-/** How a table of loads was tested. */
+/** How effects and their intervals were worked out. */
+export const effectSentence = ({ scoreType, options }: Pick<SampleFields, 'scoreType'> & { options: Pick<MeasureOptions, 'methods'> }, cite: Cite): string | false =>
+  scoreType === 'continuous'
+    ? options.methods !== '0.3' && `The intervals of effects used the larger of the ordinary and the HC3 standard error (${cite('MacKinnon and White, 1985')}).`
+    : oddsSentence(scoreType, 'complete damage', cite);
+
+/** How a table of regions or bundles was tested. */
 export function measureSentences(
   rows: MeasureRow[],
   summary: SampleFields & { options: MeasureOptions & { volumeColumn?: string }; df: number },
@@ -62,18 +69,19 @@ export function measureSentences(
   const tested = testedAmong(rows);
   const adjusted = termsInWords(covariates, TERMS_OF[options.volumeControl].test);
   return [
-    `The ${count(tested.length)} that were damaged in at least ${plural(least, 'participant')} were each tested by a t-test on the load in a linear model (${options.tails === 1 ? 'one' : 'two'}-tailed, ${df} degrees of freedom), ${directionClause(summary.directions)}.`,
+    `The ${count(tested.length)} that were damaged in at least ${plural(least, 'participant')} were each tested by a t-test in a linear model (${options.tails === 1 ? 'one' : 'two'}-tailed, ${df} degrees of freedom), ${directionClause(summary.directions)}.`,
     adjusted.length > 0 &&
       `The ${options.volumeControl === 'score' ? 'score was first' : 'model was'} adjusted for ${adjusted}, and the residuals were permuted (${cite('Freedman and Lane, 1983')}).`,
     options.volumeColumn !== undefined && `Lesion volume was taken from the column ${options.volumeColumn}.`,
     ...covariates.map((covariate) => `The covariate ${covariate.name} was ${describeCoding(covariate)}.`),
     `Family-wise p-values came from the largest t in each of ${count(options.permutations)} permutations (seed ${options.seed}); ${count(tested.filter(({ pFwer }) => pFwer <= options.alpha).length)} survived at ${options.alpha}.`,
     ...exchangeabilitySentences(options, summary.strata ?? undefined),
+    effectSentence(summary, cite),
     `For comparison, ${count(tested.filter(({ q }) => q <= options.fdrQ).length)} survived the false discovery rate procedure at q = ${options.fdrQ} (${cite('Benjamini and Hochberg, 1995')}).`,
   ];
 }
 
-/** Both directions of a comparison: the loads that stand out most each way. */
+/** Both directions of a comparison: the regions or bundles that stand out most each way. */
 export function comparisonFigure(
   [first, second]: MeasureRow[][],
   summary: Named & SampleFields & { options: MeasureOptions },

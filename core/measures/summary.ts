@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { odds } from '../sample/summary.ts';
 import { addedLater, interval, numberOrNull, texts } from '../schemas.ts';
 
 /** The result for one region, bundle or other measure. One that was not tested has nulls. */
@@ -16,6 +17,7 @@ export const measureRow = z.object({
   pParametric: addedLater(numberOrNull).describe(
     'From the t distribution. It is too small where the spread of the score grows with lesion volume',
   ),
+  ...odds.partial().shape,
 });
 export type MeasureRow = z.infer<typeof measureRow>;
 
@@ -25,6 +27,13 @@ const explanationSet = z.object({
   t: z.number(),
   p: z.number(),
   effect: z.number(),
+  interval: addedLater(interval).describe('The uncorrected 95% interval of the effect'),
+  ...odds.partial().shape,
+  stability: addedLater(z.number()).describe(
+    'The share of bootstrap samples in which the search chose one of its members',
+  ),
+  named: addedLater(z.boolean()).describe('Whether it is small and stable enough to be named in the answer'),
+  decisive: addedLater(texts).describe('The patients without any one of whom none of its members would pass'),
   kind: z.enum(['place', 'connection', 'cannot tell']).optional().describe('Set where regions and bundles compete'),
   open: z.literal(true).optional().describe('It may have more members, since not every candidate was tried'),
   alternatives: z
@@ -37,3 +46,31 @@ export type ExplanationSet = z.infer<typeof explanationSet>;
 
 export const explanationSummary = z.object({ sets: z.array(explanationSet), complete: z.boolean() });
 export type Explanation = z.infer<typeof explanationSummary>;
+
+const moderationRow = z.object({
+  region: z.string(),
+  effect: numberOrNull.describe('The change in its effect with the moderator. Null where too few patients have damage'),
+  interval: interval.nullable(),
+  t: numberOrNull,
+  p: numberOrNull.describe('Two-tailed'),
+  pHolm: numberOrNull.describe('Corrected over these rows'),
+  groups: z
+    .array(z.object({ label: z.string(), effect: z.number(), interval }))
+    .describe('Its effect in each group; for a numeric moderator, at the two quartiles'),
+});
+export type ModerationRow = z.infer<typeof moderationRow>;
+
+/** The answers to `hypothesis` and `moderator`. */
+export const questions = z.object({
+  hypotheses: z.array(measureRow).optional().describe('Corrected over these alone'),
+  moderator: z
+    .object({
+      name: z.string(),
+      contrast: z.string().describe('What a change in the effect means, such as "F minus M"'),
+      subjects: z.int().describe('The patients who have a value for it'),
+      ofRisk: z.boolean().describe('Whether the effects are differences of risk'),
+    })
+    .optional(),
+  moderation: z.array(moderationRow).optional().describe('For each hypothesis and each named finding'),
+});
+export type Questions = z.infer<typeof questions>;

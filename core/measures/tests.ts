@@ -3,12 +3,14 @@ import { optionError } from '../errors.ts';
 import { featureEngine, featureShape, featureValues, type FeatureDesign } from '../permute/features.ts';
 import type { Model } from '../permute/tests/test.ts';
 import { eachAlone } from '../sample/comparison.ts';
+import { testDesign } from '../sample/design.ts';
 import { shuffleGroups } from '../sample/exchangeability.ts';
-import { modelMaker, testOfFeatures, type MainTest } from '../sample/main-test.ts';
+import { testOfFeatures, type MainTest } from '../sample/main-test.ts';
 import { checkSample, modelOf } from '../sample/model.ts';
 import type { Sample } from '../sample/sample.ts';
 import { leftOutWarnings } from '../sample/sentences.ts';
 import { leastLesions } from '../sample/territory.ts';
+import { effectFitter } from '../stats/effects.ts';
 import { isConstant, residualsOf } from '../stats/regression.ts';
 import { plural } from '../text.ts';
 import { damagedIn, type Found, type Measure } from './measures.ts';
@@ -19,7 +21,7 @@ export interface MeasureTests {
   sample: Sample;
   volumes: number[];
   measures: Measure[];
-  /** The places of the measures that are tested, and for each of those its t and its effect on the deficit. */
+  /** The indices of the measures that are tested, and for each of those its t and its effect on the deficit. */
   tested: number[];
   t: Float64Array;
   effects: { slope: number; se: number }[];
@@ -60,22 +62,33 @@ export function testsOf(
   const alone = eachAlone(sample).map((own) => observed(modelOf(own, volumes, { ...options, test: 't' }, warn)));
   // The model's scores have unit length; their product with the deficit is the length that they had.
   const spread = Math.abs(dot(model.scores, sample.score.values));
+  const fit = effectFitter(model.scores, model.basis);
   const effects = tested.map((m, k) => {
     const left = residualsOf(measures[m].values, model.basis);
     const se = spread / Math.sqrt((df + t[k] ** 2) * dot(left, left));
-    return t[k] === 0 && !(se < 1e6 * spread) ? { slope: 0, se: 0 } : { slope: t[k] * se, se };
+    if (t[k] === 0 && !(se < 1e6 * spread)) return { slope: 0, se: 0 };
+    const robust = options.methods === '0.3' ? undefined : fit(measures[m].values);
+    return { slope: t[k] * se, se: Math.max(se, spread * (robust?.robustSe ?? 0)) };
   });
   return { design, sample, volumes, measures, tested, t, effects, alone, df, least, groups };
 }
 
 export const testOfMeasures = (
-  design: FeatureDesign,
+  features: FeatureDesign,
   { sample, volumes, measures, tested }: MeasureTests,
-  options: MeasureOptions,
+  { volumeControl, slopeShare }: MeasureOptions,
 ): Omit<MainTest, 'shuffled'> => ({
   ...testOfFeatures(
-    design,
+    features,
     tested.map((m) => damagedIn(measures[m])),
   ),
-  modelOf: modelMaker(sample, volumes, options),
+  design: testDesign(sample, volumes, volumeControl),
+  slopeShare,
 });
+
+/** A comparison's result, with the measure that is strongest for the first score by itself. */
+export function withStrongest(compared: Compared | undefined, tests?: MeasureTests): Compared | undefined {
+  if (!compared || !tests) return compared;
+  const [, t] = extent(tests.alone[0]);
+  return { ...compared, strongest: { region: tests.measures[tests.tested[tests.alone[0].indexOf(t)]].name, t } };
+}

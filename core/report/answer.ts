@@ -14,17 +14,24 @@ interface Row {
   q: number | null;
 }
 
-interface Qualified {
+interface Qualified extends Named {
+  hypotheses?: HypothesisRow[];
   directions?: ScoreDirection[];
   compared?: { scores: string[]; withheld?: string };
 }
 
-/** An answer with the end of the score that it took as the deficit; or, in its place, why a comparison claims nothing. */
-export const qualified = ({ directions, compared }: Qualified, answer: string): string =>
-  compared?.withheld ?? (directions ? `${answer} ${directionSentence(directions)}` : answer);
+/**
+ * An answer after any hypotheses, with the end of the score that it took as the deficit; or, in its place, why a
+ * comparison claims nothing.
+ */
+export function qualified(summary: Qualified, answer: string): string {
+  const { directions, compared, hypotheses } = summary;
+  const sentences = [...hypothesesInWords(summary), ...(hypotheses ? ['The search is a separate test.'] : []), answer, ...(directions ? [directionSentence(directions)] : [])];
+  return compared?.withheld ?? sentences.join(' ');
+}
 
 /** What the opening of a result is written from: any summary will do. */
-export interface Answered extends Named, Qualified {
+export interface Answered extends Qualified {
   maps: MapSummary[];
   options: { underlay?: unknown; atlas?: unknown; alpha?: unknown; fdrQ?: unknown; mirror?: unknown };
   regions?: Row[];
@@ -34,7 +41,9 @@ export interface Answered extends Named, Qualified {
   /** The answer for the first map. Summaries of 0.1 to 0.3 have it only for a study and for disconnection. */
   answer?: string;
   inputs?: { name: string; sha256: string }[];
-  detectable?: { power: number; median: number } | null;
+  detectable?: DetectableEffect | null;
+  scoreType?: string;
+  unit?: string;
 }
 
 function placeOf({ clusters, voxels }: MapSummary, { withArticle }: Namer): string {
@@ -52,7 +61,7 @@ function placeOf({ clusters, voxels }: MapSummary, { withArticle }: Namer): stri
   return `chiefly in ${[named.slice(0, -1).join(', '), named.at(-1)].filter(Boolean).join(' and ')}`;
 }
 
-/** Which loads survive; or, by family-wise correction, which few of them are enough. */
+/** Which regions or bundles survive; or, by family-wise correction, which few of them are enough. */
 export function measuresAnswer(noun: string, rows: Row[], findings: Omit<Answered, 'maps'>, byFdr = false): string {
   const { options, explanation, compared } = findings;
   const [{ alpha, fdrQ }, namer] = [options, namerOf(findings)];
@@ -62,7 +71,7 @@ export function measuresAnswer(noun: string, rows: Row[], findings: Omit<Answere
   const correction = byFdr ? `FDR at q = ${fdrQ}` : `family-wise correction at ${alpha}`;
   if (kept.length === 0) return `No ${noun} survived ${correction}. That is no proof of no effect.`;
   const along = kept.filter(({ t }) => Number(t) > 0).map(({ region }) => region);
-  if (!byFdr && explanation?.sets.length) return explanationInWords(explanation, along, `${noun}s`, namer);
+  if (!byFdr && explanation?.sets.length) return explanationInWords(explanation, namer);
   const survived = `${listSome(
     kept.map(({ region }) => namer.withArticle(region)),
     5,
@@ -70,7 +79,7 @@ export function measuresAnswer(noun: string, rows: Row[], findings: Omit<Answere
   if (byFdr || !explanation || along.length === 0) return survived;
   return compared
     ? `The two scores differ in ${plural(along.length, noun)}, but ${compared.scores[0]} by itself was not shown to depend on ${along.length > 1 ? 'any of them' : 'it'}.`
-    : `${survived} With the logarithm of lesion volume allowed for too, none is needed to account for the deficit.`;
+    : `${survived} None of them was shown to account for the deficit, in the stricter test of the explanation.`;
 }
 
 /** Whether there is a map or a set of regions to sum up. A layered map has a legend instead. */
@@ -91,7 +100,7 @@ function mapAnswer(findings: Answered, map: MapSummary): string {
   if (map.clusters.length === 0) {
     if (isFoci) return 'No foci were found.';
     const reach = detectable
-      ? ` An effect of d = ${significant(detectable.median, 2)} in a typical tested voxel had a chance of ${percent(detectable.power)} to pass at v = 1; smaller ones are not ruled out.`
+      ? ` ${powerInWords(detectable, findings)}`
       : ' That is no proof of no effect.';
     return `Nothing survived “${map.label}”.${reach}`;
   }

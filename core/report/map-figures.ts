@@ -87,6 +87,13 @@ export function mapFigure(summary: MapSummary, values: ArrayLike<number>, region
       `${facts.filter(Boolean).join('; ')}.${more}`,
       summary.label,
     ),
-    table(clusterTable(summary, listed)),
+    clusterBlocks(summary),
   ];
 }
+
+/** A map's largest clusters, with the caution that their odds ratios need. */
+export const clusterBlocks = (map: MapSummary, most = CLUSTERS_SHOWN): Content => [
+  table(clusterTable(map, Math.min(most, mainClusters(map).length))),
+  hasOdds(map.clusters[0]) &&
+    paragraph('Each odds ratio is for damage at the peak. A peak is chosen because its effect is the largest, so its odds ratio is likely to be too high.'),
+];

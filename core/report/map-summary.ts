@@ -13,6 +13,7 @@ const clusterRow = z.object({
     .array(z.object({ name: z.string(), share: z.number() }))
     .optional()
     .describe('Atlas regions, with the share of the cluster that lies in each'),
+  ...odds.partial().shape,
 });
 export type ClusterRow = z.infer<typeof clusterRow>;
 
@@ -67,6 +68,7 @@ export function clusterTable(
       'y',
       'z',
       ...optional(first?.p, 'Corrected p'),
+      ...optional(first?.oddsRatio, effectHeading(first)),
       ...optional(first?.regions, 'Regions'),
     ],
     ...clusters
@@ -77,6 +79,7 @@ export function clusterTable(
         significant(row.peak, 4),
         ...row.position.map((mm) => String(Number(mm.toFixed(1)))),
         ...optional(row.p, pCell(row.p ?? 1, permutations)),
+        ...optional(row.oddsRatio, effectCell(row)),
         ...optional(row.regions, describeRegions(row, 4)),
       ]),
   ];

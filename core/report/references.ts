@@ -9,12 +9,17 @@ export const REFERENCES = {
     'DeMarco AT, Turkeltaub PE (2018). A multivariate lesion symptom mapping toolbox and examination of lesion-volume biases and correction methods in lesion-symptom mapping. Human Brain Mapping 39, 4169–4182.',
   'Durnez et al., 2013':
     'Durnez J, Moerkerke B, Bartsch A, Nichols TE (2013). Alternative-based thresholding with application to presurgical fMRI. Cognitive, Affective, & Behavioral Neuroscience 13, 703–713.',
+  'Firth, 1993': 'Firth D (1993). Bias reduction of maximum likelihood estimates. Biometrika 80, 27–38.',
   'Freedman and Lane, 1983':
     'Freedman D, Lane D (1983). A nonstochastic interpretation of reported significance levels. Journal of Business & Economic Statistics 1, 292–298.',
   'Friston et al., 1994':
     'Friston KJ, Worsley KJ, Frackowiak RSJ, Mazziotta JC, Evans AC (1994). Assessing the significance of focal activations using their spatial extent. Human Brain Mapping 1, 210–220.',
   'Genovese et al., 2002':
     'Genovese CR, Lazar NA, Nichols T (2002). Thresholding of statistical maps in functional neuroimaging using the false discovery rate. NeuroImage 15, 870–878.',
+  'Holm, 1979': 'Holm S (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal of Statistics 6, 65–70.',
+  'MacKinnon and White, 1985':
+    'MacKinnon JG, White H (1985). Some heteroskedasticity-consistent covariance matrix estimators with improved finite sample properties. Journal of Econometrics 29, 305–325.',
+  'McCullagh, 1980': 'McCullagh P (1980). Regression models for ordinal data. Journal of the Royal Statistical Society B 42, 109–142.',
   'Mirman et al., 2018':
     'Mirman D, Landrigan J-F, Kokolis S, Verillo S, Ferrara C, Pustina D (2018). Corrections for multiple comparisons in voxel-based lesion-symptom mapping. Neuropsychologia 115, 112–123.',
   'Rorden et al., 2007':

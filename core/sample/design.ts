@@ -10,20 +10,35 @@ export interface LesionSize {
   volume: number;
   /** The volume that an empty lesion counts as under a logarithm. */
   floor: number;
+  /** The share of it in the left hemisphere, where that is known. */
+  left?: number;
 }
+
+const onLeft = ({ volume, left = 0.5 }: LesionSize): number => volume * left;
+const onRight = ({ volume, left = 0.5 }: LesionSize): number => volume * (1 - left);
 
 /** Every term that a lesion can give a model. Stored models name these, so a name and its formula must never change. */
 export const LESION_TERMS = {
   volume: { role: 'volume', words: 'lesion volume', of: ({ volume }) => volume },
+  rootVolume: { role: 'volume', words: 'its square root', of: ({ volume }) => Math.sqrt(volume) },
   logVolume: { role: 'volume', words: 'its logarithm', of: ({ volume, floor }) => Math.log(Math.max(volume, floor)) },
+  leftShare: { role: 'side', words: 'the share of the lesion in the left hemisphere', of: ({ left = 0.5 }) => left },
+  rootLeft: { role: 'volume', words: 'the square root of the volume on the left', of: (size) => Math.sqrt(onLeft(size)) },
+  logLeft: { role: 'volume', words: 'its logarithm', of: (size) => Math.log1p(onLeft(size)) },
+  rootRight: { role: 'volume', words: 'the square root of the volume on the right', of: (size) => Math.sqrt(onRight(size)) },
+  logRight: { role: 'volume', words: 'its logarithm', of: (size) => Math.log1p(onRight(size)) },
 } satisfies Record<string, { role: Term['role']; words: string; of(size: LesionSize): number }>;
 
 export type TermName = keyof typeof LESION_TERMS;
 
-export type VolumeControl = 'covariate' | 'score' | 'dtlvc' | 'none';
+export type VolumeControl = 'curve' | 'covariate' | 'score' | 'dtlvc' | 'none';
+
+/** Real scores rise steeply over small volumes, and then level off. */
+const CURVE: TermName[] = ['volume', 'rootVolume', 'logVolume'];
 
 /** For each control of lesion volume: the terms of the tests, of the explanation, and of foci and predictions. */
 export const TERMS_OF: Record<VolumeControl, Record<'test' | 'explanation' | 'fit', TermName[]>> = {
+  curve: { test: CURVE, explanation: CURVE, fit: CURVE },
   covariate: { test: ['volume'], explanation: ['volume', 'logVolume'], fit: ['volume', 'logVolume'] },
   score: { test: ['volume'], explanation: ['volume', 'logVolume'], fit: ['volume', 'logVolume'] },
   dtlvc: { test: [], explanation: [], fit: ['volume', 'logVolume'] },
@@ -33,7 +48,7 @@ export const TERMS_OF: Record<VolumeControl, Record<'test' | 'explanation' | 'fi
 /** One column. Part of the fit of the `volume` terms can be permuted with the residuals. */
 export interface Term {
   name: string;
-  role: 'intercept' | 'covariate' | 'volume';
+  role: 'intercept' | 'covariate' | 'volume' | 'side';
   values: number[];
 }
 
@@ -59,14 +74,17 @@ export const covariateTerms = (covariates: Variable[]): Term[] =>
 /** For the lesions of one cohort, in any unit. An empty lesion counts as the smallest of the others. */
 export function sizesOf(volumes: number[]): LesionSize[] {
   const [floor] = extent(volumes.filter((volume) => volume > 0));
-  return volumes.map((volume) => ({ volume, floor }));
+  return volumes.map((volume) => ({ volume, floor: floor < Infinity ? floor : 1 }));
 }
 
 /** For a model that will be applied to new lesions: in ml, and an empty lesion counts as one voxel of the model's grid. */
-export const modelSizeOf = (ml: number, grid: Grid): LesionSize => ({ volume: ml, floor: millilitres(grid, 1) });
+export const modelSizeOf = (ml: number, grid: Grid, left?: number): LesionSize => ({ volume: ml, floor: millilitres(grid, 1), left });
 
 export const termValues = (names: TermName[], size: LesionSize): number[] =>
   names.map((name) => LESION_TERMS[name].of(size));
+
+export const lesionTerms = (sizes: LesionSize[], names: TermName[]): Term[] =>
+  names.map((name) => ({ name, role: LESION_TERMS[name].role, values: sizes.map(LESION_TERMS[name].of) }));
 
 export const designMatrixOf = (
   { score, covariates, blocks }: Sample,
@@ -76,12 +94,16 @@ export const designMatrixOf = (
   terms: [
     { name: 'intercept', role: 'intercept', values: sizes.map(() => 1) },
     ...covariateTerms(covariates),
-    ...names.map((name) => ({ name, role: LESION_TERMS[name].role, values: sizes.map(LESION_TERMS[name].of) })),
+    ...lesionTerms(sizes, names),
   ],
   deficit: deficitsOf(score),
   volumes: sizes.map(({ volume }) => volume),
   blocks: blocks?.values,
 });
+
+/** The design of the tests of voxels, regions and bundles. */
+export const testDesign = (sample: Sample, volumes: number[], control: VolumeControl): DesignMatrix =>
+  designMatrixOf(sample, sizesOf(volumes), TERMS_OF[control].test);
 
 /** The design of some subjects. A subject may be taken more than once. */
 export function designAmong({ terms, deficit, volumes, blocks }: DesignMatrix, subjects: number[]): DesignMatrix {

@@ -13,19 +13,20 @@ type Options = Shuffling & Pick<CohortOptions, 'blocks'> & { permutations: numbe
 const FEW = 25;
 
 /**
- * How scores are shuffled. Where few subjects carry the test, as they always do for loads, half of the slope on volume
- * goes with the residuals, in smaller strata. Loads within blocks get smaller ones still, since each block's few largest
- * lesions are unalike, and their errors add up. Someone who asks for no control of volume, or no strata, gets neither.
+ * How scores are permuted. With the curve, half of the fit on volume goes with the residuals, in strata of 4. With the
+ * line that is done only where few subjects carry the test, as they always do for regions and bundles; within blocks those
+ * get strata of 3. Someone who asks for no control of volume, or no strata, gets neither.
  */
 export function shufflingOf(
   options: Pick<CohortOptions, 'strata' | 'slopeShare' | 'blocks'> & { volumeControl?: string },
   samples: Sample[],
   slope: 'always' | 'if few' | 'never',
 ): Shuffling {
+  const curve = options.volumeControl === 'curve' && slope !== 'never';
   const areFew = ({ subjects, blocks }: Sample): boolean => subjects.length < FEW * new Set(blocks?.values ?? [0]).size;
-  const wanted = slope === 'always' || (slope === 'if few' && samples.some(areFew));
+  const wanted = curve || slope === 'always' || (slope === 'if few' && samples.some(areFew));
   const slopeShare = options.slopeShare ?? (wanted && options.strata !== 'none' ? 0.5 : 0);
-  const smaller = slope === 'always' && options.blocks ? 3 : 4;
+  const smaller = slope === 'always' && options.blocks && !curve ? 3 : 4;
   const strata = options.strata ?? (options.volumeControl === 'none' ? 'none' : slopeShare ? smaller : 6);
   return { strata: strata === 'none' ? strata : Number(strata), slopeShare };
 }
@@ -96,7 +97,7 @@ export function canFindEffects(scores: Float64Array, groups: number[] | undefine
 export const exchangeabilitySentences = (options: Options, groups?: number): string[] => [
   ...(options.slopeShare
     ? [
-        `A share of ${options.slopeShare} of the fitted slope on lesion volume was permuted with the residuals, and the whole model was fitted again: an unpublished scheme between those of Freedman and Lane and of Manly.`,
+        `A share of ${options.slopeShare} of the fitted effect of lesion volume was permuted with the residuals, and the whole model was fitted again: an unpublished scheme between those of Freedman and Lane and of Manly.`,
       ]
     : []),
   ...groupSentences(options, groups),

@@ -4,7 +4,7 @@ import type { Model } from '../permute/tests/test.ts';
 import { collinearColumns, isConstant } from '../stats/regression.ts';
 import { count, listSome, plural, quote } from '../text.ts';
 import { adjust } from './adjust.ts';
-import { covariateTerms, designMatrixOf, sizesOf, TERMS_OF, without, type Term, type VolumeControl } from './design.ts';
+import { covariateTerms, testDesign, without, type Term, type VolumeControl } from './design.ts';
 import type { Sample } from './sample.ts';
 
 const VOLUME = 'lesion volume';
@@ -86,7 +86,7 @@ export function modelOf(
   { test, volumeControl, slopeShare }: ModelOptions,
   warn: (message: string) => void,
 ): Model {
-  const design = designMatrixOf(sample, sizesOf(volumes), TERMS_OF[volumeControl].test);
+  const design = testDesign(sample, volumes, volumeControl);
   if (design.terms.some(({ role }) => role === 'volume')) {
     if (isConstant(volumes)) warn('Every lesion has the same volume, so there is no volume to control for.');
     else
@@ -96,6 +96,8 @@ export function modelOf(
       ]);
   }
   const adjusted = adjust(design, slopeShare);
+  if (volumeControl === 'curve' && volumes.length - adjusted.basis.length < 2)
+    throw optionError('volumeControl', `${plural(volumes.length, 'subject')} are too few for a curve. Use covariate.`);
   if (adjusted.scores.every((score) => score === 0))
     throw optionError(
       scoreField(sample),

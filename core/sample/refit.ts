@@ -2,9 +2,7 @@
 import { batchesOf, mapConcurrently, range } from '../arrays.ts';
 import { splitTasks, taskName, type Job, type JobView, type Stage, type Task } from '../job/analysis.ts';
 import { FOLDS } from '../stats/accuracy.ts';
-import { crossValidated, predictFolds, type CrossValidated, type Fitter, type HeldOut } from './cross-validation.ts';
-import type { DesignMatrix } from './design.ts';
-import { loadPlan } from './plan.ts';
+import { crossValidated, predictFolds, type CrossValidated, type Fitter, type HeldOut, type PredictionDesign } from './cross-validation.ts';
 
 export interface Refitting<Options, Further> {
   label: string;
@@ -17,12 +15,13 @@ export interface Refitting<Options, Further> {
   load(
     job: Job<Options>,
     scoreIndex: number,
-  ): Promise<{ design: DesignMatrix; fit: Fitter; fitFurther(numbers: number[], sofar?: Further): Further }>;
+  ): Promise<{ design: PredictionDesign; fit: Fitter; fitFurther(numbers: number[], sofar?: Further): Further }>;
 }
 
 interface Refits<Further> {
   heldOut: HeldOut[];
   further?: Further;
+  withSide?: true;
 }
 
 export interface RefitStage<Options, Further> extends Stage<Options> {
@@ -63,7 +62,7 @@ export function refitStageOf<Options extends { seed: number }, Further>({
     tasks,
     async run(job, { scoreIndex, from, to }) {
       const { design, fit, fitFurther } = await job.keep(`training-${scoreIndex}`, () => load(job, scoreIndex));
-      const result: Refits<Further> = { heldOut: [] };
+      const result: Refits<Further> = { heldOut: [], withSide: design.terms.some(({ role }) => role === 'side') || undefined };
       for (const numbers of batchesOf(range(to).slice(from), batch)) {
         await job.checkpoint();
         const [folds, others] = [numbers.filter((k) => k < FOLDS), numbers.filter((k) => k >= FOLDS)];
@@ -77,16 +76,9 @@ export function refitStageOf<Options extends { seed: number }, Further>({
       return { result };
     },
     async predictions(job, scoreIndex) {
-      const heldOut: HeldOut[] = [];
-      await visitTasks(
-        job,
-        scoreIndex,
-        ({ from }) => from < FOLDS,
-        (refits) => heldOut.push(...refits.heldOut),
-      );
-      return heldOut.length
-        ? crossValidated(heldOut, (await loadPlan(job)).samples[scoreIndex].score.deficit)
-        : undefined;
+      const all: Refits<Further>[] = [];
+      await visitTasks(job, scoreIndex, ({ from }) => from < FOLDS, (refits) => all.push(refits));
+      return all.length ? { ...crossValidated(all.flatMap(({ heldOut }) => heldOut)), withSide: all[0].withSide } : undefined;
     },
     visitFurther: (job, scoreIndex, visit) =>
       visitTasks(

@@ -14,7 +14,7 @@ import { sampleFields, type Score } from './scores.ts';
 import { mirrorNotes } from './sentences.ts';
 import type { Compared, SampleFields } from './summary.ts';
 
-type Scored = Score<WithSettled<CohortOptions> & { permutations: number; seed: number; savePermutations?: boolean }>;
+type Scored = Score<WithSettled<CohortOptions> & Typed & { permutations: number; seed: number; savePermutations?: boolean }>;
 
 export function addPermutations(results: Results, { sample, options }: Scored, groups?: number[]): void {
   if (!options.savePermutations) return;
@@ -27,15 +27,6 @@ export function addUnderlay(results: Results, { scoreIndex, display }: Scored, o
   const underlay = display.underlay ?? underlayOf(overlap, overlap.counts);
   if (scoreIndex === 0) results.addUnderlay(underlay);
   return underlay;
-}
-
-/** What a kind's preparation found out about the cohort. */
-interface Cohort {
-  inputs: Digest[];
-  warnings: string[];
-  groups?: number[];
-  mirrored?: string[];
-  lowerMinLesions?: number;
 }
 
 interface Findings {
@@ -56,7 +47,7 @@ type SharedFields<S extends Scored> = SampleFields &
 /** The fields that the summaries of these kinds share: the sample, the notes and the warnings. */
 export function sharedFields<S extends Scored>(
   { plan, sample, options, family, display }: S,
-  cohort: Cohort,
+  cohort: CohortFacts & { inputs: Digest[]; warnings: string[] },
   { observed, compared, notes = [], laterNotes = [], urgent = [] }: Findings,
 ): SharedFields<S> {
   const direction = observed ? directionWarnings(sample, observed.volumes, observed.statistics) : [];
@@ -79,6 +70,7 @@ export function sharedFields<S extends Scored>(
       ...display.warnings,
       ...comparisonWarnings(compared),
       ...direction,
+      ...fewEventsWarnings(sample, options),
       ...plan.warnings,
       ...cohort.warnings,
     ],

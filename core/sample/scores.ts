@@ -142,15 +142,29 @@ export interface Score<Options> {
   display: Display;
 }
 
-export const sampleFields = (
-  { subjects, excluded, score, compared, covariates }: Sample,
-  { strata }: Pick<Settled, 'strata'>,
-  { groups, mirrored, lowerMinLesions }: { groups?: number[]; mirrored?: string[]; lowerMinLesions?: number },
-): SampleFields => ({
-  subjects: { used: subjects.map(({ id }) => id), excluded, mirrored },
-  directions: directionsOf(compared ?? [score]),
-  unit: score.unit,
-  covariates: covariates.map(codingOf),
-  strata: strata === 'none' ? null : new Set(groups).size,
-  lowerMinLesions,
-});
+/** What a kind's preparation found out about the cohort. */
+export interface CohortFacts {
+  groups?: number[];
+  mirrored?: string[];
+  leftShares?: number[];
+  lowerMinLesions?: number;
+}
+
+export function sampleFields(
+  sample: Sample,
+  options: Pick<Settled, 'strata'> & Typed,
+  { groups, mirrored, leftShares, lowerMinLesions }: CohortFacts,
+): SampleFields {
+  const { subjects, excluded, score, compared, covariates } = sample;
+  return {
+    subjects: { used: subjects.map(({ id }) => id), excluded, mirrored },
+    directions: directionsOf(compared ?? [score]),
+    unit: score.unit,
+    scoreType: scoreTypeOf(sample, options),
+    events: eventsOf(sample, options),
+    sides: leftShares && countSides(leftShares),
+    covariates: covariates.map(codingOf),
+    strata: options.strata === 'none' ? null : new Set(groups).size,
+    lowerMinLesions,
+  };
+}

@@ -58,7 +58,15 @@ export const exclusionSection = (excluded: Exclusion[]): Content =>
       : paragraph('Nobody was left out.'),
   );
 
-export const sampleSections = ({ subjects, covariates }: Pick<SampleFields, 'subjects' | 'covariates'>): Content => [
+/** The counts that every table of a cohort has. */
+export const countRows = ({ subjects, events, sides }: Pick<SampleFields, 'subjects' | 'events' | 'sides'>): string[][] => [
+  ['Patients', `${count(subjects.used.length)} analysed, ${count(subjects.excluded.length)} left out`],
+  ...(events === undefined ? [] : [['With the deficit (events)', `${count(events)} (${percent(events / subjects.used.length)})`]]),
+  ...(sides ? [['Side of the lesion', `${count(sides.left)} left, ${count(sides.right)} right, ${count(sides.both)} both`]] : []),
+];
+
+export const sampleSections = ({ subjects, covariates, events, sides }: Pick<SampleFields, 'subjects' | 'covariates' | 'events' | 'sides'>): Content => [
+  (sides || events !== undefined) && section('The cohort', table(countRows({ subjects, events, sides }))),
   covariates.length > 0 && section('Covariates', table(codingTable(covariates))),
   exclusionSection(subjects.excluded),
 ];

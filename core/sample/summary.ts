@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { scoreDirection } from '../report/direction-words.ts';
-import { exclusion, interval, texts } from '../schemas.ts';
+import { exclusion, interval, numberOrNull, texts } from '../schemas.ts';
 
 /** How a covariate enters the model. */
 export const covariateCoding = z.union([
@@ -23,6 +23,7 @@ const compared = z.object({
   depends: z
     .boolean()
     .describe('Whether the first score alone passes the same threshold where the difference survives'),
+  strongest: z.object({ region: z.string(), t: z.number() }).optional().describe('The region or bundle with the largest t for the first score by itself'),
   withheld: z.string().optional().describe('Why nothing is claimed, where the direction of a score is in doubt'),
 });
 export type Compared = z.infer<typeof compared>;
@@ -36,6 +37,12 @@ export const sampleSummary = z.object({
     .array(scoreDirection)
     .describe('Which end of the score was taken as the deficit; in a comparison, of each score'),
   unit: z.string().optional().describe('The unit that the score was read in, where its cells name one'),
+  scoreType: z.enum(['continuous', 'binary', 'ordinal']),
+  events: z.int().optional().describe('For a binary score: how many patients have the deficit'),
+  sides: z
+    .object({ left: z.int(), right: z.int(), both: z.int() })
+    .optional()
+    .describe('How many lesions lie on each side, before any mirroring. Absent where the sides are not known'),
   covariates: z.array(covariateCoding),
   strata: z.int().nullable().describe('How many strata the scores were permuted within'),
   compared: compared.optional().describe('In each direction of a comparison'),

@@ -1,11 +1,14 @@
 import { dot, range, sum } from '../arrays.ts';
 import { Random, STREAM } from '../random.ts';
+import { aucOf, brierOf, calibrationSlopeOf } from './discrimination.ts';
 import { centred, isConstant } from './regression.ts';
-import type { Accuracy } from './summary.ts';
+import type { Accuracy, BinaryAccuracy } from './summary.ts';
 
 type Interval = [number, number];
 
 const RESAMPLES = 2000;
+/** Each of these needs a logistic regression. */
+const BINARY_RESAMPLES = 1000;
 export const FOLDS = 10;
 
 /** Each subject's fold, from 0, in folds of as equal a size as can be. */
@@ -19,6 +22,26 @@ export function foldsOf(subjects: number, seed: number): number[] {
   return folds;
 }
 
+/** Some measures in all subjects, and their 95% intervals over the resamples in which the observed scores vary. */
+function bootstrapped(
+  observed: number[],
+  seed: number,
+  resamples: number,
+  measure: (subjects: number[]) => number[],
+): { estimates: number[]; intervals: Interval[] } {
+  const [n, random] = [observed.length, new Random(seed, 1, STREAM.folds)];
+  const draws = range(resamples)
+    .map(() => range(n).map(() => random.below(n)))
+    .filter((subjects) => subjects.some((s) => observed[s] !== observed[subjects[0]]))
+    .map(measure);
+  const estimates = measure(range(n));
+  const intervals = estimates.map((_, k): Interval => {
+    const sorted = Float64Array.from(draws, (draw) => draw[k]).sort();
+    return [sorted[Math.floor(0.025 * sorted.length)], sorted[Math.floor(0.975 * sorted.length)]];
+  });
+  return { estimates, intervals };
+}
+
 /** Null where the observed scores do not vary. */
 export function accuracyOf(observed: number[], predicted: number[], baseline: number[], seed: number): Accuracy | null {
   const n = observed.length;
@@ -29,16 +52,8 @@ export function accuracyOf(observed: number[], predicted: number[], baseline: nu
     return [dot(y, p) / Math.sqrt(dot(y, y) * dot(p, p)) || 0, own, plain, own - plain];
   };
   if (n < 3 || isConstant(observed)) return null;
-  const random = new Random(seed, 1, STREAM.folds);
-  const draws = range(RESAMPLES)
-    .map(() => range(n).map(() => random.below(n)))
-    .filter((subjects) => subjects.some((s) => observed[s] !== observed[subjects[0]]))
-    .map(measure);
-  const [rInterval, r2Interval, baselineR2Interval, gainInterval] = range(4).map((k): Interval => {
-    const sorted = Float64Array.from(draws, (draw) => draw[k]).sort();
-    return [sorted[Math.floor(0.025 * sorted.length)], sorted[Math.floor(0.975 * sorted.length)]];
-  });
-  const [r, r2, baselineR2] = measure(range(n));
+  const { estimates, intervals } = bootstrapped(observed, seed, RESAMPLES, measure);
+  const [[r, r2, baselineR2], [rInterval, r2Interval, baselineR2Interval, gainInterval]] = [estimates, intervals];
   return { r, r2, baselineR2, rInterval, r2Interval, baselineR2Interval, gainInterval };
 }
 
@@ -59,4 +74,40 @@ export function chooseAmong(
   };
   const chosen = range(FOLDS).map(bestWithout);
   return { best: bestWithout(-1), predicted: folds.map((fold, s) => models[chosen[fold]][s]) };
+}
+
+/** The measures for predicted probabilities. `events` are 0 or 1, and hold both. */
+export function binaryAccuracyOf(
+  events: number[],
+  predicted: number[],
+  baseline: number[],
+  seed: number,
+): BinaryAccuracy {
+  const { estimates, intervals } = bootstrapped(events, seed, BINARY_RESAMPLES, (subjects) => {
+    const [y, own, plain] = [events, predicted, baseline].map((values) => subjects.map((s) => values[s]));
+    const [auc, baselineAuc] = [aucOf(y, own), aucOf(y, plain)];
+    return [auc, baselineAuc, brierOf(y, own), brierOf(y, plain), calibrationSlopeOf(y, own), auc - baselineAuc];
+  });
+  const [auc, baselineAuc, brier, baselineBrier, calibrationSlope] = estimates;
+  const [
+    aucInterval,
+    baselineAucInterval,
+    brierInterval,
+    baselineBrierInterval,
+    calibrationSlopeInterval,
+    aucGainInterval,
+  ] = intervals;
+  return {
+    auc,
+    aucInterval,
+    baselineAuc,
+    baselineAucInterval,
+    aucGainInterval,
+    brier,
+    brierInterval,
+    baselineBrier,
+    baselineBrierInterval,
+    calibrationSlope,
+    calibrationSlopeInterval,
+  };
 }

@@ -36,3 +36,13 @@ export function adjustedP(p: number[]): number[] {
     .forEach((i, above) => (q[i] = least = Math.min(least, (p[i] * p.length) / (p.length - above))));
   return q;
 }
+
+/** Holm's (1979) step-down adjustment, which holds the family-wise error rate. */
+export function holmAdjusted(p: number[]): number[] {
+  const adjusted = [...p];
+  let highest = 0;
+  [...p.keys()]
+    .sort((a, b) => p[a] - p[b])
+    .forEach((test, rank) => (adjusted[test] = highest = Math.max(highest, Math.min(1, (p.length - rank) * p[test]))));
+  return adjusted;
+}

@@ -16,6 +16,12 @@ export const thresholdRank = (alpha: number, permutations: number): number =>
 /** Null values are kept in single precision, and nine digits identify one. */
 export const nullValue = (stored: number): number => Number(stored.toPrecision(9));
 
+/**
+ * A corrected one-tailed p. Where the null is not centred on zero, the permutations can give a small p to an effect in the
+ * wrong direction. That is no finding, so its p is at least a half, as it is in the t distribution.
+ */
+export const oneTailed = (p: number, statistic: number): number => (statistic > 0 ? p : Math.max(0.5, p));
+
 /** A permutation distribution of one family-wise statistic: a v-th largest value, or a largest cluster (Mirman et al. 2018). */
 export class NullDistribution {
   /** Ascending. */
@@ -39,14 +45,14 @@ export class NullDistribution {
     return nullValue(this.critical);
   }
 
-  /** Strictly above the threshold, which is the same as p ≤ α. */
+  /** Strictly above the threshold, which is the same as p ≤ α. A statistic that is not positive never survives. */
   survives(statistic: number): boolean {
-    return this.reachable && reach(statistic) > this.critical;
+    return this.reachable && statistic > 0 && reach(statistic) > this.critical;
   }
 
   p(statistic: number): number {
     const { length } = this.values;
-    return (1 + length - countBelow(this.values, reach(statistic))) / (length + 1);
+    return oneTailed((1 + length - countBelow(this.values, reach(statistic))) / (length + 1), statistic);
   }
 
   minusLog10P(statistics: Float64Array): Float32Array {

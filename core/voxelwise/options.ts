@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { inferenceOptions } from '../inference/options.ts';
 import { displayOptions } from '../job/options.ts';
+import { scoreType } from '../sample/model-options.ts';
 import { cohortOptions, familyOptions, type WithSettled } from '../sample/options.ts';
 
 const [cohort, inference] = [cohortOptions.shape, inferenceOptions.shape];
@@ -24,9 +25,10 @@ export const lesionOptions = z.strictObject({
   lesionThreshold: cohort.lesionThreshold,
   mirror: cohort.mirror,
   volumeControl: z
-    .enum(['covariate', 'score', 'dtlvc', 'none'])
+    .enum(['covariate', 'curve', 'score', 'dtlvc', 'none'])
     .optional()
     .describe('How to allow for lesion volume (default: covariate for t, none for liebermeister, else score)'),
+  scoreType,
   minLesions: cohort.minLesions,
   mask: cohort.mask,
   permutations: inference.permutations,

@@ -8,6 +8,7 @@ import { fitsVolume, noVolumeFitError, shufflingOf } from '../sample/exchangeabi
 import { checkSample } from '../sample/model.ts';
 import { cohortDefaults, loadPlan, planStageOf, type Plan } from '../sample/plan.ts';
 import type { Sample } from '../sample/sample.ts';
+import { checkScoreType } from '../sample/score-type.ts';
 import { jointCount } from '../sample/scores.ts';
 import { count, quote } from '../text.ts';
 import type { LesionOptions, ResolvedOptions } from './options.ts';
@@ -41,7 +42,7 @@ export function withDefaults(options: LesionOptions, samples: Sample[]): Resolve
     ...options,
     ...cohortDefaults(options),
     volumeControl,
-    ...shufflingOf(options, samples, hasSlope(options.test, volumeControl) ? 'if few' : 'never'),
+    ...shufflingOf({ ...options, volumeControl }, samples, hasSlope(options.test, volumeControl) ? 'if few' : 'never'),
   });
 }
 
@@ -64,8 +65,9 @@ function checkOptions(options: ResolvedOptions, problems: Problems): void {
     refuse('volumeControl', 'dtlvc works with --test t only. Use score or none.');
 }
 
-export function checkSampleFor(sample: Sample, { test }: Pick<ResolvedOptions, 'test'>): void {
+export function checkSampleFor(sample: Sample, { test, scoreType }: Pick<ResolvedOptions, 'test' | 'scoreType'>): void {
   checkSample(sample);
+  checkScoreType(sample, { scoreType });
   const { score, subjects } = sample;
   if (test === 'svr' && subjects.length > MOST_SVR_SUBJECTS)
     throw optionError(

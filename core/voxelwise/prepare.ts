@@ -17,6 +17,7 @@ import { loadCohort } from '../sample/read.ts';
 import type { Sample } from '../sample/sample.ts';
 import { jointScores } from '../sample/scores.ts';
 import type { Territory } from '../sample/territory.ts';
+import { curveAdvice } from './curve-advice.ts';
 import type { LesionOptions, ResolvedOptions } from './options.ts';
 import { loadLesionPlan } from './plan.ts';
 import { searchOf, type Search } from './search.ts';
@@ -127,6 +128,7 @@ export const prepareStage: Stage<LesionOptions> = {
     const [sample, options] = [plan.samples[scoreIndex], optionsOf(plan, scoreIndex)];
     const cohort = await loadCohort(job, plan, sample);
     const { design, prepared } = prepare(cohort, sample, options);
+    prepared.warnings.push(...curveAdvice(sample, prepared.volumes, options.volumeControl));
     if (design.test === 'svr') prepared.svr = svrOutcomeOf(design, sample);
     const layout = { ...prepared, walk: design.walk, svrKernel: design.model.svr?.kernel };
     prepared.alone = eachAlone(sample).map(

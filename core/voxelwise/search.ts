@@ -17,6 +17,7 @@ export interface Search extends Territory {
   /** Each subject's block or stratum. */
   groups?: number[];
   mirrored?: string[];
+  leftShares?: number[];
   warnings: string[];
 }
 
@@ -59,6 +60,7 @@ export function searchOf(cohort: Cohort, sample: Sample, options: ResolvedOption
     model,
     groups,
     mirrored: cohort.mirrored,
+    leftShares: cohort.leftShares,
     warnings,
   };
 }

@@ -8,14 +8,8 @@ import { shufflerOf } from '../permute/shuffle.ts';
 import { svrFitter } from '../permute/tests/svr.ts';
 import type { SvrModel } from '../permute/tests/test.ts';
 import { STREAM } from '../random.ts';
-import {
-  crossValidated,
-  predictFolds,
-  predictorOf,
-  type CrossValidated,
-  type Predictor,
-} from '../sample/cross-validation.ts';
-import { rowOf, type DesignMatrix } from '../sample/design.ts';
+import { crossValidated, predictFolds, predictorOf, type CrossValidated, type PredictionDesign, type Predictor } from '../sample/cross-validation.ts';
+import { rowOf } from '../sample/design.ts';
 import type { Sample } from '../sample/sample.ts';
 import { deficitsOf } from '../sample/variables.ts';
 import { FOLDS } from '../stats/accuracy.ts';
@@ -101,7 +95,9 @@ export function svrOutcomeOf({ model, walk, seed }: Design, sample: Sample): Svr
   const svr = model.svr as SvrModel;
   const everyone = range(walk.subjects);
   const alpha = svrFitter(model, svr)(everyone);
-  const design: DesignMatrix = {
+  const design: PredictionDesign = {
+    scale: 'unlimited',
+    direction: sample.score.deficit,
     terms: model.basis.map((values) => ({ name: 'basis', role: 'covariate', values: Array.from(values) })),
     deficit: deficitsOf(sample.score),
     volumes: [],
@@ -127,7 +123,6 @@ export function svrOutcomeOf({ model, walk, seed }: Design, sample: Sample): Svr
     ),
     ...crossValidated(
       predictFolds(design, (trainings) => trainings.map(fitTo), folds, seed),
-      sample.score.deficit,
     ),
   };
 }

@@ -23,7 +23,7 @@ export function designFor(shape, lesions, score, { covariates = [], blocks, ...g
   const sample = {
     subjects: score.map((_, row) => ({ id: String(row) })),
     excluded: [],
-    score: variable(score),
+    score: { ...variable(score), deficit: options.deficit },
     covariates: covariates.map(variable),
     blocks: blocks && variable(blocks),
   };

@@ -14,7 +14,7 @@ let python;
 /** A Python with the packages that the reference values come from. */
 export function findPython() {
   const probe =
-    'import importlib.util as u; assert all(map(u.find_spec, ["numpy", "scipy", "nibabel", "requests", "openpyxl", "sklearn"]))';
+    'import importlib.util as u; assert all(map(u.find_spec, ["numpy", "scipy", "nibabel", "requests", "openpyxl", "sklearn", "statsmodels"]))';
   return (python ??= ['/usr/bin/python3', 'python3'].find((command) => spawnSync(command, ['-c', probe]).status === 0));
 }
 
@@ -25,7 +25,7 @@ export const findChromium = () =>
 export const NEEDS = {
   shared: { what: 'the real data in ../shared/data', met: () => existsSync(SHARED) },
   python: {
-    what: 'Python with NumPy, SciPy, nibabel, scikit-learn, requests and openpyxl',
+    what: 'Python with NumPy, SciPy, nibabel, scikit-learn, statsmodels, requests and openpyxl',
     met: () => Boolean(findPython()),
   },
   chromium: { what: 'Chromium on the PATH, or named in CHROMIUM', met: () => Boolean(findChromium()) },

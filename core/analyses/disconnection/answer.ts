@@ -21,14 +21,8 @@ export function disconnectionAnswer(
     return surviving
       ? `${surviving}.`
       : 'No streamline survived family-wise correction. That is no proof of no effect.';
-  const { explanation, changes } = explained;
-  if (explanation.sets[0]?.kind)
-    return explanationInWords(
-      explanation,
-      changes.filter(({ survives }) => survives).map(({ name }) => name),
-      'regions and bundles',
-      namerOf(findings),
-    );
+  const { explanation } = explained;
+  if (explanation.sets[0]?.kind) return explanationInWords(explanation, namerOf(findings));
   const words = measuresAnswer('bundle', bundles, { ...findings, explanation });
   const none = !testedAmong(bundles).some(({ pFwer }) => pFwer <= options.alpha);
   return none && surviving ? `${words} In a second test, of parts of bundles, ${surviving}.` : words;

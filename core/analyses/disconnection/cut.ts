@@ -30,6 +30,7 @@ export const disconnectionPlanStage = planStageOf<DisconnectionOptions>(
         minLesions: given.minLesions ?? cappedLeast(samples),
         v: [...new Set(given.v)].sort((a, b) => a - b),
       },
+      samples,
       problems,
     );
     checkComparison(options, problems);

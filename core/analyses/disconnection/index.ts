@@ -7,7 +7,8 @@ import { comparisonFigure } from '../../measures/sections.ts';
 import { testOfMeasures } from '../../measures/tests.ts';
 import { COLUMN } from '../../permute/engine.ts';
 import type { Design } from '../../permute/lesion-engine.ts';
-import { modelMaker, testOfPatches, type MainTest, type StudyMember } from '../../sample/main-test.ts';
+import { testDesign } from '../../sample/design.ts';
+import { testOfPatches, type MainTest, type StudyMember } from '../../sample/main-test.ts';
 import { readStage } from '../../sample/read.ts';
 import { mergeScores } from '../../sample/scores.ts';
 import { cutStage, disconnectionPlanStage, loadDisconnectionPlan } from './cut.ts';
@@ -37,7 +38,11 @@ async function mainTest(job: Job<DisconnectionOptions>, scoreIndex: number): Pro
   const opened =
     designs.bundles && bundles
       ? testOfMeasures(designs.bundles, bundles, options)
-      : { ...testOfPatches(designs.streamlines as Design), modelOf: modelMaker(samples[scoreIndex], volumes, options) };
+      : {
+          ...testOfPatches(designs.streamlines as Design),
+          design: testDesign(samples[scoreIndex], volumes, options.volumeControl),
+          slopeShare: options.slopeShare,
+        };
   return { ...opened, shuffled: columns.get(bundles ? BUNDLES : COLUMN.voxels(1)) as Float32Array, predictions };
 }
 
@@ -54,6 +59,7 @@ export const analysis: StudyMember<DisconnectionOptions> = {
     patientMapStage,
   ],
   mainTest,
+  measures: async (job, scoreIndex) => (await loadUnpermuted(job, scoreIndex)).shares,
   ...mergeScores({
     kind: 'disconnection',
     title: 'Disconnection',

@@ -56,10 +56,9 @@ export async function mergeDisconnection(
   addPermutations(results, score, unpermuted.groups);
 
   const largest = tests && nullOf(BUNDLES);
-  const bundles =
-    tests && largest
-      ? rowsOf(tests, largest, options.tails, counts.reached?.subarray(0, tests.tested.length))
-      : unpermuted.shares.map(untestedRow);
+  const { volumes, shares, hypotheses } = unpermuted;
+  const rows = tests && largest ? rowsOf(tests, largest, options.tails, counts.reached?.subarray(0, tests.tested.length)) : shares.map(untestedRow);
+  const bundles = withOdds(rows, { sample, volumes, measures: shares }, options);
   results.add('cut.tsv', measuresTsv({ sample, measures: unpermuted.shares }));
   results.add('bundles.tsv', rowsTsv('region', bundles));
   const survivors = single ? streamlineFindings(single, cut.streamlines, nullOf, options.tails) : [];
@@ -75,6 +74,9 @@ export async function mergeDisconnection(
     unpermuted.regions.length > 0 || testedAmong(bundles).some(({ t, pFwer }) => t > 0 && pFwer <= options.alpha);
   const explained = await loadExplained(job, scoreIndex, found && !compared?.withheld);
   if (explained) results.add('explanation.tsv', explanationTsv(explained.explanation));
+  const measures = [...shares, ...unpermuted.regions, ...unpermuted.untestedRegions];
+  const questions = { hypotheses, ...moderationFor({ sample, volumes, measures }, hypotheses, explained?.explanation, options) };
+  addQuestionTables(results, questions);
 
   const names = tractogramsOf(files, options);
   const sets = explained?.explanation.sets ?? [];
@@ -94,6 +96,7 @@ export async function mergeDisconnection(
         bundles.map(({ region }) => setOf(region)),
         EARLIER,
       ),
+      named: sets.map(({ named }) => named),
       survivors: survivors.map(({ t }) => t),
     },
     unpermuted.regions
@@ -110,15 +113,13 @@ export async function mergeDisconnection(
   const predicted = await loadPredicted(job, scoreIndex);
   results.add('predictions.tsv', predictionsTsv(sample, options.seed, predicted));
   if (predicted) results.add('model.json', modelFile(predicted, sample, unpermuted, tractogram, options));
-  const prediction = predicted
-    ? accuracyOf(sample.score.values, predicted.predicted, predicted.baseline, options.seed)
-    : null;
+  const prediction = predicted ? accuracyFor(sample, predicted, options) : null;
 
   const overview = largest && overviewOf('bundle', bundles, unpermuted.least, largest.threshold, options);
   const streamlines = { tested: single?.tested.length ?? 0, largestT: single ? extent(single.t)[1] : null, fwer };
   const fields = sharedFields(score, unpermuted, {
     observed: { volumes: unpermuted.volumes, statistics: primary.t },
-    compared,
+    compared: withStrongest(compared, tests),
     urgent: cut.swapped,
     notes: [
       overview?.note ??
@@ -139,7 +140,8 @@ export async function mergeDisconnection(
   const summary: Findings = {
     kind: 'disconnection',
     ...fields,
-    answer: qualified(fields, disconnectionAnswer({ ...fields, bundles, streamlines }, explained)),
+    ...questions,
+    answer: qualified({ ...fields, hypotheses }, disconnectionAnswer({ ...fields, bundles, streamlines }, explained)),
     tractogram: { ...tractogram, streamlines: cut.streamlines, bundles: bundles.length },
     df: unpermuted.df,
     threshold: largest?.threshold ?? null,

@@ -4,10 +4,9 @@ import { fitBundles, type BundleFit } from '../../measures/bundle-fit.ts';
 import { bundleModelBytes, type BundleModel } from '../../measures/bundle-model.ts';
 import { damagedIn } from '../../measures/measures.ts';
 import type { CrossValidated } from '../../sample/cross-validation.ts';
-import { covariatesOfModel, fewestPatients, hasEnough } from '../../sample/fitted.ts';
+import { fewestPatients, fittedOf, hasEnough } from '../../sample/fitted.ts';
 import { refitStageOf } from '../../sample/refit.ts';
 import type { Sample } from '../../sample/sample.ts';
-import { oriented } from '../../sample/variables.ts';
 import { boundedIntervals } from '../../stats/intervals.ts';
 import { count } from '../../text.ts';
 import type { DisconnectionOptions } from './options.ts';
@@ -45,19 +44,16 @@ export async function loadPredicted(
 export function modelFile(
   { whole, predicted }: Predicted,
   sample: Sample,
-  { grid, searched, shares, least }: Unpermuted,
+  { grid, searched, shares, least, design }: Unpermuted,
   tractogram: BundleModel['tractogram'],
   { mirror }: DisconnectionOptions,
 ): Uint8Array {
-  const { name, unit, deficit, values: observed } = sample.score;
+  const { score, subjects, ...fitted } = fittedOf(sample, design, whole, boundedIntervals(sample.score.values, predicted));
   return bundleModelBytes({
-    score: { name, unit, deficit },
-    subjects: observed.length,
+    score,
+    subjects,
     mirror,
-    covariates: covariatesOfModel(sample),
-    line: oriented(whole.line, deficit),
-    baseline: oriented(whole.baseline, deficit),
-    interval: boundedIntervals(observed, predicted),
+    ...fitted,
     grid,
     mask: searched && [...searched],
     tractogram,

@@ -8,12 +8,14 @@ import { permuteStageOf, type PermutationCost } from '../../inference/permute.ts
 import { singleTask, taskName, type Job, type JobView, type Stage } from '../../job/analysis.ts';
 import { atlasDamage } from '../../measures/atlas-damage.ts';
 import type { BundleTraining } from '../../measures/bundle-fit.ts';
-import { candidatesOf, type CandidateKind } from '../../measures/conditional.ts';
+import { candidatesOf, isCandidate, type CandidateKind } from '../../measures/conditional.ts';
+import { hypothesesAmong, longNamesOf } from '../../measures/hypotheses.ts';
 import { bundleMeasures, damagedIn, withDistinctNames, type Measure } from '../../measures/measures.ts';
+import type { MeasureRow } from '../../measures/summary.ts';
 import { testableAmong } from '../../measures/tests.ts';
 import type { FeatureDesign } from '../../permute/features.ts';
 import type { Design } from '../../permute/lesion-engine.ts';
-import { TERMS_OF } from '../../sample/design.ts';
+import type { PredictionDesign } from '../../sample/cross-validation.ts';
 import { hasEnough, predictionDesign } from '../../sample/fitted.ts';
 import { loadPlan, tasksByScore } from '../../sample/plan.ts';
 import { loadCohort } from '../../sample/read.ts';
@@ -26,13 +28,17 @@ import { engineOf, levelsOf, secondsAShuffle, type Designs, type Levels } from '
 import type { DisconnectionOptions } from './options.ts';
 
 /** What merge needs to know of the unpermuted data. */
-export interface Unpermuted extends Levels, Pick<Cohort, 'grid' | 'searched' | 'mirrored'> {
+export interface Unpermuted extends Levels, Pick<Cohort, 'grid' | 'searched' | 'mirrored' | 'leftShares'> {
+  /** That of the model that predicts. */
+  design: PredictionDesign;
   overlap: Overlap;
   volumes: number[];
   /** Every bundle's shares, tested or not. */
   shares: Measure[];
   /** The atlas's regions that compete with the bundles. */
   regions: Measure[];
+  untestedRegions: Measure[];
+  hypotheses?: MeasureRow[];
   least: number;
   df: number;
   groups?: number[];
@@ -70,19 +76,18 @@ function secondsAFit(sample: Sample, shares: Measure[]): number | null {
     : 0.002 + 2e-8 * size ** 3 + 2e-9 * size * cut * sample.subjects.length;
 }
 
-/** A region that has a bundle's name is told from it. */
+/** The atlas's regions. One that has the name of a bundle is numbered. */
 async function regionsOf(
   files: Files,
-  { atlas, atlasLabels }: DisconnectionOptions,
+  options: DisconnectionOptions,
   cohort: Cohort,
   bundles: Measure[],
-  least: number,
 ): Promise<Measure[]> {
-  if (atlas === undefined) return [];
-  const regions = withDistinctNames([...bundles, ...(await atlasDamage(files, atlas, atlasLabels, cohort))]).slice(
-    bundles.length,
-  );
-  return testableAmong(regions, least).map((r) => ({ ...regions[r], values: Float64Array.from(regions[r].values) }));
+  if (options.atlas === undefined) return [];
+  const regions = await atlasDamage(files, options.atlas, options.atlasLabels, cohort);
+  return withDistinctNames([...bundles, ...regions])
+    .slice(bundles.length)
+    .map((region) => ({ ...region, values: Float64Array.from(region.values) }));
 }
 
 export const disconnectionPrepareStage: Stage<DisconnectionOptions> = {
@@ -103,9 +108,19 @@ export const disconnectionPrepareStage: Stage<DisconnectionOptions> = {
     );
     const { model, blocks: groups } = (designs.bundles ?? designs.streamlines) as FeatureDesign | Design;
     const least = leastLesions(options.minLesions, volumes.length);
-    const bundles = levels.bundles?.tested.map((b) => shares[b]) ?? [];
-    const regions = bundles.length ? await regionsOf(await job.files(), options, cohort, shares, least) : [];
+    const bundles = (levels.bundles?.tested.map((b) => shares[b]) ?? []).filter((bundle) =>
+      isCandidate(bundle, options),
+    );
+    const files = await job.files();
+    const allRegions = await regionsOf(files, options, cohort, shares);
+    const regions = bundles.length ? testableAmong(allRegions, least).map((r) => allRegions[r]) : [];
+    const hypotheses = hypothesesAmong(
+      { sample, volumes, measures: [...shares, ...allRegions] },
+      options,
+      await longNamesOf(files, options),
+    );
     const kinds = [...regions.map((): CandidateKind => 'place'), ...bundles.map((): CandidateKind => 'connection')];
+    const design = predictionDesign(sample, cohort, options);
     return {
       result: {
         cost: secondsAShuffle(designs),
@@ -121,7 +136,7 @@ export const disconnectionPrepareStage: Stage<DisconnectionOptions> = {
             }
           : null,
         training: {
-          design: predictionDesign(sample, volumes, grid, TERMS_OF[options.volumeControl].fit),
+          design,
           shares: shares.map(({ values }) => values as Float64Array),
         } satisfies BundleTraining,
         unpermuted: {
@@ -129,10 +144,16 @@ export const disconnectionPrepareStage: Stage<DisconnectionOptions> = {
           grid,
           searched,
           mirrored,
+          leftShares: cohort.leftShares,
+          design,
           overlap: overlapOf(grid, lesions),
           volumes,
           shares,
           regions,
+          hypotheses,
+          untestedRegions: allRegions
+            .filter((region) => !regions.includes(region))
+            .map(({ name, values }) => ({ name, values })),
           least,
           df: volumes.length - 1 - model.basis.length,
           groups,

@@ -82,7 +82,7 @@ function glassFigures({
   const bundles = testedAmong(summary.bundles).filter(({ pFwer }) => pFwer <= options.alpha);
   const single = [...survivors.filter(Boolean)];
   const figures = [
-    ...(explanation?.sets.length
+    ...(explanation && hasNamedSet(explanation)
       ? [setFigure(explanation, namerOf(summary), (title, colouring) => draw(title, layers.sets, colouring))]
       : []),
     ...byT(
@@ -140,14 +140,16 @@ export function disconnectionReport(material: Material): Page {
     picture,
     warnings: summary.warnings,
     sections: [
+      hypothesisSection(summary),
       explained && explanationSection(explained, namerOf(summary)),
+      moderationSection(summary),
       section(
         'Bundles and streamlines',
         others,
         notes.map((note) => paragraph(note)),
       ),
       summary.threshold !== null &&
-        effectSection('bundle', bundles, summary, `Deficit in ${options.score[0]} for cutting all of it`, []),
+        effectSection('bundle', bundles, summary, 'cutting all of it', []),
       pairSection(material),
       predicted && prediction && predictionSection('Bundles', score.sample, predicted, prediction),
       untestedSection(bundles),
@@ -183,7 +185,8 @@ function disconnectionMethods({ summary, least, explained }: Material, cite: Cit
     ...(explained
       ? explanationMethods(explained, summary, explained.competing ? 'regions and bundles' : 'bundles')
       : []),
+    ...questionSentences(summary, cite),
     prediction !== null &&
-      `The score was predicted by ridge regression on the square roots of the bundles' shares, beside ${termsInWords(summary.covariates, TERMS_OF[options.volumeControl].fit)}, with the penalty chosen by generalised cross-validation inside each of ten folds: ${accuracyInWords(prediction, summary.covariates)}.`,
+      `The score was predicted by ${isOfProbabilities(prediction) ? 'logistic ' : ''}ridge regression on the square roots of the bundles' shares, beside ${termsInWords(summary.covariates, predictionTerms(options.volumeControl, prediction))}, with the penalty chosen by ${isOfProbabilities(prediction) ? 'approximate leave-one-out' : 'generalised'} cross-validation inside each of ten folds: ${accuracyInWords(prediction, summary.covariates)}.`,
   ];
 }

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { SummaryWith } from '../../job/summary.ts';
-import { explanationSummary, measureRow } from '../../measures/summary.ts';
+import { explanationSummary, measureRow, questions } from '../../measures/summary.ts';
 import { sampleSummary } from '../../sample/summary.ts';
 import { digest, numberOrNull, openInterval } from '../../schemas.ts';
 import { accuracySummary } from '../../stats/summary.ts';
@@ -33,6 +33,7 @@ export const disconnectionFields = sampleSummary.extend({
   streamlines: z.object({ tested: z.int(), largestT: numberOrNull, fwer: z.array(streamlineFwer) }),
   pairs: pairFindings.optional().describe('With an atlas'),
   explanation: explanationSummary.optional().describe('Absent where no bundle was tested'),
+  ...questions.shape,
   prediction: accuracySummary.nullable(),
 });
 export type DisconnectionSummary = SummaryWith<typeof disconnectionFields, ResolvedDisconnectionOptions>;

@@ -22,6 +22,8 @@ export interface Shown {
   bundles: Float32Array;
   /** The number of the first set that holds it. */
   sets: Float32Array;
+  /** For each set, whether it is named. Only those are drawn. */
+  named: boolean[];
   /** For each v, its own t. */
   survivors: Float32Array[];
 }
@@ -50,7 +52,7 @@ export function markAlong(map: Float32Array, path: Uint32Array, value: number, o
     if (!map[path[step]] || outranks(value, map[path[step]])) map[path[step]] = value;
 }
 
-/** `places` are the regions that are in sets, each with its set's number. */
+/** `regions` are those that are in sets, each with its set's number. */
 export async function traceFindings(
   files: Files,
   names: string[],
@@ -62,7 +64,7 @@ export async function traceFindings(
   const layers = { bundles: brain.layer(STRONGER), sets: brain.layer(EARLIER), survivors: brain.layer(STRONGER) };
   const drawn = [
     { layer: layers.bundles, values: shown.bundles },
-    { layer: layers.sets, values: shown.sets },
+    { layer: layers.sets, values: shown.sets.map((set) => (shown.named[set - 1] ? set : 0)) },
     { layer: layers.survivors, values: shown.survivors[0] ?? new Float32Array(streamlines) },
   ].map((own) => ({ ...own, ...sampler(own.values, MOST_DRAWN) }));
   const [bundles, sets] = range(2).map(() => new Float32Array(voxelCount(grid)));
@@ -91,7 +93,7 @@ export async function traceFindings(
     const voxels = voxelsOf(runs);
     countAlong(touched, voxels);
     markAlong(sets, voxels, set, EARLIER);
-    layers.sets.addVoxels(voxels, set);
+    if (shown.named[set - 1]) layers.sets.addVoxels(voxels, set);
   }
   const voxels = indicesAbove(touched, 0);
   const onRegion = (map: ArrayLike<number>): Float32Array => gather(map, voxels, new Float32Array(voxels.length));

@@ -7,11 +7,9 @@ import { loadNull } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
 import { statisticOfTest } from '../../permute/lesion-engine.ts';
-import type { CrossValidated } from '../../sample/cross-validation.ts';
-import { covariatesOfModel } from '../../sample/fitted.ts';
+import { accuracyFor, type CrossValidated } from '../../sample/cross-validation.ts';
+import { fittedOf } from '../../sample/fitted.ts';
 import type { Score } from '../../sample/scores.ts';
-import { oriented } from '../../sample/variables.ts';
-import { accuracyOf } from '../../stats/accuracy.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
 import { boundedIntervals, symmetricIntervals } from '../../stats/intervals.ts';
 import type { Accuracy } from '../../stats/summary.ts';
@@ -53,28 +51,27 @@ export async function outcomeFor(
     loadStability(job, scoreIndex, region.voxels.length),
   ]);
 
-  const { name, unit, deficit, values: observed } = sample.score;
+  const { values: observed } = sample.score;
   const { predicted, baseline } = predictions as CrossValidated;
   const used = [...trained.weights.keys()].filter((centre) => trained.weights[centre] !== 0);
+  const interval =
+    options.intervals === 'bounded'
+      ? boundedIntervals(observed, predicted)
+      : symmetricIntervals(observed, predicted, training.design.volumes);
+  const { score, subjects, ...fitted } = fittedOf(sample, training.design, trained, interval);
   results.add(
     'model.json',
     fociModelBytes({
-      score: { name, unit, deficit },
-      subjects: observed.length,
+      score,
+      subjects,
       p,
       mirror: options.mirror,
-      covariates: covariatesOfModel(sample),
-      line: oriented(trained.line, deficit),
-      baseline: oriented(trained.baseline, deficit),
-      interval:
-        options.intervals === 'bounded'
-          ? boundedIntervals(observed, predicted)
-          : symmetricIntervals(observed, predicted, training.design.volumes),
+      ...fitted,
       grid: region.grid,
       mask: [...runsOf(region.voxels)],
       fwhm: options.fwhm,
       centres: used.map((centre) => training.centres[centre]),
-      weights: used.map((centre) => trained.weights[centre]),
+      weights: used.map((centre) => trained.factor * trained.weights[centre]),
     }),
   );
   const t = byVoxel(tested.patchOf, tested.observed.statistic);
@@ -94,6 +91,6 @@ export async function outcomeFor(
     },
     predicted,
     baseline,
-    accuracy: accuracyOf(observed, predicted, baseline, options.seed),
+    accuracy: accuracyFor(sample, predictions as CrossValidated, options),
   };
 }

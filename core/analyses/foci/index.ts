@@ -2,7 +2,6 @@ import { countBelow } from '../../arrays.ts';
 import { centresIn } from '../../foci/centres.ts';
 import { loadNull, nullTableOf } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
-import { adjust } from '../../sample/adjust.ts';
 import { testOfFeatures, type MainTest, type StudyMember } from '../../sample/main-test.ts';
 import { loadPlan, optionsOf } from '../../sample/plan.ts';
 import { readStage } from '../../sample/read.ts';
@@ -30,7 +29,8 @@ async function mainTest(job: Job<FociOptions>, scoreIndex: number): Promise<Main
       overall,
       Array.from(centresIn(region), (voxel) => region.counts[countBelow(region.voxels, voxel)]),
     ),
-    modelOf: (deficits) => adjust({ ...design, deficit: deficits }, slopeShare),
+    design,
+    slopeShare,
     shuffled: columns.get('gate') as Float32Array,
     predictions,
   };

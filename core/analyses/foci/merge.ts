@@ -79,7 +79,7 @@ export async function mergeFoci(
       ['Finding', 'Value'],
       ['Location matters: p', outcome ? pCell(outcome.p, options.permutations) : '–'],
       ['Foci', `${count(maps[0].clusterCount)}, with ${plural(foci.voxels, 'voxel')}`],
-      ...(outcome?.accuracy ? accuracyRows(outcome.accuracy, baselineName(sample.covariates)) : []),
+      ...(outcome?.accuracy ? accuracyRows(outcome.accuracy, baselineName(sample.covariates, outcome.accuracy)) : []),
     ],
     maps,
   };
@@ -94,6 +94,6 @@ function verdictOn(outcome: Outcome | undefined, sample: Sample, { alpha }: Reso
   if (!outcome)
     return `There are no foci and no model: ${plural(sample.subjects.length, 'patient')} are too few, and at least ${fewestPatients(sample)} are needed.`;
   if (outcome.hasFoci)
-    return `The gate's p says that location matters somewhere. The outline of a focus is an estimate, with no error rate of its own: stability.nii.gz shows how sure it is.`;
-  return `There are no foci: the gate did not show that location matters (p = ${significant(outcome.p, 2)}, above ${alpha}). That is no proof that it does not. The model predicts from ${baselineName(sample.covariates)} alone.`;
+    return `The overall test says that location matters somewhere. The outline of a focus is an estimate, with no error rate of its own: stability.nii.gz shows how sure it is.`;
+  return `There are no foci: the overall test did not show that location matters (p = ${significant(outcome.p, 2)}, above ${alpha}). That is no proof that it does not. The model predicts from ${baselineName(sample.covariates, outcome.accuracy)} alone.`;
 }

@@ -1,11 +1,15 @@
 import * as z from 'zod';
 import { inferenceOptions } from '../../inference/options.ts';
 import { displayOptions, probability } from '../../job/options.ts';
+import { curveOrLine, methods, scoreType } from '../../sample/model-options.ts';
 import { cohortOptions, type WithSettled } from '../../sample/options.ts';
 
 const { permutations, seed } = inferenceOptions.shape;
 
 export const fociOptions = cohortOptions.extend({
+  volumeControl: curveOrLine,
+  methods,
+  scoreType,
   permutations,
   seed,
   alpha: probability(0.05, 'The chance of finding foci when location does not matter'),
@@ -19,4 +23,4 @@ export const fociOptions = cohortOptions.extend({
 });
 
 export type FociOptions = z.output<typeof fociOptions>;
-export type ResolvedFociOptions = WithSettled<FociOptions>;
+export type ResolvedFociOptions = WithSettled<FociOptions> & Required<Pick<FociOptions, 'volumeControl' | 'methods'>>;

@@ -12,7 +12,7 @@ import { denseCost } from '../../permute/dense.ts';
 import { largestOf } from '../../permute/engine.ts';
 import { featureEngine, featureShape, type FeatureDesign } from '../../permute/features.ts';
 import type { Design } from '../../permute/lesion-engine.ts';
-import { TERMS_OF } from '../../sample/design.ts';
+import type { DesignMatrix } from '../../sample/design.ts';
 import { hasEnough, predictionDesign } from '../../sample/fitted.ts';
 import { loadPlan, optionsOf, tasksByScore } from '../../sample/plan.ts';
 import { loadCohort } from '../../sample/read.ts';
@@ -21,7 +21,7 @@ import { count } from '../../text.ts';
 import { lesionOptions, type ResolvedOptions } from '../../voxelwise/options.ts';
 import { costOf, prepare, type Prepared } from '../../voxelwise/prepare.ts';
 import type { FociOptions, ResolvedFociOptions } from './options.ts';
-import { overallTestDesign, type Training } from './trainer.ts';
+import { fociDesign, overallTestDesign, type Training } from './trainer.ts';
 
 /** Centres × subjects. */
 const MOST_FEATURE_VALUES = 120e6;
@@ -29,10 +29,10 @@ const MOST_FEATURE_VALUES = 120e6;
 /** What merge needs besides the fits. */
 export interface Unpermuted extends Pick<
   Prepared,
-  'overlap' | 'region' | 'least' | 'lowerMinLesions' | 'groups' | 'mirrored' | 'warnings'
+  'overlap' | 'region' | 'least' | 'lowerMinLesions' | 'groups' | 'mirrored' | 'leftShares' | 'warnings'
 > {
   inputs: Digest[];
-  /** The t map, and the gate's statistic; absent with too few patients. */
+  /** The t map, and the statistic of the overall test; absent with too few patients. */
   tested?: Pick<Prepared, 'model' | 'patchOf' | 'observed' | 'volumes'> & { overall: number };
 }
 
@@ -45,18 +45,18 @@ interface Stored extends Omit<Training, 'matrix'> {
   centres: Uint32Array;
 }
 
-/** What the centre needs: the whole lesions, and the gate's statistic. */
-interface Whole extends Pick<Stored, 'region' | 'design'>, Pick<Cohort, 'lesions'> {
+/** What the centre needs: the whole lesions, and the statistic of the overall test. */
+interface Whole extends Pick<Stored, 'region'>, Pick<Cohort, 'lesions'> {
+  design: DesignMatrix;
   overall: number;
 }
 
 export type Loaded = Training & Pick<Stored, 'region' | 'centres'> & { gaussians: Gaussians };
 
-/** The t test whose outline the report draws, as `lesion` runs it by default. */
+/** The t test whose outline the report draws, with the same control of volume. */
 const tOptions = (options: ResolvedFociOptions): ResolvedOptions => ({
   ...parseOptions(lesionOptions, { scores: options.scores, v: [1] }),
   ...options,
-  volumeControl: 'covariate',
 });
 
 export function featuresOf({ lesions }: Pick<Cohort, 'lesions'>, gaussians: Gaussians, centres: number): Float32Array {
@@ -103,14 +103,14 @@ export const fociPrepareStage: Stage<FociOptions> = {
     const options = optionsOf(plan, scoreIndex);
     const sample = plan.samples[scoreIndex];
     const cohort = await loadCohort(job, plan, sample);
-    const { inputs, mirrored } = cohort;
+    const { inputs, mirrored, leftShares } = cohort;
     if (!hasEnough(sample)) {
       const overlap = overlapOf(cohort.grid, cohort.lesions);
       const warnings = [...cohort.warnings, ...leftOutWarnings(sample)];
       return {
         result: null,
         attachments: {
-          unpermuted: { inputs, overlap, region: overlap, least: 1, mirrored, warnings } satisfies Unpermuted,
+          unpermuted: { inputs, overlap, region: overlap, least: 1, mirrored, leftShares, warnings } satisfies Unpermuted,
         },
       };
     }
@@ -118,7 +118,7 @@ export const fociPrepareStage: Stage<FociOptions> = {
     const { overlap, region, least, lowerMinLesions, groups, model, patchOf, observed, volumes, warnings } = prepared;
     const centres = centresIn(region);
     const features = featuresOf(cohort, new Gaussians(region, centres, options.fwhm), centres.length);
-    const variables = { design: predictionDesign(sample, volumes, cohort.grid, TERMS_OF.covariate.fit) };
+    const variables = { design: predictionDesign(sample, cohort, options) };
     const overall = overallTestDesign(
       { ...variables, matrix: new FeatureMatrix(features, volumes.length) },
       range(volumes.length),
@@ -140,7 +140,7 @@ export const fociPrepareStage: Stage<FociOptions> = {
           centres,
         } satisfies Stored,
         whole: {
-          ...variables,
+          design: fociDesign(variables.design),
           region: { grid: region.grid, voxels: region.voxels },
           lesions: cohort.lesions,
           overall: tested.overall,
@@ -153,6 +153,7 @@ export const fociPrepareStage: Stage<FociOptions> = {
           lowerMinLesions,
           groups,
           mirrored,
+          leftShares,
           warnings,
           tested,
         } satisfies Unpermuted,

@@ -87,7 +87,7 @@ function fociFigure(
       scales: scalesOf(summary.maps[0]),
       outlines: [t.values, ...(located ? [located.inside] : [])],
     }),
-    `In colour, the foci: ${plural(foci.voxels, 'voxel')}. ${t.voxels ? `The green line encloses the t map at v = 1: ${plural(t.voxels, 'voxel')}.` : 'No voxel of the t map survives at v = 1.'}${located ? ` The blue line encloses the confidence region for the centre of the strongest site: ${significant(located.centre.ml, 2)} ml.` : ''}`,
+    `In colour, the foci: ${plural(foci.voxels, 'voxel')}. ${t.voxels ? `The green line encloses the t map at v = 1: ${plural(t.voxels, 'voxel')}.` : 'No voxel of the t map survives at v = 1.'}${located ? ` The blue line encloses the confidence region for the centre of the strongest site: ${significant(located.centre.ml, 2)} ml. That region assumes that there is one site.${located.centre.caution ? ` ${located.centre.caution}` : ''}` : ''}`,
   );
 }
 
@@ -110,7 +110,7 @@ function mapSections(
       ),
       paragraph(
         { strong: 'The foci' },
-        ` are the few places whose damage best accounts for the deficit. Only the gate has an error rate. A focus is drawn as a smooth blob whatever its true shape, a weak second one may be missed, and nothing is said about untested tissue.`,
+        ` are the few places whose damage best accounts for the deficit. Only the overall test has an error rate. A focus is drawn as a smooth blob whatever its true shape, a weak second one may be missed, and nothing is said about untested tissue.`,
       ),
       located &&
         paragraph(
@@ -146,7 +146,7 @@ function fociMethods({ summary, unpermuted, outcome, verdict }: Material, cite: 
   return [
     ...opening,
     `Within the ${plural(summary.testedVoxels, 'voxel')} lesioned and spared in at least ${unpermuted.least}${options.mask ? ` and inside ${options.mask}` : ''}, each lesion was smoothed (${options.fwhm} mm FWHM) and sampled about every 4 mm.`,
-    `These features and the score were adjusted for ${termsInWords(covariates, TERMS_OF.covariate.fit)}.`,
+    `These features and the score were adjusted for ${termsInWords(covariates, TERMS_OF[options.volumeControl].fit)}.`,
     ...covariates.map((covariate) => `The covariate ${covariate.name} was ${describeCoding(covariate)}.`),
     `Whether location mattered was tested by the largest correlation of any feature with the deficit, against ${count(options.permutations)} permutations (seed ${options.seed}): ${pInWords(outcome.p, options.permutations)}.`,
     ...exchangeabilitySentences(options, summary.strata ?? undefined),
@@ -159,6 +159,6 @@ function fociMethods({ summary, unpermuted, outcome, verdict }: Material, cite: 
     summary.centre !== null &&
       `A confidence region for the centre of the strongest site (${significant(summary.centre.ml, 2)} ml) was found by an unpublished adaptation, which supposes one site within the tested voxels. Whole lesions were smoothed at each of ${WIDTHS.join(', ')} mm FWHM; voxels were kept whose adjusted correlation with the deficit, at any width, was within ${SHORTFALL} robust standard errors of the largest; and these were widened by ${WIDENING} mm.`,
     prediction !== null &&
-      `In ten-fold cross-validation, with the test and the fit repeated in each fold, ${accuracyInWords(prediction, covariates)}.`,
+      `In ten-fold cross-validation, with the test and the fit repeated in each fold, and ${isOfProbabilities(prediction) ? 'logistic regression' : 'least squares'} on the lesion's weighted sum beside ${termsInWords(covariates, predictionTerms(options.volumeControl, prediction))}, ${accuracyInWords(prediction, covariates)}.`,
   ];
 }

@@ -7,9 +7,11 @@ import { featureEngine } from '../../permute/features.ts';
 import { lesionEngine } from '../../permute/lesion-engine.ts';
 import { shufflingOf } from '../../sample/exchangeability.ts';
 import { hasEnough } from '../../sample/fitted.ts';
+import { modelDefaults } from '../../sample/model-options.ts';
 import { checkSample } from '../../sample/model.ts';
 import { cohortDefaults, loadPlan, optionsOf, planStageOf } from '../../sample/plan.ts';
 import { refitStageOf } from '../../sample/refit.ts';
+import { checkScoreType } from '../../sample/score-type.ts';
 import type { FociOptions, ResolvedFociOptions } from './options.ts';
 import { loadCosts, loadDesigns, loadTraining } from './prepare.ts';
 import { bootstrapFits, foldFit } from './trainer.ts';
@@ -17,7 +19,9 @@ import { bootstrapFits, foldFit } from './trainer.ts';
 export const NULL_COLUMNS = ['gate', 'v1'];
 
 export const fociPlanStage = planStageOf<FociOptions>((given, samples, problems) => {
-  const options = { ...given, ...cohortDefaults(given), ...shufflingOf(given, samples, 'if few') };
+  const modelled = { ...given, ...modelDefaults(given, samples) };
+  const options = { ...modelled, ...cohortDefaults(given), ...shufflingOf(modelled, samples, 'if few') };
+  for (const sample of samples) problems.attempt(() => checkScoreType(sample, given));
   checkPermutations(options, NULL_COLUMNS.length, 0, problems);
   for (const sample of samples)
     if (hasEnough(sample) || sample.subjects.length === 0) problems.attempt(() => checkSample(sample));

@@ -4,20 +4,26 @@ import { largestOf } from '../../permute/engine.ts';
 import { featureEngine, featureValues, type FeatureDesign } from '../../permute/features.ts';
 import { bootstrapSample } from '../../random.ts';
 import { adjust } from '../../sample/adjust.ts';
-import { predictorOf, type Fitter, type Predictor } from '../../sample/cross-validation.ts';
-import { columnsOf, designAmong, type DesignMatrix } from '../../sample/design.ts';
+import { logOddsPerUnit, predictorOf, type Fitter, type PredictionDesign, type Predictor } from '../../sample/cross-validation.ts';
+import { columnsOf, designAmong, without, type DesignMatrix } from '../../sample/design.ts';
 import { groupsOf, innerPermutations } from '../../sample/exchangeability.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
 import type { ResolvedFociOptions } from './options.ts';
 
 /** All that a fit needs: the design, and each subject's features. */
 export interface Training {
-  design: DesignMatrix;
+  design: PredictionDesign;
   matrix: FeatureMatrix;
 }
 
 /** A model of the deficit. Without foci it has no weights, and is the baseline. */
-export type Trained = SingleEffects & Predictor;
+export interface Trained extends SingleEffects, Predictor {
+  /** From the weighted sum of a lesion to what it adds. It is 1, except where the model gives log odds. */
+  factor: number;
+}
+
+/** The side of the lesion is for predictions only. Foci, their test and their centre are not adjusted for it. */
+export const fociDesign = (design: DesignMatrix): DesignMatrix => without(design, 'side');
 
 type TestOptions = Pick<ResolvedFociOptions, 'strata' | 'slopeShare' | 'seed' | 'alpha' | 'permutations'>;
 
@@ -27,7 +33,7 @@ export function overallTestDesign(
   subjects: number[],
   { strata, slopeShare, seed }: TestOptions,
 ): FeatureDesign {
-  const own = designAmong(design, subjects);
+  const own = designAmong(fociDesign(design), subjects);
   const model = adjust(own, slopeShare);
   const values = featureValues(matrix.features, model, (j, target) => {
     const feature = matrix.feature(j);
@@ -46,7 +52,7 @@ function countsOf(subjects: number[], n: number): number[] {
 const fitFoci = ({ design, matrix }: Training, samples: number[][]): SingleEffects[] =>
   fitSingleEffects(
     matrix,
-    columnsOf(design),
+    columnsOf(fociDesign(design)),
     design.deficit,
     samples.map((subjects) => countsOf(subjects, design.deficit.length)),
   );
@@ -60,7 +66,9 @@ export function train(training: Training, samples: { subjects: number[]; hasFoci
   );
   return samples.map(({ subjects, hasFoci }) => {
     const fit = hasFoci ? (fits.shift() as SingleEffects) : { weights: new Float64Array(matrix.features), effects: 0 };
-    return { ...fit, ...predictorOf(design, subjects, matrix.combine([fit.weights])[0]) };
+    const [sums] = matrix.combine([fit.weights]);
+    const factor = design.scale === 'logistic' ? logOddsPerUnit(design, subjects, sums) : 1;
+    return { ...fit, factor, ...predictorOf(design, subjects, sums.map((own) => factor * own)) };
   });
 }
 

@@ -4,7 +4,8 @@ import { permuteStageOf } from '../../inference/permute.ts';
 import { JOINT_ADVICE } from '../../job/parts.ts';
 import { COLUMN } from '../../permute/engine.ts';
 import { lesionEngine } from '../../permute/lesion-engine.ts';
-import { modelMaker, testOfPatches, type StudyMember } from '../../sample/main-test.ts';
+import { testDesign } from '../../sample/design.ts';
+import { testOfPatches, type StudyMember } from '../../sample/main-test.ts';
 import { optionsOf } from '../../sample/plan.ts';
 import { readStage } from '../../sample/read.ts';
 import { mergeScores } from '../../sample/scores.ts';
@@ -47,9 +48,11 @@ export const analysis: StudyMember<LesionOptions> = {
       loadPrepared(job, scoreIndex),
       loadNull(job, lesionNulls, scoreIndex),
     ]);
+    const { volumeControl, slopeShare } = optionsOf(plan, scoreIndex);
     return {
       ...testOfPatches(design),
-      modelOf: modelMaker(plan.samples[scoreIndex], volumes, optionsOf(plan, scoreIndex)),
+      design: testDesign(plan.samples[scoreIndex], volumes, volumeControl),
+      slopeShare,
       shuffled: columns.get(COLUMN.voxels(1)) as Float32Array,
     };
   },

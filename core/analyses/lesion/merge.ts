@@ -45,7 +45,12 @@ export async function mergeLesion(
     return detectableShift(largest.threshold, tests.meaning.df as number, options.tails);
   };
   const findable = canFindEffects(prepared.model.scores, groups, options.alpha);
-  const power = constants && addEffectMaps(results, prepared, constants, findable ? shift() : 0);
+  // Under dTLVC an effect is that of a lesion of one voxel, which has no plain meaning in the score's units.
+  const deviation =
+    options.volumeControl === 'dtlvc' || sample.compared
+      ? undefined
+      : Math.abs(dot(prepared.model.scores, observedOf(sample, options))) / Math.sqrt(sample.subjects.length - prepared.model.basis.length);
+  const power = constants && addEffectMaps(results, prepared, constants, findable ? shift() : 0, deviation);
   const prediction = svr && addSvrMaps(results, prepared, svr, sample, options.seed);
   const underlay = addUnderlay(results, score, overlap);
 
@@ -57,6 +62,8 @@ export async function mergeLesion(
     (statistic) => corrected.distributions[0].survives(statistic),
     v[0],
   );
+  const lesions = await loadLesions(job, plan, sample);
+  const oddsAt = peakOdds(lesions, testDesign(sample, prepared.volumes, options.volumeControl), scoreTypeOf(sample, options));
   const summary = {
     kind: 'lesion',
     ...sharedFields(score, prepared, {
@@ -71,9 +78,8 @@ export async function mergeLesion(
     detectable: power?.detectable,
     prediction,
     table: correctionTable(corrected.maps),
-    maps: addCorrectedMaps(results, corrected, 'positive where damage goes with deficit', display.atlas),
+    maps: addCorrectedMaps(results, corrected, 'positive where damage goes with deficit', display.atlas, oddsAt),
   };
-  const lesions = await loadLesions(job, plan, sample);
   results.addReport(
     () =>
       lesionReport({

@@ -20,6 +20,7 @@ export function methodsOf(findings: Findings, corrected: Corrected, least: numbe
     `The analysis covered the ${plural(findings.voxels, 'voxel')} (${plural(findings.patches, 'distinct lesion pattern')}) that were lesioned in at least ${plural(least, 'participant')} and spared in at least ${least}${options.mask ? `, within the mask ${options.mask}` : ''}.`,
     ...testSentences(options, findings, findings.df, cite),
     ...correctionSentences(corrected, exchangeabilitySentences(options, findings.strata ?? undefined), cite),
+    findings.scoreType !== 'continuous' && oddsSentence(findings.scoreType, 'damage at the peak of each cluster', cite),
     findings.detectable && options.volumeControl !== 'dtlvc' && powerSentence(findings.detectable),
     findings.prediction ? svrSentence(findings.prediction, options) : false,
   ];

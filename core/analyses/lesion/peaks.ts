@@ -35,6 +35,17 @@ function isDamagedAt({ grid, runs }: Placed, position: Vector): boolean {
   return voxel >= 0 && countBelow(runs, voxel + 0.5) % 2 === 1;
 }
 
+/** For a binary or an ordinal score: gives the odds ratio for damage at a position. The maps share most of their peaks. */
+export function peakOdds(lesions: Placed[], design: DesignMatrix, type: ScoreType): ((position: Vector) => Odds) | undefined {
+  const [oddsOf, known] = [oddsFitter(design, type), new Map<string, Odds>()];
+  if (!oddsOf) return undefined;
+  return (position) => {
+    const odds = known.get(position.join()) ?? oddsOf(lesions.map((lesion) => Number(isDamagedAt(lesion, position))));
+    known.set(position.join(), odds);
+    return odds;
+  };
+}
+
 /** The scores of the patients with and without damage at the peak of each main cluster, of the strictest map that has any. */
 export function peakSection(maps: MapSummary[], lesions: Placed[], { name, values }: Sample['score']): Content {
   const map = maps.find(({ name: own, voxels }) => own.startsWith('fwer-') && voxels > 0);

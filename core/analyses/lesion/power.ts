@@ -18,12 +18,16 @@ export interface PowerMap {
   values: Float32Array;
 }
 
-/** Writes the effect d = t/√m, and the d at which a voxel would pass the v = 1 threshold with probability POWER. There is no power where nothing could be found. */
+/**
+ * Writes the effect d = t/√m, and the d at which a voxel would pass the v = 1 threshold with probability POWER. `deviation`
+ * is the score's residual standard deviation. There is no power where nothing could be found.
+ */
 export function addEffectMaps(
   results: Results,
   { region, patchOf, observed }: Prepared,
   constants: Float64Array,
   shift: number,
+  deviation?: number,
 ): PowerMap | undefined {
   const [effect, values] = [new Float32Array(patchOf.length), new Float32Array(patchOf.length)];
   for (let index = 0; index < patchOf.length; index++) {
@@ -47,7 +51,7 @@ export function addEffectMaps(
     nthSmallest(found, (found.length - 1) >> 1),
     extent(found)[1],
   ].map((d) => rounded(d, 4));
-  return { values, detectable: { power: POWER, least, median, greatest } };
+  return { values, detectable: { power: POWER, least, median, greatest, inScoreUnits: deviation && rounded(deviation * median, 4) } };
 }
 
 export const powerSentence = ({ power, least, median, greatest }: Detectable): string =>

@@ -60,7 +60,7 @@ export function lesionReport({
     sections: [
       thresholdSection(summary, corrected),
       summary.maps[0].voxels > 0 &&
-        section('Clusters', table(clusterTable(summary.maps[0], Math.min(5, mainClusters(summary.maps[0]).length)))),
+        section('Clusters', clusterBlocks(summary.maps[0])),
       paragraph(
         'Surviving voxels spill past the critical region, because its neighbours are damaged with it, and more patients make that worse. For a map nearer its true size, run "voxelburst foci".',
       ),

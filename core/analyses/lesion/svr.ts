@@ -2,7 +2,7 @@ import { INTENT } from '../../image/header.ts';
 import { byVoxel } from '../../inference/corrections.ts';
 import { Results } from '../../job/results.ts';
 import { section, type Content } from '../../report/page.ts';
-import { baselineName, predictionFigures, withInterval } from '../../sample/prediction.ts';
+import { baselineName, scatterFigures, withInterval } from '../../sample/prediction.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { accuracyOf } from '../../stats/accuracy.ts';
 import type { Accuracy } from '../../stats/summary.ts';
@@ -39,7 +39,7 @@ export const svrSection = (
 ): Content =>
   section(
     'Prediction',
-    predictionFigures(options.score[0], observed, [
+    scatterFigures(options.score[0], observed, [
       { caption: `SVR with ${svrBaseline(options)}`, values: predicted, r2: accuracy.r2 },
       { caption: `Baseline of ${svrBaseline(options)} alone`, values: baseline, r2: accuracy.baselineR2 },
     ]),

@@ -1,12 +1,15 @@
 import { dot } from '../../arrays.ts';
 import type { Placed } from '../../cohort/assemble.ts';
+import { shareOnLeft } from '../../cohort/hemispheres.ts';
 import { leftShare, volumeOf } from '../../cohort/runs.ts';
 import type { Files } from '../../files/files.ts';
 import { FOCI_MODEL, type FociModel } from '../../foci/model.ts';
 import { millilitres } from '../../image/grid.ts';
 import { BUNDLE_MODEL, type BundleModel } from '../../measures/bundle-model.ts';
+import { onScale } from '../../sample/cross-validation.ts';
 import { modelSizeOf, termValues } from '../../sample/design.ts';
 import { lesionTermsOf, readModel, type Fitted, type ModelSort } from '../../sample/fitted.ts';
+import { oriented } from '../../sample/variables.ts';
 import { intervalAround } from '../../stats/intervals.ts';
 
 export type AnyModel = FociModel | BundleModel;
@@ -25,8 +28,9 @@ export interface Damage {
 
 export interface Prediction {
   predicted: number;
-  lower: number;
-  upper: number;
+  /** Null for a probability. */
+  lower: number | null;
+  upper: number | null;
   baseline: number;
   millilitres: number;
   outside: number;
@@ -42,8 +46,12 @@ export function predictionOf(
   covariates: number[],
 ): Prediction {
   const ml = millilitres(grid, volumeOf(runs));
-  const terms = [1, ...covariates, ...termValues(lesionTermsOf(model), modelSizeOf(ml, model.grid))];
-  const predicted = dot(model.line, terms) + (model.score.deficit === 'high' ? deficit : -deficit);
-  const [lower, upper] = intervalAround(model.interval, predicted, ml);
-  return { predicted, lower, upper, baseline: dot(model.baseline, terms), millilitres: ml, outside };
+  const size = modelSizeOf(ml, model.grid, shareOnLeft(runs, grid));
+  const terms = [1, ...covariates, ...termValues(lesionTermsOf(model), size)];
+  const [added] = oriented([deficit], model.score.deficit);
+  const [predicted, baseline] = [dot(model.line, terms) + added, dot(model.baseline, terms)].map((total) =>
+    onScale(total, model.scale ?? 'unlimited', model.range ?? []),
+  );
+  const [lower, upper] = model.interval ? intervalAround(model.interval, predicted, ml) : [null, null];
+  return { predicted, lower, upper, baseline, millilitres: ml, outside };
 }

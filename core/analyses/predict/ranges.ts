@@ -40,4 +40,4 @@ export function strayCovariates(model: Fitted, patients: Patient[]): { byPatient
 }
 
 const typicalHalfWidth = ({ interval }: Fitted): number =>
-  'least' in interval ? 2 * interval.least : mean([...interval.below, ...interval.above]);
+  !interval ? Infinity : 'least' in interval ? 2 * interval.least : mean([...interval.below, ...interval.above]);

@@ -4,5 +4,5 @@ import { accuracySummary } from '../../stats/summary.ts';
 
 export const predictFields = z.object({
   subjects: z.object({ used: texts, excluded: z.array(exclusion), flagged: texts }),
-  prediction: accuracySummary.extend({ coverage: z.number() }).nullable(),
+  prediction: accuracySummary.extend({ coverage: z.number().nullable() }).nullable(),
 });

@@ -9,6 +9,7 @@ import { mergeScores } from '../../sample/scores.ts';
 import { mergeRegions } from './merge.ts';
 import type { RegionsOptions } from './options.ts';
 import {
+  loadMeasured,
   mainTestOfRegions,
   regionNulls,
   regionsPermuteStage,
@@ -29,6 +30,7 @@ export const analysis: StudyMember<RegionsOptions> = {
     ...explanationStages,
   ],
   mainTest: mainTestOfRegions,
+  measures: async (job, scoreIndex) => (await loadMeasured(job, scoreIndex)).measures,
   ...mergeScores({
     kind: 'regions',
     title: 'Regions',

@@ -32,16 +32,17 @@ export async function mergeRegions(
   score: Score<ResolvedRegionsOptions>,
   results: Results,
 ): Promise<RegionsSummary> {
-  const { scoreIndex, options, command, family, display } = score;
+  const { scoreIndex, family, display } = score;
   const measured = await loadMeasured(job, scoreIndex);
-  const { sample, overlap, groups, df } = measured;
+  const { sample, overlap, groups, df, volumeControl, hypotheses } = measured;
+  const [options, command] = [score.options, score.command].map((own) => ({ ...own, volumeControl }));
   // A table of measures may lack some of the planned patients.
-  const analysed = { ...score, sample };
+  const analysed = { ...score, sample, options };
   const { columns, counts } = await loadNull(job, regionNulls, scoreIndex);
   addPermutations(results, analysed, groups);
   const distribution = new NullDistribution(columns.get(COLUMN.voxels(1)) as Float32Array, options.alpha);
   const parametric = options.pValues === 'parametric';
-  const regions = rowsOf(measured, distribution, options.tails, parametric ? undefined : counts.reached);
+  const regions = withOdds(rowsOf(measured, distribution, options.tails, parametric ? undefined : counts.reached), measured, options);
   results.add('regions.tsv', rowsTsv('region', regions));
   results.add('loads.tsv', measuresTsv(measured));
   const painted = overlap && paint(results, measured, overlap.grid, regions, distribution.threshold, options);
@@ -52,17 +53,13 @@ export async function mergeRegions(
   results.add('explanation.tsv', explanationTsv(explanation));
   const runsOf = (member: string): Runs => measured.measures.find(({ name }) => name === member)?.runs as Runs;
   painted?.maps.push(setMap(setsOn(painted.region, explanation, runsOf)));
+  const questions = { hypotheses, ...moderationFor(measured, hypotheses, explanation, options) };
+  addQuestionTables(results, questions);
   const underlay = overlap && addUnderlay(results, score, overlap);
 
   const { table, note } = overviewOf('region', regions, measured.least, distribution.threshold, options);
-  const testable = regions.filter(({ subjects }) => subjects >= ENOUGH_LESIONS).length;
-  const lowerMinLesions =
-    measured.least > ENOUGH_LESIONS && testable > 2 * measured.tested.length ? ENOUGH_LESIONS : undefined;
-  const warnings = [...measured.warnings];
-  if (lowerMinLesions)
-    warnings.push(
-      `Only ${plural(measured.tested.length, 'region')} were tested. --min-lesions ${lowerMinLesions} would test ${count(testable)}, with less power where lesions are few.`,
-    );
+  const { lowerMinLesions, untested } = coverageOf(measured);
+  const warnings = [...measured.warnings, ...untested];
   const summary = {
     kind: 'regions',
     ...sharedFields(
@@ -70,7 +67,7 @@ export async function mergeRegions(
       { ...measured, lowerMinLesions, warnings },
       {
         observed: { volumes: measured.volumes, statistics: measured.t },
-        compared,
+        compared: withStrongest(compared, measured),
         notes: parametric ? [note, PARAMETRIC_NOTE] : [note],
         urgent: measured.foremost,
       },
@@ -79,6 +76,7 @@ export async function mergeRegions(
     threshold: distribution.threshold,
     regions,
     explanation,
+    ...questions,
     table,
     maps: painted
       ? addThresholdedMaps(results, painted.region, painted.maps, new Components(painted.region, 26), display.atlas)
@@ -89,11 +87,26 @@ export async function mergeRegions(
       regionsReport(
         summary,
         { least: measured.least, command, family, explained },
-        painted && underlay && { ...painted, underlay },
+        painted && underlay && { ...painted, underlay, namedSets: setsOn(painted.region, namedOnly(explanation), runsOf) },
       ),
     summary.warnings,
   );
   return results.finish(summary);
+}
+
+/** A warning, where the least overlap leaves most of the damaged regions untested. */
+function coverageOf({ measures, tested, least }: Measured): { lowerMinLesions?: number; untested: string[] } {
+  const damaged = testableAmong(measures, 1).length;
+  if (2 * tested.length >= damaged) return { untested: [] };
+  const lower = least > ENOUGH_LESIONS ? ENOUGH_LESIONS : Math.ceil(least / 2);
+  const more = testableAmong(measures, lower).length;
+  const advice = more > tested.length ? ` --min-lesions ${lower} would test ${count(more)}, with less power where lesions are few.` : '';
+  return {
+    lowerMinLesions: advice ? lower : undefined,
+    untested: [
+      `Only ${count(tested.length)} of the ${count(damaged)} damaged regions (${percent(tested.length / damaged)}) are tested, those damaged in at least ${least} subjects. The result says nothing about the rest.${advice}`,
+    ],
+  };
 }
 
 /** Each tested region's t at its voxels; where tracts cross, the strongest. Writes the mask and the unthresholded map. */

@@ -37,21 +37,22 @@ interface Painted {
   region: Region;
   maps: ThresholdedMap[];
   underlay: Underlay;
+  namedSets: Float32Array;
 }
 
 function picturesOf(
   summary: RegionFindings,
-  { region, maps: [fwer, fdr, sets], underlay }: Painted,
+  { region, maps: [fwer, fdr, sets], underlay, namedSets }: Painted,
 ): { lead?: Figure; maps: Content } {
   const strength = (index: number): number =>
-    Math.abs(fwer.values[index] || fdr.values[index]) + 1e3 * Number(sets.values[index] === 1);
+    Math.abs(fwer.values[index] || fdr.values[index]) + 1e3 * Number(namedSets[index] === 1);
   const slices = slicesFor(region, underlay, sets.voxels ? [fwer, sets] : [fwer, fdr], strength);
-  const few = leadSlices(region, underlay, sets.values, strength);
+  const few = leadSlices(region, underlay, namedSets, strength);
   return {
     lead:
-      sets.voxels > 0
+      hasNamedSet(summary.explanation)
         ? setFigure(summary.explanation, namerOf(summary), (title, colouring) =>
-            montage(title, few, region, sets.values, colouring),
+            montage(title, few, region, namedSets, colouring),
           )
         : undefined,
     maps: [fwer, fdr].map((map, m) => mapFigure(summary.maps[m], map.values, region, slices)),
@@ -65,7 +66,7 @@ export function regionsReport(
 ): Page {
   const { options, subjects, regions, notes: [overview, ...notes] = [] } = summary;
   const pictures = painted && picturesOf(summary, painted);
-  const label = `Deficit in ${options.score[0]} for ${options.features ? 'one unit of the measure' : 'losing all of it'}`;
+  const change = options.features ? 'one unit of the measure' : 'losing all of it';
   return page({
     title: `Regions: ${options.score[0]}`,
     lead: `${plural(subjects.used.length, 'subject')}. ${overview}`,
@@ -73,8 +74,10 @@ export function regionsReport(
     picture: pictures?.lead,
     warnings: summary.warnings,
     sections: [
+      hypothesisSection(summary),
       explanationSection(explained, namerOf(summary)),
-      effectSection('region', regions, summary, label, notes),
+      moderationSection(summary),
+      effectSection('region', regions, summary, change, notes),
       pictures && folded('Maps of the surviving regions', pictures.maps),
       untestedSection(regions),
       sampleSections(summary),
@@ -82,6 +85,7 @@ export function regionsReport(
         (cite) => [
           ...regionMethods(summary, least, cite),
           ...explanationMethods(explained, summary, 'regions'),
+          ...questionSentences(summary, cite),
           ...family,
         ],
         commandLine('regions', regionsOptions, command),

@@ -1,3 +1,4 @@
+import { extent } from '../../arrays.ts';
 import { overlapOf, type Overlap } from '../../cohort/patches.ts';
 import { InputError, optionError } from '../../errors.ts';
 import { hashing, type Digest } from '../../files/digests.ts';
@@ -7,8 +8,10 @@ import { permuteStageOf, type PermutationCost } from '../../inference/permute.ts
 import { singleTask, taskName, type Job, type JobView, type Stage } from '../../job/analysis.ts';
 import { candidatesOf } from '../../measures/conditional.ts';
 import { measureEngine } from '../../measures/engine.ts';
+import { hypothesesAmong, longNamesOf } from '../../measures/hypotheses.ts';
 import { completeIn } from '../../measures/measures.ts';
 import { withMeasureDefaults } from '../../measures/options.ts';
+import type { MeasureRow } from '../../measures/summary.ts';
 import { testOfMeasures, testsOf, type MeasureTests } from '../../measures/tests.ts';
 import { denseCost } from '../../permute/dense.ts';
 import { COLUMN } from '../../permute/engine.ts';
@@ -19,6 +22,7 @@ import { checkSample } from '../../sample/model.ts';
 import { loadPlan, planStageOf, tasksByScore, type Plan } from '../../sample/plan.ts';
 import { loadCohort } from '../../sample/read.ts';
 import { jointCount, jointScores } from '../../sample/scores.ts';
+import { quote } from '../../text.ts';
 import { checkFeatureCount } from './feature-count.ts';
 import { measuresFor } from './measures.ts';
 import type { RegionsOptions, ResolvedRegionsOptions } from './options.ts';
@@ -28,6 +32,10 @@ import { checkTracts, loadTracts } from './tracts.ts';
 export interface Measured extends MeasureTests {
   overlap?: Overlap;
   mirrored?: string[];
+  leftShares?: number[];
+  /** What the volumes allowed. */
+  volumeControl: ResolvedRegionsOptions['volumeControl'];
+  hypotheses?: MeasureRow[];
   inputs: Digest[];
   warnings: string[];
   /** The warnings that go at the top of the result. */
@@ -36,7 +44,7 @@ export interface Measured extends MeasureTests {
 
 export const regionsPlanStage = planStageOf<RegionsOptions>(
   (given, samples, problems) => {
-    const options = withMeasureDefaults(given, problems);
+    const options = withMeasureDefaults(given, samples, problems);
     checkComparison(options, problems);
     const sources = (['atlas', 'tracts', 'features'] as const).filter((name) => given[name] !== undefined);
     if (sources.length !== 1)
@@ -87,22 +95,38 @@ const regionCosts = async (job: JobView<RegionsOptions>): Promise<PermutationCos
 
 export const regionNulls: NullSource<RegionsOptions> = { costs: regionCosts, joint: jointScores };
 
+/** A column of volumes that has been centred has no root and no logarithm. */
+function withUsableVolumes(
+  options: ResolvedRegionsOptions,
+  volumes: number[],
+  warn: (message: string) => void,
+): ResolvedRegionsOptions {
+  if (options.volumeControl !== 'curve' || extent(volumes)[0] >= 0) return options;
+  warn(
+    `${quote(options.volumeColumn ?? '')} has negative values, so lesion volume is fitted as a straight line and not as a curve. For the curve, give the volumes as they were measured.`,
+  );
+  return { ...options, volumeControl: 'covariate' };
+}
+
 export const regionsPrepareStage: Stage<RegionsOptions> = {
   name: 'prepare',
   label: 'Measuring the regions',
   tasks: tasksByScore,
   async run(job, { scoreIndex }) {
     const plan = await loadRegionsPlan(job);
-    const { options } = plan;
     if (plan.images.length === 0 && plan.problems.length) throw new InputError(plan.problems);
     const cohort = plan.images.length ? await loadCohort(job, plan, plan.samples[scoreIndex]) : undefined;
     const files = hashing(await job.files());
     const warnings = [...(cohort?.warnings ?? [])];
     const warn = (warning: string): void => void warnings.push(warning);
     const tracts = await loadTracts(job, scoreIndex, files, cohort?.grid);
-    const found = await measuresFor(files, options, plan.samples[scoreIndex], cohort, tracts.measures, warn);
+    const found = await measuresFor(files, plan.options, plan.samples[scoreIndex], cohort, tracts.measures, warn);
     const complete = completeIn(plan.samples[scoreIndex], found);
+    const options = withUsableVolumes(plan.options, complete.volumes, warn);
     const { design, ...tests } = testsOf(complete, options, warn);
+    const sides = new Map(
+      plan.samples[scoreIndex].subjects.map(({ id }, s) => [id, cohort?.leftShares?.[s] as number]),
+    );
     const inputs = [...(cohort?.inputs ?? plan.inputs), ...tracts.inputs, ...(await files.digests())];
     const overlap = cohort && !options.features ? overlapOf(cohort.grid, cohort.lesions) : undefined;
     return {
@@ -118,6 +142,9 @@ export const regionsPrepareStage: Stage<RegionsOptions> = {
           ...tests,
           overlap,
           mirrored: cohort?.mirrored,
+          leftShares: cohort?.leftShares && complete.sample.subjects.map(({ id }) => sides.get(id) as number),
+          volumeControl: options.volumeControl,
+          hypotheses: hypothesesAmong(complete, options, await longNamesOf(files, options)),
           inputs,
           warnings,
           foremost: tracts.warnings,

@@ -6,21 +6,25 @@ import { listAll, percent, plural, significant } from '../../text.ts';
 import { TESTED, type MemberName } from './options.ts';
 import type { Findings, MemberResults } from './summary.ts';
 
-type AnswerFields = Pick<
-  Findings,
-  | 'p'
-  | 'options'
-  | 'subjects'
-  | 'explanation'
-  | 'prediction'
-  | 'detectable'
-  | 'coverage'
-  | 'covariates'
-  | 'compared'
-  | 'longNames'
-  | 'analyses'
-  | 'robustness'
->;
+// The study's answer, as separate sentences. The page lays them out, and the summary's `answer` joins them.
+
+export type AnswerFields = Omit<Findings, 'kind' | 'inputs' | 'answer' | 'table' | 'maps' | 'warnings'>;
+
+export interface Answer {
+  /** One sentence of at most 30 words, with the overall test. */
+  headline: string;
+  /** What accounts for the finding; or, without one, what could have been found. */
+  account?: string;
+  side?: string;
+  moderation?: string;
+  prediction?: string;
+  untested: string;
+  doubt?: string;
+}
+
+/** Whether the study claims that location matters. */
+export const hasFinding = ({ p, options, compared }: Pick<AnswerFields, 'p' | 'options' | 'compared'>): boolean =>
+  p <= options.alpha && (!compared || compared.depends);
 
 /** Where regions and bundles have competed, that result; else whichever there is. */
 export function explainerOf({ regions, disconnection }: MemberResults): MemberName | undefined {
@@ -29,22 +33,17 @@ export function explainerOf({ regions, disconnection }: MemberResults): MemberNa
     : regions && 'regions';
 }
 
+/** Where only regions or only bundles competed, the caution that the other kind would look the same. */
+export function untestedKind({ sets }: Explanation, members: MemberResults): string | undefined {
+  if (!sets.some(({ named, kind }) => named && !kind)) return undefined;
+  return `A ${explainerOf(members) === 'regions' ? 'connection' : 'place'} would look the same: that was not tested.`;
+}
+
 function accountOf(fields: AnswerFields, members: MemberResults): string {
   const { explanation, compared } = fields;
   const namer = namerOf(fields);
   const { regions, disconnection, foci, lesion } = members;
-  if (explanation.sets.length) {
-    const nouns = explanation.sets[0].kind
-      ? 'regions and bundles'
-      : explainerOf(members) === 'regions'
-        ? 'regions'
-        : 'bundles';
-    const alone = {
-      regions: ' A connection would look the same: that was not tested.',
-      bundles: ' A place would look the same: that was not tested.',
-    };
-    return explanationInWords(explanation, [], nouns, namer) + (nouns === 'regions and bundles' ? '' : alone[nouns]);
-  }
+  if (explanation.sets.length) return [explanationInWords(explanation, namer), untestedKind(explanation, members)].filter(Boolean).join(' ');
   // The strongest difference between two scores may be tissue that neither depends on.
   if (compared) return 'No region or bundle can be named for it.';
   const [cluster] = [foci, lesion].flatMap((member) => member?.maps[0].clusters[0] ?? []);
@@ -56,48 +55,76 @@ function accountOf(fields: AnswerFields, members: MemberResults): string {
   return [site, whole && `No whole ${whole} was shown to account for it.`].filter(Boolean).join(' ');
 }
 
-function predictionInWords({ prediction, covariates }: AnswerFields): string | null {
-  if (!prediction) return null;
-  const { model, r2, baselineR2, gainInterval } = prediction;
+function predictionInWords({ prediction, covariates }: AnswerFields): string | undefined {
+  if (!prediction) return undefined;
   const shareOf = (value: number): string => (value < 0.005 ? 'none' : percent(value));
-  return `In patients it had not seen, the model of ${model === 'foci' ? 'foci' : 'bundles'} predicted ${shareOf(r2)} of the variance, against ${shareOf(baselineR2)} for ${baselineName(covariates)} alone${gainInterval[0] > 0 ? '' : ', which is no clear gain'}.`;
+  const [own, plain, gain] = isOfProbabilities(prediction)
+    ? [`had an AUC of ${fixed(prediction.auc)}`, fixed(prediction.baselineAuc), prediction.aucGainInterval]
+    : [`predicted ${shareOf(prediction.r2)} of the variance`, shareOf(prediction.baselineR2), prediction.gainInterval];
+  return `In patients it had not seen, the model of ${prediction.model === 'foci' ? 'foci' : 'bundles'} ${own}, against ${plain} for ${baselineName(covariates, prediction)} alone${gain[0] > 0 ? '' : ', which is no clear gain'}.`;
+}
+
+const sideCouldAccount = ({ robustness: { withinSides } }: AnswerFields): boolean => withinSides?.survives === false && withinSides.made !== false;
+
+function sideInWords(fields: AnswerFields): string | undefined {
+  const { robustness: { withinSides }, sides, options } = fields;
+  if (options.mirror) return 'The lesions were mirrored into one hemisphere, so the two sides are pooled.';
+  if (!withinSides) return sides && 'Too few lesions lie in one of the hemispheres to test whether their side matters.';
+  if (withinSides.made === false) return 'The test within the hemispheres could not be made.';
+  const p = pInWords(withinSides.p, innerPermutations(options));
+  if (!hasFinding(fields)) return undefined;
+  return withinSides.survives
+    ? `The finding holds within the hemispheres (${p}), so it is more than an effect of the lesion's side.`
+    : `The finding was not shown within the hemispheres (${p}). That test has about half the power.`;
 }
 
 /** `spared` names a hemisphere in which nothing was tested. */
-function untestedInWords(
-  { coverage: { least, lesionedMl, testedMl }, analyses }: AnswerFields,
-  spared?: string,
-): string {
+function untestedInWords({ coverage: { least, lesionedMl, testedMl }, analyses }: AnswerFields, spared?: string): string {
   const missing = analyses.filter(({ state }) => state !== 'done').map(({ kind }) => TESTED[kind].toLowerCase());
   const tissue = `tissue damaged in fewer than ${plural(least, 'patient')} (${percent(1 - testedMl / lesionedMl)} of all that was lesioned${spared ? `, and the whole ${spared} hemisphere` : ''})`;
   return `Not tested: ${[tissue, ...missing].join('; ')}.`;
 }
 
-/** Whether location matters, what accounts for it, how well it predicts, and what was not tested. */
-export function studyAnswer(fields: AnswerFields, members: MemberResults, spared?: string): string {
-  const { p, options, subjects, compared, detectable, robustness } = fields;
+function headlineOf(fields: AnswerFields): string {
+  const { p, options, subjects, compared } = fields;
   const evidence = `(${pInWords(p, options.permutations)}, ${plural(subjects.used.length, 'patient')})`;
   const what = compared ? `more for ${compared.scores.join(' than for ')}` : `for ${options.score[0]}`;
-  const sentences =
-    p <= options.alpha && compared && !compared.depends
-      ? [
-          `The two scores differ with the place of the lesion ${evidence}, but ${compared.scores[0]} by itself was not shown to depend on any place where it is the worse one.`,
-        ]
-      : p <= options.alpha
-        ? [
-            `Where the lesion lies matters ${what}, beyond its size ${evidence}.`,
-            accountOf(fields, members),
-            predictionInWords(fields),
-          ]
-        : [
-            `No place was found that matters ${what}, beyond lesion size ${evidence}.`,
-            detectable
-              ? `An effect of ${significant(detectable.median, 2)} standard deviations in a typical tested voxel had a chance of ${percent(detectable.power)} to be found; smaller ones are not ruled out.`
-              : 'So few permutations were possible that little or nothing could have been found.',
-          ];
-  const { outliers, lines } = robustness;
-  const doubted = outliers.length
-    ? `First check the score of ${listAll(outliers.map(({ id }) => id))}, which is far out of line.`
-    : lines.some(({ doubt }) => doubt) && 'Not every check of robustness agrees.';
-  return [...sentences, untestedInWords(fields, spared), doubted].filter(Boolean).join(' ');
+  if (p > options.alpha) return `No place was found that matters ${what}, beyond lesion size ${evidence}.`;
+  if (!hasFinding(fields)) return `The two scores differ with location ${evidence}, but ${compared?.scores[0]} by itself was not shown to depend on those places.`;
+  return sideCouldAccount(fields)
+    ? `Location matters ${what} ${evidence}, but the side of the lesion alone could account for this.`
+    : `Where the lesion lies matters ${what}, beyond its size ${evidence}.`;
+}
+
+export function studyAnswer(fields: AnswerFields, members: MemberResults, spared?: string): Answer {
+  const { p, options, detectable, robustness: { outliers, lines } } = fields;
+  const found = hasFinding(fields);
+  const power = detectable ? powerInWords(detectable, fields) : 'So few permutations were possible that little or nothing could have been found.';
+  const doubts = lines.filter(({ doubt }) => doubt).length - Number(found && sideCouldAccount(fields));
+  return {
+    headline: headlineOf(fields),
+    account: found ? accountOf(fields, members) : p > options.alpha ? power : undefined,
+    side: sideInWords(fields),
+    moderation: moderationInWords(fields),
+    prediction: found ? predictionInWords(fields) : undefined,
+    untested: untestedInWords(fields, spared),
+    doubt: outliers.length
+      ? `First check the score of ${listAll(outliers.map(({ id }) => id))}, which is far out of line.`
+      : doubts > 0 ? 'Not every check of robustness agrees.' : undefined,
+  };
+}
+
+/** In a comparison: what the first score shows by itself. */
+export function aloneInWords(fields: AnswerFields): string | undefined {
+  const { alone, compared, options } = fields;
+  if (!alone || !compared) return undefined;
+  const p = pInWords(alone.p, innerPermutations(options));
+  if (alone.p > options.alpha) return `By itself, ${compared.scores[0]} was not shown to depend on location (${p}).`;
+  return `By itself, ${compared.scores[0]} depends on location (${p})${alone.strongest ? `, most strongly on ${namerOf(fields).withArticle(alone.strongest)}` : ''}.`;
+}
+
+/** The whole answer as one string. It speaks of the side only where that was tested. */
+export function answerText(fields: AnswerFields, { headline, account, side, moderation, prediction, untested, doubt }: Answer): string {
+  const sentences = [headline, account, fields.robustness.withinSides && side, moderation, prediction, aloneInWords(fields), untested, doubt];
+  return qualified(fields, sentences.filter(Boolean).join(' '));
 }

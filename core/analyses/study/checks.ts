@@ -57,10 +57,12 @@ export function robustnessOf(
         : found
           ? `${how}, the finding ${survives ? 'stands' : 'fails'} (${pOf(p)}).`
           : survives
-            ? `${how}, the test would pass (${pOf(p)}). That is a second look, and no finding: check the scores, and plan it for new data.`
+            ? `${how}, the test would pass (${pOf(p)}). Do not report a result that appears only in this check.`
             : `${how}, there is still no finding (${pOf(p)}).`,
   });
+  const withinSides = checked.withinSides === undefined ? null : outcomeOf(checked.withinSides);
   const lines = [
+    withinSides !== null && again('Within the hemispheres', withinSides),
     found && {
       doubt: decisive.length > 0,
       text: decisive.length
@@ -82,7 +84,7 @@ export function robustnessOf(
         : 'The check of one half of the patients against the other could not be made: the halves are too small.',
     },
   ];
-  return { decisive, outliers, ranks, minLesions, halves, lines: lines.filter((line) => line !== false) };
+  return { decisive, outliers, ranks, minLesions, withinSides, halves, lines: lines.filter((line) => line !== false) };
 }
 
 export function robustnessPlots(

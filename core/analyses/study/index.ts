@@ -13,11 +13,14 @@ import { checkStageOf } from './verdict.ts';
 
 const planStage = planStageOf<StudyOptions>((given, samples, problems) => {
   const minLesions = given.minLesions ?? cappedLeast(samples);
-  const { strata } = shufflingOf(given, samples, 'always');
+  const modelled = { ...given, ...modelDefaults(given, samples) };
+  const { strata } = shufflingOf(modelled, samples, 'always');
   checkPermutations(given, jointCount(given, samples), 0, problems);
-  for (const sample of samples) problems.attempt(() => checkSample(sample));
+  for (const sample of samples) problems.attempt(() => [checkSample(sample), checkScoreType(sample, given)]);
+  if (given.hypothesis && !given.atlas && !given.streamlines)
+    problems.add(optionError('hypothesis', 'a hypothesis names a region or a bundle. Add --atlas or --streamlines.'));
   // Each kind settles its own share of the slope.
-  return { ...given, ...cohortDefaults({ ...given, minLesions }), strata } as ResolvedStudyOptions;
+  return { ...modelled, ...cohortDefaults({ ...given, minLesions }), strata } as ResolvedStudyOptions;
 });
 
 /** Labels for the stages that no single member's label describes. */
@@ -49,8 +52,10 @@ export function studyOf(kinds: MemberKind[]): Analysis<StudyOptions> {
       tasks: (job) => tasksOf(job, name),
       run: async (job, task) => (await memberOf(job, task)).run(job, name, task),
     }));
+  // A name that matches nothing is refused before the permutations.
+  const afterMeasuring = stages.findIndex(({ name }) => name === 'prepare') + 1;
   return {
-    stages: [planStage, ...SHARED_STAGES, ...stages, checkStageOf(membersOf)],
+    stages: [planStage, ...SHARED_STAGES, ...stages.toSpliced(afterMeasuring, 0, hypothesisStageOf(membersOf)), checkStageOf(membersOf)],
     shares: {
       tasks: (job) => tasksOf(job, MERGE),
       write: async (job, task, destination) => (await memberOf(job, task)).write(job, task, destination),

@@ -50,12 +50,17 @@ export class Member {
   private readonly plan: Plan<ResolvedStudyOptions>;
 
   constructor({ name, schema, analysis }: MemberKind, given: StudyOptions, plan: Plan<ResolvedStudyOptions>) {
-    const { strata, minLesions, score } = plan.options;
+    const { strata, minLesions, score, volumeControl, methods } = plan.options;
     const compares = 'compare' in schema.shape;
     const samples = plan.samples.filter(({ compared }) => compares || !compared);
     const deficit = compares ? given.deficit : deficitOption(samples.map((sample) => sample.score));
     // With the same seed and strata, every kind uses the same permutations.
-    const options = Object.entries({ ...given, deficit, strata, minLesions }).filter(([key]) => key in schema.shape);
+    const settled = { deficit, strata, minLesions, volumeControl, methods };
+    // `lesion` has no `methods`, by which a score with two values may count as continuous.
+    const scoreType = samples.every((sample) => scoreTypeOf(sample, plan.options) === 'continuous') && methods === '0.3' ? 'continuous' : given.scoreType;
+    // The study answers these itself, over regions and bundles together.
+    const questions = { hypothesis: undefined, moderator: undefined };
+    const options = Object.entries({ ...given, ...settled, scoreType, ...questions }).filter(([key]) => key in schema.shape);
     this.name = name;
     this.analysis = analysis;
     this.optional = name !== 'lesion';

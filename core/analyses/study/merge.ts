@@ -27,10 +27,9 @@ export async function mergeStudy(job: Job<StudyOptions>, members: Member[], resu
   const plan = await loadPlan<ResolvedStudyOptions>(job);
   const outcomes: Outcome[] = [];
   for (const member of members) outcomes.push(await finishMember(job, member, results));
-  const mergeScore = async (scoreIndex: number, own: Results): Promise<StudySummary> => {
-    const territory = await members[0].within(job, (inner) => loadPrepared(inner, scoreIndex));
-    return writeScore(scoreOf(plan, scoreIndex), await loadChecked(job, scoreIndex), outcomes, territory, own);
-  };
+  const { underlay } = await readDisplay(await job.files(), { underlay: plan.options.underlay });
+  const mergeScore = (scoreIndex: number, own: Results): Promise<StudySummary> =>
+    writeScore(job, members, { ...scoreOf(plan, scoreIndex), display: { underlay, warnings: [] } }, outcomes, own);
   const whole = wholeOfScores(plan, {
     kind: 'study',
     title: 'Study',
@@ -40,103 +39,98 @@ export async function mergeStudy(job: Job<StudyOptions>, members: Member[], resu
 }
 
 /** The direction of the score is judged once, over all the tests. */
-function warningsOf(parts: MemberResults, analyses: Analysed[], direction: string[]): string[] {
-  const all = MEMBERS.flatMap((kind) => parts[kind] ?? []);
-  return [
-    ...analyses
-      .filter(({ state }) => state === 'failed')
-      .map(({ kind, reason }) => `${TESTED[kind]} could not be tested, and the rest stands. ${reason}`),
-    ...direction,
-    ...all.flatMap(({ warnings, warningsById }) => warnings.filter((warning) => warning !== warningsById?.direction)),
-  ];
+function warningsOf(members: MemberResults, outcomes: Outcome[], { tests, direction }: Checked): string[] {
+  const failures = outcomes
+    .filter(({ state }) => state === 'failed')
+    .map(({ kind, reason }) =>
+      tests.some((test) => test.kind === kind)
+        ? `${TESTED[kind]} were tested, and count in the overall test. But their files could not be written, so their findings are not shown. ${reason}`
+        : `${TESTED[kind]} could not be tested, and the rest stands. ${reason}`,
+    );
+  const theirs = Object.values(members).flatMap(({ warnings, warningsById }) => warnings.filter((warning) => warning !== warningsById?.direction));
+  return [...failures, ...(direction ? [direction] : []), ...theirs];
 }
 
-function writeScore(
-  score: Omit<Score<ResolvedStudyOptions>, 'display'>,
-  checked: Checked,
+/** All that the answer is written from, but for the hypotheses and the moderator. */
+function fieldsOf(
+  { sample, options, scoreIndex }: Score<ResolvedStudyOptions>,
+  members: MemberResults,
   outcomes: Outcome[],
-  { region, lesioned, least, volumes }: Territory,
-  results: Results,
-): Promise<StudySummary> {
-  const { plan, scoreIndex, sample, options, family } = score;
-  const parts: MemberResults = Object.fromEntries(
-    outcomes.flatMap(({ kind, scores }) => (scores[scoreIndex] ? [[kind, scores[scoreIndex]]] : [])),
-  );
-  const { subjects, directions, unit, covariates, strata, compared, longNames, detectable, lowerMinLesions } =
-    parts.lesion as MemberSummary;
-  const { p, effectFactor, prediction } = checked;
-  const [withheld] = Object.values(parts).flatMap((own) => own.compared?.withheld ?? []);
+  checked: Checked,
+  prepared: Prepared,
+): AnswerFields {
+  const { compared, longNames, detectable } = members.lesion as MemberSummary;
+  const { p, effectFactor, prediction, alone } = checked;
+  const { region, lesioned, least } = prepared;
+  const [withheld] = Object.values(members).flatMap((own) => own.compared?.withheld ?? []);
   const found = p <= options.alpha && !withheld;
-  const analyses = outcomes.map((outcome) => analysedOf(outcome, scoreIndex, checked));
-  const accuracy =
-    prediction && accuracyOf(sample.score.values, prediction.predicted, prediction.baseline, options.seed);
-  const explainer = explainerOf(parts);
+  const accuracy = prediction && accuracyFor(sample, prediction, options);
+  const explainer = explainerOf(members);
   const ml = (voxels: number): number => rounded(millilitres(region.grid, voxels));
-  const fields = {
+  const harder = (effect: number): number => rounded(Number(effectFactor) * effect, 4);
+  return {
     options,
-    subjects,
-    directions,
-    unit,
-    covariates,
-    strata,
-    lowerMinLesions,
+    ...sampleFields(sample, options, prepared),
     longNames,
-    compared: compared && {
-      ...compared,
-      differs: found,
-      depends: found && Object.values(parts).some((own) => own.compared?.depends),
-      withheld,
-    },
+    compared: compared && { ...compared, differs: found, depends: found && Object.values(members).some((own) => own.compared?.depends), withheld },
+    alone: typeof alone === 'number' ? { p: alone, strongest: alone <= options.alpha ? strongestAlone(members) : undefined } : undefined,
     p,
-    analyses,
-    explanation: (found && explainer && parts[explainer]?.explanation) || { sets: [], complete: true },
+    analyses: outcomes.map((outcome) => analysedOf(outcome, scoreIndex, checked)),
+    explanation: (found && explainer && members[explainer]?.explanation) || { sets: [], complete: true },
     prediction: prediction && accuracy && { model: prediction.kind, ...accuracy },
     detectable:
       detectable && effectFactor
-        ? { power: detectable.power, median: rounded(effectFactor * detectable.median, 4) }
+        ? { power: detectable.power, median: harder(detectable.median), inScoreUnits: detectable.inScoreUnits && harder(detectable.inScoreUnits) }
         : null,
     coverage: { least, lesionedMl: ml(lesioned), testedMl: ml(region.voxels.length) },
     robustness: robustnessOf(checked, sample, least, options),
   };
-  const spared =
-    sidesAreKnown(region.grid) && !options.mirror
-      ? { 0: 'left', 1: 'right' }[leftShare(runsOf(region.voxels), region.grid)]
-      : undefined;
-  const picture = pictureOf(parts, found, fields.explanation.sets.length ? explainer : undefined);
+}
+
+/** In a comparison: the region or bundle with the largest t for the first score by itself. */
+function strongestAlone({ regions, disconnection }: MemberResults): string | undefined {
+  const each = [regions, disconnection].flatMap((member) => member?.compared?.strongest ?? []);
+  return each.sort((a, b) => b.t - a.t)[0]?.region;
+}
+
+async function writeScore(
+  job: Job<StudyOptions>,
+  kinds: Member[],
+  score: Score<ResolvedStudyOptions>,
+  outcomes: Outcome[],
+  results: Results,
+): Promise<StudySummary> {
+  const { plan, scoreIndex, options, family } = score;
+  const [checked, prepared] = await Promise.all([loadChecked(job, scoreIndex), kinds[0].within(job, (own) => loadPrepared(own, scoreIndex))]);
+  const members: MemberResults = Object.fromEntries(outcomes.flatMap(({ kind, scores }) => (scores[scoreIndex] ? [[kind, scores[scoreIndex]]] : [])));
+  const found = fieldsOf(score, members, outcomes, checked, prepared);
+  const fields = { ...found, ...(await loadQuestions(job, kinds, scoreIndex, found.explanation)) };
+  addQuestionTables(results, fields);
+  const { region } = prepared;
+  const spared = sidesAreKnown(region.grid) && !options.mirror ? { 0: 'left', 1: 'right' }[leftShare(runsOf(region.voxels), region.grid)] : undefined;
+  const answer = studyAnswer(fields, members, spared);
+  const picture = pictureOf(fields, members, prepared, score.display.underlay);
   const summary: Findings = {
     kind: 'study',
-    inputs: Object.values(parts).flatMap(({ inputs }) => inputs),
-    answer: qualified(fields, studyAnswer(fields, parts, spared)),
+    inputs: Object.values(members).flatMap(({ inputs }) => inputs),
+    answer: answerText(fields, answer),
     ...fields,
-    picture: picture && { file: figureFiles([picture]).get(picture) as string, caption: picture.caption },
+    picture: { file: figureFiles([picture]).get(picture) as string, caption: picture.caption },
     table: [
       ['Test', 'p'],
-      ...analyses.map((own) => [TESTED[own.kind], own.p === undefined ? '–' : pCell(own.p, options.permutations)]),
-      ['All together', pCell(p, options.permutations)],
+      ...fields.analyses.map((own) => [TESTED[own.kind], own.p === undefined ? '–' : pCell(own.p, options.permutations)]),
+      ['All together', pCell(fields.p, options.permutations)],
     ],
     notes: [
       ...fields.robustness.lines.map(({ text }) => text),
-      ...analyses
-        .filter(({ state }) => state === 'left out')
-        .map(({ kind, reason }) => `${TESTED[kind]} were left out. ${reason}`),
+      ...fields.analyses.filter(({ state }) => state === 'left out').map(({ kind, reason }) => `${TESTED[kind]} were left out. ${reason}`),
       ...family,
     ],
     maps: [],
-    warnings: warningsOf(parts, analyses, checked.warnings),
-    warningsById: checked.warnings.length ? { direction: checked.warnings[0] } : undefined,
+    warnings: warningsOf(members, outcomes, checked),
+    warningsById: checked.direction ? { direction: checked.direction } : undefined,
   };
-  results.addReport(
-    () =>
-      studyReport({
-        summary,
-        score,
-        members: parts,
-        checked,
-        picture,
-        ml: volumes.map(ml),
-        top: plan.samples.length > 1 ? '../' : '',
-      }),
-    summary.warnings,
-  );
+  const top = plan.samples.length > 1 ? '../' : '';
+  results.addReport(() => studyReport({ summary, answer, score, members, checked, prepared, picture, top }), summary.warnings);
   return results.finish(summary);
 }

@@ -15,6 +15,11 @@ export const studyOptions = cohortOptions.extend({
   streamlines: tractogramFiles(
     "The connections to test: healthy people's tracts in the lesions' space (default: hcp1065)",
   ),
+  volumeControl: curveOrLine,
+  methods,
+  scoreType,
+  hypothesis,
+  moderator,
   permutations,
   seed,
   alpha: probability(0.05, 'The chance of naming a place when location does not matter'),
@@ -22,7 +27,7 @@ export const studyOptions = cohortOptions.extend({
 });
 
 export type StudyOptions = z.output<typeof studyOptions>;
-export type ResolvedStudyOptions = WithSettled<StudyOptions>;
+export type ResolvedStudyOptions = WithSettled<StudyOptions> & Required<Pick<StudyOptions, 'volumeControl' | 'methods'>>;
 
 /** The kinds that a study runs, each into the folder of its name. */
 export const MEMBERS = ['lesion', 'regions', 'disconnection', 'foci'] as const;

@@ -24,96 +24,71 @@ import { studyOptions, TESTED, type MemberName, type ResolvedStudyOptions } from
 import type { Findings, MemberResults } from './summary.ts';
 import type { Checked } from './verdict.ts';
 
-interface Material {
+export interface Material {
   summary: Findings;
-  score: Omit<Score<ResolvedStudyOptions>, 'display'>;
+  answer: Answer;
+  score: Score<ResolvedStudyOptions>;
   members: MemberResults;
   checked: Checked;
-  picture?: Figure;
-  /** Each subject's lesion volume. */
-  ml: number[];
+  prepared: Prepared;
+  picture: Figure;
   /** The relative path from this report's folder to the study's top folder. */
   top: string;
 }
 
-const figureOf = (members: MemberResults, kind: MemberName, id: string): Figure | undefined =>
-  members[kind]?.figures.find((own) => own.id === id);
+const lesionMl = ({ prepared: { volumes, region } }: Material): number[] => volumes.map((voxels) => rounded(millilitres(region.grid, voxels)));
 
-/** With a finding, the first that exists of the sets, the foci and the voxel map. Otherwise, the map of detectable effects. */
-export function pictureOf(members: MemberResults, found: boolean, explainer?: MemberName): Figure | undefined {
-  const choices = [
-    ...(found
-      ? [
-          explainer && figureOf(members, explainer, 'what-accounts-for-it'),
-          figureOf(members, 'foci', 'foci'),
-          figureOf(members, 'lesion', 'what-survives'),
-        ]
-      : []),
-    figureOf(members, 'lesion', 'detectable-effect'),
-  ];
-  return choices.find(Boolean);
-}
-
-function cohortTable({ summary: { subjects, covariates, coverage }, score: { sample }, ml }: Material): string[][] {
+function cohortTable(material: Material): string[][] {
+  const { summary, score: { sample } } = material;
+  const { covariates, coverage, events } = summary;
   const spread = (values: number[]): string => {
     const sorted = values.toSorted((a, b) => a - b);
     const median = (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
     return `median ${significant(median)}, from ${significant(sorted[0])} to ${significant(sorted[sorted.length - 1])}`;
   };
   return [
-    ['Patients', `${count(subjects.used.length)} analysed, ${count(subjects.excluded.length)} left out`],
-    ...(sample.compared ?? [sample.score]).map(({ name, unit, values }) => [
-      unit ? `${name} (${unit})` : name,
-      spread(values),
-    ]),
-    ...covariates.map((own, c) => [
-      own.name,
-      own.coding === 'numeric' ? spread(sample.covariates[c].values) : describeCoding(own),
-    ]),
-    ['Lesion volume (ml)', spread(ml)],
-    [
-      'Tissue tested (ml)',
-      `${significant(coverage.testedMl)} of the ${significant(coverage.lesionedMl)} lesioned in anyone`,
-    ],
+    ...countRows(summary),
+    ...(events === undefined ? (sample.compared ?? [sample.score]) : []).map(({ name, unit, values }) => [unit ? `${name} (${unit})` : name, spread(values)]),
+    ...covariates.map((own, c) => [own.name, own.coding === 'numeric' ? spread(sample.covariates[c].values) : describeCoding(own)]),
+    ['Lesion volume (ml)', spread(lesionMl(material))],
+    ['Tissue tested (ml)', `${significant(coverage.testedMl)} of the ${significant(coverage.lesionedMl)} lesioned in anyone`],
   ];
 }
 
-function paperFigures({ summary, score: { sample }, members, checked: { prediction }, picture }: Material): Content {
-  const found = summary.p <= summary.options.alpha && !summary.compared?.withheld;
-  const maps = [
-    figureOf(members, 'lesion', 'lesion-overlap'),
-    ...(found
-      ? [
-          figureOf(members, 'lesion', 'what-survives'),
-          figureOf(members, 'foci', 'foci'),
-          figureOf(members, 'disconnection', 'surviving-bundles'),
-        ]
-      : []),
-  ];
-  const predicted = found &&
-    prediction &&
-    summary.prediction && [
-      {
-        caption: `${prediction.among > 1 ? 'The better model' : TESTED[prediction.kind]} with ${baselineName(summary.covariates)}`,
-        values: prediction.predicted,
-        r2: summary.prediction.r2,
-      },
-      {
-        caption: `Baseline of ${baselineName(summary.covariates)} alone`,
-        values: prediction.baseline,
-        r2: summary.prediction.baselineR2,
-      },
-    ];
+/** The analysis that most papers report. Without a finding, it shows what could have been found. */
+function voxelSection({ summary, members, picture }: Material): Content {
+  const [map] = (members.lesion as MemberSummary).maps;
+  if (!hasFinding(summary)) return folded('What could have been found', figureOf(members, 'lesion', 'detectable-effect'));
+  const surviving = figureOf(members, 'lesion', 'what-survives');
   return section(
-    'Figures for a paper',
-    sideBySide(maps.filter((own) => own !== picture)),
-    predicted && predictionFigures(sample.score.name, sample.score.values, predicted),
+    'The corrected voxel map',
+    map.voxels
+      ? [
+          paragraph(
+            `Each voxel was tested alone, with family-wise error control at ${summary.options.alpha} (t > ${fixed(map.threshold)}). The map spreads past the critical tissue, because its neighbours are damaged with it.`,
+          ),
+          surviving !== picture && surviving,
+          figureOf(members, 'lesion', 'surface'),
+          clusterBlocks(map),
+        ]
+      : paragraph(`No single voxel survives family-wise correction at ${summary.options.alpha}. The finding comes from the other analyses.`),
   );
 }
 
+function exploratorySections({ summary, members, picture }: Material): Content {
+  const { explanation, options } = summary;
+  const foci = figureOf(members, 'foci', 'foci');
+  return [
+    explanation.sets.length > 0 && section('What accounts for it (exploratory)', paragraph(UNPUBLISHED), setTable(explanation, innerPermutations(options))),
+    foci && foci !== picture && section('Foci (exploratory)', paragraph(UNPUBLISHED), foci),
+  ];
+}
+
+const UNPUBLISHED = 'This section rests on an unpublished adaptation of a method from genetics. Report it as exploratory.';
+
 const analysesSection = ({ summary: { analyses, p, options }, top }: Material): Content =>
   section(
-    'The parts',
+    'The four analyses',
     list(
       analyses.map(({ kind, folder, reason, p: own }) => [
         folder ? linkToReport(TESTED[kind], top + folder) : TESTED[kind],
@@ -123,32 +98,40 @@ const analysesSection = ({ summary: { analyses, p, options }, top }: Material): 
     p > options.alpha &&
       analyses.some((own) => Number(own.p) <= options.alpha) &&
       paragraph(
-        'A part that passes alone does not overrule the test over them all: with several tries, that happens by chance.',
+        'An analysis that passes alone does not overrule the overall test: with several tries, that happens by chance.',
       ),
   );
 
 export function studyReport(material: Material): Page {
-  const { summary, score, members, checked, picture, ml } = material;
+  const { summary, score, members, checked } = material;
   const { options, robustness } = summary;
+  const found = hasFinding(summary);
+  const bundles = figureOf(members, 'disconnection', 'surviving-bundles');
+  const { prediction } = checked;
   return page({
     title: `Study: ${options.score[0]}`,
-    findings: summary,
-    picture,
+    ...openingOf(material),
     warnings: summary.warnings,
     sections: [
+      voxelSection(material),
+      found && bundles && section('The corrected bundles', bundles),
+      moderationSection(summary),
       section(
         'Can it be trusted?',
         list(robustness.lines.map(({ text, doubt }) => [doubt ? { strong: text } : text])),
-        robustnessPlots(checked, robustness, score.sample, ml),
+        robustnessPlots(checked, robustness, score.sample, lesionMl(material)),
       ),
-      section('The cohort', table(cohortTable(material))),
+      found && prediction && summary.prediction &&
+        predictionSection(prediction.among > 1 ? 'The better model' : TESTED[prediction.kind], score.sample, prediction, summary.prediction),
+      found && exploratorySections(material),
+      section('The cohort', table(cohortTable(material)), figureOf(members, 'lesion', 'lesion-overlap')),
       summary.subjects.excluded.length > 0 && exclusionSection(summary.subjects.excluded),
-      paperFigures(material),
       analysesSection(material),
       methodsSections(
         (cite) => [...studyMethods(summary, members, checked, cite), ...score.family],
         commandLine('study', studyOptions, score.command),
       ),
+      anatomyNote(summary) !== '' && paragraph(anatomyNote(summary)),
     ],
   });
 }

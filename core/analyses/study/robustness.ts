@@ -1,16 +1,17 @@
 // What a reviewer would ask of a finding. docs/methods.md defines each check.
-import { extent, indicesAbove, mean, range, sum } from '../../arrays.ts';
-import { statisticOfCorrelation } from '../../permute/dense.ts';
+import { extent, indicesAbove, mean, range } from '../../arrays.ts';
 import type { Engine } from '../../permute/engine.ts';
 import { featureEngine, featureShape, featureValues } from '../../permute/features.ts';
 import { toUnitLength } from '../../permute/shuffled-scores.ts';
-import type { Adjusted } from '../../sample/adjust.ts';
+import { adjust, type Adjusted } from '../../sample/adjust.ts';
+import { lesionTerms, type LesionSize, type TermName } from '../../sample/design.ts';
 import { groupsOf, innerPermutations } from '../../sample/exchangeability.ts';
-import type { MainTest } from '../../sample/main-test.ts';
+import type { MainTest, Variation } from '../../sample/main-test.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { foldsOf } from '../../stats/accuracy.ts';
+import { tWithoutEach } from '../../stats/effects.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
-import { deviationOf, inner, residualsOf, spanOf } from '../../stats/regression.ts';
+import { deviationOf, residualsOf, spanOf } from '../../stats/regression.ts';
 import { jointTest } from './joint.ts';
 import type { ResolvedStudyOptions } from './options.ts';
 import type { Replication } from './summary.ts';
@@ -49,31 +50,41 @@ function testOf(
   };
 }
 
-/** The overall p of the same tests with other models, or without what is damaged in fewer than `least`. Null where nothing is left to test. */
+/** The overall p of the same tests with other models, or in another variation. Null where nothing is left to test. */
 export function retest(
   mainTests: MainTest[],
   models: Adjusted[],
   bothWays: boolean,
   options: Options,
-  least?: number,
+  variation?: Variation,
 ): number | null {
   const tests = mainTests
-    .map((mainTest, k) => testOf((model) => mainTest.engine(model, least), models[k], bothWays, options))
+    .map((mainTest, k) => testOf((model) => mainTest.engine(model, variation), models[k], bothWays, options))
     .filter(({ empty }) => !empty);
   return tests.length ? jointTest(tests, options.alpha).p : null;
 }
 
-/** A feature's t without each subject in turn (Cook and Weisberg 1982). */
-function withoutEach(feature: ArrayLike<number>, { scores: y, basis }: Adjusted): Float64Array {
-  const x = residualsOf(feature, basis);
-  const [xx, xy, yy, df] = [inner(x, x), inner(x, y), inner(y, y), y.length - basis.length - 2];
-  return x.map((own, s) => {
-    const free = Math.max(1e-9, 1 - sum(basis.map((column) => column[s] ** 2)));
-    const [spread, left] = [xx - (own * own) / free, yy - y[s] ** 2 / free];
-    const r = spread > 1e-9 * xx && left > 1e-9 * yy ? (xy - (own * y[s]) / free) / Math.sqrt(spread * left) : 0;
-    return statisticOfCorrelation({ df }, r);
-  });
-}
+const SIDE_TERMS: TermName[] = ['rootLeft', 'logLeft', 'rootRight', 'logRight'];
+
+/** A model with each hemisphere's lesion volume among its terms. */
+export const modelWithinSides = (
+  { design, slopeShare }: Pick<MainTest, 'design' | 'slopeShare'>,
+  sizes: LesionSize[],
+): Adjusted => adjust({ ...design, terms: [...design.terms, ...lesionTerms(sizes, SIDE_TERMS)] }, slopeShare);
+
+/** Strata within the side that holds most of the lesion, and within any blocks. */
+export const groupsWithinSides = (
+  sizes: LesionSize[],
+  blocks: number[] | undefined,
+  strata: Options['strata'],
+): number[] | undefined =>
+  groupsOf(
+    {
+      volumes: sizes.map(({ volume }) => volume),
+      blocks: sizes.map(({ left = 0.5 }, s) => 2 * (blocks?.[s] ?? 0) + Number(left >= 0.5)),
+    },
+    strata,
+  );
 
 /** For each subject left out: the largest t of what passed, as a multiple of its test's threshold. At 1 or less, nothing passes. */
 export function marginsWithoutEach(tests: { mainTest: MainTest; t: Float64Array; threshold: number }[]): number[] {
@@ -81,7 +92,7 @@ export function marginsWithoutEach(tests: { mainTest: MainTest; t: Float64Array;
   for (const { mainTest, t, threshold } of tests) {
     const passing = [...indicesAbove(t, threshold)].sort((a, b) => t[b] - t[a]).slice(0, MOST_FEATURES);
     for (const index of passing)
-      withoutEach(mainTest.feature(index), mainTest.model).forEach(
+      tWithoutEach(mainTest.feature(index), mainTest.model.scores, mainTest.model.basis).forEach(
         (own, s) => (margins[s] = Math.max(margins[s], own / Math.max(threshold, 1e-9))),
       );
   }

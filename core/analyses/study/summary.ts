@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import type { Summary, SummaryWith } from '../../job/summary.ts';
-import { explanationSummary, type Explanation, type MeasureRow } from '../../measures/summary.ts';
+import { explanationSummary, questions, type Explanation, type MeasureRow } from '../../measures/summary.ts';
 import type { Answered } from '../../report/answer.ts';
 import type { Figure } from '../../report/html.ts';
 import { sampleSummary, type SampleFields } from '../../sample/summary.ts';
-import { texts } from '../../schemas.ts';
+import { addedLater, texts } from '../../schemas.ts';
 import { accuracySummary } from '../../stats/summary.ts';
 import { MEMBERS, type MemberName, type ResolvedStudyOptions } from './options.ts';
 
@@ -30,6 +30,9 @@ const robustness = z.object({
     .describe('The scores that are far from the rest, or from what the lesion predicts'),
   ranks: retest,
   minLesions: retest.extend({ least: z.int() }),
+  withinSides: addedLater(retest.nullable()).describe(
+    'The test within hemispheres. Null unless each has a tenth of the patients',
+  ),
   halves: z
     .object({ each: z.array(replication), survives: z.boolean() })
     .nullable()
@@ -54,11 +57,16 @@ export const studyFields = sampleSummary.extend({
   p: z.number().describe('Whether location matters, over all the tests'),
   analyses: z.array(analysed),
   explanation: explanationSummary.describe('It has no sets unless p passes'),
+  ...questions.shape,
   prediction: accuracySummary.extend({ model: z.enum(MEMBERS) }).nullable(),
   detectable: z
-    .object({ power: z.number(), median: z.number() })
+    .object({ power: z.number(), median: z.number(), inScoreUnits: z.number().optional() })
     .nullable()
     .describe('The effect in the median tested voxel that would have been found with this power'),
+  alone: z
+    .object({ p: z.number(), strongest: z.string().optional() })
+    .optional()
+    .describe('In a comparison: the overall test of the first score by itself, and its strongest region or bundle'),
   coverage: z.object({ least: z.int(), lesionedMl: z.number(), testedMl: z.number() }),
   robustness,
   picture: z.object({ file: z.string(), caption: z.string() }).optional(),

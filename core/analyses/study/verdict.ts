@@ -22,8 +22,8 @@ import { TESTED, type MemberName, type ResolvedStudyOptions, type StudyOptions }
 export interface Verdict {
   p: number;
   tests: { kind: MemberName; p: number }[];
-  /** Warnings about the direction of the score, from all the tests together. `loadChecked` adds those about lost files. */
-  warnings: string[];
+  /** A warning about the direction of the score, from all the tests together. */
+  direction?: string;
   /** How much larger an effect must be to pass the joint test than to pass the voxels' own. Null where nothing can pass. */
   effectFactor: number | null;
   /** From `marginsWithoutEach`; null without a finding, as the halves are. */
@@ -32,11 +32,18 @@ export interface Verdict {
   prediction: (CrossValidated & { kind: MemberName; among: number }) | null;
 }
 
-export interface Checked extends Verdict {
-  /** The joint p with ranks for scores, and with twice the least overlap. Null where there was nothing to test. */
+/** The overall p of each repeated test. It is null where nothing was left to test, and absent where the check does not apply. */
+interface Retests {
+  /** With ranks in place of the scores. */
   ranks: number | null;
+  /** With twice the least overlap. */
   doubled: number | null;
+  withinSides?: number | null;
+  /** In a comparison: with the first score by itself. */
+  alone?: number | null;
 }
+
+export interface Checked extends Verdict, Retests {}
 
 type Named = MainTest & { kind: MemberName };
 
@@ -57,15 +64,15 @@ async function mainTestsOf(
   return mainTests;
 }
 
-function predictionOf(mainTests: Named[], { score }: Sample, seed: number): Verdict['prediction'] {
+function predictionOf(mainTests: Named[], sample: Sample, options: ResolvedStudyOptions): Verdict['prediction'] {
   const models = mainTests.flatMap(({ kind, predictions }) => (predictions ? { kind, ...predictions } : []));
   if (models.length === 0) return null;
   const { best, predicted } = chooseAmong(
-    score.values,
+    observedOf(sample, options),
     models.map((model) => model.predicted),
-    foldsOf(score.values.length, seed),
+    foldsOf(sample.subjects.length, options.seed),
   );
-  return { kind: models[best].kind, among: models.length, predicted, baseline: models[best].baseline };
+  return { ...models[best], among: models.length, predicted };
 }
 
 function verdictOf(mainTests: Named[], sample: Sample, volumes: number[], options: ResolvedStudyOptions): Verdict {
@@ -83,11 +90,11 @@ function verdictOf(mainTests: Named[], sample: Sample, volumes: number[], option
   return {
     p,
     tests: mainTests.map(({ kind }, k) => ({ kind, p: each[k] })),
-    warnings: directionWarnings(
+    direction: directionWarnings(
       sample,
       volumes,
       observed.flatMap((own) => extent(own)),
-    ),
+    )[0],
     effectFactor: level > 0 ? shiftAt(level) / shiftAt(options.alpha) || 1 : null,
     margins: found
       ? marginsWithoutEach(
@@ -95,11 +102,35 @@ function verdictOf(mainTests: Named[], sample: Sample, volumes: number[], option
         )
       : null,
     halves: found ? halvesOf(mainTests, volumes, sample, options) : null,
-    prediction: predictionOf(mainTests, sample, options.seed),
+    prediction: predictionOf(mainTests, sample, options),
   };
 }
 
-const checksOf = (scoreIndex: number): Task[] => splitTasks(scoreIndex, 3, 1);
+type Check = (mainTests: Named[], sample: Sample, prepared: Prepared, options: ResolvedStudyOptions) => Partial<Checked>;
+
+const withDeficit = (mainTests: Named[], deficit: number[]): Adjusted[] =>
+  mainTests.map(({ design, slopeShare }) => adjust({ ...design, deficit }, slopeShare));
+
+/** Each is a task of its own. */
+const CHECKS: Check[] = [
+  (mainTests, sample, { volumes }, options) => verdictOf(mainTests, sample, volumes, options),
+  (mainTests, { score, compared }, _, options) => ({
+    ranks: retest(mainTests, withDeficit(mainTests, ranksOf(deficitsOf(score))), compared !== undefined, options),
+  }),
+  (mainTests, { compared }, { least }, options) => ({
+    doubled: retest(mainTests, mainTests.map(({ model }) => model), compared !== undefined, options, { least: 2 * least }),
+  }),
+  (mainTests, { compared, blocks }, { volumes, leftShares, region: { grid } }, options) => {
+    if (options.mirror || !leftShares || !hasBothHemispheres(leftShares)) return {};
+    const sizes = volumes.map((voxels, s) => modelSizeOf(millilitres(grid, voxels), grid, leftShares[s]));
+    const models = mainTests.map((mainTest) => modelWithinSides(mainTest, sizes));
+    const groups = groupsWithinSides(sizes, blocks?.values, options.strata);
+    return { withinSides: retest(mainTests, models, compared !== undefined, options, { groups }) };
+  },
+  (mainTests, { compared }, _, options) => (compared ? { alone: retest(mainTests, withDeficit(mainTests, deficitsOf(compared[0])), false, options) } : {}),
+];
+
+const checksOf = (scoreIndex: number): Task[] => splitTasks(scoreIndex, CHECKS.length, 1);
 
 export const checkStageOf = (membersOf: (job: JobView<StudyOptions>) => Promise<Member[]>): Stage<StudyOptions> => ({
   name: 'checks',
@@ -108,43 +139,13 @@ export const checkStageOf = (membersOf: (job: JobView<StudyOptions>) => Promise<
   async run(job, { scoreIndex, from }) {
     const [{ samples, options }, members] = await Promise.all([loadPlan<ResolvedStudyOptions>(job), membersOf(job)]);
     const sample = samples[scoreIndex];
-    const mainTests = await job.keep(`main-tests-${scoreIndex}`, () => mainTestsOf(job, members, sample, scoreIndex));
-    await job.checkpoint();
-    if (from === 0)
-      return {
-        result: verdictOf(
-          mainTests,
-          sample,
-          (await members[0].within(job, (own) => loadPrepared(own, scoreIndex))).volumes,
-          options,
-        ),
-      };
-    const doubled = 2 * leastLesions(options.minLesions, sample.subjects.length);
-    const models = mainTests.map(({ model, modelOf }) =>
-      from === 1 ? modelOf(ranksOf(deficitsOf(sample.score))) : model,
+    const [mainTests, prepared] = await job.keep(`main-tests-${scoreIndex}`, () =>
+      Promise.all([mainTestsOf(job, members, sample, scoreIndex), members[0].within(job, (own) => loadPrepared(own, scoreIndex))]),
     );
-    return {
-      result: retest(mainTests, models, sample.compared !== undefined, options, from === 1 ? undefined : doubled),
-    };
+    await job.checkpoint();
+    return { result: CHECKS[from](mainTests, sample, prepared, options) };
   },
 });
 
-export async function loadChecked(job: Job<unknown>, scoreIndex: number): Promise<Checked> {
-  const [verdict, ranks, doubled] = await Promise.all(
-    checksOf(scoreIndex).map((task) => job.load(`checks/${taskName(task)}`)),
-  );
-  const { tests, warnings } = verdict as Verdict;
-  const failures = await job.failures();
-  const lost = tests.flatMap(({ kind }) => {
-    const failure = failures.find(({ task }) => task.scope === kind);
-    return failure
-      ? `${TESTED[kind]} were tested, and count in the overall test. But their files could not be written, so their findings are not shown. ${failure.message}`
-      : [];
-  });
-  return {
-    ...(verdict as Verdict),
-    warnings: [...lost, ...warnings],
-    ranks: ranks as number | null,
-    doubled: doubled as number | null,
-  };
-}
+export const loadChecked = async (job: Job<unknown>, scoreIndex: number): Promise<Checked> =>
+  Object.assign({}, ...(await Promise.all(checksOf(scoreIndex).map((task) => job.load(`checks/${taskName(task)}`)))));
