@@ -1,14 +1,11 @@
 import { Command, Option } from 'commander';
-import { KINDS, requestSchema, type Kind } from '../core/analyses/kinds.ts';
+import { factsOf, KINDS, requestSchema, type Kind } from '../core/analyses/kinds.ts';
 import { flagOf } from '../core/errors.ts';
 import { fieldsOf, valueOfText, type Field } from '../core/job/options.ts';
 import { anatomyNote, answerOf, hasAnswer } from '../core/report/answer.ts';
 import { plural, significant } from '../core/text.ts';
 import { runAnalysis } from './run.ts';
 import { interruption, print, printSummary, showProgress, tell } from './terminal.ts';
-
-/** For these kinds the printed table is the result, and --out is optional. */
-const PRINTED: Kind[] = ['check', 'prior'];
 
 function placeholderOf({ file, list, choices, type }: Field): string {
   if (file) return list ? 'paths...' : file;
@@ -45,8 +42,8 @@ export function analysisCommand(kind: Kind): Command {
     .addOption(
       new Option(
         '--out <folder>',
-        `Where the results go${PRINTED.includes(kind) ? '' : ' (required)'}`,
-      ).makeOptionMandatory(!PRINTED.includes(kind)),
+        `Where the results go${factsOf(kind).printed ? '' : ' (required)'}`,
+      ).makeOptionMandatory(!factsOf(kind).printed),
     )
     .option('--remote <url>', 'Run on a server, with the key in VOXELBURST_API_KEY')
     .option('--json', 'Print the summary as JSON, in place of the table')
@@ -95,8 +92,7 @@ async function runAndPrint(
   for (const warning of summary.warnings) tell(`Warning: ${warning}`);
   if (json) print(JSON.stringify(summary, null, 2));
   else printSummary(summary);
-  // A study's answer is its result. The other kinds' results are their tables.
-  const say = kind === 'study' && !json ? print : tell;
+  const say = factsOf(kind).answersInWords && !json ? print : tell;
   // The index of a comparison has its answer among the notes, which are printed above.
   if (hasAnswer(summary) && !summary.parts) say(`${answerOf(summary)} ${anatomyNote(summary)}`.trim());
   for (const note of notes) tell(note);

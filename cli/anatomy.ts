@@ -1,6 +1,6 @@
 import { createReadStream, statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { KINDS, type Kind } from '../core/analyses/kinds.ts';
+import { factsOf, KINDS, type Kind } from '../core/analyses/kinds.ts';
 import { findImages } from '../core/cohort/find-images.ts';
 import { notPatients } from '../core/cohort/not-patients.ts';
 import { InputError, optionError } from '../core/errors.ts';
@@ -81,12 +81,7 @@ function defaultsFor(
     .filter(isOpen)
     .map((role): [TemplateOption, HeldTemplate | undefined] => [role, defaultTemplate(role)]);
   const hasDefaultAtlas = held.some(([role, template]) => role === 'atlas' && template);
-  if (
-    hasDefaultAtlas &&
-    isOpen('extraAtlas') &&
-    takesExtraAtlasByDefault(kind, options) &&
-    'extraAtlas' in KINDS[kind].options.shape
-  )
+  if (hasDefaultAtlas && isOpen('extraAtlas') && takesExtraAtlasByDefault(kind, options))
     held.push(['extraAtlas', findTemplate(templateNamed(DEFAULT_EXTRA_ATLAS) as Template)]);
   return held.filter((entry): entry is [TemplateOption, HeldTemplate] => entry[1] !== undefined);
 }
@@ -126,7 +121,8 @@ async function needsTractogram(model: unknown): Promise<boolean> {
 /** Gathers the inputs together with the templates that are named, or that are the default. Nothing is downloaded. */
 export async function gatherWithAnatomy(kind: Kind, given: Options, out?: string): ReturnType<typeof gatherInputs> {
   const options = { ...given };
-  const needed = given.streamlines === undefined && (kind === 'disconnection' || (await needsTractogram(given.model)));
+  const needed =
+    given.streamlines === undefined && (factsOf(kind).needsTractogram || (await needsTractogram(given.model)));
   if (needed) options.streamlines = DEFAULT_TEMPLATES.streamlines;
   for (const option of TEMPLATE_OPTIONS) {
     const [value, ...more] = [options[option]].flat();

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { KIND_NAMES, type Kind } from '../core/analyses/kinds.ts';
+import { factsOf, KIND_NAMES, type Kind } from '../core/analyses/kinds.ts';
 import { summarySchema } from '../core/api/summaries.ts';
 import { InputError, optionError } from '../core/errors.ts';
 import { sha256 } from '../core/files/digests.ts';
@@ -69,7 +69,9 @@ async function underlayFor(folder: string, summary: Summary, given?: string): Pr
   const plain = await volumeAt(join(folder, ghost));
   const usual = (): string | undefined =>
     ownUnderlay(folder, summary) ??
-    (inStandardSpace(plain.grid) && summary.kind !== 'layers' ? defaultTemplate('underlay')?.image : undefined);
+    (inStandardSpace(plain.grid) && !factsOf(summary.kind as Kind).singlePatient
+      ? defaultTemplate('underlay')?.image
+      : undefined);
   const path = given === 'none' ? undefined : given ? (templateMeant('underlay', given)?.image ?? given) : usual();
   if (path && !existsSync(path)) throw optionError('underlay', `${path} does not exist. Check the path.`);
   if (!path && !given && summary.options.underlay)

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { cp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { copyTemplates } from './copy-templates.ts';
+import { copyTemplates, downloadFolders } from './copy-templates.ts';
 import { writeServiceWorker } from './service-worker.ts';
 
 const MARK = '<meta name="voxelburst-server" content="none" />';
@@ -22,7 +22,7 @@ const { source, held } = await copyTemplates(site);
 await writeFile(
   page,
   (await readFile(page, 'utf8'))
-    .replace('connect-src *', `connect-src 'self' ${source}/`)
+    .replace('connect-src *', `connect-src 'self' ${downloadFolders(source).join(' ')}`)
     .replace('<title>', `${MARK}\n    <title>`),
 );
 // Or GitHub Pages would leave out any file whose name begins with an underscore.

@@ -2,7 +2,7 @@ import type { Kind } from '../analyses/kinds.ts';
 import { SUMMARY_FILE } from '../job/summary.ts';
 import { mapConcurrently, sum } from '../arrays.ts';
 import { newestFirst } from './order.ts';
-import type { Dataset, DatasetEntry, JobEntry, JobStatus, MonthlyUsage } from './schemas.ts';
+import type { Dataset, DatasetEntry, FileLink, JobEntry, JobStatus, MonthlyUsage } from './schemas.ts';
 import { ApiError, backOff, isPassing, pause, sendOnce, TimeoutError, WakingError } from './transport.ts';
 
 export { ApiError };
@@ -100,6 +100,12 @@ export class Client {
 
   dataset(id: string): Promise<Dataset> {
     return this.call('GET', `/datasets/${encodeURIComponent(id)}`);
+  }
+
+  /** A dataset's uploaded files, each with a URL for `download`. */
+  async datasetFiles(id: string): Promise<FileLink[]> {
+    const pages = await this.pages<{ files: FileLink[] }>(`/datasets/${encodeURIComponent(id)}/files`);
+    return pages.flatMap((page) => page.files);
   }
 
   async datasets(): Promise<DatasetEntry[]> {

@@ -79,7 +79,7 @@ export const usage = z.object({
 });
 
 export const monthlyUsage = z.object({
-  lab: z.string().optional().describe('The name of the lab whose key was sent'),
+  lab: z.string().describe('The name of the lab whose key was sent'),
   month: z.string().describe('In UTC, such as 2026-01'),
   gbSeconds: z.number(),
   capGbSeconds: z.number().nullable().describe('Null where there is no cap'),

@@ -18,7 +18,7 @@ export const EXAMPLES = {
   lesion: EXAMPLE_OPTIONS,
   check: EXAMPLE_OPTIONS,
   foci: { ...EXAMPLE_OPTIONS, permutations: 1000, bootstraps: 20 },
-  predict: { lesions: ['new-patients'], scores: 'new-patients.csv' },
+  predict: { lesions: ['new-patients'], scores: 'new-patients.csv', ...atlas, streamlines: ['bundles'], underlay },
   regions: { ...EXAMPLE_OPTIONS, ...atlas },
   disconnection: {
     ...EXAMPLE_OPTIONS,

@@ -184,6 +184,7 @@ export const DEFAULT_TEMPLATES: Record<TemplateRole, string[]> = {
 const DEFAULT_ROLES: Record<string, TemplateRole[]> = {
   study: ['underlay', 'atlas', 'streamlines'],
   measure: ['underlay', 'atlas', 'streamlines'],
+  predict: ['underlay', 'atlas', 'streamlines'],
   lesion: ['underlay', 'atlas'],
   foci: ['underlay', 'atlas'],
   group: ['underlay', 'atlas'],

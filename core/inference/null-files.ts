@@ -1,6 +1,5 @@
 import { groupBy, joinInto, sum } from '../arrays.ts';
 import { deflate, gzip, type Segment } from '../files/deflate.ts';
-import { concatBytes } from '../files/files.ts';
 import { nullValue } from '../stats/fwer.ts';
 
 /**
@@ -60,14 +59,3 @@ export function nullTable(pieces: TablePiece[]): Uint8Array {
   const inOrder = segments.sort(([a], [b]) => a - b).map(([, segment]) => segment);
   return gzip([deflate(lines(0, 1, () => names.join('\t'))), ...inOrder]);
 }
-
-/** One row a permutation, without a header. It is made in parts, since it may not fit in one string. */
-export const shuffleTable = (
-  permutations: number,
-  rowOf: (index: number) => { join(separator: string): string },
-): Uint8Array =>
-  concatBytes(
-    Array.from({ length: Math.ceil(permutations / SEGMENT_ROWS) }, (_, k) =>
-      lines(k * SEGMENT_ROWS, Math.min(permutations, (k + 1) * SEGMENT_ROWS), (index) => rowOf(index).join('\t')),
-    ),
-  );

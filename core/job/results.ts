@@ -33,9 +33,7 @@ export const summaryBytes = (summary: Summary): Uint8Array =>
 /** In the stored page, the path of each figure's file takes the place of its SVG. */
 const pageJson = (page: Page, files: Map<Figure, string>): string =>
   JSON.stringify(page, (_, value) =>
-    files.has(value)
-      ? { ...value, svg: undefined, figures: undefined, name: undefined, file: files.get(value) }
-      : value,
+    files.has(value) ? { ...value, svg: undefined, name: undefined, file: files.get(value) } : value,
   );
 
 /** The files of one result. They are stored in the background, while the next is worked out. */

@@ -1,4 +1,5 @@
 import { groupBy, range } from '../arrays.ts';
+import { concatBytes } from '../files/files.ts';
 import { Random, STREAM } from '../random.ts';
 
 /** Gives permutation `index`: entry i is the subject whose score subject i receives. The array is reused. */
@@ -45,4 +46,19 @@ export function distinctPermutations(values: ArrayLike<number>, blocks?: ArrayLi
     }
   }
   return total;
+}
+
+const ROWS_AT_ONCE = 1024;
+
+/** permutations.tsv has one row for each permutation, and no header. It is made in parts, since it may not fit in one string. */
+export function shuffleTable(
+  permutations: number,
+  rowOf: (index: number) => { join(separator: string): string },
+): Uint8Array {
+  const parts: Uint8Array[] = [];
+  for (let first = 0; first < permutations; first += ROWS_AT_ONCE) {
+    const rows = range(Math.min(ROWS_AT_ONCE, permutations - first)).map((k) => `${rowOf(first + k).join('\t')}\n`);
+    parts.push(new TextEncoder().encode(rows.join('')));
+  }
+  return concatBytes(parts);
 }

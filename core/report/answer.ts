@@ -33,7 +33,14 @@ export function qualified(summary: Qualified, answer: string): string {
 /** What the opening of a result is written from: any summary will do. */
 export interface Answered extends Qualified {
   maps: MapSummary[];
-  options: { underlay?: unknown; atlas?: unknown; alpha?: unknown; fdrQ?: unknown; mirror?: unknown };
+  options: {
+    underlay?: unknown;
+    atlas?: unknown;
+    extraAtlas?: unknown;
+    alpha?: unknown;
+    fdrQ?: unknown;
+    mirror?: unknown;
+  };
   regions?: Row[];
   bundles?: unknown;
   layers?: unknown;
@@ -126,7 +133,7 @@ export function adviceOn(maps: MapSummary[]): string | undefined {
 }
 
 /** Which anatomy a result is shown with. A standard template is known by its checksum, and cited. */
-export function anatomyNote({ options: { underlay, atlas }, inputs = [] }: Answered): string {
+export function anatomyNote({ options: { underlay, atlas, extraAtlas }, inputs = [] }: Answered): string {
   const describe = (name: string): string => {
     const digest = inputs.find((input) => input.name === name)?.sha256;
     const known = digest && templateWith(digest);
@@ -135,6 +142,7 @@ export function anatomyNote({ options: { underlay, atlas }, inputs = [] }: Answe
   return [
     underlay && `Drawn on ${describe(String(underlay))}.`,
     atlas && `Regions are named from ${describe(String(atlas))}.`,
+    extraAtlas && `Where it has no name, they are named from ${describe(String(extraAtlas))}.`,
   ]
     .filter(Boolean)
     .join(' ');

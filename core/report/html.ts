@@ -21,6 +21,7 @@ details { margin: .8rem 0 } summary { cursor: pointer; font-weight: 600 }
 .lead svg { max-height: 26rem }
 .answer { font-size: 1.15rem; line-height: 1.45; border-left: 4px solid #0072b2; padding-left: .8rem } .aside { font-size: .87rem; color: #444d5c }
 .gallery { list-style: none; padding: 0; display: grid; grid-template-columns: repeat(auto-fill, minmax(6.5rem, 1fr)); gap: .6rem; font-size: .78rem; line-height: 1.3 } .gallery img { display: block; width: 100% } .gallery li { break-inside: avoid }
+@media print { .own-page { break-before: page; break-after: page } .own-page .pair { grid-template-columns: 1fr 1fr } .own-page table { font-size: 8pt; line-height: 1.2 } .own-page td { padding: .12rem .4rem } .own-page th { padding-inline: .4rem } } .own-page .pair { align-items: start }
 @page { margin: 16mm } @media print { body { margin: 0; padding: 0; font-size: 9.5pt } .answer { font-size: 11pt } h2 { margin-top: 1rem } figure { margin: .5rem 0 } .pair .plot { max-width: 17rem } figcaption, .references, pre { font-size: 8pt } * { print-color-adjust: exact } }
 `);
 
@@ -48,7 +49,7 @@ function drawBlock(block: Block): Markup {
     case 'section':
       return block.folded
         ? markup`<details><summary>${block.title}</summary>${block.blocks.map(drawBlock)}</details>\n`
-        : markup`<section><h2>${block.title}</h2>${block.blocks.map(drawBlock)}</section>\n`;
+        : markup`<section${block.ownPage && markup` class="own-page"`}><h2>${block.title}</h2>${block.blocks.map(drawBlock)}</section>\n`;
     case 'side-by-side':
       return markup`<div class="pair">${block.blocks.map(drawBlock)}</div>`;
     case 'figure':
@@ -72,12 +73,12 @@ function drawBlock(block: Block): Markup {
 }
 
 /** One self-contained file. Its policy forbids scripts and requests, whatever text the inputs hold. */
-export const reportHtml = ({ title, answer, warnings, picture, lead, asides, blocks }: Page): string =>
+export const reportHtml = ({ title, answer, opening = [], warnings, picture, lead, asides, blocks }: Page): string =>
   markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <title>${title}</title><style>${STYLE}</style></head>
-<body><main><h1>${title}</h1>${answer && markup`<p class="answer">${answer}</p>`}
+<body><main><h1>${title}</h1>${answer && markup`<p class="answer">${answer}</p>`}${opening.map(drawBlock)}
 ${warnings.length > 0 && markup`<section class="warnings"><h2>Warnings</h2><ul>${warnings.map((warning) => markup`<li>${warning}</li>`)}</ul></section>`}
 ${picture && markup`<div class="lead">${drawBlock(picture)}</div>`}${lead && markup`<p>${lead}</p>`}${asides.map((aside) => markup`<p class="aside">${aside}</p>`)}
 ${blocks.map(drawBlock)}</main><footer>Voxelburst ${VERSION}. Research software, not a medical device.</footer></body></html>

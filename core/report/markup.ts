@@ -26,8 +26,6 @@ export interface Drawing {
   svg: string;
   /** A small plot, which a page does not stretch to its full width. */
   narrow: boolean;
-  /** The same SVG, for the site's gallery. */
-  figures: { svg: string }[];
 }
 
 /** The text of a `dark` drawing is white. */
@@ -39,5 +37,5 @@ export function drawing(
   style?: 'plot' | 'dark',
 ): Drawing {
   const svg = markup`<svg font-family="Helvetica, Arial, sans-serif" style="background:#fff;image-rendering:pixelated" ${style === 'plot' && markup`class="plot" `}xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${height}" role="img" aria-label="${title}" font-size="${style === 'dark' ? 15 : 12}" fill="${style === 'dark' ? '#fff' : '#1c2330'}">${body}</svg>\n`;
-  return { title, svg: svg.text, narrow: style === 'plot', figures: [{ svg: svg.text }] };
+  return { title, svg: svg.text, narrow: style === 'plot' };
 }

@@ -24,7 +24,8 @@ export type StoredFigure = Omit<Figure, 'svg' | 'name'> & { file: string };
 
 export type Block<F = Figure> =
   | F
-  | { type: 'section'; title: string; folded: boolean; blocks: Block<F>[] }
+  // A section with `ownPage` is printed on a page of its own.
+  | { type: 'section'; title: string; folded: boolean; ownPage?: boolean; blocks: Block<F>[] }
   | { type: 'side-by-side'; blocks: Block<F>[] }
   | { type: 'heading' | 'command'; text: string }
   | { type: 'paragraph'; spans: Span[] }
@@ -38,6 +39,8 @@ export interface Page<F = Figure> {
   title: string;
   answer?: string;
   warnings: string[];
+  /** What belongs to the answer, and so comes before the warnings. */
+  opening?: Block<F>[];
   /** The one picture that goes with the answer. */
   picture?: F;
   lead?: string;
@@ -49,7 +52,7 @@ export interface Page<F = Figure> {
 /** Blocks as a report writes them: lists may be nested, and false and undefined are left out. */
 export type Content = Block | false | null | undefined | Content[];
 
-const blocksOf = (content: Content): Block[] =>
+export const blocksOf = (content: Content): Block[] =>
   Array.isArray(content) ? content.flatMap(blocksOf) : content ? [content] : [];
 
 export const section = (title: string, ...content: Content[]): Block => ({
@@ -91,9 +94,9 @@ const figuresIn = (block: Block): Figure[] =>
   block.type === 'figure' ? [block] : 'blocks' in block ? block.blocks.flatMap(figuresIn) : [];
 
 /** All the figures of a page, in the order in which they are shown. */
-export const figuresOf = ({ picture, blocks }: Page): Figure[] => blocksOf([picture, blocks]).flatMap(figuresIn);
+export const figuresOf = ({ opening, picture, blocks }: Page): Figure[] => blocksOf([opening, picture, blocks]).flatMap(figuresIn);
 
-interface Outline extends Pick<Page, 'title' | 'answer' | 'picture' | 'lead' | 'warnings'> {
+interface Outline extends Pick<Page, 'title' | 'answer' | 'opening' | 'picture' | 'lead' | 'warnings'> {
   /** With this, the page opens with the answer, and says which anatomy it uses. */
   findings?: Answered;
   sections: Content[];

@@ -32,7 +32,10 @@ function reasonToWithhold(scores: ScoreVariable[], volumes: number[], alone: Arr
     doubted.length === 1
       ? `${a.name} and ${b.name} seem to run opposite ways. ${directionSentence(directionsOf([a, b]))} But damage goes with ${doubted[0].deficit === 'low' ? 'higher' : 'lower'} ${doubted[0].name}.`
       : `the directions of both ${a.name} and ${b.name} seem to be wrong. Damage goes with better scores on each.`;
-  return `No comparison is claimed, because ${finding} Give each score its own direction, in the order of the scores, such as --deficit low,high.`;
+  const remedy = doubted.every(({ condition }) => condition)
+    ? 'A condition must be true for the impaired patients. If it is true for the others, reverse it.'
+    : 'Give each score its own direction, in the order of the scores, such as --deficit low,high.';
+  return `No comparison is claimed, because ${finding} ${remedy}`;
 }
 
 export const comparisonSentence = ({ scores: [first, second] }: Compared): string =>

@@ -63,6 +63,10 @@ export function directionWarnings(
       ? [`damage goes with better scores (${fixed(least)} at its strongest) more than with worse (${fixed(greatest)})`]
       : []),
   ];
+  if (score.condition)
+    return [
+      `The results run against ${score.name} as the deficit: ${reasons.join(', and ')}. A condition must be true for the impaired patients. If it is true for the others, reverse it.`,
+    ];
   const other = opposite(score.deficit);
   return [
     `The results run against --deficit ${score.deficit}: ${reasons.join(', and ')}. If a ${other} score is the impairment, this is the wrong direction: use --deficit ${other}.`,

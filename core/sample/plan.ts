@@ -93,7 +93,13 @@ export function planStageOf<Options extends PlanOptions>(
     const imageless = options.features !== undefined && options.lesions === undefined && !names.some(isImage);
     const images = imageless
       ? []
-      : findImages('lesions', names, options.lesions, [options.mask, options.underlay, options.atlas, ...tracts]);
+      : findImages('lesions', names, options.lesions, [
+          options.mask,
+          options.underlay,
+          options.atlas,
+          options.extraAtlas,
+          ...tracts,
+        ]);
     const table = await readTable(
       files,
       options.scores,

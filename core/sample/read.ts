@@ -96,14 +96,15 @@ export async function loadCohort(
 }
 
 /** In another space, a standard atlas or tractogram would give every finding a wrong name and side. */
-function refuseStandardAnatomy(options: object, grid: Grid): void {
+export function refuseStandardAnatomy(options: object, grid: Grid): void {
   const why = whyNotStandard(grid);
   if (!why) return;
-  for (const { role, title, files } of TEMPLATES) {
-    const given = [(options as Record<string, string | string[] | undefined>)[role] ?? []].flat();
-    if (role !== 'underlay' && given.some((name) => baseName(name) === files[0]?.name))
+  for (const option of ['atlas', 'extraAtlas', 'streamlines']) {
+    const given = [(options as Record<string, string | string[] | undefined>)[option] ?? []].flat();
+    const { title } = TEMPLATES.find(({ files }) => given.some((name) => baseName(name) === files[0]?.name)) ?? {};
+    if (title)
       throw optionError(
-        role,
+        option,
         `${title} lies in MNI space. ${notStandardSentence(why)} Give one in the lesions' space, or register the lesions. ${REGISTER}`,
       );
   }

@@ -2,10 +2,9 @@
 import type { Overlap } from '../cohort/patches.ts';
 import type { Digest } from '../files/digests.ts';
 import { underlayOf, type Underlay } from '../image/underlay.ts';
-import { shuffleTable } from '../inference/null-files.ts';
 import type { Results } from '../job/results.ts';
 import type { Summary } from '../job/summary.ts';
-import { shufflerOf } from '../permute/shuffle.ts';
+import { shufflerOf, shuffleTable } from '../permute/shuffle.ts';
 import { unitNotes } from './coding.ts';
 import { comparisonSentence, comparisonWarnings } from './comparison.ts';
 import { directionWarnings } from './direction.ts';

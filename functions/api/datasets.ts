@@ -1,4 +1,4 @@
-import type { Dataset, DatasetEntry, PageQuery } from '../../core/api/schemas.ts';
+import type { Dataset, DatasetEntry, FileLink, PageQuery } from '../../core/api/schemas.ts';
 import { mapConcurrently, sum } from '../../core/arrays.ts';
 import { fileError, Problems } from '../../core/errors.ts';
 import type { FileEntry } from '../../core/files/files.ts';
@@ -17,7 +17,7 @@ import {
 } from '../records.ts';
 import { activeJobs } from '../sweep.ts';
 import { hasExpired, isId, timestamp, type Caller } from './context.ts';
-import { fitting, leaveOut, listUnder, roomBeside, type Page } from './pages.ts';
+import { fitting, leaveOut, listUnder, pageOf, roomBeside, type Page } from './pages.ts';
 import { Refusal } from './refusal.ts';
 
 const LINKED_TABLES = 20;
@@ -129,6 +129,18 @@ export async function readDataset(caller: Caller, id: string): Promise<Dataset> 
   for (const [index, file] of tables)
     file.url = await links.download(datasetFilesPrefix(lab, id) + index, 'table', origin);
   return { ...dataset, uploads: fitting(uploads, roomBeside(caller, dataset)) };
+}
+
+/** The files that have arrived, each with a URL to read it back, so that a client can make a changed copy of the dataset. */
+export async function listFiles(caller: Caller, id: string, query: PageQuery): Promise<Page<FileLink>> {
+  const { links, lab, origin } = caller;
+  const { files } = await findDataset(caller, id);
+  const indices = new Map(files.flatMap(({ name, uploaded }, index) => (uploaded ? [[name, index]] : [])));
+  return pageOf([...indices.keys()], query, roomBeside(caller, {}), async (name) => {
+    const index = indices.get(name) as number;
+    const url = await links.download(datasetFilesPrefix(lab, id) + index, 'file', origin);
+    return { name, size: files[index].size, url };
+  });
 }
 
 export const listDatasets = (caller: Caller, query: PageQuery): Promise<Page<DatasetEntry>> =>

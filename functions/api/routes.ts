@@ -4,7 +4,7 @@ import * as schemas from '../../core/api/schemas.ts';
 import { VERSION } from '../../core/version.ts';
 import { monthOf, usedThisMonth } from '../ledger.ts';
 import type { Caller } from './context.ts';
-import { createDataset, deleteDataset, listDatasets, readDataset } from './datasets.ts';
+import { createDataset, deleteDataset, listDatasets, listFiles, readDataset } from './datasets.ts';
 import { cancelJob, deleteJob, listJobs, readJob } from './jobs.ts';
 import { createJob } from './new-job.ts';
 import { newJobSchema, openApiDocument, type Operation } from './openapi.ts';
@@ -58,6 +58,16 @@ export const ROUTES: Route[] = [
     status: 200,
     gives: schemas.dataset,
     answer: (caller, { id }) => readDataset(caller, id),
+  },
+  {
+    id: 'listDatasetFiles',
+    method: 'get',
+    path: '/datasets/{id}/files',
+    summary: 'The files that have arrived, with URLs to read them back',
+    status: 200,
+    paged: true,
+    gives: z.object({ files: z.array(schemas.fileLink), next: schemas.next }),
+    answer: (caller, { id, page }) => listFiles(caller, id, page).then(({ items, next }) => ({ files: items, next })),
   },
   {
     id: 'deleteDataset',
@@ -122,10 +132,11 @@ export const ROUTES: Route[] = [
     id: 'getUsage',
     method: 'get',
     path: '/usage',
-    summary: 'What the lab has used this month, and its cap',
+    summary: "The lab's name, what it has used this month, and its cap",
     status: 200,
     gives: schemas.monthlyUsage,
     answer: async ({ store, lab, clock, quotas }): Promise<schemas.MonthlyUsage> => ({
+      lab,
       month: monthOf(clock.now()),
       gbSeconds: await usedThisMonth(store, lab, clock.now()),
       capGbSeconds: quotas.monthlyGbSeconds === Infinity ? null : quotas.monthlyGbSeconds,

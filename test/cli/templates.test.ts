@@ -99,6 +99,13 @@ describe.runIf(has('shared'))('standard templates', () => {
     expect(await named('--atlas aal')).toEqual([undefined, 'unlabelled']);
   });
 
+  it("add JHU-189's brainstem to the regions of a study", async () => {
+    const { text } = await run('study --underlay none --streamlines none', {}, ponsStudy());
+    const { regions, explanation } = JSON.parse(text('regions/summary.json'));
+    expect([regions.length, regions[115].region, regions[116].region]).toEqual([140, 'Vermis_10', 'RedNc_L']);
+    expect(explanation.sets[0].members).toContain('CST_L');
+  });
+
   it('work without JHU-189, and without a warning about it', async () => {
     const cache = scratch(Object.fromEntries(['aal.nii.gz', 'aal.nii.txt'].map((name) => [name, published(name)])));
     const folder = scratch({ ...inFolder(study.images), ...study.table });

@@ -144,12 +144,21 @@ export function apiContract(serverOf, study) {
     expect((await request('GET', '/health', undefined, { authorization: '' })).status).toBe(200);
   });
 
+  it('gives a lab its name, and its uploaded files back', async () => {
+    const files = await client().datasetFiles(await dataset());
+    const image = files.find(({ name }) => name === 'lesions/sub-02.nii.gz');
+    expect(files.map(({ name }) => name)).toEqual(Object.keys(study.files).sort());
+    expect(Buffer.from(await client().download(image))).toEqual(Buffer.from(study.files[image.name]));
+    expect((await client(KEYS.other).usage()).lab).toBe('other');
+  });
+
   it("keeps a lab from listing, reading, using, cancelling or deleting another's", async () => {
     const [data, other] = [await dataset(), client(KEYS.other)];
     const job = await client().start(data, 'lesion', { ...study.options, ...ENDLESS });
     expect([await other.datasets(), await other.jobs()]).toEqual([[], []]);
     const attempts = [
       () => other.dataset(data),
+      () => other.datasetFiles(data),
       () => other.deleteDataset(data),
       () => other.start(data, 'lesion', study.options),
       () => other.start(`../../moss/datasets/${data}`, 'lesion', study.options),

@@ -274,6 +274,7 @@ it('counts GB-seconds by lab and month, refuses a job at the cap, and gives noth
     await run(id, services);
     await api.client.deleteJob(id);
     expect(await api.client.usage()).toEqual({
+      lab: 'lab',
       month: new Date().toISOString().slice(0, 7),
       gbSeconds: expected,
       capGbSeconds: 100,

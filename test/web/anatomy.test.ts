@@ -7,7 +7,7 @@ import { download, drop, openPage, seriousViolations, startBrowser } from '../su
 import { scratch, serve, until, voxelburst } from '../support/cli.ts';
 import { times } from '../support/cohort.ts';
 import { has } from '../support/needs.ts';
-import { capsuleStudy, jhuFiles, published, putamenStudy, templateSource } from '../support/templates.ts';
+import { capsuleStudy, jhuFiles, ponsStudy, published, putamenStudy, templateSource } from '../support/templates.ts';
 import { button, fill, viewerShown } from './journey.ts';
 
 const OFFER = 'Use the Colin27 brain and the AAL atlas';
@@ -73,7 +73,7 @@ describe.runIf(has('chromium', 'shared'))('anatomy on the site', () => {
     expect(await seriousViolations(page)).toEqual([]);
   });
 
-  it('is kept when another score is shown', async () => {
+  it('is given to a study that follows an input check, and is kept when another score is shown', async () => {
     const client = new Client(server.url);
     const table = String(study.table['scores.csv']).replace(
       /,([^,\n]+)$/gm,
@@ -92,7 +92,9 @@ describe.runIf(has('chromium', 'shared'))('anatomy on the site', () => {
     await page.getByRole('combobox', { name: 'Score' }).selectOption('again');
     await page.locator('a[href*="again/report.html"]').first().waitFor();
     await page.getByText(/Shown here with the Colin27 brain/).waitFor();
-    expect(await button(page, OFFER).count()).toBe(0);
+    await page.goto(`${server.url}/#/jobs/${await finished('check', { score: ['y'] })}/again/study`);
+    await until(async () => (await chosen('Atlas')) !== 'None');
+    expect(await chosen('Atlas')).toBe('AAL atlas');
   });
 
   it('knows a template among the lesions, remembers it, and shows a flipped lesion on it', async () => {
@@ -122,6 +124,28 @@ describe.runIf(has('chromium', 'shared'))('anatomy on the site', () => {
         .files.map(({ name }) => name)
         .filter((name) => !/^p\d/.test(name)),
     ).toEqual(['scores.csv', 'standard-templates/aal.nii.gz', 'standard-templates/aal.nii.txt']);
+  });
+
+  it('adds JHU-189 to the default atlas, and to no other', async () => {
+    source.mode = 'good';
+    page = await openPage(browser, `${server.url}#/lesion`);
+    const { images, table } = ponsStudy();
+    await drop(page, { ...images, ...table });
+    await button(page, OFFER).click();
+    await button(page, 'Add the brainstem and the white matter, from JHU-189').click();
+    await until(async () => (await chosen('Extra atlas')) === 'JHU-189 atlas');
+    await page.reload();
+    await drop(page, { ...images, ...table });
+    await until(async () => (await chosen('Extra atlas')) === 'JHU-189 atlas');
+    await button(page, 'Download the atlas of arterial territories').click();
+    await until(async () => (await chosen('Extra atlas')).trim() === 'None');
+    await page.getByLabel('Atlas', { exact: true }).selectOption('AAL atlas');
+    await button(page, 'Run').click();
+    await page
+      .getByText(/left corticospinal tract \(in the pons and medulla\)/)
+      .first()
+      .waitFor();
+    expect(declared().files.map(({ name }) => name)).toContain('standard-templates/jhu.txt');
   });
 
   it('reads a dropped JHU atlas the right way round', async () => {

@@ -60,7 +60,7 @@ describe.runIf(has('chromium'))('each kind, run in the browser from a plain file
       unpackedNumbers((await analyse(kind, files, EXAMPLES[kind])).files),
     );
     if (kind !== 'foci') return;
-    await button(page, 'Predict new patients').click();
+    await page.getByRole('link', { name: 'Predict new patients' }).click();
     await page.getByText('Now add the lesion images').waitFor();
     expect(await page.getByLabel('Model', { exact: true }).inputValue()).toBe('model.json');
   });
@@ -114,7 +114,7 @@ describe.runIf(has('chromium'))('each kind, run in the browser from a plain file
     expect(unpackedNumbers(await downloadAll(page))).toEqual(
       unpackedNumbers((await analyse('disconnection', dropped, { ...options, permutations: undefined })).files),
     );
-    await button(page, 'Predict new patients').click();
+    await page.getByRole('link', { name: 'Predict new patients' }).click();
     await page.getByText('Now add the lesion images').waitFor();
     await drop(page, { 'new.nii': files['lesions/p1.nii'] });
     await page.getByText('Choose a tractogram first').waitFor();

@@ -24,7 +24,7 @@ export async function fill(page, fields) {
 export async function signIn(page, key = KEYS.moss) {
   await page.getByLabel("Your lab's key").fill(key);
   await page.keyboard.press('Enter');
-  await page.getByText(/is saved in this browser|That key was not accepted/).waitFor();
+  await page.getByText(/The key of the lab|That key was not accepted/).waitFor();
   if (Object.values(KEYS).includes(key)) await button(page, 'Forget it').waitFor();
 }
 

@@ -24,7 +24,7 @@ it('names options in a message as the form does', () => {
 });
 
 describe.runIf(has('chromium'))('a user who makes mistakes', () => {
-  let browser, server, client, page, dataset;
+  let browser, server, client, page, dataset, checked;
   beforeAll(async () => {
     [browser, server] = await Promise.all([
       startBrowser(),
@@ -32,7 +32,7 @@ describe.runIf(has('chromium'))('a user who makes mistakes', () => {
     ]);
     client = new Client(server.url, { key: KEYS.moss });
     dataset = await client.upload(uploadsOf(study.files));
-    await client.wait(await client.start(dataset, 'check', study.options));
+    checked = (await client.wait(await client.start(dataset, 'check', study.options))).id;
   });
   afterEach(async () => {
     const { faults } = page;
@@ -126,7 +126,29 @@ describe.runIf(has('chromium'))('a user who makes mistakes', () => {
     expect(uploads()).toEqual([]);
   });
 
-  it('asks about a condition, with the side as a covariate', async () => {
+  it('runs a job of the server again with an atlas added and an image removed', async () => {
+    await visit(`jobs/${checked}/again/regions`);
+    await drop(page, {
+      'atlas.nii': nifti(
+        study.shape,
+        study.lesions[0].map((_, voxel) => 1 + (voxel % 10 > 4)),
+      ),
+    });
+    await page.getByText(/^Your files \(26\)/).click();
+    await page.getByLabel('Find a file').fill('sub-24');
+    await button(page, 'Remove lesions/sub-24.nii.gz').click();
+    await page.getByText('23 subjects will be analysed').waitFor();
+    await page.route('**/api/v1/jobs/*?*', (route) => route.abort());
+    await button(page, 'Run').click();
+    await page.waitForURL(/#\/jobs\/[^/]+$/);
+    const { summary } = await client.wait(page.url().split('/').pop());
+    expect([summary.options.atlas, summary.subjects.excluded]).toEqual([
+      'atlas.nii.gz',
+      [{ id: 'sub-24', reason: 'no image' }],
+    ]);
+  });
+
+  it('asks about a condition, with the side as a covariate, a hypothesis and a moderator', async () => {
     const { files, age } = bundleStudy({ subjects: 40 });
     await visit('regions');
     await drop(page, Object.fromEntries(Object.entries(files).filter(([name]) => !name.endsWith('.tck'))));
@@ -147,6 +169,8 @@ describe.runIf(has('chromium'))('a user who makes mistakes', () => {
       0,
     ]);
     await tick(page, 'Adjust for', 'side of the lesion');
+    await fill(page, { 'Regions or bundles that you expect': 'region 7, region 2' });
+    await page.getByLabel('Does the effect differ by').selectOption('luck');
     expect(await seriousViolations(page)).toEqual([]);
     await page.route('**/api/v1/jobs/*?*', (route) => route.abort());
     await button(page, 'Run').click();
@@ -156,17 +180,19 @@ describe.runIf(has('chromium'))('a user who makes mistakes', () => {
     expect(options).toMatchObject({
       score: ['age>=60'],
       covariates: ['side'],
+      hypothesis: ['region 7', 'region 2'],
+      moderator: 'luck',
     });
   });
 
-  it('keeps only an accepted key, and forgets it in every tab, even during an upload', async () => {
+  it('keeps only an accepted key, names its lab, and forgets it in every tab, even during an upload', async () => {
     page = await openPage(browser, `${server.url}/#/jobs`);
     await signIn(page, 'this-is-the-wrong-key');
     expect([await page.evaluate(() => localStorage.getItem('voxelburst-key')), await focused()]).toEqual([null, 'key']);
     const other = await page.context().newPage();
     await other.goto(`${server.url}/#/lesion`);
     await signIn(page);
-    await other.getByText('is saved in this browser').waitFor();
+    await other.getByText('The key of the lab moss is saved').waitFor();
     await page.getByRole('link', { name: 'Input check: score' }).waitFor();
 
     const before = (await client.datasets()).length;

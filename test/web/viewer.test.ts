@@ -56,9 +56,22 @@ describe.runIf(has('chromium'))('the viewer', () => {
     return { name: (await saving).suggestedFilename(), colours: coloursIn(png) };
   }
 
-  it('follows the correction in 3D, and names the sets', async () => {
+  it('renews expired links, follows the correction in 3D, names sets and pairs, and keeps the model over a reload', async () => {
     const { files, options } = bundleStudy();
-    await show('disconnection', files, { ...options, atlas: 'atlas.nii', minStreamlines: 1, v: [1, 2] });
+    const refused = new Set();
+    const expireOnce = (route) => {
+      const path = new URL(route.request().url()).pathname;
+      if (refused.has(path) || !/underlay|mask/.test(route.request().url())) return route.continue();
+      refused.add(path);
+      return route.fulfill({ status: 403 });
+    };
+    const { summary } = await show(
+      'disconnection',
+      files,
+      { ...options, atlas: 'atlas.nii', minStreamlines: 1, v: [1, 2] },
+      () => page.route('**/files/**', expireOnce),
+    );
+    expect(refused.size).toBeGreaterThan(0);
     const peak = await page.getByRole('button', { name: 'Go to peak 1', exact: true }).boundingBox();
     expect(peak.x + peak.width).toBeLessThan(380);
 
@@ -71,7 +84,21 @@ describe.runIf(has('chromium'))('the viewer', () => {
       .last()
       .waitFor();
     expect(await page.getByRole('img', { name: /^Colours run/ }).count()).toBe(0);
+    expect(summary.pairs.surviving).toBeGreaterThan(0);
+    await page
+      .getByRole('region', { name: 'Table: Pairs of regions' })
+      .getByText(/region \d – region \d/)
+      .first()
+      .waitFor();
     expect(await seriousViolations(page)).toEqual([]);
+
+    await button(page, 'Download all as a zip').focus();
+    await download(page, button(page, 'Download all as a zip'));
+    expect(await page.evaluate(() => document.activeElement.textContent)).toContain('Download all');
+    await page.getByRole('link', { name: 'Predict new patients' }).click();
+    await page.getByText('Now add the lesion images').waitFor();
+    await page.reload();
+    expect(await page.getByLabel('Model', { exact: true }).inputValue()).toBe('model.json');
   });
 
   it('offers the stability of foci, doubts the sides, and saves a figure with its outlines under its score', async () => {
@@ -89,9 +116,12 @@ describe.runIf(has('chromium'))('the viewer', () => {
     await page.getByLabel('Crosshair', { exact: true }).filter({ hasText: 'Share of resamples = ' }).waitFor();
   });
 
-  it('saves a figure of the layers', async () => {
+  it('saves a figure of the layers, and folds away what holds only for the first settings', async () => {
     await show('layers', blockExperiment().linear, LINEAR);
+    const note = page.getByText(/voxels ruled out, \d+ survive FDR/);
+    await note.waitFor();
     await page.getByRole('slider', { name: /^μ/ }).fill('1.5');
+    await note.waitFor({ state: 'hidden' });
     const { name, colours } = await saveFigure();
     expect(name).toMatch(/layers\.png$/);
     expect([...colours]).toContain('225,20,20');

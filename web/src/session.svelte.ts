@@ -70,15 +70,13 @@ class Session {
     return this.hasServer ? 'server' : 'computer';
   }
 
-  placeOf = this.hostOf;
-
   choose(host: Host): void {
     notes.set('place', (this.chosen = host));
   }
 
   /** Keeps the key only if the server accepts it, and rejects otherwise. */
   async signIn(key: string): Promise<void> {
-    const { lab = '' } = await clientWith(key).usage();
+    const { lab } = await clientWith(key).usage();
     notes.set('key', key);
     this.useKey(key, lab);
     [this.lab, this.refused] = [lab, false];
@@ -100,7 +98,7 @@ class Session {
     const { key } = this;
     if (!key) return;
     try {
-      const { lab = '' } = await this.client.usage();
+      const { lab } = await this.client.usage();
       if (key === this.key) this.lab = lab;
     } catch (error) {
       if (key === this.key) this.explain(error);

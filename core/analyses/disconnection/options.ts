@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { inferenceOptions } from '../../inference/options.ts';
-import { displayOptions, imageFile, tractogramFiles } from '../../job/options.ts';
+import { displayOptions, extraAtlasOptions, imageFile, tractogramFiles } from '../../job/options.ts';
 import { measureOptions, type MeasureOptions } from '../../measures/options.ts';
 import { cappedMinLesions, cohortOptions, familyOptions } from '../../sample/options.ts';
 
@@ -13,6 +13,7 @@ export const disconnectionOptions = cohortOptions.extend({
     'Also tests pairs of its regions, and lets its regions compete with the bundles: an image, or aal',
   ).optional(),
   atlasLabels: displayOptions.atlasLabels,
+  ...extraAtlasOptions,
   ...measureOptions,
   v: inferenceOptions.shape.v
     .unwrap()

@@ -84,7 +84,7 @@ async function regionsOf(
   bundles: Measure[],
 ): Promise<Measure[]> {
   if (options.atlas === undefined) return [];
-  const regions = await atlasDamage(files, options.atlas, options.atlasLabels, cohort);
+  const regions = await atlasDamage(files, options.atlas, options.atlasLabels, cohort, options);
   return withDistinctNames([...bundles, ...regions])
     .slice(bundles.length)
     .map((region) => ({ ...region, values: Float64Array.from(region.values) }));

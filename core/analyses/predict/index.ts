@@ -13,6 +13,7 @@ import type { Grid } from '../../image/grid.ts';
 import { readHeader } from '../../image/read.ts';
 import { rounded } from '../../inference/maps.ts';
 import { singleTask, taskName, type Analysis, type Stage } from '../../job/analysis.ts';
+import { readDisplay } from '../../job/display.ts';
 import { LIMITS } from '../../limits.ts';
 import type { Plan } from '../../sample/plan.ts';
 import { loadImages, readStage } from '../../sample/read.ts';
@@ -24,9 +25,10 @@ import { bundleDamage, tractogramsFor } from './bundle-damage.ts';
 import { FociDamage } from './foci-damage.ts';
 import { isFlipped, predictionOf, readAnyModel, type AnyModel, type Damage } from './model.ts';
 import type { PredictOptions } from './options.ts';
+import { predictionPages } from './pages.ts';
 import { chosenByLesion, patientsOfImages, patientsOfTable, type Patient, type Patients } from './patients.ts';
 import { strayCovariates } from './ranges.ts';
-import { predictFindings, predictReport, type PatientRow } from './report.ts';
+import { askedFor, predictFindings, predictReport, type PatientRow } from './report.ts';
 import { isInSpaceOf, OTHER_SPACE, otherSpaceMessage } from './space.ts';
 
 type PredictPlan = Omit<Plan<PredictOptions>, 'samples' | 'shufflings' | 'tracts'> & Patients;
@@ -51,7 +53,7 @@ const predictPlanStage: Stage<PredictOptions> = {
       'lesions',
       files.list.map(({ name }) => name),
       options.lesions,
-      [],
+      [options.underlay, options.atlas, options.extraAtlas],
     );
     const readable = withoutForeign(images);
     const volumes = readable.length === 1 ? (await readHeader(all, readable[0])).volumes : 1;
@@ -67,6 +69,8 @@ const predictPlanStage: Stage<PredictOptions> = {
         'lesions',
         `there are ${count(found.patients.length)} patients; the limit is ${count(LIMITS.subjects)}.`,
       );
+    // The anatomy is read here so that its faults show early, and its checksums are kept.
+    await readDisplay(files, options);
     const toRead = [...new Set(found.patients.map(({ image }) => image))];
     return {
       result: {
@@ -100,7 +104,7 @@ export const analysis: Analysis<PredictOptions> = {
     const { patients, lesions, excluded: byLesion } = chosenByLesion(plan, model, inSpace);
     const leftOut = { excluded: [...plan.excluded, ...byLesion] };
     if (patients.length === 0) throw nobodyError(leftOut);
-    warnings.splice(plan.warnings.length, 0, ...leftOutWarnings(leftOut));
+    warnings.splice(plan.warnings.length, 0, ...leftOutWarnings({ excluded: askedFor(leftOut.excluded) }));
     const strays = strayCovariates(model, patients);
     const outsideBrain = lesions.map(({ runs, grid }) => shareOutsideBrain(runs, grid) ?? 0);
     warnings.push(
@@ -149,9 +153,13 @@ export const analysis: Analysis<PredictOptions> = {
       ...leftOut.excluded,
       ...elsewhere.map(({ id }) => ({ id, reason: "a lesion that is not in the model's space" })),
     ];
+    const described = await predictionPages(job, model, rows, lesions);
+    warnings.push(...described.warnings);
     const findings = predictFindings(job.options, model, rows, excluded, warnings);
-    results.addReport(() => predictReport(findings, model, rows), warnings);
-    return results.finish({ kind: 'predict', inputs: [...inputs, ...more], ...findings, maps: [] });
+    findings.notes.push(...described.notes);
+    const allInputs = [...inputs, ...more, ...described.inputs];
+    results.addReport(() => predictReport({ ...findings, inputs: allInputs }, model, rows, described.pages), warnings);
+    return results.finish({ kind: 'predict', inputs: allInputs, ...findings, maps: [] });
   },
 };
 

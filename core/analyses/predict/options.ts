@@ -1,5 +1,13 @@
 import * as z from 'zod';
-import { imageFiles, tableFile, tractogramFiles } from '../../job/options.ts';
+import {
+  displayOptions,
+  extraAtlasOptions,
+  imageFile,
+  imageFiles,
+  tableFile,
+  tractogramFiles,
+} from '../../job/options.ts';
+import { pagesOption } from '../../measures/page-choice.ts';
 import { cohortOptions, column } from '../../sample/options.ts';
 
 const { idColumn, missing, where, labels, lesionThreshold } = cohortOptions.shape;
@@ -17,13 +25,20 @@ export const predictOptions = z.strictObject({
     .optional()
     .describe("The column of observed scores, or a condition such as 'mrs>2' (default: the model's own)"),
   streamlines: tractogramFiles(
-    'For a model of disconnection: the tractogram that it was fitted with (default: hcp1065)',
+    "The bundles on the patients' pages. A model of disconnection needs the tractogram that it was fitted with (default: hcp1065)",
   ),
   idColumn,
   missing,
   where,
   labels,
   lesionThreshold,
+  pages: pagesOption,
+  underlay: displayOptions.underlay,
+  atlas: imageFile(
+    "The regions on the patients' pages: an image of region numbers on any grid, or a standard atlas (default: aal)",
+  ).optional(),
+  atlasLabels: displayOptions.atlasLabels,
+  ...extraAtlasOptions,
 });
 
 export type PredictOptions = z.output<typeof predictOptions>;

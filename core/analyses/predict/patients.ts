@@ -1,9 +1,8 @@
 import { range, sum } from '../../arrays.ts';
 import type { Placed } from '../../cohort/assemble.ts';
-import { withoutForeign, type Exclusion, type Subject } from '../../cohort/match.ts';
-import { notPatients } from '../../cohort/not-patients.ts';
+import type { Exclusion, Subject } from '../../cohort/match.ts';
+import { subjectsOfImages } from '../../cohort/named-by-image.ts';
 import { optionError } from '../../errors.ts';
-import { baseName, howToConvert, isForeignImage, withoutImageEnding } from '../../files/names.ts';
 import {
   absentWord,
   cellsEqualTo,
@@ -68,23 +67,11 @@ export function patientsOfImages(
   const { onLesions, onTable } = splitWhere(where);
   if (onTable.length)
     warn(`--where ${onTable.join(' and ')} is not applied, since there is no table. Give one with --scores.`);
-  const nobody = notPatients(images, images);
-  if (nobody.size)
-    warn(
-      `${listSome([...nobody])} is named as an atlas, a template or a mean image, and is not read. Rename it if it is a patient's lesion.`,
-    );
-  const readable = withoutForeign(images).filter((image) => !nobody.has(image));
-  const short = readable.map((image) => withoutImageEnding(baseName(image)));
-  const ids = new Set(short).size === short.length ? short : readable.map(withoutImageEnding);
-  const subjects: Omit<Subject, 'rows'>[] =
-    volumes > 1
-      ? range(volumes).map((volume) => ({ id: String(volume + 1), image: readable[0], volume }))
-      : readable.map((image, i) => ({ id: ids[i], image }));
+  const { subjects, excluded, notRead } = subjectsOfImages(images, volumes);
+  if (notRead) warn(notRead);
   return {
-    patients: subjects.map((subject) => ({ ...subject, rows: [], terms: [], observed: null })),
-    excluded: images
-      .filter(isForeignImage)
-      .map((image) => ({ id: image, reason: `a format that is not read; ${howToConvert(image)}` })),
+    patients: subjects.map((subject) => ({ ...subject, terms: [], observed: null })),
+    excluded,
     conditions: onLesions,
     side,
   };

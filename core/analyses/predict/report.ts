@@ -3,7 +3,7 @@ import type { Exclusion } from '../../cohort/match.ts';
 import { lesionRuleSentences } from '../../cohort/one-rule.ts';
 import { commandLine } from '../../job/options.ts';
 import type { Summary } from '../../job/summary.ts';
-import { methodsSections, page, paragraph, section, table, type Page } from '../../report/page.ts';
+import { methodsSections, page, paragraph, section, table, type Block, type Page } from '../../report/page.ts';
 import { RESEARCH_ONLY } from '../../sample/fitted.ts';
 import { baselineName, predictionFigures, withInterval } from '../../sample/prediction.ts';
 import { exclusionSentence, mirrorNotes } from '../../sample/sentences.ts';
@@ -28,6 +28,10 @@ interface PredictFindings extends Pick<Summary, 'table' | 'warnings'> {
   prediction: (Accuracy & { coverage: number | null }) | null;
   notes: string[];
 }
+
+/** A table often has rows for more patients than are to be predicted. Only summary.json lists those. */
+export const askedFor = (excluded: Exclusion[]): Exclusion[] =>
+  excluded.filter(({ reason }) => reason !== 'no image' && reason !== 'no row that --where chooses');
 
 /** The patients with an observed score. For a binary score, that must be one of the model's two values. */
 const scoredAmong = (rows: PatientRow[], { scale, range }: AnyModel): (PatientRow & { observed: number })[] =>
@@ -97,15 +101,17 @@ export function predictFindings(
 }
 
 export function predictReport(
-  { options, subjects, prediction, notes, ...findings }: PredictFindings,
+  { options, subjects, prediction, notes, ...findings }: PredictFindings & Pick<Summary, 'inputs'>,
   model: AnyModel,
   rows: PatientRow[],
+  patientPages: Block[],
 ): Page {
   const scored = scoredAmong(rows, model);
   const score = { ...model.score, values: scored.map((row) => row.observed) };
   return page({
     title: `Predicted ${model.score.name}`,
     lead: notes[0],
+    findings: { maps: [], options, inputs: findings.inputs },
     warnings: findings.warnings,
     sections: [
       notes.slice(1).map((note) => paragraph(note)),
@@ -115,11 +121,12 @@ export function predictReport(
           predictionFigures(capitalised(sortOf(model)), { ...model, score }, predictionsOf(scored, model), prediction),
         ),
       section('Predictions', table(findings.table)),
+      patientPages,
       methodsSections(
         () => [
           `${model.score.name} was predicted for ${plural(rows.length, 'patient')} with Voxelburst ${VERSION}, from a model of ${sortOf(model)} fitted on ${count(model.subjects)}.`,
           ...lesionRuleSentences(options),
-          exclusionSentence(subjects.excluded),
+          exclusionSentence(askedFor(subjects.excluded)),
           intervalSentence(model),
           'The predictions assume that the new patients come from the same population.',
         ],

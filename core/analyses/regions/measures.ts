@@ -25,7 +25,7 @@ export async function measuresFor(
   const measures = table
     ? measuresIn(table, sample, options, warn)
     : atlas
-      ? await atlasDamage(files, atlas, atlasLabels, cohort as Cohort)
+      ? await atlasDamage(files, atlas, atlasLabels, cohort as Cohort, options)
       : tracts;
   const volumes =
     volumeColumn === undefined

@@ -1,11 +1,12 @@
 import * as z from 'zod';
-import { displayOptions, imageFile, imageFiles } from '../../job/options.ts';
+import { displayOptions, extraAtlasOptions, imageFile, imageFiles } from '../../job/options.ts';
 import { measureOptions, type MeasureOptions } from '../../measures/options.ts';
 import { cohortOptions, column, familyOptions } from '../../sample/options.ts';
 
 export const regionsOptions = cohortOptions.extend({
   atlas: imageFile('An image of region numbers, on any grid').optional(),
   atlasLabels: displayOptions.atlasLabels,
+  ...extraAtlasOptions,
   tracts: imageFiles('Or maps of probability, on any grid: files, a folder or a 4D image').optional(),
   features: z
     .union([z.string().min(1), z.array(z.string().min(1)).min(1)])

@@ -101,7 +101,7 @@ function regionMethods(summary: RegionFindings, least: number, cite: Cite): Sent
     ...sampleSentences(options, summary),
     options.features
       ? `The ${count(regions.length)} measures were taken from ${typeof options.features === 'string' ? options.features : plural(options.features.length, 'table')}.`
-      : `The load of each of ${options.atlas ? `the ${plural(regions.length, 'region')} of ${options.atlas} was the share of its voxels` : `${plural(regions.length, 'tract')} was the share of its summed probability`} that was lesioned${options.mask ? `, within ${options.mask}` : ''}, after sampling on the lesions' grid by nearest neighbour.`,
+      : `The load of each of ${options.atlas ? `the ${plural(regions.length, 'region')} of ${options.atlas}${options.extraAtlas ? ` and ${options.extraAtlas}` : ''} was the share of its voxels` : `${plural(regions.length, 'tract')} was the share of its summed probability`} that was lesioned${options.mask ? `, within ${options.mask}` : ''}, after sampling on the lesions' grid by nearest neighbour.`,
     ...measureSentences(regions, summary, least, cite),
     `That rested on each one's ${options.pValues} p-value.`,
   ];

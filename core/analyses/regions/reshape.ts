@@ -3,6 +3,7 @@ import { peopleOf } from '../../cohort/id-column.ts';
 import { headedIdColumn } from '../../cohort/match.ts';
 import { fileError, Problems } from '../../errors.ts';
 import { checkRegionCount, LIMITS } from '../../limits.ts';
+import { parseCondition } from '../../sample/conditions.ts';
 import { withoutCodes } from '../../sample/variables.ts';
 import { conditionsOf, rowsWhere } from '../../sample/visits.ts';
 import { isIdName, isMissing, isRowNumberName, isWord, looksNumeric, nameKey } from '../../table/cells.ts';
@@ -73,8 +74,10 @@ export function widened(whole: Table, options: RegionsOptions, warn: Warn): Feat
   const mostlyRepeat = (people: number[][]): boolean =>
     2 * people.filter((rows) => rows.length > 1).length > people.length;
   if (id === undefined || peopleOf(cellsOf(whole, id)).length === whole.rows.length) return whole;
-  const conditions = conditionsOf(options.where).filter((own) => columnsNamed(whole, own.split('=')[0].trim()).length);
-  const chosen = rowsWhere(whole, conditions);
+  const conditions = conditionsOf(options.where, whole).filter(
+    (text) => columnsNamed(whole, parseCondition(text, whole)?.name ?? text).length,
+  );
+  const chosen = rowsWhere(whole, conditions, options.missing);
   const visit = { ...whole, rows: whole.rows.filter((_, row) => chosen[row]) };
   const ids = cellsOf(visit, id);
   const people = peopleOf(ids);

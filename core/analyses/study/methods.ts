@@ -27,7 +27,8 @@ export function studyMethods(
   const { regions, disconnection } = members;
   const what: Record<MemberName, () => string> = {
     lesion: () => `each voxel (${cite('Mirman et al., 2018')})`,
-    regions: () => `the lesioned share of ${testedOf(regions?.regions ?? [], 'region')} of ${options.atlas}`,
+    regions: () =>
+      `the lesioned share of ${testedOf(regions?.regions ?? [], 'region')} of ${options.atlas}${options.extraAtlas ? ` and ${options.extraAtlas}` : ''}`,
     disconnection: () =>
       testedAmong(disconnection?.bundles ?? []).length
         ? `the share that was cut of ${testedOf(disconnection?.bundles ?? [], 'bundle')}`

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { inferenceOptions } from '../../inference/options.ts';
-import { displayOptions, imageFile, probability, tractogramFiles } from '../../job/options.ts';
+import { displayOptions, extraAtlasOptions, imageFile, probability, tractogramFiles } from '../../job/options.ts';
 import { cappedMinLesions, cohortOptions, familyOptions, type WithSettled } from '../../sample/options.ts';
 
 const { permutations, seed } = inferenceOptions.shape;
@@ -9,9 +9,10 @@ export const studyOptions = cohortOptions.extend({
   minLesions: cappedMinLesions,
   compare: familyOptions.compare,
   atlas: imageFile(
-    'The regions to test: an image of region numbers on any grid, or aal, brodmann or jhu (default: aal)',
+    'The regions to test: an image of region numbers on any grid, or a standard atlas (default: aal)',
   ).optional(),
   atlasLabels: displayOptions.atlasLabels,
+  ...extraAtlasOptions,
   streamlines: tractogramFiles(
     "The connections to test: healthy people's tracts in the lesions' space (default: hcp1065)",
   ),

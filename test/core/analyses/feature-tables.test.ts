@@ -136,6 +136,14 @@ describe('a long table', () => {
     expect(outcome(await run(files, 'f.csv', { where: ['visit=acute'] }))).toEqual(outcome(await wide));
   });
 
+  it('has its visit chosen by an inequality too', async () => {
+    const files = {
+      'f.csv': csv(visits.map((row) => row.with(1, { acute: 1, chronic: 2 }[row[1]] ?? row[1]))),
+      'scores.csv': csv([['id', 'visit', 'naming'], ...ids.map((id, s) => [id, 1, naming[s]])]),
+    };
+    expect(outcome(await run(files, 'f.csv', { where: ['visit<2'] }))).toEqual(outcome(await wide));
+  });
+
   it('is not made of the visits of a wide one', async () => {
     const rows = [
       ['id', 'visit', 'AF_L'],

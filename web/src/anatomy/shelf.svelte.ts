@@ -11,6 +11,8 @@ import {
   type TemplateIndex,
   type TemplateRole,
 } from '../../../core/image/templates.ts';
+import { siteUrl } from '../parts/site-url.ts';
+import { hasStatus, session } from '../session.svelte.ts';
 import { labelsFor, templateRoleOf } from '../setup/guess.ts';
 import { sourceOf, type Source } from '../setup/intake.ts';
 import { allKept, discard, keep, type Kept } from './kept.ts';
@@ -30,13 +32,18 @@ const fromKept = ({ name, role, files }: Kept): Shelved => ({
   sources: files.map((file) => sourceOf(TEMPLATE_FOLDER + file.name, new Blob([file.bytes]))),
 });
 
+const fromSite = (name: string): Promise<Uint8Array> =>
+  session.client.download({ url: siteUrl(`templates/${encodeURIComponent(name)}`) });
+
 const onSite = (name: string): Source => ({
   name: TEMPLATE_FOLDER + name,
   size: 0,
   async *open() {
-    const response = await fetch(`templates/${encodeURIComponent(name)}`);
-    if (!response.ok) throw new Error(`The template ${name} is no longer on this site. Reload the page.`);
-    yield new Uint8Array(await response.arrayBuffer());
+    yield await fromSite(name).catch((error) => {
+      throw hasStatus(error, 404)
+        ? new Error(`The template ${name} is no longer on this site. Reload the page.`)
+        : error;
+    });
   },
 });
 
@@ -54,7 +61,7 @@ class Shelf {
   readonly ready: Promise<void> = this.load();
 
   private async load(): Promise<void> {
-    const asked = fetch('templates/index.json').then((response) => response.json() as Promise<TemplateIndex>);
+    const asked = fromSite('index.json').then((bytes) => JSON.parse(new TextDecoder().decode(bytes)) as TemplateIndex);
     // A site that was deployed without templates has no index.
     const [index, kept] = await Promise.all([asked.catch(() => undefined), allKept()]);
     this.source = index?.source ?? TEMPLATE_SOURCE;

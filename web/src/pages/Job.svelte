@@ -105,7 +105,7 @@
   {#if sentAs(id) && !job.summary}
     <p role="status">This job was sent to the lab's server. <a href="#/jobs/{sentAs(id)}">Follow it there</a></p>
   {:else if job.summary}
-    <Result {job} summary={job.summary} {readOnly} />
+    <Result {job} summary={job.summary} {readOnly} canRunAgain={!readOnly && !filesDeleted} />
   {:else if job.error}
     <Notice
       title={job.error.cause === 'input' ? 'The analysis could not use these inputs' : 'The analysis failed'}

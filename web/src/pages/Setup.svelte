@@ -10,7 +10,7 @@
   import type { Draft } from '../setup/draft.svelte.ts';
   import { dropDraft, keepDraft } from '../setup/drafts.svelte.ts';
   import DropZone from '../setup/DropZone.svelte';
-  import { addModel, exampleDraft, handOver } from '../setup/example.ts';
+  import { exampleDraft, handOver } from '../setup/example.ts';
   import FileList from '../setup/FileList.svelte';
   import FileRows from '../setup/FileRows.svelte';
   import { applies, grouped } from '../setup/layout.ts';
@@ -106,8 +106,7 @@
   onMount(() => {
     keepDraft(address, draft);
     if (handOver.example) void run(true);
-    if (handOver.model) void addModel(draft, handOver.model);
-    handOver.example = handOver.model = undefined;
+    handOver.example = false;
   });
 </script>
 

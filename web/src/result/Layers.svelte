@@ -15,7 +15,7 @@
   import Viewer from './Viewer.svelte';
 
   /** `onmove` is told whether the sliders are away from the job's settings. */
-  const { job, summary, onmove }: { job: JobStatus; summary: Summary; onmove?: (moved: boolean) => void } = $props();
+  const { job, summary, onmove }: { job: JobStatus; summary: Summary; onmove: (moved: boolean) => void } = $props();
   const saved = untrack(() => summary.options as unknown as LayerSettings);
   /** The prefix of each model's maps. */
   const MODELS = untrack(() => (summary.options.icaRule === 'both' ? ['', 'linear-'] : ['']));
@@ -73,7 +73,7 @@
     if (current) untrack(() => load(current).catch((error) => (trouble = error.message)));
   });
   $effect(() => layers && scene?.repaint(layers.values));
-  $effect(() => onmove?.(moved));
+  $effect(() => onmove(moved));
 </script>
 
 <Viewer {job} folder="" {summary} {context} {trouble} bind:scene>

@@ -7,21 +7,26 @@
   import { REPORT_FILE } from '../../../core/report/page.ts';
   import type { SampleFields } from '../../../core/sample/summary.ts';
   import { formatBytes } from '../../../core/text.ts';
+  import { PAGES } from '../kinds.ts';
+  import Action from '../parts/Action.svelte';
   import Notice from '../parts/Notice.svelte';
   import { session } from '../session.svelte.ts';
-  import { handOver } from '../setup/example.ts';
   import Blocks from './Blocks.svelte';
   import Findings from './Findings.svelte';
-  import { fetchFile, saveZip, urlOf } from './job-files.ts';
+  import { saveZip, urlOf } from './job-files.ts';
   import ReportLink from './ReportLink.svelte';
   import { resultAt } from './result-at.svelte.ts';
   import Study from './Study.svelte';
 
-  const { job, summary, readOnly }: { job: JobStatus; summary: Summary; readOnly: boolean } = $props();
+  const {
+    job,
+    summary,
+    readOnly,
+    canRunAgain,
+  }: { job: JobStatus; summary: Summary; readOnly: boolean; canRunAgain: boolean } = $props();
   /** Which of the maps is shown. */
   let chosen = $state(0);
   let part = $state(0);
-  let zipping = $state(false);
   let failure: string[] = $state([]);
   const fail = (error: unknown): void => void (failure = session.explain(error));
   const folder = $derived(summary.parts ? `${summary.parts[part].folder}/` : '');
@@ -38,21 +43,11 @@
     fail,
   );
 
-  async function handOverModel(from: string): Promise<void> {
-    handOver.model = new Blob([await fetchFile(job, `${from}model.json`)]);
-    location.hash = '#/predict';
-  }
-  const predict = (from: string): void => void handOverModel(from).catch(fail);
+  const predictAt = (from: string): string => `#/jobs/${job.id}/predict/${encodeURIComponent(from)}`;
 
   async function testMore(minLesions: number): Promise<void> {
-    const client = session.clientAt(await session.placeOf(job.id));
+    const client = session.clientAt(await session.hostOf(job.id));
     location.hash = `#/jobs/${await client.start(job.dataset, job.kind, { ...job.options, minLesions }, job.name)}`;
-  }
-
-  async function downloadAll(): Promise<void> {
-    zipping = true;
-    await saveZip(job).catch(fail);
-    zipping = false;
   }
 </script>
 
@@ -68,7 +63,7 @@
 <div class="row">
   {#if summary.parts}
     <label>
-      {job.kind === 'group' ? 'Contrast' : 'Score'}
+      {PAGES[job.kind].partName ?? 'Score'}
       <select bind:value={part} onchange={() => (chosen = 0)}>
         {#each summary.parts as { score }, i (i)}<option value={i}>{score}</option>{/each}
       </select>
@@ -76,31 +71,33 @@
   {/if}
   {#if shown}<ReportLink {job} name={folder + REPORT_FILE} text="Open the report" style="button primary" />{/if}
   {#if summary.parts}<ReportLink {job} name={REPORT_FILE} text="Open the overview" style="button" />{/if}
-  <button disabled={zipping} onclick={downloadAll}>{zipping ? 'Packing…' : 'Download all as a zip'}</button>
-  {#if !readOnly && urlOf(job, `${folder}model.json`)}<button onclick={() => predict(folder)}>
+  <Action run={() => saveZip(job)} failed="The zip could not be made.">Download all as a zip</Action>
+  {#if !readOnly && urlOf(job, `${folder}model.json`)}<a class="button" href={predictAt(folder)}>
       Predict new patients
-    </button>{/if}
+    </a>{/if}
 </div>
 <Notice title="A file could not be fetched" messages={failure} />
 
 {#if shown}
   <Notice title="Warnings" tone="warning" messages={shown.warnings}>
     {@const least = shown.lowerMinLesions}
-    {#if least && !readOnly}
+    {#if least && canRunAgain}
       <p>
-        <button onclick={() => testMore(least).catch(fail)}>Test what is damaged in at least {least} patients</button>
+        <Action run={() => testMore(least)} failed="The job did not start.">
+          Test what is damaged in at least {least} patients
+        </Action>
       </p>
     {/if}
   </Notice>
   {#key folder}
-    {#if job.kind === 'study'}
+    {#if 'analyses' in shown}
       <Study
         {job}
         {folder}
         summary={shown as StudySummary}
         page={ofPart.page}
         {fail}
-        onpredict={readOnly ? undefined : predict}
+        predictAt={readOnly ? undefined : predictAt}
       />
     {:else}
       <Findings {job} {folder} summary={shown} page={ofPart.page} bind:chosen />

@@ -17,11 +17,11 @@
     /** Absent if the report could not be drawn. */
     page?: Page;
     fail: (error: unknown) => void;
-    /** Offers the model in a folder for new patients. */
-    onpredict?: (folder: string) => void;
+    /** The address of the page that applies the model in a folder to new patients. */
+    predictAt?: (folder: string) => string;
   }
 
-  const { job, folder, summary, page, fail, onpredict }: Props = $props();
+  const { job, folder, summary, page, fail, predictAt }: Props = $props();
   /** The folder of the analysis that is open. */
   let open: string | undefined = $state();
   let chosen = $state(0);
@@ -42,8 +42,8 @@
       {TESTED[own.kind]} <span class="help">{pInWords(Number(own.p), summary.options.permutations)} alone</span>
     </button>
   {/each}
-  {#if onpredict && model && summary.p <= summary.options.alpha}
-    <button onclick={() => onpredict(`${model}/`)}>Predict new patients</button>
+  {#if predictAt && model && summary.p <= summary.options.alpha}
+    <a class="button" href={predictAt(`${model}/`)}>Predict new patients</a>
   {/if}
 </div>
 {#if open && analysis.summary}

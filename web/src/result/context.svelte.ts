@@ -6,8 +6,7 @@ import type { Volume } from '../../../core/image/read.ts';
 import { greysOf, type Underlay } from '../../../core/image/underlay.ts';
 import type { Summary } from '../../../core/job/summary.ts';
 import type { Shelved } from '../anatomy/shelf.svelte.ts';
-import { session } from '../session.svelte.ts';
-import { fetchFile, urlOf } from './job-files.ts';
+import { fetchFile, fetchUnderlay, urlOf } from './job-files.ts';
 
 export type Backdrop = Underlay & { bytes: Uint8Array<ArrayBuffer> };
 
@@ -34,7 +33,7 @@ export class Context {
       urlOf(job, folder + name) ? fetchFile(job, folder + name) : undefined;
     const [{ volumeOf }, bytes, mask, centre, atlas] = await Promise.all([
       import('../anatomy/read.ts'),
-      session.client.download({ url: job.underlay as string }),
+      fetchUnderlay(job),
       optional('mask.nii.gz'),
       optional('centre.nii.gz'),
       optional(ATLAS_FILE),

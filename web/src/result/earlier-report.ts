@@ -29,7 +29,7 @@ function figureOf(element: Element | null): Figure | undefined {
   svg.setAttribute('font-family', 'Helvetica, Arial, sans-serif');
   svg.style.imageRendering = 'pixelated';
   const [title, narrow] = [svg.getAttribute('aria-label') ?? '', svg.matches('.plot')];
-  const drawing = { title, narrow, figures: [], svg: new XMLSerializer().serializeToString(svg) };
+  const drawing = { title, narrow, svg: new XMLSerializer().serializeToString(svg) };
   return figure('earlier', drawing, textOf(element.querySelector('figcaption')));
 }
 

@@ -35,7 +35,7 @@
   }
 </script>
 
-<h2>{draft.kind === 'regions' ? 'Regions and anatomy' : 'Anatomy'}</h2>
+<h2>{draft.regionSources.length ? 'Regions and anatomy' : 'Anatomy'}</h2>
 <div class="grid">
   {#each names as name (name)}<OptionField {draft} {name} />{/each}
 </div>

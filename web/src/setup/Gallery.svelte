@@ -96,10 +96,7 @@
     {/each}
   </ul>
   {#if !waiting && patients.length}
-    <img
-      src={svgUrl(volumePlot(sample.score.name, patients).figures[0].svg)}
-      alt="{sample.score.name} against lesion volume"
-    />
+    <img src={svgUrl(volumePlot(sample.score.name, patients).svg)} alt="{sample.score.name} against lesion volume" />
   {/if}
 </div>
 

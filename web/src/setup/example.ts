@@ -8,7 +8,7 @@ import { startJob } from './start.svelte.ts';
 import type { Transfer } from './upload.ts';
 
 /** Whether the form that opens next should run its example. This is not in the address, so that no link can start a job. */
-export const handOver: { example?: boolean; model?: Blob } = {};
+export const handOver: { example?: boolean } = {};
 
 export const addModel = (draft: Draft, file: Blob): Promise<void> =>
   draft.add([{ name: 'model.json', file }], { model: 'model.json' });

@@ -14,11 +14,11 @@ import type { Source } from './intake.ts';
 const OF_PATIENTS = [...Object.keys(cohortOptions.shape), ...Object.keys(displayOptions), 'streamlines', 'compare'];
 
 async function storedSources(client: Client, dataset: string): Promise<Source[]> {
-  let links = (await client.dataset(dataset)).files;
+  let links = await client.datasetFiles(dataset);
   function download(name: string): Promise<Uint8Array> {
     const link = links.find((own) => own.name === name);
-    if (!link?.url) throw fileError(name, 'it cannot be read back. Start a new analysis with it.');
-    return client.download({ url: link.url });
+    if (!link) throw fileError(name, 'it is no longer stored. Add it again.');
+    return client.download(link);
   }
   return links.map(({ name, size }) => ({
     name,
@@ -27,7 +27,7 @@ async function storedSources(client: Client, dataset: string): Promise<Source[]>
     async *open() {
       yield await download(name).catch(async (error) => {
         if (!needsFreshUrl(error)) throw error;
-        links = (await client.dataset(dataset)).files;
+        links = await client.datasetFiles(dataset);
         return download(name);
       });
     },
