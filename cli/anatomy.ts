@@ -1,6 +1,6 @@
 import { createReadStream, statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { factsOf, KINDS, type Kind } from '../core/analyses/kinds.ts';
+import { factsOf, type Kind } from '../core/analyses/kinds.ts';
 import { findImages } from '../core/cohort/find-images.ts';
 import { notPatients } from '../core/cohort/not-patients.ts';
 import { InputError, optionError } from '../core/errors.ts';

@@ -1,6 +1,6 @@
 import type { Kind } from '../analyses/kinds.ts';
-import { SUMMARY_FILE } from '../job/summary.ts';
 import { mapConcurrently, sum } from '../arrays.ts';
+import { SUMMARY_FILE } from '../job/summary.ts';
 import { newestFirst } from './order.ts';
 import type { Dataset, DatasetEntry, FileLink, JobEntry, JobStatus, MonthlyUsage } from './schemas.ts';
 import { ApiError, backOff, isPassing, pause, sendOnce, TimeoutError, WakingError } from './transport.ts';

@@ -15,7 +15,7 @@ import {
   voxelTestsOf,
   type Evidence,
 } from './corrections.ts';
-import { addThresholdedMaps, type ThresholdedMap } from './maps.ts';
+import { addThresholdedMaps, type OddsAt, type ThresholdedMap } from './maps.ts';
 import type { Nulls } from './nulls.ts';
 import type { InferenceOptions } from './options.ts';
 import { Parametric, thresholdOf, type VoxelTests } from './parametric.ts';

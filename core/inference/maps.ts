@@ -4,6 +4,7 @@ import { millilitres, positionOf, vector, type Vector } from '../image/grid.ts';
 import type { Meaning, Region } from '../image/write.ts';
 import type { Atlas } from '../job/display.ts';
 import type { Results } from '../job/results.ts';
+import { oddsHeader, oddsValues } from '../report/effect-words.ts';
 import { describeRegions, type ClusterRow, type MapSummary } from '../report/map-summary.ts';
 import { findClusters, type Cluster, type Components } from '../stats/components.ts';
 import { writeTsv } from '../table/write.ts';
@@ -82,7 +83,8 @@ export function addClusters(
     })),
   );
   const none = oddsAt && { oddsRatio: null, oddsRatioInterval: null };
-  for (const own of oddsAt ? clusters : []) own.forEach((row, i) => Object.assign(row, i < CLUSTERS_WITH_ODDS ? oddsAt?.(row.position) : none));
+  for (const own of oddsAt ? clusters : [])
+    own.forEach((row, i) => Object.assign(row, i < CLUSTERS_WITH_ODDS ? oddsAt?.(row.position) : none));
   const rows = maps.flatMap(({ name }, m) =>
     clusters[m].map((row, i) => [
       name,
@@ -98,7 +100,10 @@ export function addClusters(
   );
   results.add(
     'clusters.tsv',
-    writeTsv(['map', 'cluster', 'voxels', 'ml', 'peak', 'x', 'y', 'z', 'p_corrected', 'regions', ...oddsHeader(none)], rows),
+    writeTsv(
+      ['map', 'cluster', 'voxels', 'ml', 'peak', 'x', 'y', 'z', 'p_corrected', 'regions', ...oddsHeader(none)],
+      rows,
+    ),
   );
   return maps.map(
     ({ name, label, symbol, threshold, voxels, effectiveQ, caution, centred, permutations, values }, m) => ({

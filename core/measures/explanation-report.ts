@@ -4,6 +4,8 @@ import { INTENT } from '../image/header.ts';
 import type { Region } from '../image/write.ts';
 import { rounded, type ThresholdedMap } from '../inference/maps.ts';
 import { SERIES_NAMES, seriesColour, seriesRgb } from '../report/colours.ts';
+import { effectCell, effectHeading, oddsHeader, oddsValues } from '../report/effect-words.ts';
+import { membersInWords } from '../report/explanation-words.ts';
 import { drawing, markup, type Drawing } from '../report/markup.ts';
 import type { Namer } from '../report/namer.ts';
 import { pCell } from '../report/p-values.ts';
@@ -12,7 +14,7 @@ import type { Colouring } from '../report/paint.ts';
 import { termsInWords } from '../sample/design.ts';
 import type { SampleFields } from '../sample/summary.ts';
 import { writeTsv } from '../table/write.ts';
-import { count, fixed, listSome, plural, significant } from '../text.ts';
+import { count, fixed, listSome, percent, plural } from '../text.ts';
 import type { Explained } from './explanation-stages.ts';
 import { ROW_WIDTH, rowFrame } from './forest-plot.ts';
 import type { Explanation, ExplanationSet } from './summary.ts';
@@ -27,14 +29,35 @@ export function explanationTsv({ sets }: Explanation): Uint8Array {
       const { members, kind = null, t, p, effect, alternatives } = set;
       const figures = [set.stability, Number(set.named), ...set.interval, ...oddsValues(set)];
       return [
-        [k + 1, members[0], kind, rounded(t), rounded(p), rounded(effect), null, null, ...figures.map((value) => value && rounded(value))],
-        ...alternatives.map((own) => [k + 1, own.member, kind, rounded(own.t), null, rounded(own.effect), own.onlyFirst, own.onlyThis, ...ofSet.map(() => null)]),
+        [
+          k + 1,
+          members[0],
+          kind,
+          rounded(t),
+          rounded(p),
+          rounded(effect),
+          null,
+          null,
+          ...figures.map((value) => value && rounded(value)),
+        ],
+        ...alternatives.map((own) => [
+          k + 1,
+          own.member,
+          kind,
+          rounded(own.t),
+          null,
+          rounded(own.effect),
+          own.onlyFirst,
+          own.onlyThis,
+          ...ofSet.map(() => null),
+        ]),
       ];
     }),
   );
 }
 
-export const hasNamedSet = (explanation?: Explanation): boolean => explanation?.sets.some(({ named }) => named) ?? false;
+export const hasNamedSet = (explanation?: Explanation): boolean =>
+  explanation?.sets.some(({ named }) => named) ?? false;
 
 /** The explanation without the members of the sets that are not named. The sets keep their numbers. */
 export const namedOnly = ({ sets, complete }: Explanation): Explanation => ({
@@ -72,7 +95,9 @@ export const setFigure = (
     'what-accounts-for-it',
     draw(SETS_TITLE, { categories: sets.map((_, k) => ({ colour: seriesRgb(k) })) }),
     sets
-      .flatMap(({ members, named }, k) => (named ? `${SERIES_NAMES[k]}, set ${k + 1}: ${membersInWords(members, namer.plain)}.` : []))
+      .flatMap(({ members, named }, k) =>
+        named ? `${SERIES_NAMES[k]}, set ${k + 1}: ${membersInWords(members, namer.plain)}.` : [],
+      )
       .join(' '),
   );
 
@@ -101,7 +126,16 @@ const whatWouldSettle = ({ members: [first], alternatives: [next] }: Explanation
 /** Every set, named or not. */
 export const setTable = ({ sets }: Explanation, permutations: number): Content => [
   table([
-    ['Set', 'Members, the best first', ...(sets[0].kind ? ['Kind'] : []), 't', 'Family-wise p', effectHeading(sets[0]), 'Stability', 'Named'],
+    [
+      'Set',
+      'Members, the best first',
+      ...(sets[0].kind ? ['Kind'] : []),
+      't',
+      'Family-wise p',
+      effectHeading(sets[0]),
+      'Stability',
+      'Named',
+    ],
     ...sets.map((set, k) => [
       String(k + 1),
       listSome(set.members, 12),

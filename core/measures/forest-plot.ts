@@ -1,8 +1,10 @@
+import { range } from '../arrays.ts';
 import { seriesColour } from '../report/colours.ts';
+import { hasOdds } from '../report/effect-words.ts';
 import { drawing, Markup, markup, type Drawing } from '../report/markup.ts';
 import type { Namer } from '../report/namer.ts';
 import { scaleOf } from '../report/plot.ts';
-import { shortened, significant } from '../text.ts';
+import { count, decimal, shortened, significant } from '../text.ts';
 import type { TestedRow } from './rows.ts';
 
 export const ROW_WIDTH = 900;
@@ -42,24 +44,40 @@ const MOST_POWERS = 4;
 
 /** Estimates with their intervals. Odds ratios are `logarithmic`. */
 export function intervalPlot(title: string, rows: ForestRow[], label: string, logarithmic = false): Drawing {
-  const scaled = (value: number): number => (logarithmic ? Math.min(MOST_POWERS, Math.max(-MOST_POWERS, Math.log10(value))) : value);
+  const scaled = (value: number): number =>
+    logarithmic ? Math.min(MOST_POWERS, Math.max(-MOST_POWERS, Math.log10(value))) : value;
   const ends = rows.flatMap(({ interval }) => interval.map(scaled));
   const [least, greatest] = [Math.floor(Math.min(0, ...ends)), Math.ceil(Math.max(0, ...ends))];
   const powers = logarithmic ? range(greatest - least + 1).map((k) => least + k) : undefined;
   const ticks = powers?.map((at) => ({ at, text: at < 0 ? decimal(10 ** at) : count(10 ** at) }));
-  const { x, yOf, frame, height } = rowFrame(rows.map(({ name }) => name), powers ?? ends, label, ticks);
-  const marks = rows.map(({ estimate, interval: [low, high], colour, filled }, i) =>
-    markup`<path d="M${x.at(scaled(low))} ${yOf(i)}H${x.at(scaled(high))}" stroke="${colour}" stroke-width="1.5"/><circle cx="${x.at(scaled(estimate))}" cy="${yOf(i)}" r="4" stroke="${colour}" stroke-width="1.5" fill="${filled ? colour : '#fff'}"/>`,
+  const { x, yOf, frame, height } = rowFrame(
+    rows.map(({ name }) => name),
+    powers ?? ends,
+    label,
+    ticks,
+  );
+  const marks = rows.map(
+    ({ estimate, interval: [low, high], colour, filled }, i) =>
+      markup`<path d="M${x.at(scaled(low))} ${yOf(i)}H${x.at(scaled(high))}" stroke="${colour}" stroke-width="1.5"/><circle cx="${x.at(scaled(estimate))}" cy="${yOf(i)}" r="4" stroke="${colour}" stroke-width="1.5" fill="${filled ? colour : '#fff'}"/>`,
   );
   return drawing(title, ROW_WIDTH, height, [frame, marks]);
 }
 
 /** Each effect or odds ratio, filled where it survives. With `bothWays`, negative effects have a colour of their own. */
-export function forestPlot(title: string, rows: TestedRow[], namer: Namer, alpha: number, label: string, bothWays = false): Drawing {
+export function forestPlot(
+  title: string,
+  rows: TestedRow[],
+  namer: Namer,
+  alpha: number,
+  label: string,
+  bothWays = false,
+): Drawing {
   const drawn = rows.flatMap((row): ForestRow[] => {
     const [estimate, interval] = hasOdds(row) ? [row.oddsRatio, row.oddsRatioInterval] : [row.effect, row.interval];
     const colour = seriesColour(row.pFwer > alpha ? 6 : bothWays && row.effect < 0 ? 2 : 0);
-    return typeof estimate === 'number' && interval ? [{ name: namer.plain(row.region), estimate, interval, colour, filled: row.pFwer <= alpha }] : [];
+    return typeof estimate === 'number' && interval
+      ? [{ name: namer.plain(row.region), estimate, interval, colour, filled: row.pFwer <= alpha }]
+      : [];
   });
   return intervalPlot(title, drawn, label, hasOdds(rows[0]));
 }

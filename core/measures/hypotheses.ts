@@ -1,6 +1,7 @@
 // Regions and bundles that were named before the analysis. They have the usual test, corrected over them alone.
 import type { Files } from '../files/files.ts';
 import type { Counts } from '../inference/permute.ts';
+import { hypothesisPermutations } from '../report/hypothesis-words.ts';
 import type { Named } from '../report/namer.ts';
 import type { Sample } from '../sample/sample.ts';
 import { NullDistribution } from '../stats/fwer.ts';

@@ -4,7 +4,7 @@ import { inferenceOptions } from '../inference/options.ts';
 import { fdrQ } from '../job/options.ts';
 import { fitsVolume, noVolumeFitError, shufflingOf } from '../sample/exchangeability.ts';
 import { hypothesis, methods, modelDefaults, scoreType } from '../sample/model-options.ts';
-import type { CohortOptions, WithSettled } from '../sample/options.ts';
+import { moderator, type CohortOptions, type WithSettled } from '../sample/options.ts';
 import { cohortDefaults } from '../sample/plan.ts';
 import type { Sample } from '../sample/sample.ts';
 import { checkScoreType } from '../sample/score-type.ts';

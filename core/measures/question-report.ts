@@ -1,4 +1,14 @@
 // The sections and the methods sentences for `--hypothesis` and `--moderator`.
+import { seriesColour } from '../report/colours.ts';
+import { effectCell, effectHeading } from '../report/effect-words.ts';
+import { hypothesisPermutations, verdictOnHypothesis } from '../report/hypothesis-words.ts';
+import { namerOf, type Named } from '../report/namer.ts';
+import { pCell } from '../report/p-values.ts';
+import { figure, paragraph, section, table, type Cite, type Content, type Sentences } from '../report/page.ts';
+import { capitalised, count, fixed, listAll, plural, shortened, significant } from '../text.ts';
+import { intervalPlot } from './forest-plot.ts';
+import type { MeasureOptions } from './options.ts';
+import type { Questions } from './summary.ts';
 
 type Asked = Questions & Named & { options: Pick<MeasureOptions, 'alpha' | 'permutations' | 'score'> };
 
@@ -31,7 +41,9 @@ export function moderationInWords(summary: Asked): string | undefined {
   const { moderator, moderation = [], options } = summary;
   if (!moderator) return undefined;
   const tested = moderation.filter(({ pHolm }) => pHolm !== null);
-  const differing = tested.filter(({ pHolm }) => Number(pHolm) <= options.alpha).map(({ region }) => namerOf(summary).withArticle(region));
+  const differing = tested
+    .filter(({ pHolm }) => Number(pHolm) <= options.alpha)
+    .map(({ region }) => namerOf(summary).withArticle(region));
   if (tested.length === 0)
     return `${moderator.name} could not be tested as a moderator: ${moderation.length ? 'too few patients in a group have damage' : 'there is no hypothesis and no named finding'}.`;
   const effect = moderator.ofRisk ? 'difference in risk' : 'effect';
@@ -45,7 +57,13 @@ export function moderationSection(summary: Asked): Content {
   if (!moderator) return undefined;
   const { plain } = namerOf(summary);
   const rows = moderation.flatMap(({ region, groups }) =>
-    groups.map(({ label, effect, interval }, g) => ({ name: `${shortened(plain(region), 40)}: ${label}`, estimate: effect, interval, colour: seriesColour(2 * g), filled: true })),
+    groups.map(({ label, effect, interval }, g) => ({
+      name: `${shortened(plain(region), 40)}: ${label}`,
+      estimate: effect,
+      interval,
+      colour: seriesColour(2 * g),
+      filled: true,
+    })),
   );
   const scale = moderator.ofRisk ? `Difference in the risk of ${options.score[0]}` : `Deficit in ${options.score[0]}`;
   return section(
@@ -54,7 +72,12 @@ export function moderationSection(summary: Asked): Content {
     moderation.length > 0 &&
       table([
         ['Region or bundle', `Change in effect, ${moderator.contrast} (95% interval)`, 't', 'p', 'Holm p'],
-        ...moderation.map((row) => [capitalised(plain(row.region)), effectCell(row), fixed(row.t), ...[row.p, row.pHolm].map((p) => (p === null ? '–' : significant(p, 2)))]),
+        ...moderation.map((row) => [
+          capitalised(plain(row.region)),
+          effectCell(row),
+          fixed(row.t),
+          ...[row.p, row.pHolm].map((p) => (p === null ? '–' : significant(p, 2))),
+        ]),
       ]),
     rows.length > 0 &&
       figure(

@@ -5,7 +5,7 @@ import { testDesign } from '../sample/design.ts';
 import { NO_ODDS, oddsFitter } from '../sample/odds.ts';
 import type { Sample } from '../sample/sample.ts';
 import { scoreTypeOf } from '../sample/score-type.ts';
-import type { Odds } from '../sample/summary.ts';
+import type { Odds } from '../schemas.ts';
 import { criticalValue, logPOf } from '../stats/distributions.ts';
 import { adjustedP } from '../stats/fdr.ts';
 import { NullDistribution, oneTailed } from '../stats/fwer.ts';

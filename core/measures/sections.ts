@@ -1,10 +1,12 @@
 import { templateWith } from '../image/templates.ts';
 import { directionClause } from '../report/direction-words.ts';
+import { hasOdds } from '../report/effect-words.ts';
 import { namerOf, type Named } from '../report/namer.ts';
 import { figure, folded, paragraph, section, table, type Cite, type Content, type Sentences } from '../report/page.ts';
 import { describeCoding } from '../sample/coding.ts';
 import { TERMS_OF, termsInWords } from '../sample/design.ts';
 import { exchangeabilitySentences } from '../sample/exchangeability.ts';
+import { oddsSentence } from '../sample/odds.ts';
 import type { SampleFields } from '../sample/summary.ts';
 import { capitalised, count, listSome, plural } from '../text.ts';
 import { forestPlot } from './forest-plot.ts';
@@ -53,9 +55,13 @@ export function untestedSection(rows: MeasureRow[]): Content {
 }
 
 /** How effects and their intervals were worked out. */
-export const effectSentence = ({ scoreType, options }: Pick<SampleFields, 'scoreType'> & { options: Pick<MeasureOptions, 'methods'> }, cite: Cite): string | false =>
+export const effectSentence = (
+  { scoreType, options }: Pick<SampleFields, 'scoreType'> & { options: Pick<MeasureOptions, 'methods'> },
+  cite: Cite,
+): string | false =>
   scoreType === 'continuous'
-    ? options.methods !== '0.3' && `The intervals of effects used the larger of the ordinary and the HC3 standard error (${cite('MacKinnon and White, 1985')}).`
+    ? options.methods !== '0.3' &&
+      `The intervals of effects used the larger of the ordinary and the HC3 standard error (${cite('MacKinnon and White, 1985')}).`
     : oddsSentence(scoreType, 'complete damage', cite);
 
 /** How a table of regions or bundles was tested. */

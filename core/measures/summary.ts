@@ -1,6 +1,5 @@
 import * as z from 'zod';
-import { odds } from '../sample/summary.ts';
-import { addedLater, interval, numberOrNull, texts } from '../schemas.ts';
+import { addedLater, interval, numberOrNull, odds, texts } from '../schemas.ts';
 
 /** The result for one region, bundle or other measure. One that was not tested has nulls. */
 export const measureRow = z.object({

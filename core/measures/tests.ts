@@ -1,4 +1,4 @@
-import { dot, range } from '../arrays.ts';
+import { dot, extent, range } from '../arrays.ts';
 import { optionError } from '../errors.ts';
 import { featureEngine, featureShape, featureValues, type FeatureDesign } from '../permute/features.ts';
 import type { Model } from '../permute/tests/test.ts';
@@ -9,6 +9,7 @@ import { testOfFeatures, type MainTest } from '../sample/main-test.ts';
 import { checkSample, modelOf } from '../sample/model.ts';
 import type { Sample } from '../sample/sample.ts';
 import { leftOutWarnings } from '../sample/sentences.ts';
+import type { Compared } from '../sample/summary.ts';
 import { leastLesions } from '../sample/territory.ts';
 import { effectFitter } from '../stats/effects.ts';
 import { isConstant, residualsOf } from '../stats/regression.ts';

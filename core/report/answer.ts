@@ -3,7 +3,9 @@ import { baseName } from '../files/names.ts';
 import { templateWith } from '../image/templates.ts';
 import { listSome, percent, plural, significant } from '../text.ts';
 import { directionSentence, type ScoreDirection } from './direction-words.ts';
+import { powerInWords, type DetectableEffect } from './effect-words.ts';
 import { explanationInWords, type ExplanationSummary } from './explanation-words.ts';
+import { hypothesesInWords, type HypothesisRow } from './hypothesis-words.ts';
 import { mainClusters, type MapSummary } from './map-summary.ts';
 import { namerOf, type Named, type Namer } from './namer.ts';
 
@@ -26,7 +28,12 @@ interface Qualified extends Named {
  */
 export function qualified(summary: Qualified, answer: string): string {
   const { directions, compared, hypotheses } = summary;
-  const sentences = [...hypothesesInWords(summary), ...(hypotheses ? ['The search is a separate test.'] : []), answer, ...(directions ? [directionSentence(directions)] : [])];
+  const sentences = [
+    ...hypothesesInWords(summary),
+    ...(hypotheses ? ['The search is a separate test.'] : []),
+    answer,
+    ...(directions ? [directionSentence(directions)] : []),
+  ];
   return compared?.withheld ?? sentences.join(' ');
 }
 
@@ -106,9 +113,7 @@ function mapAnswer(findings: Answered, map: MapSummary): string {
   const isFoci = map.name === 'foci';
   if (map.clusters.length === 0) {
     if (isFoci) return 'No foci were found.';
-    const reach = detectable
-      ? ` ${powerInWords(detectable, findings)}`
-      : ' That is no proof of no effect.';
+    const reach = detectable ? ` ${powerInWords(detectable, findings)}` : ' That is no proof of no effect.';
     return `Nothing survived “${map.label}”.${reach}`;
   }
   const [largest] = map.clusters;

@@ -1,5 +1,5 @@
 // Effects in tables and sentences. Those of a binary or an ordinal score are given as odds ratios.
-import { count, significant } from '../text.ts';
+import { count, percent, significant } from '../text.ts';
 
 interface WithOdds {
   oddsRatio?: number | null;
@@ -56,9 +56,13 @@ export interface DetectableEffect {
 }
 
 /** What could have been found, in terms that suit the score. */
-export function powerInWords({ power, median, inScoreUnits }: DetectableEffect, { scoreType, unit }: { scoreType?: string; unit?: string }): string {
+export function powerInWords(
+  { power, median, inScoreUnits }: DetectableEffect,
+  { scoreType, unit }: { scoreType?: string; unit?: string },
+): string {
   const isRisk = scoreType === 'binary' && inScoreUnits !== undefined;
-  if (isRisk && inScoreUnits > 1) return 'In a typical tested voxel, even a difference in risk of 100 percentage points could have been missed.';
+  if (isRisk && inScoreUnits > 1)
+    return 'In a typical tested voxel, even a difference in risk of 100 percentage points could have been missed.';
   const effect = isRisk
     ? `A difference in risk of ${Math.round(100 * inScoreUnits)} percentage points`
     : `An effect of ${significant(median, 2)} standard deviations${inScoreUnits ? ` (${significant(inScoreUnits, 2)} ${unit ?? 'on the score'})` : ''}`;

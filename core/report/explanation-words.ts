@@ -1,3 +1,7 @@
+import { capitalised, plural } from '../text.ts';
+import { effectInWords } from './effect-words.ts';
+import type { Namer } from './namer.ts';
+
 interface SetSummary {
   members: string[];
   kind?: string;
@@ -28,18 +32,22 @@ export function membersInWords(members: string[], name: (member: string) => stri
   return names.length > 1 ? `${names.slice(0, -1).join(', ')} or ${names.at(-1)}` : names[0];
 }
 
-function detailsOf({ members, kind, decisive = [], effect = null, ...estimate }: SetSummary): string[] {
-  const figures = estimate.interval && `${members.length > 1 ? 'for the first of them, ' : ''}${effectInWords({ ...estimate, effect })}`;
+function detailsOf({ members, kind, decisive = [], effect, ...estimate }: SetSummary): string[] {
+  const figures =
+    estimate.interval &&
+    `${members.length > 1 ? 'for the first of them, ' : ''}${effectInWords({ ...estimate, effect: effect ?? null })}`;
   return [
     members.length > 1 && 'These lesions cannot tell them apart.',
     kind ? `This is ${kindInWords(kind)}${figures ? ` (${figures})` : ''}.` : figures && `${capitalised(figures)}.`,
-    decisive.length > 0 && `It fails without ${decisive.length > 1 ? `any one of ${plural(decisive.length, 'patient')}` : `one patient, ${decisive[0]}`}.`,
+    decisive.length > 0 &&
+      `It fails without ${decisive.length > 1 ? `any one of ${plural(decisive.length, 'patient')}` : `one patient, ${decisive[0]}`}.`,
   ].filter((sentence) => typeof sentence === 'string');
 }
 
 export const FURTHER_EFFECT = 'A further effect remains, which these lesions cannot place.';
 
-export const leavesMore = ({ sets, complete }: ExplanationSummary): boolean => !complete || sets.some(({ named }) => named === false);
+export const leavesMore = ({ sets, complete }: ExplanationSummary): boolean =>
+  !complete || sets.some(({ named }) => named === false);
 
 /** Such as "Damage to the left arcuate fasciculus accounts for the effect of location." It needs at least one set. */
 export function explanationInWords(explanation: ExplanationSummary, { withArticle }: Namer): string {

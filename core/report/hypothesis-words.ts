@@ -1,3 +1,7 @@
+import { effectInWords } from './effect-words.ts';
+import { namerOf, type Named } from './namer.ts';
+import { pInWords } from './p-values.ts';
+
 export interface HypothesisRow {
   region: string;
   pFwer: number | null;
@@ -25,7 +29,10 @@ export const verdictOnHypothesis = ({ pFwer }: HypothesisRow, alpha: unknown): s
 export function hypothesesInWords(summary: Asked): string[] {
   const { hypotheses = [], options } = summary;
   return hypotheses.map((row) => {
-    const evidence = row.pFwer === null ? 'too few patients have damage there' : `${effectInWords(row)}; ${pInWords(row.pFwer, hypothesisPermutations(options))}`;
+    const evidence =
+      row.pFwer === null
+        ? 'too few patients have damage there'
+        : `${effectInWords(row)}; ${pInWords(row.pFwer, hypothesisPermutations(options))}`;
     return `Hypothesis on ${namerOf(summary).withArticle(row.region)}: ${verdictOnHypothesis(row, options.alpha)} (${evidence}).`;
   });
 }

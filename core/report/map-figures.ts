@@ -3,6 +3,7 @@ import type { Underlay } from '../image/underlay.ts';
 import type { Region } from '../image/write.ts';
 import { count, plural, significant } from '../text.ts';
 import { scalesOf } from './colours.ts';
+import { hasOdds } from './effect-words.ts';
 import { clusterTable, mainClusters, type MapSummary } from './map-summary.ts';
 import { montage } from './montage.ts';
 import { figure, paragraph, table, type Content, type Figure } from './page.ts';
@@ -95,5 +96,7 @@ export function mapFigure(summary: MapSummary, values: ArrayLike<number>, region
 export const clusterBlocks = (map: MapSummary, most = CLUSTERS_SHOWN): Content => [
   table(clusterTable(map, Math.min(most, mainClusters(map).length))),
   hasOdds(map.clusters[0]) &&
-    paragraph('Each odds ratio is for damage at the peak. A peak is chosen because its effect is the largest, so its odds ratio is likely to be too high.'),
+    paragraph(
+      'Each odds ratio is for damage at the peak. A peak is chosen because its effect is the largest, so its odds ratio is likely to be too high.',
+    ),
 ];

@@ -1,6 +1,7 @@
 import * as z from 'zod';
-import { interval, numberOrNull, position, unbounded } from '../schemas.ts';
+import { interval, numberOrNull, odds, position, unbounded } from '../schemas.ts';
 import { count, significant } from '../text.ts';
+import { effectCell, effectHeading } from './effect-words.ts';
 import { pCell } from './p-values.ts';
 
 const clusterRow = z.object({

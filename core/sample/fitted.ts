@@ -10,10 +10,19 @@ import { determinant, millilitres, voxelCount, voxelSize, type Grid } from '../i
 import { LIMITS } from '../limits.ts';
 import { VERSION } from '../version.ts';
 import type { PredictionDesign, Predictor } from './cross-validation.ts';
-import { covariateTerms, designMatrixOf, LESION_TERMS, lesionTermsIn, modelSizeOf, TERMS_OF, type TermName, type VolumeControl } from './design.ts';
+import {
+  covariateTerms,
+  designMatrixOf,
+  LESION_TERMS,
+  lesionTermsIn,
+  modelSizeOf,
+  TERMS_OF,
+  type TermName,
+  type VolumeControl,
+} from './design.ts';
 import type { Sample } from './sample.ts';
 import { scoreTypeOf, type Typed } from './score-type.ts';
-import { oriented, type ScoreVariable } from './variables.ts';
+import { oriented } from './variables.ts';
 
 /** Sums and products of these stay finite. */
 export const bounded = z.number().gt(-1e100).lt(1e100);
@@ -27,9 +36,13 @@ const line = z.array(bounded);
 export const fittedSchema = z.object({
   version: z.string(),
   notice: z.string(),
-  score: z.object({ name: z.string(), unit: z.string().optional(), deficit: z.enum(['low', 'high']),
- /** Set where the name is a condition on a column, such as "mrs>2". */
- condition: z.boolean().optional() }),
+  score: z.object({
+    name: z.string(),
+    unit: z.string().optional(),
+    deficit: z.enum(['low', 'high']),
+    /** Set where the name is a condition on a column, such as "mrs>2". */
+    condition: z.boolean().optional(),
+  }),
   subjects: z.int().min(1),
   mirror: z.enum(['left', 'right']).optional(),
   /** A categorical one has a column for each level but the first; a numeric one has its range, unless the model is from 0.2. */
@@ -49,15 +62,17 @@ export const fittedSchema = z.object({
   line,
   baseline: line,
   /** A probability has none. */
-  interval: z.union([
-    z.object({ intercept: bounded, slope: bounded, least: bounded.min(0) }),
-    z
-      .object({ at: z.array(bounded).min(1), below: reaches, above: reaches, range: span })
-      .refine(
-        ({ at, below, above }) =>
-          [below, above].every(({ length }) => length === at.length) && at.every((x, i) => x <= (at[i + 1] ?? x)),
-      ),
-  ]).optional(),
+  interval: z
+    .union([
+      z.object({ intercept: bounded, slope: bounded, least: bounded.min(0) }),
+      z
+        .object({ at: z.array(bounded).min(1), below: reaches, above: reaches, range: span })
+        .refine(
+          ({ at, below, above }) =>
+            [below, above].every(({ length }) => length === at.length) && at.every((x, i) => x <= (at[i + 1] ?? x)),
+        ),
+    ])
+    .optional(),
   grid: z.object({
     shape: z
       .tuple([z.int().min(1), z.int().min(1), z.int().min(1)])
@@ -121,7 +136,8 @@ export const lesionTermsOf = ({ terms = ['volume', 'logVolume'] }: Pick<Fitted, 
 function hasItsTerms(model: Fitted): boolean {
   const { covariates, line, baseline } = model;
   const terms = 1 + lesionTermsOf(model).length + sum(covariates.map(({ levels }) => (levels ? levels.length - 1 : 1)));
-  const hasItsScale = Boolean(model.scale) === Boolean(model.range) && Boolean(model.interval) === (model.scale !== 'logistic');
+  const hasItsScale =
+    Boolean(model.scale) === Boolean(model.range) && Boolean(model.interval) === (model.scale !== 'logistic');
   return line.length === terms && baseline.length === terms && hasItsScale;
 }
 

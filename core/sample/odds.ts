@@ -1,3 +1,5 @@
+import type { Cite } from '../report/page.ts';
+import type { Odds } from '../schemas.ts';
 import { intervalOf, remainderOf } from '../stats/effects.ts';
 import { fitLogistic } from '../stats/logistic.ts';
 import { fitProportionalOdds } from '../stats/proportional-odds.ts';
@@ -5,7 +7,6 @@ import { inner } from '../stats/regression.ts';
 import { adjust } from './adjust.ts';
 import type { DesignMatrix } from './design.ts';
 import { asLevels, type ScoreType } from './score-type.ts';
-import type { Odds } from './summary.ts';
 
 export const NO_ODDS: Odds = { oddsRatio: null, oddsRatioInterval: null };
 

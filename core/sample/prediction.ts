@@ -1,14 +1,16 @@
 import { extent } from '../arrays.ts';
 import { seriesColour } from '../report/colours.ts';
-import { figure, paragraph, section, sideBySide, type Content } from '../report/page.ts';
+import { figure, paragraph, section, sideBySide, table, type Content } from '../report/page.ts';
 import { plot, type Point } from '../report/plot.ts';
+import { probabilityFigures } from '../report/probability-figures.ts';
 import { foldsOf } from '../stats/accuracy.ts';
-import type { Accuracy } from '../stats/summary.ts';
+import type { Accuracy, BinaryAccuracy } from '../stats/summary.ts';
 import { writeTsv } from '../table/write.ts';
-import { fixed, significant } from '../text.ts';
+import { capitalised, fixed, listAll, significant } from '../text.ts';
 import type { CrossValidated } from './cross-validation.ts';
 import { RESEARCH_ONLY } from './fitted.ts';
 import type { Sample } from './sample.ts';
+import { asLevels } from './score-type.ts';
 
 // How the kinds that predict scores show their accuracy.
 
@@ -32,7 +34,8 @@ export const withInterval = (value: number, [low, high]: number[]): string =>
 export const baselineName = (covariates: unknown[], accuracy?: Pick<Accuracy, 'withSide'> | null): string =>
   listAll([...(covariates.length ? ['covariates'] : []), 'volume', ...(accuracy?.withSide ? ['side'] : [])]);
 
-export const isOfProbabilities = (accuracy: Accuracy): accuracy is Accuracy & BinaryAccuracy => accuracy.auc !== undefined;
+export const isOfProbabilities = (accuracy: Accuracy): accuracy is Accuracy & BinaryAccuracy =>
+  accuracy.auc !== undefined;
 
 export const accuracyRows = (accuracy: Accuracy, baseline: string): string[][] =>
   isOfProbabilities(accuracy)
@@ -86,7 +89,7 @@ export const eventInWords = ({ name, condition }: { name: string; condition?: bo
 /** The figures that suit the score. `model` is what predicts, such as "Foci". */
 export function predictionFigures(
   model: string,
-  { score, covariates }: { score: Pick<ScoreVariable, 'name' | 'values' | 'condition'>; covariates: unknown[] },
+  { score, covariates }: { score: { name: string; values: number[]; condition?: boolean }; covariates: unknown[] },
   { predicted, baseline }: CrossValidated,
   accuracy: Accuracy,
 ): Content {
@@ -99,14 +102,27 @@ export function predictionFigures(
     ]);
   return scatterFigures(score.name, score.values, [
     { caption: `${model} with ${plain}`, name: `${model} with ${inFileName}`, values: predicted, r2: accuracy.r2 },
-    { caption: `Baseline of ${plain} alone`, name: `Baseline of ${inFileName} alone`, values: baseline, r2: accuracy.baselineR2 },
+    {
+      caption: `Baseline of ${plain} alone`,
+      name: `Baseline of ${inFileName} alone`,
+      values: baseline,
+      r2: accuracy.baselineR2,
+    },
   ]);
 }
 
-export const predictionSection = (model: string, sample: Sample, predictions: CrossValidated, accuracy: Accuracy): Content =>
+export const predictionSection = (
+  model: string,
+  sample: Sample,
+  predictions: CrossValidated,
+  accuracy: Accuracy,
+): Content =>
   section(
     'Prediction',
-    table([['In ten-fold cross-validation', 'Value'], ...accuracyRows(accuracy, baselineName(sample.covariates, accuracy))]),
+    table([
+      ['In ten-fold cross-validation', 'Value'],
+      ...accuracyRows(accuracy, baselineName(sample.covariates, accuracy)),
+    ]),
     predictionFigures(model, sample, predictions, accuracy),
     paragraph(
       `Each patient is predicted by a fit that had not seen their score. The intervals come from resampling these patients, and leave out how the model would change with others. Patients from another hospital or stage may be predicted less well. ${RESEARCH_ONLY}`,

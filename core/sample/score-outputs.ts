@@ -9,11 +9,14 @@ import { unitNotes } from './coding.ts';
 import { comparisonSentence, comparisonWarnings } from './comparison.ts';
 import { directionWarnings } from './direction.ts';
 import type { CohortOptions, WithSettled } from './options.ts';
-import { sampleFields, type Score } from './scores.ts';
+import { fewEventsWarnings, type Typed } from './score-type.ts';
+import { sampleFields, type CohortFacts, type Score } from './scores.ts';
 import { mirrorNotes } from './sentences.ts';
 import type { Compared, SampleFields } from './summary.ts';
 
-type Scored = Score<WithSettled<CohortOptions> & Typed & { permutations: number; seed: number; savePermutations?: boolean }>;
+type Scored = Score<
+  WithSettled<CohortOptions> & Typed & { permutations: number; seed: number; savePermutations?: boolean }
+>;
 
 export function addPermutations(results: Results, { sample, options }: Scored, groups?: number[]): void {
   if (!options.savePermutations) return;

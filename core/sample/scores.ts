@@ -1,4 +1,5 @@
 import { range } from '../arrays.ts';
+import { countSides } from '../cohort/hemispheres.ts';
 import type { Analysis, Job, JobView } from '../job/analysis.ts';
 import { readDisplay, type Display } from '../job/display.ts';
 import type { DisplayOptions } from '../job/options.ts';
@@ -14,6 +15,7 @@ import { deficitOption, directionsOf } from './direction.ts';
 import type { CohortOptions, FamilyOptions, Settled, WithSettled } from './options.ts';
 import { loadPlan, optionsOf, type Plan } from './plan.ts';
 import type { Sample } from './sample.ts';
+import { eventsOf, scoreTypeOf, type Typed } from './score-type.ts';
 import type { SampleFields } from './summary.ts';
 
 type Studied = WithSettled<CohortOptions> & FamilyOptions & DisplayOptions;

@@ -2,7 +2,7 @@ import { groupBy } from '../arrays.ts';
 import type { Exclusion } from '../cohort/match.ts';
 import { lesionRuleSentences } from '../cohort/one-rule.ts';
 import { folded, paragraph, section, table, type Content, type Sentences } from '../report/page.ts';
-import { count, listSome, plural } from '../text.ts';
+import { count, listSome, percent, plural } from '../text.ts';
 import { codingTable } from './coding.ts';
 import { comparisonSentence } from './comparison.ts';
 import type { CohortOptions } from './options.ts';
@@ -59,13 +59,26 @@ export const exclusionSection = (excluded: Exclusion[]): Content =>
   );
 
 /** The counts that every table of a cohort has. */
-export const countRows = ({ subjects, events, sides }: Pick<SampleFields, 'subjects' | 'events' | 'sides'>): string[][] => [
+export const countRows = ({
+  subjects,
+  events,
+  sides,
+}: Pick<SampleFields, 'subjects' | 'events' | 'sides'>): string[][] => [
   ['Patients', `${count(subjects.used.length)} analysed, ${count(subjects.excluded.length)} left out`],
-  ...(events === undefined ? [] : [['With the deficit (events)', `${count(events)} (${percent(events / subjects.used.length)})`]]),
-  ...(sides ? [['Side of the lesion', `${count(sides.left)} left, ${count(sides.right)} right, ${count(sides.both)} both`]] : []),
+  ...(events === undefined
+    ? []
+    : [['With the deficit (events)', `${count(events)} (${percent(events / subjects.used.length)})`]]),
+  ...(sides
+    ? [['Side of the lesion', `${count(sides.left)} left, ${count(sides.right)} right, ${count(sides.both)} both`]]
+    : []),
 ];
 
-export const sampleSections = ({ subjects, covariates, events, sides }: Pick<SampleFields, 'subjects' | 'covariates' | 'events' | 'sides'>): Content => [
+export const sampleSections = ({
+  subjects,
+  covariates,
+  events,
+  sides,
+}: Pick<SampleFields, 'subjects' | 'covariates' | 'events' | 'sides'>): Content => [
   (sides || events !== undefined) && section('The cohort', table(countRows({ subjects, events, sides }))),
   covariates.length > 0 && section('Covariates', table(codingTable(covariates))),
   exclusionSection(subjects.excluded),

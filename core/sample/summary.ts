@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { scoreDirection } from '../report/direction-words.ts';
-import { exclusion, interval, numberOrNull, texts } from '../schemas.ts';
+import { exclusion, interval, texts } from '../schemas.ts';
 
 /** How a covariate enters the model. */
 export const covariateCoding = z.union([
@@ -23,7 +23,10 @@ const compared = z.object({
   depends: z
     .boolean()
     .describe('Whether the first score alone passes the same threshold where the difference survives'),
-  strongest: z.object({ region: z.string(), t: z.number() }).optional().describe('The region or bundle with the largest t for the first score by itself'),
+  strongest: z
+    .object({ region: z.string(), t: z.number() })
+    .optional()
+    .describe('The region or bundle with the largest t for the first score by itself'),
   withheld: z.string().optional().describe('Why nothing is claimed, where the direction of a score is in doubt'),
 });
 export type Compared = z.infer<typeof compared>;

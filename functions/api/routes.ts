@@ -1,6 +1,5 @@
 import * as z from 'zod';
 import { KIND_NAMES } from '../../core/analyses/kinds.ts';
-import * as schemas from '../../core/api/schemas.ts';
 import { VERSION } from '../../core/version.ts';
 import { monthOf, usedThisMonth } from '../ledger.ts';
 import type { Caller } from './context.ts';
@@ -8,6 +7,7 @@ import { createDataset, deleteDataset, listDatasets, listFiles, readDataset } fr
 import { cancelJob, deleteJob, listJobs, readJob } from './jobs.ts';
 import { createJob } from './new-job.ts';
 import { newJobSchema, openApiDocument, type Operation } from './openapi.ts';
+import * as schemas from '../../core/api/schemas.ts';
 
 /** What a route may read of its request. */
 export interface Asked {

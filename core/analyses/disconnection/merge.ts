@@ -8,16 +8,17 @@ import type { Job } from '../../job/analysis.ts';
 import type { Results } from '../../job/results.ts';
 import { explanationTsv, setMap } from '../../measures/explanation-report.ts';
 import { loadExplained } from '../../measures/explanation-stages.ts';
-import { measuresTsv, overviewOf, rowsOf, rowsTsv, testedAmong, untestedRow } from '../../measures/rows.ts';
-import type { MeasureTests } from '../../measures/tests.ts';
+import { addQuestionTables, moderationFor } from '../../measures/questions.ts';
+import { measuresTsv, overviewOf, rowsOf, rowsTsv, testedAmong, untestedRow, withOdds } from '../../measures/rows.ts';
+import { withStrongest, type MeasureTests } from '../../measures/tests.ts';
 import { COLUMN } from '../../permute/engine.ts';
 import { qualified } from '../../report/answer.ts';
 import { EARLIER, STRONGER, type Outranks } from '../../report/glass-brain.ts';
 import { comparedOf } from '../../sample/comparison.ts';
+import { accuracyFor } from '../../sample/cross-validation.ts';
 import { accuracyInWords, predictionsTsv } from '../../sample/prediction.ts';
 import { addPermutations, addUnderlay, sharedFields } from '../../sample/score-outputs.ts';
 import type { Score } from '../../sample/scores.ts';
-import { accuracyOf } from '../../stats/accuracy.ts';
 import { Components } from '../../stats/components.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
 import { count, fixed, listSome } from '../../text.ts';
@@ -57,7 +58,10 @@ export async function mergeDisconnection(
 
   const largest = tests && nullOf(BUNDLES);
   const { volumes, shares, hypotheses } = unpermuted;
-  const rows = tests && largest ? rowsOf(tests, largest, options.tails, counts.reached?.subarray(0, tests.tested.length)) : shares.map(untestedRow);
+  const rows =
+    tests && largest
+      ? rowsOf(tests, largest, options.tails, counts.reached?.subarray(0, tests.tested.length))
+      : shares.map(untestedRow);
   const bundles = withOdds(rows, { sample, volumes, measures: shares }, options);
   results.add('cut.tsv', measuresTsv({ sample, measures: unpermuted.shares }));
   results.add('bundles.tsv', rowsTsv('region', bundles));
@@ -75,7 +79,10 @@ export async function mergeDisconnection(
   const explained = await loadExplained(job, scoreIndex, found && !compared?.withheld);
   if (explained) results.add('explanation.tsv', explanationTsv(explained.explanation));
   const measures = [...shares, ...unpermuted.regions, ...unpermuted.untestedRegions];
-  const questions = { hypotheses, ...moderationFor({ sample, volumes, measures }, hypotheses, explained?.explanation, options) };
+  const questions = {
+    hypotheses,
+    ...moderationFor({ sample, volumes, measures }, hypotheses, explained?.explanation, options),
+  };
   addQuestionTables(results, questions);
 
   const names = tractogramsOf(files, options);

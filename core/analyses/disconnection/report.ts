@@ -1,8 +1,9 @@
 import { extent } from '../../arrays.ts';
 import type { Underlay } from '../../image/underlay.ts';
 import { commandLine } from '../../job/options.ts';
-import { explanationMethods, explanationSection, setFigure } from '../../measures/explanation-report.ts';
+import { explanationMethods, explanationSection, hasNamedSet, setFigure } from '../../measures/explanation-report.ts';
 import type { Explained } from '../../measures/explanation-stages.ts';
+import { hypothesisSection, moderationSection, questionSentences } from '../../measures/question-report.ts';
 import { measureTable, testedAmong } from '../../measures/rows.ts';
 import { cuttingSentence, effectSection, measureSentences, untestedSection } from '../../measures/sections.ts';
 import { scalesOf } from '../../report/colours.ts';
@@ -25,7 +26,8 @@ import {
 } from '../../report/page.ts';
 import { TERMS_OF, termsInWords } from '../../sample/design.ts';
 import { exchangeabilitySentences } from '../../sample/exchangeability.ts';
-import { accuracyInWords, predictionSection } from '../../sample/prediction.ts';
+import { predictionTerms } from '../../sample/fitted.ts';
+import { accuracyInWords, isOfProbabilities, predictionSection } from '../../sample/prediction.ts';
 import type { Score } from '../../sample/scores.ts';
 import { sampleSections, sampleSentences } from '../../sample/sentences.ts';
 import { count, listSome, plural } from '../../text.ts';
@@ -148,8 +150,7 @@ export function disconnectionReport(material: Material): Page {
         others,
         notes.map((note) => paragraph(note)),
       ),
-      summary.threshold !== null &&
-        effectSection('bundle', bundles, summary, 'cutting all of it', []),
+      summary.threshold !== null && effectSection('bundle', bundles, summary, 'cutting all of it', []),
       pairSection(material),
       predicted && prediction && predictionSection('Bundles', score.sample, predicted, prediction),
       untestedSection(bundles),

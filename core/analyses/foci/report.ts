@@ -25,7 +25,8 @@ import {
 import { describeCoding } from '../../sample/coding.ts';
 import { TERMS_OF, termsInWords } from '../../sample/design.ts';
 import { exchangeabilitySentences } from '../../sample/exchangeability.ts';
-import { accuracyInWords, predictionSection } from '../../sample/prediction.ts';
+import { predictionTerms } from '../../sample/fitted.ts';
+import { accuracyInWords, isOfProbabilities, predictionSection } from '../../sample/prediction.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { sampleSections, sampleSentences } from '../../sample/sentences.ts';
 import { count, plural, significant } from '../../text.ts';

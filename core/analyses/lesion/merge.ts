@@ -1,3 +1,4 @@
+import { dot } from '../../arrays.ts';
 import { addCorrectedMaps, correct, correctionTable } from '../../inference/correct.ts';
 import { byVoxel } from '../../inference/corrections.ts';
 import { loadNull } from '../../inference/nulls.ts';
@@ -5,15 +6,18 @@ import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
 import { COLUMN } from '../../permute/engine.ts';
 import { comparedOf } from '../../sample/comparison.ts';
+import { observedOf } from '../../sample/cross-validation.ts';
+import { testDesign } from '../../sample/design.ts';
 import { canFindEffects } from '../../sample/exchangeability.ts';
 import { addPermutations, addUnderlay, sharedFields } from '../../sample/score-outputs.ts';
+import { scoreTypeOf } from '../../sample/score-type.ts';
 import type { Score } from '../../sample/scores.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
 import type { LesionOptions, ResolvedOptions } from '../../voxelwise/options.ts';
 import { detectableShift } from '../../voxelwise/power.ts';
 import { evidenceOf, lesionNulls, loadPrepared } from '../../voxelwise/prepare.ts';
 import { parametricDoubts } from '../../voxelwise/search.ts';
-import { loadLesions } from './peaks.ts';
+import { loadLesions, peakOdds } from './peaks.ts';
 import { addEffectMaps } from './power.ts';
 import { lesionReport } from './report.ts';
 import type { LesionSummary } from './summary.ts';
@@ -49,7 +53,8 @@ export async function mergeLesion(
   const deviation =
     options.volumeControl === 'dtlvc' || sample.compared
       ? undefined
-      : Math.abs(dot(prepared.model.scores, observedOf(sample, options))) / Math.sqrt(sample.subjects.length - prepared.model.basis.length);
+      : Math.abs(dot(prepared.model.scores, observedOf(sample, options))) /
+        Math.sqrt(sample.subjects.length - prepared.model.basis.length);
   const power = constants && addEffectMaps(results, prepared, constants, findable ? shift() : 0, deviation);
   const prediction = svr && addSvrMaps(results, prepared, svr, sample, options.seed);
   const underlay = addUnderlay(results, score, overlap);
@@ -63,7 +68,11 @@ export async function mergeLesion(
     v[0],
   );
   const lesions = await loadLesions(job, plan, sample);
-  const oddsAt = peakOdds(lesions, testDesign(sample, prepared.volumes, options.volumeControl), scoreTypeOf(sample, options));
+  const oddsAt = peakOdds(
+    lesions,
+    testDesign(sample, prepared.volumes, options.volumeControl),
+    scoreTypeOf(sample, options),
+  );
   const summary = {
     kind: 'lesion',
     ...sharedFields(score, prepared, {

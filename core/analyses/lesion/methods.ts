@@ -2,6 +2,7 @@ import type { Corrected } from '../../inference/correct.ts';
 import { correctionSentences } from '../../inference/methods.ts';
 import type { Cite, Sentences } from '../../report/page.ts';
 import { exchangeabilitySentences } from '../../sample/exchangeability.ts';
+import { oddsSentence } from '../../sample/odds.ts';
 import { sampleSentences } from '../../sample/sentences.ts';
 import { plural } from '../../text.ts';
 import { VERSION } from '../../version.ts';

@@ -8,9 +8,13 @@ import { seriesColour } from '../../report/colours.ts';
 import { mainClusters, type MapSummary } from '../../report/map-summary.ts';
 import { figure, folded, paragraph, sideBySide, type Content } from '../../report/page.ts';
 import { plot, type Point, type Series } from '../../report/plot.ts';
+import type { DesignMatrix } from '../../sample/design.ts';
+import { oddsFitter } from '../../sample/odds.ts';
 import type { Plan } from '../../sample/plan.ts';
 import { loadCohort, loadImages } from '../../sample/read.ts';
 import type { Sample } from '../../sample/sample.ts';
+import type { ScoreType } from '../../sample/score-type.ts';
+import type { Odds } from '../../schemas.ts';
 import { significant } from '../../text.ts';
 
 const MOST_PEAKS = 4;
@@ -36,7 +40,11 @@ function isDamagedAt({ grid, runs }: Placed, position: Vector): boolean {
 }
 
 /** For a binary or an ordinal score: gives the odds ratio for damage at a position. The maps share most of their peaks. */
-export function peakOdds(lesions: Placed[], design: DesignMatrix, type: ScoreType): ((position: Vector) => Odds) | undefined {
+export function peakOdds(
+  lesions: Placed[],
+  design: DesignMatrix,
+  type: ScoreType,
+): ((position: Vector) => Odds) | undefined {
   const [oddsOf, known] = [oddsFitter(design, type), new Map<string, Odds>()];
   if (!oddsOf) return undefined;
   return (position) => {

@@ -5,9 +5,9 @@ import type { Corrected } from '../../inference/correct.ts';
 import { correctionSections, slicesOf, strictestFigure, thresholdSection } from '../../inference/sections.ts';
 import { commandLine } from '../../job/options.ts';
 import { OVERLAP } from '../../report/colours.ts';
-import { clusterTable, mainClusters } from '../../report/map-summary.ts';
+import { clusterBlocks } from '../../report/map-figures.ts';
 import { montage } from '../../report/montage.ts';
-import { figure, folded, methodsSections, page, paragraph, section, table, type Page } from '../../report/page.ts';
+import { figure, folded, methodsSections, page, paragraph, section, type Page } from '../../report/page.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { sampleSections } from '../../sample/sentences.ts';
 import { plural } from '../../text.ts';
@@ -59,8 +59,7 @@ export function lesionReport({
     warnings: summary.warnings,
     sections: [
       thresholdSection(summary, corrected),
-      summary.maps[0].voxels > 0 &&
-        section('Clusters', clusterBlocks(summary.maps[0])),
+      summary.maps[0].voxels > 0 && section('Clusters', clusterBlocks(summary.maps[0])),
       paragraph(
         'Surviving voxels spill past the critical region, because its neighbours are damaged with it, and more patients make that worse. For a map nearer its true size, run "voxelburst foci".',
       ),

@@ -139,7 +139,7 @@ export const analysis: Analysis<PredictOptions> = {
         [
           ...rows.map((row) => [
             row.id,
-            ...[row.predicted, row.lower, row.upper].map((value) => rounded(value)),
+            ...[row.predicted, row.lower, row.upper].map((value) => (value === null ? null : rounded(value))),
             row.observed,
             ...[row.baseline, row.millilitres].map((value) => rounded(value)),
             Number(row.outside.toFixed(4)),

@@ -15,16 +15,24 @@ import { patientPages, type DescribedPatient } from '../../measures/patient-page
 import { namerOf } from '../../report/namer.ts';
 import { paragraph, type Block } from '../../report/page.ts';
 import { RESEARCH_ONLY } from '../../sample/fitted.ts';
+import { eventInWords } from '../../sample/prediction.ts';
 import { refuseStandardAnatomy } from '../../sample/read.ts';
 import { significant } from '../../text.ts';
 import type { AnyModel } from './model.ts';
 import type { PredictOptions } from './options.ts';
 import type { PatientRow } from './report.ts';
 
-function predictionParagraph({ score }: AnyModel, { predicted, lower, upper, observed, flag }: PatientRow): Block {
+function predictionParagraph(
+  { score, range }: AnyModel,
+  { predicted, lower, upper, observed, flag }: PatientRow,
+): Block {
   return paragraph(
-    { strong: `Predicted ${score.name}: ${significant(predicted)}` },
-    ` (95% interval ${significant(lower)} to ${significant(upper)}).`,
+    ...(lower === null || upper === null
+      ? [{ strong: `Probability that ${eventInWords(score, range ?? [])}: ${significant(predicted, 2)}` }, '.']
+      : [
+          { strong: `Predicted ${score.name}: ${significant(predicted)}` },
+          ` (95% interval ${significant(lower)} to ${significant(upper)}).`,
+        ]),
     observed === null ? '' : ` Observed: ${significant(observed, 4)}.`,
     flag ? ` Caution: ${flag}.` : '',
   );

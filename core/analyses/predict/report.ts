@@ -4,10 +4,10 @@ import { lesionRuleSentences } from '../../cohort/one-rule.ts';
 import { commandLine } from '../../job/options.ts';
 import type { Summary } from '../../job/summary.ts';
 import { methodsSections, page, paragraph, section, table, type Block, type Page } from '../../report/page.ts';
+import { accuracyOfPredictions, type CrossValidated } from '../../sample/cross-validation.ts';
 import { RESEARCH_ONLY } from '../../sample/fitted.ts';
-import { baselineName, predictionFigures, withInterval } from '../../sample/prediction.ts';
+import { accuracyInWords, baselineName, eventInWords, predictionFigures } from '../../sample/prediction.ts';
 import { exclusionSentence, mirrorNotes } from '../../sample/sentences.ts';
-import { accuracyOf } from '../../stats/accuracy.ts';
 import type { Accuracy } from '../../stats/summary.ts';
 import { capitalised, count, percent, plural, significant } from '../../text.ts';
 import { VERSION } from '../../version.ts';
@@ -35,7 +35,10 @@ export const askedFor = (excluded: Exclusion[]): Exclusion[] =>
 
 /** The patients with an observed score. For a binary score, that must be one of the model's two values. */
 const scoredAmong = (rows: PatientRow[], { scale, range }: AnyModel): (PatientRow & { observed: number })[] =>
-  rows.filter((row): row is PatientRow & { observed: number } => row.observed !== null && (scale !== 'logistic' || Boolean(range?.includes(row.observed))));
+  rows.filter(
+    (row): row is PatientRow & { observed: number } =>
+      row.observed !== null && (scale !== 'logistic' || Boolean(range?.includes(row.observed))),
+  );
 
 const predictionsOf = (rows: PatientRow[], model: AnyModel): CrossValidated => ({
   predicted: rows.map(({ predicted }) => predicted),
@@ -43,8 +46,9 @@ const predictionsOf = (rows: PatientRow[], model: AnyModel): CrossValidated => (
   withSide: model.terms?.includes('leftShare') || undefined,
 });
 
-function intervalSentence({ interval, scale, score, range = [] }: AnyModel): string {
-  if (!interval) return `Each prediction is the probability that ${eventInWords(score, range)}, and has no interval.`;
+function intervalSentence({ interval, scale, score, range }: AnyModel): string {
+  if (!interval)
+    return `Each prediction is the probability that ${eventInWords(score, range ?? [])}, and has no interval.`;
   const limited = scale === 'limited' ? ' No prediction lies outside the scores that the model was fitted on.' : '';
   return 'least' in interval
     ? `The 95% intervals come from its cross-validated errors, widen with lesion volume as those did, and are not cut to the ends of the scale.${limited}`
@@ -61,7 +65,9 @@ export function predictFindings(
   const [scored, isBinary] = [scoredAmong(rows, model), model.scale === 'logistic'];
   const observed = scored.map((row) => (isBinary ? Number(row.observed === model.range?.[1]) : row.observed));
   const accuracy = accuracyOfPredictions(observed, predictionsOf(scored, model), isBinary, 1);
-  const coverage = isBinary ? null : mean(scored.map((row) => Number(Number(row.lower) <= row.observed && row.observed <= Number(row.upper))));
+  const coverage = isBinary
+    ? null
+    : mean(scored.map((row) => Number(Number(row.lower) <= row.observed && row.observed <= Number(row.upper))));
   const unknown = rows.filter((row) => row.observed !== null).length - scored.length;
   if (unknown)
     warnings.push(

@@ -7,10 +7,20 @@ import { addThresholdedMaps, surviving, type ThresholdedMap } from '../../infere
 import { loadNull } from '../../inference/nulls.ts';
 import type { Job } from '../../job/analysis.ts';
 import { Results } from '../../job/results.ts';
-import { explanationTsv, setMap, setsOn } from '../../measures/explanation-report.ts';
+import { explanationTsv, namedOnly, setMap, setsOn } from '../../measures/explanation-report.ts';
 import { loadExplained, type Explained } from '../../measures/explanation-stages.ts';
-import { measuresTsv, overviewOf, rowsOf, rowsTsv, testedAmong, type TestedRow } from '../../measures/rows.ts';
+import { addQuestionTables, moderationFor } from '../../measures/questions.ts';
+import {
+  measuresTsv,
+  overviewOf,
+  rowsOf,
+  rowsTsv,
+  testedAmong,
+  withOdds,
+  type TestedRow,
+} from '../../measures/rows.ts';
 import type { MeasureRow } from '../../measures/summary.ts';
+import { testableAmong, withStrongest } from '../../measures/tests.ts';
 import { COLUMN } from '../../permute/engine.ts';
 import { comparedOf } from '../../sample/comparison.ts';
 import { addPermutations, addUnderlay, sharedFields } from '../../sample/score-outputs.ts';
@@ -18,7 +28,7 @@ import type { Score } from '../../sample/scores.ts';
 import { ENOUGH_LESIONS } from '../../sample/territory.ts';
 import { Components } from '../../stats/components.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
-import { count, plural } from '../../text.ts';
+import { count, percent } from '../../text.ts';
 import type { RegionsOptions, ResolvedRegionsOptions } from './options.ts';
 import { regionsReport } from './report.ts';
 import { loadMeasured, regionNulls, type Measured } from './stages.ts';
@@ -42,7 +52,11 @@ export async function mergeRegions(
   addPermutations(results, analysed, groups);
   const distribution = new NullDistribution(columns.get(COLUMN.voxels(1)) as Float32Array, options.alpha);
   const parametric = options.pValues === 'parametric';
-  const regions = withOdds(rowsOf(measured, distribution, options.tails, parametric ? undefined : counts.reached), measured, options);
+  const regions = withOdds(
+    rowsOf(measured, distribution, options.tails, parametric ? undefined : counts.reached),
+    measured,
+    options,
+  );
   results.add('regions.tsv', rowsTsv('region', regions));
   results.add('loads.tsv', measuresTsv(measured));
   const painted = overlap && paint(results, measured, overlap.grid, regions, distribution.threshold, options);
@@ -87,7 +101,8 @@ export async function mergeRegions(
       regionsReport(
         summary,
         { least: measured.least, command, family, explained },
-        painted && underlay && { ...painted, underlay, namedSets: setsOn(painted.region, namedOnly(explanation), runsOf) },
+        painted &&
+          underlay && { ...painted, underlay, namedSets: setsOn(painted.region, namedOnly(explanation), runsOf) },
       ),
     summary.warnings,
   );
@@ -100,7 +115,10 @@ function coverageOf({ measures, tested, least }: Measured): { lowerMinLesions?: 
   if (2 * tested.length >= damaged) return { untested: [] };
   const lower = least > ENOUGH_LESIONS ? ENOUGH_LESIONS : Math.ceil(least / 2);
   const more = testableAmong(measures, lower).length;
-  const advice = more > tested.length ? ` --min-lesions ${lower} would test ${count(more)}, with less power where lesions are few.` : '';
+  const advice =
+    more > tested.length
+      ? ` --min-lesions ${lower} would test ${count(more)}, with less power where lesions are few.`
+      : '';
   return {
     lowerMinLesions: advice ? lower : undefined,
     untested: [

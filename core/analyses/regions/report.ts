@@ -2,8 +2,9 @@ import type { Underlay } from '../../image/underlay.ts';
 import type { Region } from '../../image/write.ts';
 import type { ThresholdedMap } from '../../inference/maps.ts';
 import { commandLine } from '../../job/options.ts';
-import { explanationMethods, explanationSection, setFigure } from '../../measures/explanation-report.ts';
+import { explanationMethods, explanationSection, hasNamedSet, setFigure } from '../../measures/explanation-report.ts';
 import type { Explained } from '../../measures/explanation-stages.ts';
+import { hypothesisSection, moderationSection, questionSentences } from '../../measures/question-report.ts';
 import { effectSection, measureSentences, untestedSection } from '../../measures/sections.ts';
 import { leadSlices, mapFigure, slicesFor } from '../../report/map-figures.ts';
 import { montage } from '../../report/montage.ts';
@@ -49,12 +50,11 @@ function picturesOf(
   const slices = slicesFor(region, underlay, sets.voxels ? [fwer, sets] : [fwer, fdr], strength);
   const few = leadSlices(region, underlay, namedSets, strength);
   return {
-    lead:
-      hasNamedSet(summary.explanation)
-        ? setFigure(summary.explanation, namerOf(summary), (title, colouring) =>
-            montage(title, few, region, namedSets, colouring),
-          )
-        : undefined,
+    lead: hasNamedSet(summary.explanation)
+      ? setFigure(summary.explanation, namerOf(summary), (title, colouring) =>
+          montage(title, few, region, namedSets, colouring),
+        )
+      : undefined,
     maps: [fwer, fdr].map((map, m) => mapFigure(summary.maps[m], map.values, region, slices)),
   };
 }

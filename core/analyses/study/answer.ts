@@ -1,8 +1,13 @@
+import { moderationInWords } from '../../measures/question-report.ts';
+import type { Explanation } from '../../measures/summary.ts';
+import { qualified } from '../../report/answer.ts';
+import { powerInWords } from '../../report/effect-words.ts';
 import { explanationInWords } from '../../report/explanation-words.ts';
 import { namerOf } from '../../report/namer.ts';
 import { pInWords } from '../../report/p-values.ts';
-import { baselineName } from '../../sample/prediction.ts';
-import { listAll, percent, plural, significant } from '../../text.ts';
+import { innerPermutations } from '../../sample/exchangeability.ts';
+import { baselineName, isOfProbabilities } from '../../sample/prediction.ts';
+import { fixed, listAll, percent, plural } from '../../text.ts';
 import { TESTED, type MemberName } from './options.ts';
 import type { Findings, MemberResults } from './summary.ts';
 
@@ -43,7 +48,8 @@ function accountOf(fields: AnswerFields, members: MemberResults): string {
   const { explanation, compared } = fields;
   const namer = namerOf(fields);
   const { regions, disconnection, foci, lesion } = members;
-  if (explanation.sets.length) return [explanationInWords(explanation, namer), untestedKind(explanation, members)].filter(Boolean).join(' ');
+  if (explanation.sets.length)
+    return [explanationInWords(explanation, namer), untestedKind(explanation, members)].filter(Boolean).join(' ');
   // The strongest difference between two scores may be tissue that neither depends on.
   if (compared) return 'No region or bundle can be named for it.';
   const [cluster] = [foci, lesion].flatMap((member) => member?.maps[0].clusters[0] ?? []);
@@ -64,10 +70,15 @@ function predictionInWords({ prediction, covariates }: AnswerFields): string | u
   return `In patients it had not seen, the model of ${prediction.model === 'foci' ? 'foci' : 'bundles'} ${own}, against ${plain} for ${baselineName(covariates, prediction)} alone${gain[0] > 0 ? '' : ', which is no clear gain'}.`;
 }
 
-const sideCouldAccount = ({ robustness: { withinSides } }: AnswerFields): boolean => withinSides?.survives === false && withinSides.made !== false;
+const sideCouldAccount = ({ robustness: { withinSides } }: AnswerFields): boolean =>
+  withinSides?.survives === false && withinSides.made !== false;
 
 function sideInWords(fields: AnswerFields): string | undefined {
-  const { robustness: { withinSides }, sides, options } = fields;
+  const {
+    robustness: { withinSides },
+    sides,
+    options,
+  } = fields;
   if (options.mirror) return 'The lesions were mirrored into one hemisphere, so the two sides are pooled.';
   if (!withinSides) return sides && 'Too few lesions lie in one of the hemispheres to test whether their side matters.';
   if (withinSides.made === false) return 'The test within the hemispheres could not be made.';
@@ -79,7 +90,10 @@ function sideInWords(fields: AnswerFields): string | undefined {
 }
 
 /** `spared` names a hemisphere in which nothing was tested. */
-function untestedInWords({ coverage: { least, lesionedMl, testedMl }, analyses }: AnswerFields, spared?: string): string {
+function untestedInWords(
+  { coverage: { least, lesionedMl, testedMl }, analyses }: AnswerFields,
+  spared?: string,
+): string {
   const missing = analyses.filter(({ state }) => state !== 'done').map(({ kind }) => TESTED[kind].toLowerCase());
   const tissue = `tissue damaged in fewer than ${plural(least, 'patient')} (${percent(1 - testedMl / lesionedMl)} of all that was lesioned${spared ? `, and the whole ${spared} hemisphere` : ''})`;
   return `Not tested: ${[tissue, ...missing].join('; ')}.`;
@@ -90,16 +104,24 @@ function headlineOf(fields: AnswerFields): string {
   const evidence = `(${pInWords(p, options.permutations)}, ${plural(subjects.used.length, 'patient')})`;
   const what = compared ? `more for ${compared.scores.join(' than for ')}` : `for ${options.score[0]}`;
   if (p > options.alpha) return `No place was found that matters ${what}, beyond lesion size ${evidence}.`;
-  if (!hasFinding(fields)) return `The two scores differ with location ${evidence}, but ${compared?.scores[0]} by itself was not shown to depend on those places.`;
+  if (!hasFinding(fields))
+    return `The two scores differ with location ${evidence}, but ${compared?.scores[0]} by itself was not shown to depend on those places.`;
   return sideCouldAccount(fields)
     ? `Location matters ${what} ${evidence}, but the side of the lesion alone could account for this.`
     : `Where the lesion lies matters ${what}, beyond its size ${evidence}.`;
 }
 
 export function studyAnswer(fields: AnswerFields, members: MemberResults, spared?: string): Answer {
-  const { p, options, detectable, robustness: { outliers, lines } } = fields;
+  const {
+    p,
+    options,
+    detectable,
+    robustness: { outliers, lines },
+  } = fields;
   const found = hasFinding(fields);
-  const power = detectable ? powerInWords(detectable, fields) : 'So few permutations were possible that little or nothing could have been found.';
+  const power = detectable
+    ? powerInWords(detectable, fields)
+    : 'So few permutations were possible that little or nothing could have been found.';
   const doubts = lines.filter(({ doubt }) => doubt).length - Number(found && sideCouldAccount(fields));
   return {
     headline: headlineOf(fields),
@@ -110,7 +132,9 @@ export function studyAnswer(fields: AnswerFields, members: MemberResults, spared
     untested: untestedInWords(fields, spared),
     doubt: outliers.length
       ? `First check the score of ${listAll(outliers.map(({ id }) => id))}, which is far out of line.`
-      : doubts > 0 ? 'Not every check of robustness agrees.' : undefined,
+      : doubts > 0
+        ? 'Not every check of robustness agrees.'
+        : undefined,
   };
 }
 
@@ -124,7 +148,19 @@ export function aloneInWords(fields: AnswerFields): string | undefined {
 }
 
 /** The whole answer as one string. It speaks of the side only where that was tested. */
-export function answerText(fields: AnswerFields, { headline, account, side, moderation, prediction, untested, doubt }: Answer): string {
-  const sentences = [headline, account, fields.robustness.withinSides && side, moderation, prediction, aloneInWords(fields), untested, doubt];
+export function answerText(
+  fields: AnswerFields,
+  { headline, account, side, moderation, prediction, untested, doubt }: Answer,
+): string {
+  const sentences = [
+    headline,
+    account,
+    fields.robustness.withinSides && side,
+    moderation,
+    prediction,
+    aloneInWords(fields),
+    untested,
+    doubt,
+  ];
   return qualified(fields, sentences.filter(Boolean).join(' '));
 }

@@ -1,14 +1,18 @@
 // A study runs four kinds on one reading of the table and the images. The registry supplies them, as `StudyMember`s.
+import { optionError } from '../../errors.ts';
 import { checkPermutations } from '../../inference/options.ts';
 import { MERGE, type Analysis, type JobView, type Stage, type Task } from '../../job/analysis.ts';
 import { stagesInOrder } from '../../job/scopes.ts';
 import { shufflingOf } from '../../sample/exchangeability.ts';
+import { modelDefaults } from '../../sample/model-options.ts';
 import { checkSample } from '../../sample/model.ts';
 import { cappedLeast, cohortDefaults, loadPlan, planStageOf } from '../../sample/plan.ts';
+import { checkScoreType } from '../../sample/score-type.ts';
 import { jointCount } from '../../sample/scores.ts';
 import { Member, SHARED_STAGES, type MemberKind } from './member.ts';
 import { mergeStudy } from './merge.ts';
 import type { ResolvedStudyOptions, StudyOptions } from './options.ts';
+import { hypothesisStageOf } from './questions.ts';
 import { checkStageOf } from './verdict.ts';
 
 const planStage = planStageOf<StudyOptions>((given, samples, problems) => {
@@ -55,7 +59,12 @@ export function studyOf(kinds: MemberKind[]): Analysis<StudyOptions> {
   // A name that matches nothing is refused before the permutations.
   const afterMeasuring = stages.findIndex(({ name }) => name === 'prepare') + 1;
   return {
-    stages: [planStage, ...SHARED_STAGES, ...stages.toSpliced(afterMeasuring, 0, hypothesisStageOf(membersOf)), checkStageOf(membersOf)],
+    stages: [
+      planStage,
+      ...SHARED_STAGES,
+      ...stages.toSpliced(afterMeasuring, 0, hypothesisStageOf(membersOf)),
+      checkStageOf(membersOf),
+    ],
     shares: {
       tasks: (job) => tasksOf(job, MERGE),
       write: async (job, task, destination) => (await memberOf(job, task)).write(job, task, destination),

@@ -19,6 +19,7 @@ import { deficitOption } from '../../sample/direction.ts';
 import type { StudyMember } from '../../sample/main-test.ts';
 import { isPlanStage, type Plan } from '../../sample/plan.ts';
 import { loadImages, readStage } from '../../sample/read.ts';
+import { scoreTypeOf } from '../../sample/score-type.ts';
 import type { MemberName, ResolvedStudyOptions, StudyOptions } from './options.ts';
 
 export interface MemberKind {
@@ -57,10 +58,15 @@ export class Member {
     // With the same seed and strata, every kind uses the same permutations.
     const settled = { deficit, strata, minLesions, volumeControl, methods };
     // `lesion` has no `methods`, by which a score with two values may count as continuous.
-    const scoreType = samples.every((sample) => scoreTypeOf(sample, plan.options) === 'continuous') && methods === '0.3' ? 'continuous' : given.scoreType;
+    const scoreType =
+      samples.every((sample) => scoreTypeOf(sample, plan.options) === 'continuous') && methods === '0.3'
+        ? 'continuous'
+        : given.scoreType;
     // The study answers these itself, over regions and bundles together.
     const questions = { hypothesis: undefined, moderator: undefined };
-    const options = Object.entries({ ...given, ...settled, scoreType, ...questions }).filter(([key]) => key in schema.shape);
+    const options = Object.entries({ ...given, ...settled, scoreType, ...questions }).filter(
+      ([key]) => key in schema.shape,
+    );
     this.name = name;
     this.analysis = analysis;
     this.optional = name !== 'lesion';

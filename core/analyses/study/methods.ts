@@ -1,12 +1,14 @@
+import { STABILITY_METHOD } from '../../measures/explanation-report.ts';
+import { questionSentences } from '../../measures/question-report.ts';
 import { testedAmong } from '../../measures/rows.ts';
-import { cuttingSentence } from '../../measures/sections.ts';
+import { cuttingSentence, effectSentence } from '../../measures/sections.ts';
 import type { MeasureRow } from '../../measures/summary.ts';
 import { directionClause } from '../../report/direction-words.ts';
 import { pInWords } from '../../report/p-values.ts';
 import type { Cite, Sentences } from '../../report/page.ts';
 import { TERMS_OF, termsInWords } from '../../sample/design.ts';
 import { exchangeabilitySentences } from '../../sample/exchangeability.ts';
-import { accuracyInWords } from '../../sample/prediction.ts';
+import { accuracyInWords, isOfProbabilities } from '../../sample/prediction.ts';
 import { sampleSentences } from '../../sample/sentences.ts';
 import { count, listAll, plural } from '../../text.ts';
 import { VERSION } from '../../version.ts';
@@ -43,7 +45,8 @@ export function studyMethods(
     `The dependence of ${options.score[0]} on lesion location was studied in ${plural(subjects.used.length, 'participant')} with Voxelburst ${VERSION}, ${directionClause(summary.directions)}.`,
     ...sampleSentences(options, summary),
     `One-tailed t-tests in linear models, adjusted for ${termsInWords(covariates, TERMS_OF[options.volumeControl].test)}, were made of what was damaged in at least ${plural(coverage.least, 'participant')}${options.mask ? ` within ${options.mask}` : ''}: ${listAll(tests.map(({ kind }) => what[kind]()))}.`,
-    options.volumeControl !== 'curve' && `Foci, the explanation and the predictions were adjusted for ${termsInWords(covariates, TERMS_OF[options.volumeControl].fit)}.`,
+    options.volumeControl !== 'curve' &&
+      `Foci, the explanation and the predictions were adjusted for ${termsInWords(covariates, TERMS_OF[options.volumeControl].fit)}.`,
     disconnection?.tractogram && cuttingSentence(disconnection.tractogram, cite),
     `Each family was corrected by its largest t in the same ${count(options.permutations)} permutations of the residuals (${cite('Freedman and Lane, 1983')}; seed ${options.seed}), and the smallest of those p-values was referred to its own distribution over the permutations (${cite('Westfall and Young, 1993')}): ${pInWords(summary.p, options.permutations)}.`,
     withVolumeFit.length > 0 &&
@@ -52,7 +55,8 @@ export function studyMethods(
     explanation.sets.length > 0 &&
       'Regions or bundles were then added to the model one at a time while any other survived, and each was grouped with those that would do as well. This is an unpublished adaptation of conditional analysis and credible sets in genetics: only its first test has an exact error rate, and critical tissue that is not among the candidates is pieced together from its neighbours.',
     explanation.sets.length > 0 && STABILITY_METHOD,
-    (explanation.sets.length > 0 || summary.hypotheses !== undefined || summary.scoreType !== 'continuous') && effectSentence(summary, cite),
+    (explanation.sets.length > 0 || summary.hypotheses !== undefined || summary.scoreType !== 'continuous') &&
+      effectSentence(summary, cite),
     ...questionSentences(summary, cite),
     summary.robustness.withinSides !== null &&
       'The overall test was repeated within hemispheres, with the square root and the logarithm of the lesion volume in each hemisphere as further covariates, and with strata formed within the side that held most of the lesion.',
@@ -60,7 +64,7 @@ export function studyMethods(
       members.foci?.centre &&
       `Foci were estimated by a sum of single effects (${cite('Wang et al., 2020')}), and the centre of the strongest given a confidence region; both are unpublished adaptations.`,
     summary.prediction !== null &&
-      `In ten-fold cross-validation${prediction && prediction.among > 1 ? ', with each fold predicted by whichever of the foci and a ${isOfProbabilities(summary.prediction) ? 'logistic ' : ''}ridge regression on the bundles did better in the other folds' : ''}, ${accuracyInWords(summary.prediction, covariates)}.`,
+      `In ten-fold cross-validation${prediction && prediction.among > 1 ? `, with each fold predicted by whichever of the foci and a ${isOfProbabilities(summary.prediction) ? 'logistic ' : ''}ridge regression on the bundles did better in the other folds` : ''}, ${accuracyInWords(summary.prediction, covariates)}.`,
     'The checks of robustness are descriptive; leaving out each participant kept the thresholds of the whole cohort.',
   ].map((sentence) => sentence || false);
 }

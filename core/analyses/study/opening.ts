@@ -1,4 +1,34 @@
 // The first screen of a study's page: one sentence, the named findings, one picture, and a few short lines.
+import { underlayOf, type Underlay } from '../../image/underlay.ts';
+import { hasNamedSet } from '../../measures/explanation-report.ts';
+import { HYPOTHESIS_NOTE, hypothesisTable } from '../../measures/question-report.ts';
+import type { Rgb } from '../../report/colours.ts';
+import { directionSentence } from '../../report/direction-words.ts';
+import { effectCell, effectHeading, hasOdds } from '../../report/effect-words.ts';
+import { FURTHER_EFFECT, leavesMore, membersInWords } from '../../report/explanation-words.ts';
+import { verdictOnHypothesis } from '../../report/hypothesis-words.ts';
+import { leadSlices } from '../../report/map-figures.ts';
+import { montage } from '../../report/montage.ts';
+import { namerOf } from '../../report/namer.ts';
+import { pCell } from '../../report/p-values.ts';
+import {
+  blocksOf,
+  figure,
+  list,
+  paragraph,
+  section,
+  table,
+  type Content,
+  type Figure,
+  type Page,
+} from '../../report/page.ts';
+import { innerPermutations } from '../../sample/exchangeability.ts';
+import { capitalised, listSome, percent, plural } from '../../text.ts';
+import type { Prepared } from '../../voxelwise/prepare.ts';
+import { aloneInWords, explainerOf, hasFinding, untestedKind, type AnswerFields } from './answer.ts';
+import type { MemberName } from './options.ts';
+import type { Material } from './report.ts';
+import type { Findings, MemberResults } from './summary.ts';
 
 export const figureOf = (members: MemberResults, kind: MemberName, id: string): Figure | undefined =>
   members[kind]?.figures.find((own) => own.id === id);
@@ -6,7 +36,10 @@ export const figureOf = (members: MemberResults, kind: MemberName, id: string): 
 /** A flat, pale colour, which no map of results has. */
 const TESTED_COLOUR: Rgb = [170, 190, 205];
 
-function testedPicture({ region, overlap, least }: Prepared, underlay: Underlay = underlayOf(overlap, overlap.counts)): Figure {
+function testedPicture(
+  { region, overlap, least }: Prepared,
+  underlay: Underlay = underlayOf(overlap, overlap.counts),
+): Figure {
   const tested = new Float32Array(region.voxels.length).fill(1);
   const slices = leadSlices(region, underlay, tested, (index) => region.counts[index]);
   return figure(
@@ -17,7 +50,12 @@ function testedPicture({ region, overlap, least }: Prepared, underlay: Underlay 
 }
 
 /** With a finding, the first that exists of the named sets, the voxel map and the foci. Without one, the tested tissue. */
-export function pictureOf(fields: AnswerFields, members: MemberResults, prepared: Prepared, underlay?: Underlay): Figure {
+export function pictureOf(
+  fields: AnswerFields,
+  members: MemberResults,
+  prepared: Prepared,
+  underlay?: Underlay,
+): Figure {
   const explainer = hasNamedSet(fields.explanation) && explainerOf(members);
   const choices = [
     explainer && figureOf(members, explainer, 'what-accounts-for-it'),
@@ -62,7 +100,8 @@ function findingNotes({ summary, members }: Pick<Material, 'summary' | 'members'
     several && 'These lesions cannot tell apart the names in one row.',
     `Each ${hasOdds(named[0]) ? 'odds ratio' : `effect is in the units of ${directions.length > 1 ? 'a standard deviation' : options.score[0]}, and`} is for complete damage${several ? ' to the first name' : ''}.`,
     leavesMore(explanation) && FURTHER_EFFECT,
-    decisive.length > 0 && `A finding fails without ${decisive.length > 1 ? `any one of ${plural(decisive.length, 'patient')}` : 'one patient'}: ${listSome(decisive, 4)}.`,
+    decisive.length > 0 &&
+      `A finding fails without ${decisive.length > 1 ? `any one of ${plural(decisive.length, 'patient')}` : 'one patient'}: ${listSome(decisive, 4)}.`,
     untestedKind(explanation, members),
     'The naming is exploratory.',
   ]
@@ -88,7 +127,11 @@ export function openingOf(material: Material): Pick<Page, 'answer' | 'opening'> 
   return summary.hypotheses
     ? {
         answer: hypothesisHeadline(summary),
-        opening: blocksOf([hypothesisTable(summary), paragraph(HYPOTHESIS_NOTE), section('The search', paragraph({ strong: answer.headline }), search)]),
+        opening: blocksOf([
+          hypothesisTable(summary),
+          paragraph(HYPOTHESIS_NOTE),
+          section('The search', paragraph({ strong: answer.headline }), search),
+        ]),
       }
     : { answer: answer.headline, opening: blocksOf(search) };
 }

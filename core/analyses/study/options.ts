@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { inferenceOptions } from '../../inference/options.ts';
 import { displayOptions, extraAtlasOptions, imageFile, probability, tractogramFiles } from '../../job/options.ts';
-import { cappedMinLesions, cohortOptions, familyOptions, type WithSettled } from '../../sample/options.ts';
+import { curveOrLine, hypothesis, methods, scoreType } from '../../sample/model-options.ts';
+import { cappedMinLesions, cohortOptions, familyOptions, moderator, type WithSettled } from '../../sample/options.ts';
 
 const { permutations, seed } = inferenceOptions.shape;
 
@@ -28,7 +29,8 @@ export const studyOptions = cohortOptions.extend({
 });
 
 export type StudyOptions = z.output<typeof studyOptions>;
-export type ResolvedStudyOptions = WithSettled<StudyOptions> & Required<Pick<StudyOptions, 'volumeControl' | 'methods'>>;
+export type ResolvedStudyOptions = WithSettled<StudyOptions> &
+  Required<Pick<StudyOptions, 'volumeControl' | 'methods'>>;
 
 /** The kinds that a study runs, each into the folder of its name. */
 export const MEMBERS = ['lesion', 'regions', 'disconnection', 'foci'] as const;

@@ -1,27 +1,37 @@
+import { millilitres } from '../../image/grid.ts';
+import { rounded } from '../../inference/maps.ts';
 import { commandLine } from '../../job/options.ts';
+import { setTable } from '../../measures/explanation-report.ts';
+import { moderationSection } from '../../measures/question-report.ts';
+import { anatomyNote } from '../../report/answer.ts';
+import { clusterBlocks } from '../../report/map-figures.ts';
 import { pInWords } from '../../report/p-values.ts';
 import {
+  folded,
   linkToReport,
   list,
   methodsSections,
   page,
   paragraph,
   section,
-  sideBySide,
   table,
   type Content,
   type Figure,
   type Page,
 } from '../../report/page.ts';
 import { describeCoding } from '../../sample/coding.ts';
-import { baselineName, predictionFigures } from '../../sample/prediction.ts';
+import { innerPermutations } from '../../sample/exchangeability.ts';
+import { predictionSection } from '../../sample/prediction.ts';
 import type { Score } from '../../sample/scores.ts';
-import { exclusionSection } from '../../sample/sentences.ts';
-import { count, significant } from '../../text.ts';
+import { countRows, exclusionSection } from '../../sample/sentences.ts';
+import { fixed, significant } from '../../text.ts';
+import type { Prepared } from '../../voxelwise/prepare.ts';
+import { hasFinding, type Answer } from './answer.ts';
 import { robustnessPlots } from './checks.ts';
 import { studyMethods } from './methods.ts';
-import { studyOptions, TESTED, type MemberName, type ResolvedStudyOptions } from './options.ts';
-import type { Findings, MemberResults } from './summary.ts';
+import { figureOf, openingOf } from './opening.ts';
+import { studyOptions, TESTED, type ResolvedStudyOptions } from './options.ts';
+import type { Findings, MemberResults, MemberSummary } from './summary.ts';
 import type { Checked } from './verdict.ts';
 
 export interface Material {
@@ -36,10 +46,14 @@ export interface Material {
   top: string;
 }
 
-const lesionMl = ({ prepared: { volumes, region } }: Material): number[] => volumes.map((voxels) => rounded(millilitres(region.grid, voxels)));
+const lesionMl = ({ prepared: { volumes, region } }: Material): number[] =>
+  volumes.map((voxels) => rounded(millilitres(region.grid, voxels)));
 
 function cohortTable(material: Material): string[][] {
-  const { summary, score: { sample } } = material;
+  const {
+    summary,
+    score: { sample },
+  } = material;
   const { covariates, coverage, events } = summary;
   const spread = (values: number[]): string => {
     const sorted = values.toSorted((a, b) => a - b);
@@ -48,17 +62,27 @@ function cohortTable(material: Material): string[][] {
   };
   return [
     ...countRows(summary),
-    ...(events === undefined ? (sample.compared ?? [sample.score]) : []).map(({ name, unit, values }) => [unit ? `${name} (${unit})` : name, spread(values)]),
-    ...covariates.map((own, c) => [own.name, own.coding === 'numeric' ? spread(sample.covariates[c].values) : describeCoding(own)]),
+    ...(events === undefined ? (sample.compared ?? [sample.score]) : []).map(({ name, unit, values }) => [
+      unit ? `${name} (${unit})` : name,
+      spread(values),
+    ]),
+    ...covariates.map((own, c) => [
+      own.name,
+      own.coding === 'numeric' ? spread(sample.covariates[c].values) : describeCoding(own),
+    ]),
     ['Lesion volume (ml)', spread(lesionMl(material))],
-    ['Tissue tested (ml)', `${significant(coverage.testedMl)} of the ${significant(coverage.lesionedMl)} lesioned in anyone`],
+    [
+      'Tissue tested (ml)',
+      `${significant(coverage.testedMl)} of the ${significant(coverage.lesionedMl)} lesioned in anyone`,
+    ],
   ];
 }
 
 /** The analysis that most papers report. Without a finding, it shows what could have been found. */
 function voxelSection({ summary, members, picture }: Material): Content {
   const [map] = (members.lesion as MemberSummary).maps;
-  if (!hasFinding(summary)) return folded('What could have been found', figureOf(members, 'lesion', 'detectable-effect'));
+  if (!hasFinding(summary))
+    return folded('What could have been found', figureOf(members, 'lesion', 'detectable-effect'));
   const surviving = figureOf(members, 'lesion', 'what-survives');
   return section(
     'The corrected voxel map',
@@ -71,7 +95,9 @@ function voxelSection({ summary, members, picture }: Material): Content {
           figureOf(members, 'lesion', 'surface'),
           clusterBlocks(map),
         ]
-      : paragraph(`No single voxel survives family-wise correction at ${summary.options.alpha}. The finding comes from the other analyses.`),
+      : paragraph(
+          `No single voxel survives family-wise correction at ${summary.options.alpha}. The finding comes from the other analyses.`,
+        ),
   );
 }
 
@@ -79,12 +105,18 @@ function exploratorySections({ summary, members, picture }: Material): Content {
   const { explanation, options } = summary;
   const foci = figureOf(members, 'foci', 'foci');
   return [
-    explanation.sets.length > 0 && section('What accounts for it (exploratory)', paragraph(UNPUBLISHED), setTable(explanation, innerPermutations(options))),
+    explanation.sets.length > 0 &&
+      section(
+        'What accounts for it (exploratory)',
+        paragraph(UNPUBLISHED),
+        setTable(explanation, innerPermutations(options)),
+      ),
     foci && foci !== picture && section('Foci (exploratory)', paragraph(UNPUBLISHED), foci),
   ];
 }
 
-const UNPUBLISHED = 'This section rests on an unpublished adaptation of a method from genetics. Report it as exploratory.';
+const UNPUBLISHED =
+  'This section rests on an unpublished adaptation of a method from genetics. Report it as exploratory.';
 
 const analysesSection = ({ summary: { analyses, p, options }, top }: Material): Content =>
   section(
@@ -121,8 +153,15 @@ export function studyReport(material: Material): Page {
         list(robustness.lines.map(({ text, doubt }) => [doubt ? { strong: text } : text])),
         robustnessPlots(checked, robustness, score.sample, lesionMl(material)),
       ),
-      found && prediction && summary.prediction &&
-        predictionSection(prediction.among > 1 ? 'The better model' : TESTED[prediction.kind], score.sample, prediction, summary.prediction),
+      found &&
+        prediction &&
+        summary.prediction &&
+        predictionSection(
+          prediction.among > 1 ? 'The better model' : TESTED[prediction.kind],
+          score.sample,
+          prediction,
+          summary.prediction,
+        ),
       found && exploratorySections(material),
       section('The cohort', table(cohortTable(material)), figureOf(members, 'lesion', 'lesion-overlap')),
       summary.subjects.excluded.length > 0 && exclusionSection(summary.subjects.excluded),

@@ -1,23 +1,26 @@
 // The study's own stage, after those of its kinds: the joint test, the checks, and the choice of a model.
 import { extent } from '../../arrays.ts';
+import { hasBothHemispheres } from '../../cohort/hemispheres.ts';
+import { millilitres } from '../../image/grid.ts';
 import { MERGE, splitTasks, taskName, type Job, type JobView, type Stage, type Task } from '../../job/analysis.ts';
-import type { CrossValidated } from '../../sample/cross-validation.ts';
+import { adjust, type Adjusted } from '../../sample/adjust.ts';
+import { observedOf, type CrossValidated } from '../../sample/cross-validation.ts';
+import { modelSizeOf } from '../../sample/design.ts';
 import { directionWarnings } from '../../sample/direction.ts';
 import type { MainTest } from '../../sample/main-test.ts';
 import { loadPlan, tasksByScore } from '../../sample/plan.ts';
 import type { Sample } from '../../sample/sample.ts';
-import { leastLesions } from '../../sample/territory.ts';
 import { deficitsOf } from '../../sample/variables.ts';
 import { chooseAmong, foldsOf } from '../../stats/accuracy.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
 import { ranksOf } from '../../stats/ranks.ts';
 import { detectableShift } from '../../voxelwise/power.ts';
-import { loadPrepared } from '../../voxelwise/prepare.ts';
+import { loadPrepared, type Prepared } from '../../voxelwise/prepare.ts';
 import { jointTest } from './joint.ts';
 import type { Member } from './member.ts';
-import { halvesOf, marginsWithoutEach, retest } from './robustness.ts';
+import type { MemberName, ResolvedStudyOptions, StudyOptions } from './options.ts';
+import { groupsWithinSides, halvesOf, marginsWithoutEach, modelWithinSides, retest } from './robustness.ts';
 import type { Replication } from './summary.ts';
-import { TESTED, type MemberName, type ResolvedStudyOptions, type StudyOptions } from './options.ts';
 
 export interface Verdict {
   p: number;
@@ -106,7 +109,12 @@ function verdictOf(mainTests: Named[], sample: Sample, volumes: number[], option
   };
 }
 
-type Check = (mainTests: Named[], sample: Sample, prepared: Prepared, options: ResolvedStudyOptions) => Partial<Checked>;
+type Check = (
+  mainTests: Named[],
+  sample: Sample,
+  prepared: Prepared,
+  options: ResolvedStudyOptions,
+) => Partial<Checked>;
 
 const withDeficit = (mainTests: Named[], deficit: number[]): Adjusted[] =>
   mainTests.map(({ design, slopeShare }) => adjust({ ...design, deficit }, slopeShare));
@@ -118,7 +126,13 @@ const CHECKS: Check[] = [
     ranks: retest(mainTests, withDeficit(mainTests, ranksOf(deficitsOf(score))), compared !== undefined, options),
   }),
   (mainTests, { compared }, { least }, options) => ({
-    doubled: retest(mainTests, mainTests.map(({ model }) => model), compared !== undefined, options, { least: 2 * least }),
+    doubled: retest(
+      mainTests,
+      mainTests.map(({ model }) => model),
+      compared !== undefined,
+      options,
+      { least: 2 * least },
+    ),
   }),
   (mainTests, { compared, blocks }, { volumes, leftShares, region: { grid } }, options) => {
     if (options.mirror || !leftShares || !hasBothHemispheres(leftShares)) return {};
@@ -127,7 +141,8 @@ const CHECKS: Check[] = [
     const groups = groupsWithinSides(sizes, blocks?.values, options.strata);
     return { withinSides: retest(mainTests, models, compared !== undefined, options, { groups }) };
   },
-  (mainTests, { compared }, _, options) => (compared ? { alone: retest(mainTests, withDeficit(mainTests, deficitsOf(compared[0])), false, options) } : {}),
+  (mainTests, { compared }, _, options) =>
+    compared ? { alone: retest(mainTests, withDeficit(mainTests, deficitsOf(compared[0])), false, options) } : {},
 ];
 
 const checksOf = (scoreIndex: number): Task[] => splitTasks(scoreIndex, CHECKS.length, 1);
@@ -140,7 +155,10 @@ export const checkStageOf = (membersOf: (job: JobView<StudyOptions>) => Promise<
     const [{ samples, options }, members] = await Promise.all([loadPlan<ResolvedStudyOptions>(job), membersOf(job)]);
     const sample = samples[scoreIndex];
     const [mainTests, prepared] = await job.keep(`main-tests-${scoreIndex}`, () =>
-      Promise.all([mainTestsOf(job, members, sample, scoreIndex), members[0].within(job, (own) => loadPrepared(own, scoreIndex))]),
+      Promise.all([
+        mainTestsOf(job, members, sample, scoreIndex),
+        members[0].within(job, (own) => loadPrepared(own, scoreIndex)),
+      ]),
     );
     await job.checkpoint();
     return { result: CHECKS[from](mainTests, sample, prepared, options) };

@@ -58,7 +58,7 @@
   <p class="answer">{summary.answer}</p>
 {/if}
 {#if shown && hasAnswer(shown)}
-  <p class="answer">{answerOf(shown, shown.maps[chosen])}</p>
+  <p class="answer">{ofPart.page?.opening ? ofPart.page.answer : answerOf(shown, shown.maps[chosen])}</p>
 {/if}
 <div class="row">
   {#if summary.parts}

@@ -33,7 +33,7 @@
   const model = $derived(summary.analyses.find(({ kind }) => kind === summary.prediction?.model)?.folder);
 </script>
 
-<Blocks {job} {folder} blocks={[page?.picture]} />
+<Blocks {job} {folder} blocks={page?.opening ?? [page?.picture]} />
 <div class="row">
   Explore the maps:
   {#each summary.analyses.filter(({ state }) => state === 'done') as own (own.kind)}
