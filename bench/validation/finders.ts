@@ -84,8 +84,13 @@ export function overallTestFinder(training: Training, given: Record<string, unkn
   return finderOf(engine, design.model, scoresOf, () => largestOf(engine));
 }
 
+/** Lesion volume is a straight line, unless the curve is given. */
 export const measureOptionsOf = (given: Record<string, unknown>): MeasureOptions =>
-  withMeasureDefaults(parseOptions(regionsOptions, { scores: 'table', deficit: 'high', ...given }), [], new Problems());
+  withMeasureDefaults(
+    parseOptions(regionsOptions, { scores: 'table', deficit: 'high', volumeControl: 'covariate', ...given }),
+    [],
+    new Problems(),
+  );
 
 export function measureFinder(found: Found, sites: number[] | undefined, given: Record<string, unknown>): Finder {
   const options = measureOptionsOf({ ...given, ...(sites && { blocks: 'site' }) });

@@ -26,7 +26,7 @@ export class FociTrials {
   constructor(
     private readonly cohort: Cohort,
     private readonly region: Region,
-    private readonly volumeControl: VolumeControl = 'curve',
+    private readonly volumeControl: VolumeControl = 'covariate',
   ) {
     const centres = centresIn(region);
     this.gaussians = new Gaussians(region, centres, FWHM);

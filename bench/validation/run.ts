@@ -1,6 +1,7 @@
 import { range } from '../../core/arrays.ts';
 import { fixed, significant } from '../../core/text.ts';
 import { printTable, runSections, SHARED } from '../harness.ts';
+import { acute } from './acute.ts';
 import { centre } from './centre.ts';
 import { directions } from './directions.ts';
 import { disconnection } from './disconnection.ts';
@@ -50,6 +51,7 @@ function worsley(): void {
 }
 
 await runSections({
+  acute: { needs: [SHARED], run: acute },
   study: { needs: [SHARED], run: study },
   nulls: { needs: [SHARED], run: nulls },
   sizes: { needs: [SHARED], run: sizes },

@@ -42,7 +42,8 @@ export function withDefaults(options: LesionOptions, samples: Sample[]): Resolve
     ...options,
     ...cohortDefaults(options),
     volumeControl,
-    ...shufflingOf({ ...options, volumeControl }, samples, hasSlope(options.test, volumeControl) ? 'if few' : 'never'),
+    // Only a control that the user gave turns the strata off. Liebermeister's default of none keeps them.
+    ...shufflingOf(options, samples, hasSlope(options.test, volumeControl) ? 'if few' : 'never'),
   });
 }
 

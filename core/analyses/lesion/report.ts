@@ -4,10 +4,11 @@ import type { Underlay } from '../../image/underlay.ts';
 import type { Corrected } from '../../inference/correct.ts';
 import { correctionSections, slicesOf, strictestFigure, thresholdSection } from '../../inference/sections.ts';
 import { commandLine } from '../../job/options.ts';
-import { OVERLAP } from '../../report/colours.ts';
+import { OVERLAP, scalesOf } from '../../report/colours.ts';
 import { clusterBlocks } from '../../report/map-figures.ts';
 import { montage } from '../../report/montage.ts';
 import { figure, folded, methodsSections, page, paragraph, section, type Page } from '../../report/page.ts';
+import { surfaceFigure } from '../../report/surface.ts';
 import type { Sample } from '../../sample/sample.ts';
 import { sampleSections } from '../../sample/sentences.ts';
 import { plural } from '../../text.ts';
@@ -50,6 +51,14 @@ export function lesionReport({
   const slices = slicesOf(corrected, underlay);
   const most = extent(overlap.counts)[1];
   const picture = strictestFigure(summary, corrected, underlay);
+  const surface = surfaceFigure(
+    'On the surface',
+    anatomical ? underlay : undefined,
+    prepared.region,
+    corrected.maps[0].values,
+    { symbol: summary.maps[0].symbol, scales: scalesOf(summary.maps[0]) },
+    { caption: `${summary.maps[0].label}.` },
+  );
   const detectable = power && powerFigure(power, prepared.region, slices, options.volumeControl === 'dtlvc');
   return page({
     title: `Lesion-symptom map: ${options.score[0]}`,
@@ -59,7 +68,7 @@ export function lesionReport({
     warnings: summary.warnings,
     sections: [
       thresholdSection(summary, corrected),
-      summary.maps[0].voxels > 0 && section('Clusters', clusterBlocks(summary.maps[0])),
+      summary.maps[0].voxels > 0 && section('Clusters', surface, clusterBlocks(summary.maps[0])),
       paragraph(
         'Surviving voxels spill past the critical region, because its neighbours are damaged with it, and more patients make that worse. For a map nearer its true size, run "voxelburst foci".',
       ),

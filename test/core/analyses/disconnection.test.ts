@@ -34,11 +34,12 @@ let result;
 beforeAll(async () => void (result = await run(FULL)));
 
 describe('agrees with a plain reference', () => {
-  const residual = residualiser(n, [age, volumes]);
-  const tOf = (features, y) => features.map((x) => tStatistic(residual(x), residual(y), n - 4));
+  const curve = [volumes, volumes.map(Math.sqrt), volumes.map(Math.log)];
+  const residual = residualiser(n, [age, ...curve]);
+  const tOf = (features, y) => features.map((x) => tStatistic(residual(x), residual(y), n - 6));
   const damaged = (values) => values.filter(Boolean).length;
   const shuffled = () => {
-    const u = halfSloped(wired, [age], [volumes]);
+    const u = halfSloped(wired, [age], curve);
     return result.rows('permutations.tsv').map((order) => order.map((s) => u[s]));
   };
   const nullOf = (name) => column(result, 'null.tsv.gz', name).map(Number);
@@ -126,7 +127,8 @@ describe('agrees with a plain reference', () => {
     }
   });
 
-  it.runIf(has('python'))("in the cross-validated predictions, with NumPy's hat matrix", () => {
+  it.runIf(has('python'))("in the cross-validated predictions, with NumPy's hat matrix", async () => {
+    const result = await run({ ...FULL, volumeControl: 'covariate' });
     const expected = runPython(
       `
 X, y, folds = np.sqrt(np.array(data['shares'])).T, np.array(data['wired']), np.array(data['folds'])
@@ -156,7 +158,7 @@ it('names the bundle as a connection, a region as a place, and nothing for luck'
   expect([result, placed, luck].map(setsOf)).toEqual([[[['forward'], 'connection']], [[['region 7'], 'place']], []]);
   expect(luck.summary.answer).toMatch(/^No bundle survived/);
   expect([result.summary.warnings, luck.summary.warnings]).toEqual([[], []]);
-  expect(result.words()).toMatch(/one is enough: a connection, forward.*healthy people's/s);
+  expect(result.words()).toMatch(/Damage to forward accounts for the effect of location. This is a connection.*healthy people's/s);
 });
 
 it('gives the same bytes for any split', async () => {
@@ -262,10 +264,14 @@ describe('its model', () => {
     Object.fromEntries(study.lesions.map((lesion, s) => [`lesions/p${s + 1}.nii`, make(lesion)]));
 
   it('predicts by its own numbers, from lesions on any grid', async () => {
-    const { line, bundles } = JSON.parse(result.text('model.json'));
+    const { format, line, bundles, terms, range } = JSON.parse(result.text('model.json'));
+    expect([format, terms]).toEqual([2, ['volume', 'rootVolume', 'logVolume', 'leftShare']]);
+    const isLeft = (voxel) => AFFINE[0][0] * coordinates(BUNDLE_SHAPE, voxel)[0] + AFFINE[0][3] < 0;
     const expected = volumes.map((voxels, s) => {
       const added = bundles.reduce((total, { name, weight }) => total + weight * Math.sqrt(shares[name][s]), 0);
-      return line[0] + line[1] * age[s] + line[2] * 0.008 * voxels + line[3] * Math.log(0.008 * voxels) + added;
+      const [ml, left] = [0.008 * voxels, study.lesions[s].filter((is, voxel) => is && isLeft(voxel)).length / voxels];
+      const fitted = [1, age[s], ml, Math.sqrt(ml), Math.log(ml), left].reduce((total, x, k) => total + x * line[k], added);
+      return Math.min(range[1], Math.max(range[0], fitted));
     });
     const finer = BUNDLE_SHAPE.map((length) => 2 * length);
     const halved = AFFINE.map((row) => [...row.slice(0, 3).map((x) => x / 2), row[3] - 0.5]);
@@ -293,7 +299,7 @@ describe('its model', () => {
     expect(await refusal(predict({ 'model.json': JSON.stringify({ ...model, line: [1] }) }))).toMatch(
       /damaged.*voxelburst disconnection/,
     );
-    expect(await refusal(predict({ 'model.json': JSON.stringify({ ...model, format: 2 }) }))).toMatch(
+    expect(await refusal(predict({ 'model.json': JSON.stringify({ ...model, format: 3 }) }))).toMatch(
       /later Voxelburst/,
     );
   });

@@ -14,16 +14,16 @@ function studyOf(seed, causes, noise) {
   const random = generator(seed);
   const volumes = times(N, () => Math.exp(random.normal()));
   const shared = times(3, () => times(N, random.uniform));
-  const costs = times(LOADS, (m) =>
+  const loads = times(LOADS, (m) =>
     times(N, (s) => Math.max(0, shared[m % 3][s] + 0.1 * Math.log(volumes[s]) + apart * random.normal() - 0.3)),
   );
-  const deficit = times(N, (s) => causes.reduce((total, m) => total + costs[m][s], noise * random.normal()));
-  const rows = times(N, (s) => [`p${s}`, ...costs.map((load) => load[s])]);
+  const deficit = times(N, (s) => causes.reduce((total, m) => total + loads[m][s], noise * random.normal()));
+  const rows = times(N, (s) => [`p${s}`, ...loads.map((load) => load[s])]);
   const files = {
     'loads.csv': csv([['id', ...times(LOADS, (m) => `m${m}`)], ...rows]),
     'scores.csv': csv([['id', 'y', 'ml'], ...rows.map(([id], s) => [id, deficit[s], volumes[s]])]),
   };
-  return { volumes, costs, deficit, files };
+  return { volumes, loads, deficit, files };
 }
 
 const OPTIONS = {
@@ -37,12 +37,12 @@ const OPTIONS = {
 };
 
 /** The steps of docs/methods.md, one by one. */
-function reference({ volumes, costs, deficit }, orders) {
+function reference({ volumes, loads, deficit }, orders) {
   const terms = [volumes, volumes.map(Math.log)];
   const given = (members) => {
-    const others = members.map((m) => costs[m]);
+    const others = members.map((m) => loads[m]);
     const residual = residualiser(N, [...others, ...terms]);
-    const features = costs.map(residual);
+    const features = loads.map(residual);
     const tOf = (y) => features.map((x) => tStatistic(x, residual(y), N - 4 - members.length));
     const [t, u] = [tOf(deficit), halfSloped(deficit, others, terms)];
     const largest = orders.map((order) => Math.max(...tOf(order.map((s) => u[s]))));
@@ -109,7 +109,7 @@ it('counts the patients who would settle a set of several', async () => {
   const study = studyOf(2, [4], 0.3);
   const { summary, words } = await analyse('regions', study.files, OPTIONS);
   const [{ members, alternatives }] = summary.explanation.sets;
-  const [first, second] = members.map((name) => study.costs[name.slice(1)]);
+  const [first, second] = members.map((name) => study.loads[name.slice(1)]);
   const only = (a, b) => a.filter((value, s) => value > 0 && b[s] === 0).length;
   expect(alternatives[0]).toMatchObject({
     member: members[1],

@@ -10,8 +10,8 @@ import { analyse, refusal } from '../../support/memory.ts';
 const random = generator(5);
 const ids = times(20, (s) => `P${s + 1}`);
 const TRACTS = ['AF_L', 'CST_L', 'UF_L'];
-const costs = ids.map(() => TRACTS.map(() => (1 + random.below(400)) / 8));
-const naming = costs.map(([arcuate]) => Number((90 - arcuate + 8 * random.normal()).toFixed(3)));
+const loads = ids.map(() => TRACTS.map(() => (1 + random.below(400)) / 8));
+const naming = loads.map(([arcuate]) => Number((90 - arcuate + 8 * random.normal()).toFixed(3)));
 const scores = csv([['id', 'naming'], ...ids.map((id, s) => [id, naming[s]])]);
 const run = (files, features, options = {}) =>
   analyse(
@@ -22,14 +22,14 @@ const run = (files, features, options = {}) =>
 const wideWith = (more = {}) =>
   csv([
     ['id', ...TRACTS, ...Object.keys(more)],
-    ...ids.map((id, s) => [id, ...costs[s], ...Object.values(more).map((of) => of(naming[s], s))]),
+    ...ids.map((id, s) => [id, ...loads[s], ...Object.values(more).map((of) => of(naming[s], s))]),
   ]);
 const wide = run({ 'f.csv': wideWith() }, 'f.csv');
 const outcome = ({ text, summary }) => [text('loads.tsv'), text('regions.tsv'), summary.warnings];
 const each = (write, nameOf = (id) => `m/${id}_tracts.csv`) =>
-  Object.fromEntries(ids.map((id, s) => [nameOf(id), write(costs[s], s)]));
+  Object.fromEntries(ids.map((id, s) => [nameOf(id), write(loads[s], s)]));
 const listed = (own) => csv([['', 'Tract', 'Discon', 'Pathway'], ...TRACTS.map((t, m) => [m + 1, t, own[m], 'Long'])]);
-const longRows = ids.flatMap((id, s) => TRACTS.map((tract, m) => [id, tract, costs[s][m]]));
+const longRows = ids.flatMap((id, s) => TRACTS.map((tract, m) => [id, tract, loads[s][m]]));
 
 describe('a table for each subject', () => {
   const zipped = Object.entries(each(listed)).map(([name, text]) => [name, Buffer.from(text)]);

@@ -85,12 +85,13 @@ weights = [labels == label for label in np.unique(labels[labels > 0])]`;
 
 it.each([1, 2])('equals a float64 reference in t, and permutation by permutation, with %i tails', async (tails) => {
   const own = await regions({ atlas: 'atlas.nii', tails, savePermutations: true });
-  const residual = residualiser(60, [study.age, volumesOf(lesions)]);
-  const costs = times(8, (r) =>
+  const curve = [(volume) => volume, Math.sqrt, Math.log].map((term) => volumesOf(lesions).map(term));
+  const residual = residualiser(60, [study.age, ...curve]);
+  const loads = times(8, (r) =>
     lesions.map((lesion) => lesion.filter((value, voxel) => value && labels[voxel] === 10 + 2 * r).length),
   );
-  const y = halfSloped(study.deficit, [study.age], [volumesOf(lesions)]);
-  const tOf = (order) => costs.map((load) => tStatistic(residual(load), residual(order.map((s) => y[s])), 56));
+  const y = halfSloped(study.deficit, [study.age], curve);
+  const tOf = (order) => loads.map((load) => tStatistic(residual(load), residual(order.map((s) => y[s])), 54));
   const strength = (t) => (tails === 2 ? Math.abs(t) : t);
   const shuffled = own.rows('permutations.tsv').map((row) => tOf(row.map(Number)).map(strength));
   const nulls = shuffled.map((each) => Math.max(...each));
@@ -117,7 +118,8 @@ it.each([1, 2])('equals a float64 reference in t, and permutation by permutation
 });
 
 it.runIf(has('python'))("has SciPy's p, q and intervals, where they are to be parametric", async () => {
-  const { summary } = await regions({ atlas: 'atlas.nii', pValues: 'parametric' });
+  const line = { atlas: 'atlas.nii', volumeControl: 'covariate' };
+  const [result, { summary }] = [await regions(line), await regions({ ...line, pValues: 'parametric' })];
   expect(result.summary.regions.map(({ pParametric }) => pParametric)).toEqual(summary.regions.map(({ p }) => p));
   const expected = runPython(
     `from scipy import stats
@@ -129,7 +131,7 @@ for load in np.array(data["loads"]).T[:8]:
     out.append([stats.t.sf(beta[0] / se, 56), beta[0], *stats.t.interval(0.95, 56, beta[0], se)])
 p = np.array(out)[:, 0]
 out = [[min(1, *(8 * p / stats.rankdata(p))[p >= row[0]]), *row] for row in out]`,
-    { y: study.deficit, costs: loadsIn(result), age: study.age, volumes: volumesOf(lesions) },
+    { y: study.deficit, loads: loadsIn(result), age: study.age, volumes: volumesOf(lesions) },
   );
   expectClose(
     summary.regions.slice(0, 8).flatMap(({ q, p, effect, interval }) => [q, p, effect, ...interval]),

@@ -41,9 +41,9 @@ it.each(KINDS)('holds in %s/ what that kind gives alone with the options that it
 it('names a connection as one, a place as one, and nothing for luck', async () => {
   const [placed, luck] = [await run({ score: ['placed'] }), await run({ score: ['luck'] })];
   expect(wired.summary.answer).toMatch(
-    /^Where the lesion lies matters for wired.*enough: a connection, forward\..*the model of bundles predicted.*Not tested: tissue damaged in fewer than 7/,
+    /^Where the lesion lies matters for wired.*Damage to forward accounts for the effect of location\. This is a connection.*the model of bundles predicted.*Not tested: tissue damaged in fewer than 7/,
   );
-  expect(placed.summary.answer).toMatch(/enough: a place, region 7\./);
+  expect(placed.summary.answer).toMatch(/Damage to region 7 accounts for the effect of location\. This is a place/);
   expect(luck.summary.answer).toMatch(/^No place was found.*An effect of [\d.]+ standard deviations.*Not tested/);
   expect([
     luck.summary.explanation.sets,
@@ -149,7 +149,7 @@ describe('robustness', () => {
     const { summary } = await withScore(study.loads[6].map((load, s) => load + 0.6 * study.luck[s]));
     const { decisive } = summary.robustness;
     expect([summary.p <= 0.05, decisive.length > 0, decisive.length < 35]).toEqual([true, true, true]);
-    expect([summary.answer, summary.notes[0]]).toEqual([
+    expect([summary.answer, summary.notes[1]]).toEqual([
       expect.stringContaining('Not every check'),
       expect.stringContaining(decisive[0]),
     ]);
@@ -193,7 +193,7 @@ it('lets the others stand when one part fails, and says which and why', async ()
   );
   expect(summary.analyses.map(({ state }) => state)).toEqual(['done', 'done', 'failed', 'done']);
   expect(words()).toMatch(
-    /enough: region 7\. A connection would look the same.*Connections could not be tested.*across.tck: .*damaged/s,
+    /Damage to.*Region 7.*A connection would look the same.*Connections could not be tested.*across.tck: .*damaged/s,
   );
 });
 
