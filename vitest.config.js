@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 const SLOW = [
   'web/*',
   'infra/*',
-  'cli/{command,hostile-files,package,real-data,real-groups,reported,reported-*,study,templates}',
+  'cli/{acute-cohort,command,hostile-files,package,real-data,real-groups,reported,reported-*,study,templates}',
   'functions/{cloud,local,one-machine,openapi}',
   'core/analyses/{against-scipy,centre,honesty,regions,sparse-group,svr-and-power}',
   'core/permute/{calibration,group-nulls,honest-nulls,screen,small-samples}',

@@ -12,6 +12,9 @@ const EACH_SIDE = 0.1;
 /** The share of a lesion at x < 0. An empty lesion has a half, and so lies on neither side. */
 export const shareOnLeft = (runs: Runs, grid: Grid): number => (runs.length ? leftShare(runs, grid, 0) : 0.5);
 
+/** For a model's term. A voxel on the midline counts as half, so that a finer grid gives the same share. */
+export const leftShareOnAnyGrid = (runs: Runs, grid: Grid): number => (runs.length ? leftShare(runs, grid) : 0.5);
+
 export const sideOfShare = (left: number): LesionSide =>
   left >= ONE_SIDED - 1e-12 ? 'left' : left <= 1 - ONE_SIDED + 1e-12 ? 'right' : 'both';
 

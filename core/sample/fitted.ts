@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { extent, sum } from '../arrays.ts';
 import type { Cohort } from '../cohort/assemble.ts';
-import { hasBothHemispheres } from '../cohort/hemispheres.ts';
+import { hasBothHemispheres, leftShareOnAnyGrid } from '../cohort/hemispheres.ts';
 import { volumeOf } from '../cohort/runs.ts';
 import { fileError } from '../errors.ts';
 import { collect, entryOf, type Files } from '../files/files.ts';
@@ -164,7 +164,9 @@ export function predictionDesign(
   options: PredictionOptions,
 ): PredictionDesign {
   const { volumeControl, methods, mirror } = options;
-  const sizes = lesions.map((runs, s) => modelSizeOf(millilitres(grid, volumeOf(runs)), grid, leftShares?.[s]));
+  const sizes = lesions.map((runs) =>
+    modelSizeOf(millilitres(grid, volumeOf(runs)), grid, leftShareOnAnyGrid(runs, grid)),
+  );
   const withSide = methods !== '0.3' && !mirror && leftShares !== undefined && hasBothHemispheres(leftShares);
   return {
     ...designMatrixOf(sample, sizes, predictionTerms(volumeControl, { withSide })),

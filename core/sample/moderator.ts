@@ -3,6 +3,9 @@ import { optionError } from '../errors.ts';
 import { listSome, plainOrder, quote } from '../text.ts';
 import type { Variable } from './variables.ts';
 
+/** Studies of sex report women minus men, so men come first. */
+const sortKey = (level: string): string => (/^(m|male|man|men)$/i.test(level) ? '' : level.toLowerCase());
+
 /**
  * Checks the moderator of the subjects who are analysed. Where it has two values, they become the levels 0 and 1: numbers
  * in ascending order, and words in alphabetical order. NaN stays NaN. The side of the lesion has the levels left and
@@ -12,7 +15,7 @@ export function checkedModerator({ name, values: all, levels, unit, fromLesions 
   const values = all.map((value) => (fromLesions && levels?.[value] === 'both' ? NaN : value));
   const textOf = (value: number): string => levels?.[value] ?? String(value);
   const distinct = [...new Set(values.filter((value) => !Number.isNaN(value)))].sort((a, b) =>
-    levels ? plainOrder(textOf(a).toLowerCase(), textOf(b).toLowerCase()) : a - b,
+    levels ? plainOrder(sortKey(textOf(a)), sortKey(textOf(b))) : a - b,
   );
   const texts = distinct.map(textOf);
   if (distinct.length < 2)

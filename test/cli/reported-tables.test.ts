@@ -32,6 +32,19 @@ describe.runIf(has('shared'))('tables as labs have them', () => {
     expect([tOf('regions.tsv', 'front_L'), summary.warnings]).toEqual(['17.34', []]);
   });
 
+  it('claims no dissociation between scores that run opposite ways, with or without their directions', async () => {
+    const unsaid = await run('compare-opposite-scales');
+    expect([unsaid.summary.doubleDissociation, unsaid.said]).toEqual([
+      false,
+      expect.stringMatching(/--deficit low,high/),
+    ]);
+    const { summary } = await run('compare-opposite-scales', { '--deficit': 'low,high' });
+    expect([summary.doubleDissociation, summary.warnings.join()]).toEqual([
+      false,
+      expect.not.stringMatching(/--deficit/),
+    ]);
+  });
+
   it('warns of a code inside the range of another column, and takes one for a single column', async () => {
     expect((await run('missing-code-for-one-column')).said).toMatch(/"school_years".*\(8 to 16\).*--missing mrs=9/);
     const { said } = await run('missing-code-for-one-column', { '--missing': 'mrs=9' });

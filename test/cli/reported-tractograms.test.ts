@@ -43,6 +43,7 @@ describe.runIf(has('shared'))('tractograms as other tools write them', () => {
   it('names a VTK bundle that it does not read, and says how to convert it', async () => {
     const { status, stderr } = await run('vtk-bundle-dropped');
     expect([status, stderr]).toEqual([0, expect.stringMatching(/bundles\/front_L.vtk is not read.*tckconvert/s)]);
+    expect(stderr).not.toMatch(/--deficit/);
   });
 
   it('names a zip that lies among the bundles', async () => {

@@ -109,7 +109,7 @@ describe.runIf(has('shared'))('a data folder of an earlier release', () => {
     const { files, text } = await resultOfJob(client, job.id);
     const sums = Object.fromEntries(Object.entries(files).map(([name, bytes]) => [name, sha256(bytes)]));
     if (job.files) return expect(sums).toEqual(job.files);
-    expect(sha256(text('null.tsv.gz'))).toBe(job.nullTsvUnpackedSha256);
+    expect(sha256(text(job.nullFile ?? 'null.tsv.gz'))).toBe(job.nullTsvUnpackedSha256);
     for (const [name, recorded] of Object.entries(job.filesOfUninterruptedRun ?? {})) {
       if (name.endsWith('.nii.gz')) expect(sha256(packedAsRecorded(files[name])), name).toBe(recorded);
       else if (name.includes('clusters')) expect(sums[name], name).toBe(recorded);
@@ -119,6 +119,7 @@ describe.runIf(has('shared'))('a data folder of an earlier release', () => {
   it.each([
     [1, 5],
     [2, 6],
+    [3, 3],
   ])('opens in format %i, with its finished jobs unchanged and the others finished alike', async (format, jobs) => {
     const source = join(SHARED, `stored-format-${format}`);
     const expected = JSON.parse(readFileSync(join(source, 'expected.json'), 'utf8'));
@@ -132,14 +133,19 @@ describe.runIf(has('shared'))('a data folder of an earlier release', () => {
     }
   });
 
-  it('gives the same predictions from its model.json', async () => {
-    const source = join(SHARED, 'stored-format-2');
-    const lesions = filesIn(join(source, 'new-patients')).map((name) => `new-patients/${name}`);
-    const result = await analyse('predict', contentsOf(source, ['model.json', 'new-patients.csv', ...lesions]), {
-      model: 'model.json',
+  it.each([
+    [2, '', undefined],
+    [3, '', undefined],
+    [3, 'bundles-', ['bundles']],
+  ])('gives the same predictions from format %i: %smodel.json', async (format, prefix, streamlines) => {
+    const source = join(SHARED, `stored-format-${format}`);
+    const names = filesIn(source).filter((name) => !name.startsWith('data/'));
+    const result = await analyse('predict', contentsOf(source, names), {
+      model: `${prefix}model.json`,
+      streamlines,
       lesions: ['new-patients'],
       scores: 'new-patients.csv',
     });
-    expect(result.text('predictions.tsv')).toBe(readFileSync(join(source, 'predictions.tsv'), 'utf8'));
+    expect(result.text('predictions.tsv')).toBe(readFileSync(join(source, `${prefix}predictions.tsv`), 'utf8'));
   });
 });

@@ -1,6 +1,6 @@
 import { dot } from '../../arrays.ts';
 import type { Placed } from '../../cohort/assemble.ts';
-import { shareOnLeft } from '../../cohort/hemispheres.ts';
+import { leftShareOnAnyGrid } from '../../cohort/hemispheres.ts';
 import { leftShare, volumeOf } from '../../cohort/runs.ts';
 import type { Files } from '../../files/files.ts';
 import { FOCI_MODEL, type FociModel } from '../../foci/model.ts';
@@ -46,7 +46,7 @@ export function predictionOf(
   covariates: number[],
 ): Prediction {
   const ml = millilitres(grid, volumeOf(runs));
-  const size = modelSizeOf(ml, model.grid, shareOnLeft(runs, grid));
+  const size = modelSizeOf(ml, model.grid, leftShareOnAnyGrid(runs, grid));
   const terms = [1, ...covariates, ...termValues(lesionTermsOf(model), size)];
   const [added] = oriented([deficit], model.score.deficit);
   const [predicted, baseline] = [dot(model.line, terms) + added, dot(model.baseline, terms)].map((total) =>

@@ -158,7 +158,9 @@ it('names the bundle as a connection, a region as a place, and nothing for luck'
   expect([result, placed, luck].map(setsOf)).toEqual([[[['forward'], 'connection']], [[['region 7'], 'place']], []]);
   expect(luck.summary.answer).toMatch(/^No bundle survived/);
   expect([result.summary.warnings, luck.summary.warnings]).toEqual([[], []]);
-  expect(result.words()).toMatch(/Damage to forward accounts for the effect of location. This is a connection.*healthy people's/s);
+  expect(result.words()).toMatch(
+    /Damage to forward accounts for the effect of location. This is a connection.*healthy people's/s,
+  );
 });
 
 it('gives the same bytes for any split', async () => {
@@ -266,11 +268,17 @@ describe('its model', () => {
   it('predicts by its own numbers, from lesions on any grid', async () => {
     const { format, line, bundles, terms, range } = JSON.parse(result.text('model.json'));
     expect([format, terms]).toEqual([2, ['volume', 'rootVolume', 'logVolume', 'leftShare']]);
-    const isLeft = (voxel) => AFFINE[0][0] * coordinates(BUNDLE_SHAPE, voxel)[0] + AFFINE[0][3] < 0;
+    const onLeft = (voxel) => (1 - Math.sign(AFFINE[0][0] * coordinates(BUNDLE_SHAPE, voxel)[0] + AFFINE[0][3])) / 2;
     const expected = volumes.map((voxels, s) => {
       const added = bundles.reduce((total, { name, weight }) => total + weight * Math.sqrt(shares[name][s]), 0);
-      const [ml, left] = [0.008 * voxels, study.lesions[s].filter((is, voxel) => is && isLeft(voxel)).length / voxels];
-      const fitted = [1, age[s], ml, Math.sqrt(ml), Math.log(ml), left].reduce((total, x, k) => total + x * line[k], added);
+      const [ml, left] = [
+        0.008 * voxels,
+        study.lesions[s].reduce((total, is, voxel) => total + is * onLeft(voxel), 0) / voxels,
+      ];
+      const fitted = [1, age[s], ml, Math.sqrt(ml), Math.log(ml), left].reduce(
+        (total, x, k) => total + x * line[k],
+        added,
+      );
       return Math.min(range[1], Math.max(range[0], fitted));
     });
     const finer = BUNDLE_SHAPE.map((length) => 2 * length);

@@ -35,7 +35,14 @@ it.each([
   'equals a plain float64 reference, in its weights and shuffle by shuffle in its gate (study %i)',
   async (seed, places, fwhm) => {
     const own = fociStudy({ seed, places });
-    const options = { ...own.options, fwhm, covariates: ['age'], permutations: 39, bootstraps: 0 };
+    const options = {
+      ...own.options,
+      fwhm,
+      covariates: ['age'],
+      permutations: 39,
+      bootstraps: 0,
+      volumeControl: 'covariate',
+    };
     const found = await analyse('foci', own.files, options);
     const expected = referenceFoci({ ...own, covariates: [own.age], least: 6, fwhm });
     const peak = Math.max(...expected.weights);
@@ -120,7 +127,7 @@ describe('with nothing to find', () => {
       ...['foci', 'weights', 'stability'].map((name) => none.map(name).some(Boolean)),
     ]).toEqual([0, false, false, false]);
     expect(none.summary.prediction.r2).toBeLessThan(0.05);
-    expect(none.words()).toMatch(/no foci: the gate did not show/);
+    expect(none.words()).toMatch(/no foci: the overall test did not show/);
   });
 
   it('opens the gate in about 5% of the studies whose spread grows with volume', async () => {

@@ -23,7 +23,7 @@ const sampleOf = (options) =>
   )[0];
 
 it.each([
-  ['sex', { values: [1, 0, NaN, 0], levels: ['f', 'M'] }],
+  ['sex', { values: [0, 1, NaN, 1], levels: ['M', 'f'] }],
   ['arm', { values: [1, 0, 0, 1], levels: ['1', '2'] }],
   ['age', { values: [50, NaN, 70, 65] }],
 ])('reads the moderator %s, and keeps the subjects who lack it', (name, expected) => {

@@ -38,9 +38,24 @@ it('predicts its own patients by the weight map, plus least squares on the covar
   );
   const volumes = known.lesions.map((lesion) => lesion.filter(Boolean).length);
   const sites = ['north', 'south'].map((site) => known.site.map((own) => Number(own === site)));
-  const residual = residualiser(100, [known.age, ...sites, volumes, volumes.map(Math.log)]);
+  // The voxels of index 10 lie on the midline.
+  const onLeft = (voxel) => (1 - Math.sign(coordinates(known.shape, voxel)[0] - 10)) / 2;
+  const left = known.lesions.map(
+    (lesion, s) => lesion.reduce((total, is, voxel) => total + is * onLeft(voxel), 0) / volumes[s],
+  );
+  const residual = residualiser(100, [
+    known.age,
+    ...sites,
+    volumes,
+    volumes.map(Math.sqrt),
+    volumes.map(Math.log),
+    left,
+  ]);
   const own = await predict(known.files);
-  const less = (errors) => known.naming.map((value, s) => value - errors[s]);
+  const less = (errors) =>
+    known.naming.map((value, s) =>
+      Math.min(Math.max(...known.naming), Math.max(Math.min(...known.naming), value - errors[s])),
+    );
   expectClose(numbers(own, 'predicted'), less(residual(known.naming.map((value, s) => value - explained[s]))));
   expectClose(numbers(own, 'baseline'), less(residual(known.naming)));
 });
@@ -121,13 +136,13 @@ it("keeps no patient's id in the model, and no score but the two ends of their r
   expect(
     known.deficit.filter((score) => values.some((value) => Math.abs(value - score) < 1e-9)).sort((a, b) => a - b),
   ).toEqual([Math.min(...known.deficit), Math.max(...known.deficit)]);
-  expect(JSON.parse(text).format).toBe(2);
+  expect(JSON.parse(text).format).toBe(3);
 });
 
 it.each([
   [() => 'id,score', /this is not a model/],
   [() => JSON.stringify(fitted.summary), /this is not a model/],
-  [(model) => JSON.stringify({ ...model, format: 3 }), /from a later Voxelburst/],
+  [(model) => JSON.stringify({ ...model, format: 4 }), /from a later Voxelburst/],
   [(model) => JSON.stringify({ ...model, line: model.line.slice(1) }), /damaged/],
   [(model) => JSON.stringify({ ...model, mask: model.mask.toReversed() }), /damaged/],
   [(model) => JSON.stringify({ ...model, line: model.line.map(() => NaN) }), /damaged: its line.0/],

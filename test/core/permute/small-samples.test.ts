@@ -62,7 +62,7 @@ describe('under 25 subjects', () => {
     expect(await refusal(run({ test: 'brunner-munzel', slopeShare: 0.5 }))).toMatch(/^--slope-share: .* no slope/);
   });
 
-  it('gives loads within blocks strata of 3, alone and in a study', async () => {
+  it('gives regions within blocks strata of 3 with the line, alone and in a study, and of 4 with the curve', async () => {
     const own = smallStudy({ subjects: 36 });
     const labels = times(own.lesions[0].length, (voxel) => 1 + (coordinates(own.shape, voxel)[0] > 4));
     const files = { ...own.files, 'atlas.nii': nifti(own.shape, labels) };
@@ -70,9 +70,10 @@ describe('under 25 subjects', () => {
     const strataIn = async (kind, more) => (await analyse(kind, files, { ...options, ...more })).summary.strata;
     expect([
       await strataIn('regions'),
-      await strataIn('regions', { blocks: 'site' }),
+      await strataIn('regions', { blocks: 'site', volumeControl: 'covariate' }),
+      await strataIn('study', { blocks: 'site', volumeControl: 'covariate' }),
       await strataIn('study', { blocks: 'site' }),
-    ]).toEqual([36 / 4, 36 / 3, 36 / 3]);
+    ]).toEqual([36 / 4, 36 / 3, 36 / 3, 36 / 4]);
   });
 
   it('finishes a request of format 2 as that release would', async () => {
@@ -121,7 +122,7 @@ describe('in small cohorts of very unequal lesions, where location has no effect
           lesionFinder(trials, given),
     ],
     ['loads', (given) => (drawn) => measureFinder(drawn, undefined, given)],
-  ])('%s hold the rate, and without the slope do not', (_, finderWith) => {
+  ])('with the line, %s hold the rate, and without the slope do not', (_, finderWith) => {
     expect(rateOf(finderWith({}))).toBeLessThan(HIGHEST);
     expect(rateOf(finderWith({ slopeShare: 0 }))).toBeGreaterThan(HIGHEST);
   });
