@@ -19,7 +19,7 @@ import { isConstant } from '../../core/stats/regression.ts';
 import { fixed } from '../../core/text.ts';
 import { printTable } from '../harness.ts';
 import { finderOf, measureFinder, measureOptionsOf, type Finder } from './finders.ts';
-import { aalParcels, sharesOf } from './moss.ts';
+import { regionDamage } from './moss.ts';
 import { nullDeficits, NULLS, standardised, withNoise } from './null-scores.ts';
 import { soopCohort } from './soop.ts';
 import { sampleOf } from './trial.ts';
@@ -157,7 +157,7 @@ const withMean = (rates: number[]): string[] => [...rates, mean(rates)].map((rat
 
 export async function acute(): Promise<void> {
   const cohort = await soopCohort();
-  const regions = sharesOf(await aalParcels(cohort));
+  const regions = await regionDamage(cohort);
   const drawsOf = (patients: number): Draw[] =>
     range(DRAWS).map((draw) => {
       const indices = drawOf(cohort, patients, draw);

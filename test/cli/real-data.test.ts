@@ -204,6 +204,8 @@ describe.runIf(has('shared'))('disconnection in the moss cohort', () => {
     const { status, stderr } = await voxelburst([
       'disconnection',
       ...given,
+      '--volume-control',
+      'covariate',
       '--streamlines',
       join(folder, 'ICBM152_adult.tt.gz'),
       '--permutations',
@@ -278,8 +280,10 @@ describe.runIf(has('shared'))('a study of the moss cohort', () => {
     const [place, connection] = ['ba45', 'arcuate'].map((score) =>
       JSON.parse(readFileSync(join(folder, 'out', score, 'summary.json'), 'utf8')),
     );
-    expect(place.answer).toContain('a place, the left inferior frontal gyrus');
-    expect(connection.answer).toContain('one is enough: a connection, the left arcuate fasciculus.');
+    expect(place.answer).toMatch(/amage to the left inferior frontal gyrus[^.]*\. This is a place/);
+    expect(connection.answer).toContain(
+      'Damage to the left arcuate fasciculus accounts for the effect of location. This is a connection',
+    );
     expect(
       [place, connection].map(({ warnings, robustness }) => [warnings, robustness.decisive, robustness.outliers]),
     ).toEqual([

@@ -24,7 +24,10 @@ it('runs the commands of docs/study.md, and gets what the page shows', async () 
   expect(study.text('figures/foci.svg')).toBe(readFileSync(join(ROOT, 'docs/study-foci.svg'), 'utf8'));
   // Its voxels alone would call the direction of the score wrong.
   const { answer, warnings } = resultIn(join(folder, 'repetition')).summary;
-  expect([answer, warnings]).toEqual([expect.stringContaining('a connection, Left arching bundle.'), []]);
+  expect([answer, warnings]).toEqual([
+    expect.stringContaining('Left arching bundle accounts for the effect of location. This is a connection'),
+    [],
+  ]);
   const truth = parseNifti(readFileSync(join(folder, 'demo/truth.nii.gz'))).values;
   const found = foci.map('foci').filter((weight, voxel) => weight && truth[voxel]).length;
   const claims = [

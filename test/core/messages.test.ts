@@ -12,11 +12,16 @@ import { ROOT } from '../support/needs.ts';
 
 const flagsOf = (kind) => [...Object.keys(requestSchema(kind).shape).map(flagOf), '--out', '--remote'];
 
+/** A kind without this option never reads a moderator. */
+const MODERATOR = /^ --moderator: /;
+
 /** What a kind's code holds and cannot say, or says of another command. */
 const UNSAID = {
-  foci: [/every value is above the/, /can be saved/, /two different columns/],
-  group: [/directions for/, /has several numeric columns/, /two different columns/],
-  subsample: [/two different columns/],
+  lesion: [MODERATOR],
+  check: [MODERATOR],
+  foci: [MODERATOR, /every value is above the/, /can be saved/, /two different columns/],
+  group: [MODERATOR, /directions for/, /has several numeric columns/, /two different columns/],
+  subsample: [MODERATOR, /two different columns/],
   study: [/can be saved/],
   measure: [/--mirror/],
   layers: [/name its text in --missing/],

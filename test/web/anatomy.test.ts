@@ -158,7 +158,7 @@ describe.runIf(has('chromium', 'shared'))('anatomy on the site', () => {
     await drop(page, { ...atlas, ...own.images, ...own.table });
     await button(page, 'Run').click();
     await viewerShown(page);
-    expect(await page.locator('.answer').textContent()).toMatch(/is enough: the left (?!.*right)/);
+    expect(await page.locator('.answer').textContent()).toMatch(/Damage to the left (?!.*right)/);
   });
 
   it('views a results folder, tells untested from no effect, and saves a figure at 300 dpi', async () => {

@@ -30,11 +30,11 @@ describe.runIf(has('chromium'))('each kind, run in the browser from a plain file
 
   // Each place is where the example's effect was planted.
   it.each([
-    ['study', undefined, /one is enough: a place, Left middle frontal.*Can it be trusted/],
+    ['study', undefined, /Damage to Kind.*Left middle frontal place .*Can it be trusted/],
     ['lesion', 'Lesion map', /peaks at \(-[45]\d, [12]?\d, [12]?\d\)/],
     ['check', 'Input check', /naming: 90 subjects/],
-    ['regions', 'Regions and tracts', /is enough: Left middle frontal/],
-    ['disconnection', 'Disconnection', /one is enough: a connection, Left arching bundle/],
+    ['regions', 'Regions and tracts', /Damage to Left middle frontal accounts for/],
+    ['disconnection', 'Disconnection', /Damage to Left arching bundle accounts for.*This is a connection/],
     ['foci', 'Foci', /lie in the foci.* peaks at \(-[45]\d, [12]?\d, [12]?\d\)/],
     ['predict', 'Prediction', /In the 20 patients with a score.*new-120/],
     ['measure', 'Lesion measures', /Of them, 20 lie on the left.*new-120/],
@@ -108,7 +108,7 @@ describe.runIf(has('chromium'))('each kind, run in the browser from a plain file
     await page.getByLabel('A high score is worse').check();
     expect(await seriousViolations(page)).toEqual([]);
     await button(page, 'Run').click();
-    expect(await outcome()).toMatch(/one is enough: forward/);
+    expect(await outcome()).toMatch(/Damage to forward accounts for/);
     await viewerShown(page);
     await page.getByLabel('Streamlines in 3D').check();
     expect(unpackedNumbers(await downloadAll(page))).toEqual(
@@ -139,7 +139,7 @@ describe.runIf(has('chromium'))('each kind, run in the browser from a plain file
     await page.keyboard.press('Tab');
     expect(await seriousViolations(page)).toEqual([]);
     await button(page, 'Run').click();
-    expect(await outcome()).toMatch(/one is enough: arcuate.* of 2 tested regions/);
+    expect(await outcome()).toMatch(/Damage to arcuate accounts for.* of 2 tested regions/);
   });
 
   it.each([

@@ -103,7 +103,7 @@ function findingNotes({ summary, members }: Pick<Material, 'summary' | 'members'
     decisive.length > 0 &&
       `A finding fails without ${decisive.length > 1 ? `any one of ${plural(decisive.length, 'patient')}` : 'one patient'}: ${listSome(decisive, 4)}.`,
     untestedKind(explanation, members),
-    'The naming is exploratory.',
+    'The choice of these names is exploratory.',
   ]
     .filter(Boolean)
     .join(' ');

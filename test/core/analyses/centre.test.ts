@@ -13,7 +13,7 @@ function reference({ shape, lesions, deficit, age }, least) {
   const counts = places.map((_, voxel) => lesions.filter((lesion) => lesion[voxel]).length);
   const tested = [...places.keys()].filter((voxel) => counts[voxel] >= least && n - counts[voxel] >= least);
   const lesioned = lesions.map((lesion) => [...lesion.keys()].filter((voxel) => lesion[voxel]));
-  const nuisance = [age, volumesOf(lesions), volumesOf(lesions).map(Math.log)];
+  const nuisance = [age, volumesOf(lesions), volumesOf(lesions).map(Math.sqrt), volumesOf(lesions).map(Math.log)];
   const residual = residualiser(n, nuisance);
   const unit = (values) => ((own) => own.map((x) => x / Math.sqrt(inner(own, own))))(residual(values));
   const y = unit(deficit);
@@ -35,7 +35,7 @@ function reference({ shape, lesions, deficit, age }, least) {
     const kept = candidates.filter(({ x, r }) => {
       const d = x.map((value, s) => best.x[s] - value);
       const robust = d.reduce((total, value, s) => total + (value * errors[s]) ** 2, 0);
-      return best.r - r <= limit * Math.sqrt(Math.max(robust, ((1 - best.r ** 2) / (n - 5)) * inner(d, d)));
+      return best.r - r <= limit * Math.sqrt(Math.max(robust, ((1 - best.r ** 2) / (n - 6)) * inner(d, d)));
     });
     return tested.filter((voxel) => kept.some((own) => squaredDistance(own.voxel, voxel) <= 16));
   };

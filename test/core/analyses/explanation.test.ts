@@ -38,12 +38,12 @@ const OPTIONS = {
 
 /** The steps of docs/methods.md, one by one. */
 function reference({ volumes, loads, deficit }, orders) {
-  const terms = [volumes, volumes.map(Math.log)];
+  const terms = [volumes, volumes.map(Math.sqrt), volumes.map(Math.log)];
   const given = (members) => {
     const others = members.map((m) => loads[m]);
     const residual = residualiser(N, [...others, ...terms]);
     const features = loads.map(residual);
-    const tOf = (y) => features.map((x) => tStatistic(x, residual(y), N - 4 - members.length));
+    const tOf = (y) => features.map((x) => tStatistic(x, residual(y), N - 5 - members.length));
     const [t, u] = [tOf(deficit), halfSloped(deficit, others, terms)];
     const largest = orders.map((order) => Math.max(...tOf(order.map((s) => u[s]))));
     const pOf = (m) => (1 + largest.filter((value) => value >= t[m]).length) / (1 + orders.length);
@@ -116,7 +116,7 @@ it('counts the patients who would settle a set of several', async () => {
     onlyFirst: only(first, second),
     onlyThis: only(second, first),
   });
-  expect(words()).toMatch(/which these lesions cannot tell apart.*would settle it.*unpublished adaptation/s);
+  expect(words()).toMatch(/These lesions cannot tell them apart.*would settle it.*unpublished adaptation/s);
 });
 
 it('maps the sets', async () => {

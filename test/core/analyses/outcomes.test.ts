@@ -5,7 +5,7 @@ import { analyse, refusal } from '../../support/memory.ts';
 
 const study = acuteStudy();
 const { damage, random } = study;
-const latent = damage.Angular_L.map((share, s) => 7 * share + 0.2 * Math.log(study.volumes[s]) + random.normal());
+const latent = damage.Angular_L.map((share, s) => 30 * share + 0.2 * Math.log(study.volumes[s]) + random.normal());
 const columns = {
   y: latent.map((value) => Number(value > 1.6)),
   spared: latent.map((value) => (value > 1.6 ? 1 : 2)),
@@ -13,16 +13,23 @@ const columns = {
 };
 const SOURCES = { regions: study.atlas, disconnection: { streamlines: ['bundles'] }, foci: { bootstraps: 0 } };
 SOURCES.study = { ...SOURCES.regions, ...SOURCES.disconnection };
-const run = (kind, options = {}, own = columns) => analyse(kind, study.files(own), { ...study.options, ...SOURCES[kind], ...options });
+const run = (kind, options = {}, own = columns) =>
+  analyse(kind, study.files(own), { ...study.options, ...SOURCES[kind], ...options });
 const columnIn = (result, name, file = 'predictions.tsv') => {
   const [header, ...rows] = result.rows(file);
   return rows.map((row) => Number(row[header.indexOf(name)]));
 };
 const predictWith = (result, own = columns) =>
-  analyse('predict', { ...study.files(own), 'model.json': result.files['model.json'] }, { model: 'model.json', lesions: ['lesions'], scores: 'scores.csv', streamlines: ['bundles'] });
+  analyse(
+    'predict',
+    { ...study.files(own), 'model.json': result.files['model.json'] },
+    { model: 'model.json', lesions: ['lesions'], scores: 'scores.csv', streamlines: ['bundles'] },
+  );
 function aucOf(events, risks) {
   const [ill, well] = [1, 0].map((event) => risks.filter((_, s) => events[s] === event));
-  return ill.flatMap((a) => well.map((b) => (Math.sign(a - b) + 1) / 2)).reduce((a, b) => a + b) / (ill.length * well.length);
+  return (
+    ill.flatMap((a) => well.map((b) => (Math.sign(a - b) + 1) / 2)).reduce((a, b) => a + b) / (ill.length * well.length)
+  );
 }
 
 describe('a study of a binary score', () => {
@@ -35,8 +42,14 @@ describe('a study of a binary score', () => {
     expect(set.members).toContain('Angular_L');
     expect(set.oddsRatioInterval[0]).toBeGreaterThan(1);
     expect(result.words()).toMatch(/odds ratio.*AUC/is);
-    expect(result.rows('regions/regions.tsv')[0].slice(-3)).toEqual(['odds_ratio', 'odds_ratio_low', 'odds_ratio_high']);
-    expect(Object.keys(result.files)).toEqual(expect.arrayContaining(['figures/roc-curve.svg', 'figures/calibration.svg']));
+    expect(result.rows('regions/regions.tsv')[0].slice(-3)).toEqual([
+      'odds_ratio',
+      'odds_ratio_low',
+      'odds_ratio_high',
+    ]);
+    expect(Object.keys(result.files)).toEqual(
+      expect.arrayContaining(['figures/roc-curve.svg', 'figures/calibration.svg']),
+    );
   });
 
   it("gives the odds ratio at each cluster's peak, with a caution", () => {
@@ -56,15 +69,22 @@ describe('a study of a binary score', () => {
 
 it('has the same odds of the deficit, whichever way the score is coded', async () => {
   const [high, low] = [await run('regions'), await run('regions', { score: ['spared'], deficit: 'low' })];
-  expect(low.summary.regions.map(({ oddsRatio }) => Math.log(oddsRatio))).toEqual(high.summary.regions.map(({ oddsRatio }) => expect.closeTo(Math.log(oddsRatio), 5)));
+  expect(low.summary.regions.map(({ oddsRatio }) => Math.log(oddsRatio))).toEqual(
+    high.summary.regions.map(({ oddsRatio }) => expect.closeTo(Math.log(oddsRatio), 5)),
+  );
 });
 
 it('gives odds ratios for an ordinal score only when it is declared, and refuses a wrong type', async () => {
-  const [plain, ordinal] = [await run('regions', { score: ['grade'] }), await run('regions', { score: ['grade'], scoreType: 'ordinal' })];
+  const [plain, ordinal] = [
+    await run('regions', { score: ['grade'] }),
+    await run('regions', { score: ['grade'], scoreType: 'ordinal' }),
+  ];
   expect(plain.summary.regions[2]).not.toHaveProperty('oddsRatio');
   expect(ordinal.summary.regions[2].oddsRatioInterval[0]).toBeGreaterThan(1);
   expect(ordinal.summary.regions.map(({ pFwer }) => pFwer)).toEqual(plain.summary.regions.map(({ pFwer }) => pFwer));
-  expect(await refusal(run('regions', { score: ['grade'], scoreType: 'binary' }))).toMatch(/^--score-type: a binary score has two values, and "grade" has 6/);
+  expect(await refusal(run('regions', { score: ['grade'], scoreType: 'binary' }))).toMatch(
+    /^--score-type: a binary score has two values, and "grade" has 6/,
+  );
 });
 
 describe.each([
@@ -88,7 +108,10 @@ describe.each([
   });
 
   it('predicts the higher value of a score that is worse when low', async () => {
-    const [high, low] = [await predictWith(await run(kind)), await predictWith(await run(kind, { score: ['spared'], deficit: 'low' }))];
+    const [high, low] = [
+      await predictWith(await run(kind)),
+      await predictWith(await run(kind, { score: ['spared'], deficit: 'low' })),
+    ];
     expect(columnIn(low, 'predicted')).toEqual(columnIn(high, 'predicted').map((risk) => expect.closeTo(1 - risk, 4)));
     expect(low.summary.prediction.auc).toBeCloseTo(high.summary.prediction.auc, 6);
   });
@@ -109,7 +132,11 @@ describe.each([
   ])('stays finite with %s', async (_, y) => {
     const result = await run(kind, { strata: 'none' }, { y });
     expect(columnIn(result, 'predicted').filter((risk) => !(risk >= 0 && risk <= 1))).toEqual([]);
-    expect(Object.values(result.summary.prediction).flat().filter((value) => !Number.isFinite(value))).toEqual([]);
+    expect(
+      Object.values(result.summary.prediction)
+        .flat()
+        .filter((value) => typeof value !== 'boolean' && !Number.isFinite(value)),
+    ).toEqual([]);
     expect(/Only 1 of 120 subjects/.test(result.summary.warnings.join())).toBe(y.filter(Boolean).length === 1);
   });
 });

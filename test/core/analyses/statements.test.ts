@@ -47,15 +47,18 @@ describe('names', () => {
       { score: ['placed'], atlas: 'atlas.nii', atlasLabels: 'names.txt' },
       { 'names.txt': names },
     );
-    expect(words()).toMatch(/enough: the octant number g\./);
+    expect(words()).toMatch(/Damage to the octant number g accounts for/);
     expect(summary.explanation.sets[0].members).toEqual(['R7']);
   });
 
-  it('counts the survivors only where every named member is among them', () => {
-    const explanation = { complete: true, sets: [{ members: ['a'] }, { members: ['e'] }] };
-    const said = (survivors) => explanationInWords(explanation, survivors, 'regions', namerOf({ options: {} }));
-    expect(said([...'abcd'])).toMatch(/^To account for the deficit, two/);
-    expect(said([...'abce'])).toMatch(/^Of 4 regions/);
+  it('names only the stable sets, and says that more remains', () => {
+    const sets = [
+      { members: ['a'], named: true },
+      { members: ['e'], named: false },
+    ];
+    expect(explanationInWords({ complete: true, sets }, namerOf({ options: {} }))).toBe(
+      'Damage to a accounts for part of the effect of location. A further effect remains, which these lesions cannot place.',
+    );
   });
 });
 
