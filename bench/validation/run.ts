@@ -1,7 +1,7 @@
 import { range } from '../../core/arrays.ts';
 import { fixed, significant } from '../../core/text.ts';
 import { printTable, runSections, SHARED } from '../harness.ts';
-import { acute } from './acute.ts';
+import { acute, acuteVoxels, namedSets } from './acute.ts';
 import { centre } from './centre.ts';
 import { directions } from './directions.ts';
 import { disconnection } from './disconnection.ts';
@@ -52,6 +52,8 @@ function worsley(): void {
 
 await runSections({
   acute: { needs: [SHARED], run: acute },
+  'acute-voxels': { needs: [SHARED], run: acuteVoxels },
+  'named-sets': { needs: [SHARED], run: namedSets },
   study: { needs: [SHARED], run: study },
   nulls: { needs: [SHARED], run: nulls },
   sizes: { needs: [SHARED], run: sizes },
