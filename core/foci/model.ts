@@ -3,7 +3,15 @@ import { dot } from '../arrays.ts';
 import { volumeOf } from '../cohort/runs.ts';
 import { AXES, indicesOf, voxelCount } from '../image/grid.ts';
 import { LIMITS } from '../limits.ts';
-import { areRunsOn, ascendsBelow, bounded, fittedSchema, modelBytes, voxelList, type ModelSort } from '../sample/fitted.ts';
+import {
+  areRunsOn,
+  ascendsBelow,
+  bounded,
+  fittedSchema,
+  modelBytes,
+  voxelList,
+  type ModelSort,
+} from '../sample/fitted.ts';
 
 /** Format 1 has symmetric intervals, and format 2 bounded ones. Format 3 names its terms and its scale. */
 const FORMAT = 3;

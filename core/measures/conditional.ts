@@ -45,7 +45,11 @@ export const isCandidate = ({ name }: Measure, { methods }: Pick<MeasureOptions,
 
 /** The design with some candidates among its covariates. */
 export const designGiven = ({ design, values }: Candidates, members: number[]): DesignMatrix =>
-  withColumns(design, 'member', members.map((member) => values[member]));
+  withColumns(
+    design,
+    'member',
+    members.map((member) => values[member]),
+  );
 
 export function candidatesOf(
   measures: Measure[],

@@ -24,7 +24,8 @@ function contrastOf(
   subjects: number[],
 ): { m: number[]; shown: { label: string; at: number }[]; contrast: string } {
   const own = subjects.map((s) => values[s]);
-  if (levels) return { m: own, shown: levels.map((label, at) => ({ label, at })), contrast: `${levels[1]} minus ${levels[0]}` };
+  if (levels)
+    return { m: own, shown: levels.map((label, at) => ({ label, at })), contrast: `${levels[1]} minus ${levels[0]}` };
   const ascending = own.toSorted((a, b) => a - b);
   const quartiles = [0.25, 0.75].map((share) => ascending[Math.round(share * (own.length - 1))]);
   const ends = quartiles[0] < quartiles[1] ? quartiles : extent(own);

@@ -41,7 +41,9 @@ export class Selection {
     let explained = 0;
     for (const member of members.filter((own) => squares[own] > 0)) {
       const length = Math.sqrt(squares[member]);
-      const along = this.columnOf(member).map((product, c) => earlier.reduce((rest, own) => rest - own[c] * own[member], product) / length);
+      const along = this.columnOf(member).map(
+        (product, c) => earlier.reduce((rest, own) => rest - own[c] * own[member], product) / length,
+      );
       const ofDeficit = products[member] / length;
       along.forEach((own, c) => {
         squares[c] -= own * own;
@@ -50,7 +52,9 @@ export class Selection {
       earlier.push(along);
       explained += ofDeficit ** 2;
     }
-    const gains = products.map((product, c) => (squares[c] > NOTHING_LEFT * this.squares[c] ? product / Math.sqrt(squares[c]) : -Infinity));
+    const gains = products.map((product, c) =>
+      squares[c] > NOTHING_LEFT * this.squares[c] ? product / Math.sqrt(squares[c]) : -Infinity,
+    );
     return { explained, gains };
   }
 

@@ -10,7 +10,11 @@ const MOST_VALUES = 1e6;
 const FEWEST_CANDIDATES = 200;
 
 /** The `size` members that the search chooses in each bootstrap sample of the subjects. `likeliest` lists every candidate. */
-export function bootstrapChoices({ values, design, seed, starts }: Candidates, size: number, likeliest: number[]): number[][] {
+export function bootstrapChoices(
+  { values, design, seed, starts }: Candidates,
+  size: number,
+  likeliest: number[],
+): number[][] {
   const n = design.deficit.length;
   const competing = likeliest.slice(0, Math.max(FEWEST_CANDIDATES, Math.floor(MOST_VALUES / n))).sort((a, b) => a - b);
   return range(size ? SAMPLES : 0).map((number) => {

@@ -94,7 +94,8 @@ const figuresIn = (block: Block): Figure[] =>
   block.type === 'figure' ? [block] : 'blocks' in block ? block.blocks.flatMap(figuresIn) : [];
 
 /** All the figures of a page, in the order in which they are shown. */
-export const figuresOf = ({ opening, picture, blocks }: Page): Figure[] => blocksOf([opening, picture, blocks]).flatMap(figuresIn);
+export const figuresOf = ({ opening, picture, blocks }: Page): Figure[] =>
+  blocksOf([opening, picture, blocks]).flatMap(figuresIn);
 
 interface Outline extends Pick<Page, 'title' | 'answer' | 'opening' | 'picture' | 'lead' | 'warnings'> {
   /** With this, the page opens with the answer, and says which anatomy it uses. */

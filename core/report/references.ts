@@ -16,10 +16,12 @@ export const REFERENCES = {
     'Friston KJ, Worsley KJ, Frackowiak RSJ, Mazziotta JC, Evans AC (1994). Assessing the significance of focal activations using their spatial extent. Human Brain Mapping 1, 210–220.',
   'Genovese et al., 2002':
     'Genovese CR, Lazar NA, Nichols T (2002). Thresholding of statistical maps in functional neuroimaging using the false discovery rate. NeuroImage 15, 870–878.',
-  'Holm, 1979': 'Holm S (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal of Statistics 6, 65–70.',
+  'Holm, 1979':
+    'Holm S (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal of Statistics 6, 65–70.',
   'MacKinnon and White, 1985':
     'MacKinnon JG, White H (1985). Some heteroskedasticity-consistent covariance matrix estimators with improved finite sample properties. Journal of Econometrics 29, 305–325.',
-  'McCullagh, 1980': 'McCullagh P (1980). Regression models for ordinal data. Journal of the Royal Statistical Society B 42, 109–142.',
+  'McCullagh, 1980':
+    'McCullagh P (1980). Regression models for ordinal data. Journal of the Royal Statistical Society B 42, 109–142.',
   'Mirman et al., 2018':
     'Mirman D, Landrigan J-F, Kokolis S, Verillo S, Ferrara C, Pustina D (2018). Corrections for multiple comparisons in voxel-based lesion-symptom mapping. Neuropsychologia 115, 112–123.',
   'Rorden et al., 2007':

@@ -23,9 +23,17 @@ export const LESION_TERMS = {
   rootVolume: { role: 'volume', words: 'its square root', of: ({ volume }) => Math.sqrt(volume) },
   logVolume: { role: 'volume', words: 'its logarithm', of: ({ volume, floor }) => Math.log(Math.max(volume, floor)) },
   leftShare: { role: 'side', words: 'the share of the lesion in the left hemisphere', of: ({ left = 0.5 }) => left },
-  rootLeft: { role: 'volume', words: 'the square root of the volume on the left', of: (size) => Math.sqrt(onLeft(size)) },
+  rootLeft: {
+    role: 'volume',
+    words: 'the square root of the volume on the left',
+    of: (size) => Math.sqrt(onLeft(size)),
+  },
   logLeft: { role: 'volume', words: 'its logarithm', of: (size) => Math.log1p(onLeft(size)) },
-  rootRight: { role: 'volume', words: 'the square root of the volume on the right', of: (size) => Math.sqrt(onRight(size)) },
+  rootRight: {
+    role: 'volume',
+    words: 'the square root of the volume on the right',
+    of: (size) => Math.sqrt(onRight(size)),
+  },
   logRight: { role: 'volume', words: 'its logarithm', of: (size) => Math.log1p(onRight(size)) },
 } satisfies Record<string, { role: Term['role']; words: string; of(size: LesionSize): number }>;
 
@@ -78,7 +86,11 @@ export function sizesOf(volumes: number[]): LesionSize[] {
 }
 
 /** For a model that will be applied to new lesions: in ml, and an empty lesion counts as one voxel of the model's grid. */
-export const modelSizeOf = (ml: number, grid: Grid, left?: number): LesionSize => ({ volume: ml, floor: millilitres(grid, 1), left });
+export const modelSizeOf = (ml: number, grid: Grid, left?: number): LesionSize => ({
+  volume: ml,
+  floor: millilitres(grid, 1),
+  left,
+});
 
 export const termValues = (names: TermName[], size: LesionSize): number[] =>
   names.map((name) => LESION_TERMS[name].of(size));

@@ -2,7 +2,14 @@
 import { batchesOf, mapConcurrently, range } from '../arrays.ts';
 import { splitTasks, taskName, type Job, type JobView, type Stage, type Task } from '../job/analysis.ts';
 import { FOLDS } from '../stats/accuracy.ts';
-import { crossValidated, predictFolds, type CrossValidated, type Fitter, type HeldOut, type PredictionDesign } from './cross-validation.ts';
+import {
+  crossValidated,
+  predictFolds,
+  type CrossValidated,
+  type Fitter,
+  type HeldOut,
+  type PredictionDesign,
+} from './cross-validation.ts';
 
 export interface Refitting<Options, Further> {
   label: string;
@@ -62,7 +69,10 @@ export function refitStageOf<Options extends { seed: number }, Further>({
     tasks,
     async run(job, { scoreIndex, from, to }) {
       const { design, fit, fitFurther } = await job.keep(`training-${scoreIndex}`, () => load(job, scoreIndex));
-      const result: Refits<Further> = { heldOut: [], withSide: design.terms.some(({ role }) => role === 'side') || undefined };
+      const result: Refits<Further> = {
+        heldOut: [],
+        withSide: design.terms.some(({ role }) => role === 'side') || undefined,
+      };
       for (const numbers of batchesOf(range(to).slice(from), batch)) {
         await job.checkpoint();
         const [folds, others] = [numbers.filter((k) => k < FOLDS), numbers.filter((k) => k >= FOLDS)];
@@ -77,8 +87,15 @@ export function refitStageOf<Options extends { seed: number }, Further>({
     },
     async predictions(job, scoreIndex) {
       const all: Refits<Further>[] = [];
-      await visitTasks(job, scoreIndex, ({ from }) => from < FOLDS, (refits) => all.push(refits));
-      return all.length ? { ...crossValidated(all.flatMap(({ heldOut }) => heldOut)), withSide: all[0].withSide } : undefined;
+      await visitTasks(
+        job,
+        scoreIndex,
+        ({ from }) => from < FOLDS,
+        (refits) => all.push(refits),
+      );
+      return all.length
+        ? { ...crossValidated(all.flatMap(({ heldOut }) => heldOut)), withSide: all[0].withSide }
+        : undefined;
     },
     visitFurther: (job, scoreIndex, visit) =>
       visitTasks(

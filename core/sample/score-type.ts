@@ -20,7 +20,8 @@ const levelsOf = (values: number[]): number[] => [...new Set(values)].sort((a, b
 /** The difference of two scores is always continuous, and an ordinal score with two values is binary. */
 export function scoreTypeOf({ score, compared }: Sample, { scoreType, methods }: Typed): ScoreType {
   if (compared || scoreType === 'continuous') return 'continuous';
-  const isBinary = levelsOf(score.values).length === 2 && (methods !== '0.3' || scoreType !== undefined || score.condition);
+  const isBinary =
+    levelsOf(score.values).length === 2 && (methods !== '0.3' || scoreType !== undefined || score.condition);
   return isBinary ? 'binary' : scoreType === 'ordinal' ? 'ordinal' : 'continuous';
 }
 
@@ -32,7 +33,10 @@ export function checkScoreType({ score, compared }: Sample, { scoreType }: Typed
       `a binary score has two values, and ${quote(score.name)} has ${length}. Give a condition as the score, such as ${quote(`${score.name}>${levelsOf(score.values)[(length - 1) >> 1]}`)}, or use ordinal.`,
     );
   if (scoreType === 'ordinal' && length > MOST_LEVELS)
-    throw optionError('scoreType', `an ordinal score has at most ${MOST_LEVELS} values, and ${quote(score.name)} has ${length}. Use continuous.`);
+    throw optionError(
+      'scoreType',
+      `an ordinal score has at most ${MOST_LEVELS} values, and ${quote(score.name)} has ${length}. Use continuous.`,
+    );
 }
 
 /** Each value's rank among the distinct ones, from 0. Two values become 0 and 1. */

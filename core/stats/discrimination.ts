@@ -15,7 +15,9 @@ export const brierOf = (events: number[], probabilities: number[]): number =>
 
 /** The slope of the events on the predicted log odds. Below 1, the probabilities are too extreme; 0 where they are all alike. */
 export function calibrationSlopeOf(events: number[], probabilities: number[]): number {
-  const logOdds = probabilities.map((own) => Math.min(1 - 1e-12, Math.max(1e-12, own))).map((own) => Math.log(own / (1 - own)));
+  const logOdds = probabilities
+    .map((own) => Math.min(1 - 1e-12, Math.max(1e-12, own)))
+    .map((own) => Math.log(own / (1 - own)));
   if (deviationOf(logOdds) < 1e-6) return 0;
   // The faint prior changes no digit that is shown, and keeps the slope finite where the events are separated.
   const columns = [new Float64Array(events.length).fill(1), centred(logOdds)];

@@ -12,7 +12,8 @@ export function remainderOf(column: ArrayLike<number>, basis: Float64Array[]): F
   return inner(left, left) > NOTHING_LEFT * dot(column, column) ? left : undefined;
 }
 
-const leveragesOf = (basis: Float64Array[]): Float64Array => basis[0].map((_, s) => sum(basis.map((column) => column[s] ** 2)));
+const leveragesOf = (basis: Float64Array[]): Float64Array =>
+  basis[0].map((_, s) => sum(basis.map((column) => column[s] ** 2)));
 
 export interface Effect {
   slope: number;
@@ -23,7 +24,10 @@ export interface Effect {
 }
 
 /** Gives the function that fits `y` on the orthonormal `basis` and one more column. */
-export function effectFitter(y: ArrayLike<number>, basis: Float64Array[]): (column: ArrayLike<number>) => Effect | undefined {
+export function effectFitter(
+  y: ArrayLike<number>,
+  basis: Float64Array[],
+): (column: ArrayLike<number>) => Effect | undefined {
   const [residuals, leverages, df] = [residualsOf(y, basis), leveragesOf(basis), y.length - basis.length - 1];
   return (column) => {
     const x = remainderOf(column, basis);

@@ -72,7 +72,11 @@ interface Settings {
 }
 
 /** `events` are 0 or 1. The columns hold the intercept, and must not be collinear. */
-export function fitLogistic(columns: Float64Array[], events: number[], { penalty, offset, start }: Settings): LogisticFit {
+export function fitLogistic(
+  columns: Float64Array[],
+  events: number[],
+  { penalty, offset, start }: Settings,
+): LogisticFit {
   const n = events.length;
   const rows = range(n).map((s) => Float64Array.from(columns, (column) => column[s]));
   const ridge = penalty === 'firth' ? columns.map(() => 0) : penalty;
@@ -90,8 +94,12 @@ export function fitLogistic(columns: Float64Array[], events: number[], { penalty
     const inverted = invertSymmetric(information);
     if (!inverted) return undefined;
     const inverse = inverted.inverse.map((row) => Float64Array.from(row));
-    const variances = Float64Array.from(rows, (row) => inverse.reduce((total, own, j) => total + row[j] * inner(own, row), 0));
-    const residuals = risks.map((risk, s) => events[s] - risk + (penalty === 'firth' ? weights[s] * variances[s] * (0.5 - risk) : 0));
+    const variances = Float64Array.from(rows, (row) =>
+      inverse.reduce((total, own, j) => total + row[j] * inner(own, row), 0),
+    );
+    const residuals = risks.map(
+      (risk, s) => events[s] - risk + (penalty === 'firth' ? weights[s] * variances[s] * (0.5 - risk) : 0),
+    );
     const prior = penalty === 'firth' ? inverted.logDeterminant : -sum(point.map((own, j) => ridge[j] * own * own));
     return {
       value: sum(logOdds.map((own, s) => events[s] * own - softplus(own))) + prior / 2,

@@ -69,11 +69,15 @@ const WEAK_PRIOR = 0.01;
  */
 export function fitLogisticRidge(features: Float64Array[], basis: Float64Array[], events: number[]): Float64Array {
   const weights = new Float64Array(features.length);
-  const axes = (features.length ? principalAxes(features) : []).sort((a, b) => b.squares - a.squares).slice(0, MOST_AXES);
+  const axes = (features.length ? principalAxes(features) : [])
+    .sort((a, b) => b.squares - a.squares)
+    .slice(0, MOST_AXES);
   if (axes.length === 0) return weights;
   const columns = [
     ...basis.map((column) => column.map((value) => value * Math.sqrt(events.length))),
-    ...axes.map(({ axis }) => Float64Array.from(events, (_, s) => features.reduce((total, own, j) => total + axis[j] * own[s], 0))),
+    ...axes.map(({ axis }) =>
+      Float64Array.from(events, (_, s) => features.reduce((total, own, j) => total + axis[j] * own[s], 0)),
+    ),
   ];
   let [best, start] = [{ likelihood: -Infinity, coefficients: [] as number[] }, columns.map(() => 0)];
   for (const share of LOGISTIC_PENALTIES) {

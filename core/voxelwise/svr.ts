@@ -8,7 +8,14 @@ import { shufflerOf } from '../permute/shuffle.ts';
 import { svrFitter } from '../permute/tests/svr.ts';
 import type { SvrModel } from '../permute/tests/test.ts';
 import { STREAM } from '../random.ts';
-import { crossValidated, predictFolds, predictorOf, type CrossValidated, type PredictionDesign, type Predictor } from '../sample/cross-validation.ts';
+import {
+  crossValidated,
+  predictFolds,
+  predictorOf,
+  type CrossValidated,
+  type PredictionDesign,
+  type Predictor,
+} from '../sample/cross-validation.ts';
 import { rowOf } from '../sample/design.ts';
 import type { Sample } from '../sample/sample.ts';
 import { deficitsOf } from '../sample/variables.ts';
@@ -121,8 +128,6 @@ export function svrOutcomeOf({ model, walk, seed }: Design, sample: Sample): Svr
       walk,
       alpha.map((value, s) => value * model.lesionValues[s]),
     ),
-    ...crossValidated(
-      predictFolds(design, (trainings) => trainings.map(fitTo), folds, seed),
-    ),
+    ...crossValidated(predictFolds(design, (trainings) => trainings.map(fitTo), folds, seed)),
   };
 }

@@ -48,7 +48,12 @@ export function modelFile(
   tractogram: BundleModel['tractogram'],
   { mirror }: DisconnectionOptions,
 ): Uint8Array {
-  const { score, subjects, ...fitted } = fittedOf(sample, design, whole, boundedIntervals(sample.score.values, predicted));
+  const { score, subjects, ...fitted } = fittedOf(
+    sample,
+    design,
+    whole,
+    boundedIntervals(sample.score.values, predicted),
+  );
   return bundleModelBytes({
     score,
     subjects,

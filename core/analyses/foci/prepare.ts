@@ -110,7 +110,15 @@ export const fociPrepareStage: Stage<FociOptions> = {
       return {
         result: null,
         attachments: {
-          unpermuted: { inputs, overlap, region: overlap, least: 1, mirrored, leftShares, warnings } satisfies Unpermuted,
+          unpermuted: {
+            inputs,
+            overlap,
+            region: overlap,
+            least: 1,
+            mirrored,
+            leftShares,
+            warnings,
+          } satisfies Unpermuted,
         },
       };
     }

@@ -4,7 +4,13 @@ import { largestOf } from '../../permute/engine.ts';
 import { featureEngine, featureValues, type FeatureDesign } from '../../permute/features.ts';
 import { bootstrapSample } from '../../random.ts';
 import { adjust } from '../../sample/adjust.ts';
-import { logOddsPerUnit, predictorOf, type Fitter, type PredictionDesign, type Predictor } from '../../sample/cross-validation.ts';
+import {
+  logOddsPerUnit,
+  predictorOf,
+  type Fitter,
+  type PredictionDesign,
+  type Predictor,
+} from '../../sample/cross-validation.ts';
 import { columnsOf, designAmong, without, type DesignMatrix } from '../../sample/design.ts';
 import { groupsOf, innerPermutations } from '../../sample/exchangeability.ts';
 import { NullDistribution } from '../../stats/fwer.ts';
@@ -68,7 +74,15 @@ export function train(training: Training, samples: { subjects: number[]; hasFoci
     const fit = hasFoci ? (fits.shift() as SingleEffects) : { weights: new Float64Array(matrix.features), effects: 0 };
     const [sums] = matrix.combine([fit.weights]);
     const factor = design.scale === 'logistic' ? logOddsPerUnit(design, subjects, sums) : 1;
-    return { ...fit, factor, ...predictorOf(design, subjects, sums.map((own) => factor * own)) };
+    return {
+      ...fit,
+      factor,
+      ...predictorOf(
+        design,
+        subjects,
+        sums.map((own) => factor * own),
+      ),
+    };
   });
 }
 

@@ -51,7 +51,10 @@ export function addEffectMaps(
     nthSmallest(found, (found.length - 1) >> 1),
     extent(found)[1],
   ].map((d) => rounded(d, 4));
-  return { values, detectable: { power: POWER, least, median, greatest, inScoreUnits: deviation && rounded(deviation * median, 4) } };
+  return {
+    values,
+    detectable: { power: POWER, least, median, greatest, inScoreUnits: deviation && rounded(deviation * median, 4) },
+  };
 }
 
 export const powerSentence = ({ power, least, median, greatest }: Detectable): string =>

@@ -6,8 +6,16 @@ import { numberOrNull } from '../../schemas.ts';
 import { accuracySummary } from '../../stats/summary.ts';
 import type { ResolvedOptions } from '../../voxelwise/options.ts';
 
-const detectable = z.object({ power: z.number(), least: z.number(), median: z.number(), greatest: z.number(),
- inScoreUnits: z.number().optional().describe("The median, in the score's units; for a binary score, as a difference in risk") });
+const detectable = z.object({
+  power: z.number(),
+  least: z.number(),
+  median: z.number(),
+  greatest: z.number(),
+  inScoreUnits: z
+    .number()
+    .optional()
+    .describe("The median, in the score's units; for a binary score, as a difference in risk"),
+});
 export type Detectable = z.infer<typeof detectable>;
 
 export const lesionFields = sampleSummary.extend({

@@ -23,12 +23,26 @@ import {
   type Page,
 } from '../../report/page.ts';
 import { innerPermutations } from '../../sample/exchangeability.ts';
+import type { Score } from '../../sample/scores.ts';
 import { capitalised, listSome, percent, plural } from '../../text.ts';
 import type { Prepared } from '../../voxelwise/prepare.ts';
-import { aloneInWords, explainerOf, hasFinding, untestedKind, type AnswerFields } from './answer.ts';
-import type { MemberName } from './options.ts';
-import type { Material } from './report.ts';
+import { aloneInWords, explainerOf, hasFinding, untestedKind, type Answer, type AnswerFields } from './answer.ts';
+import type { MemberName, ResolvedStudyOptions } from './options.ts';
 import type { Findings, MemberResults } from './summary.ts';
+import type { Checked } from './verdict.ts';
+
+/** All that a study's page is made from. */
+export interface Material {
+  summary: Findings;
+  answer: Answer;
+  score: Score<ResolvedStudyOptions>;
+  members: MemberResults;
+  checked: Checked;
+  prepared: Prepared;
+  picture: Figure;
+  /** The relative path from this report's folder to the study's top folder. */
+  top: string;
+}
 
 export const figureOf = (members: MemberResults, kind: MemberName, id: string): Figure | undefined =>
   members[kind]?.figures.find((own) => own.id === id);

@@ -16,35 +16,19 @@ import {
   section,
   table,
   type Content,
-  type Figure,
   type Page,
 } from '../../report/page.ts';
 import { describeCoding } from '../../sample/coding.ts';
 import { innerPermutations } from '../../sample/exchangeability.ts';
 import { predictionSection } from '../../sample/prediction.ts';
-import type { Score } from '../../sample/scores.ts';
 import { countRows, exclusionSection } from '../../sample/sentences.ts';
 import { fixed, significant } from '../../text.ts';
-import type { Prepared } from '../../voxelwise/prepare.ts';
-import { hasFinding, type Answer } from './answer.ts';
+import { hasFinding } from './answer.ts';
 import { robustnessPlots } from './checks.ts';
 import { studyMethods } from './methods.ts';
-import { figureOf, openingOf } from './opening.ts';
-import { studyOptions, TESTED, type ResolvedStudyOptions } from './options.ts';
-import type { Findings, MemberResults, MemberSummary } from './summary.ts';
-import type { Checked } from './verdict.ts';
-
-export interface Material {
-  summary: Findings;
-  answer: Answer;
-  score: Score<ResolvedStudyOptions>;
-  members: MemberResults;
-  checked: Checked;
-  prepared: Prepared;
-  picture: Figure;
-  /** The relative path from this report's folder to the study's top folder. */
-  top: string;
-}
+import { figureOf, openingOf, type Material } from './opening.ts';
+import { studyOptions, TESTED } from './options.ts';
+import type { MemberSummary } from './summary.ts';
 
 const lesionMl = ({ prepared: { volumes, region } }: Material): number[] =>
   volumes.map((voxels) => rounded(millilitres(region.grid, voxels)));

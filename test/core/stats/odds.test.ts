@@ -29,7 +29,10 @@ it("gives Firth's odds ratio of a 2 × 2 table, which adds a half to each cell",
     fc.property(cell, cell, cell, cell, (a, b, c, d) => {
       fc.pre(a + b > 0 && c + d > 0 && a + c > 0 && b + d > 0);
       const rows = [a, b, c, d].flatMap((count, k) => times(count, () => [Number(k < 2), Number(k % 2 === 0)]));
-      const { oddsRatio } = oddsFitter(designOf(rows.map(([, event]) => event)), 'binary')(rows.map(([damaged]) => damaged));
+      const { oddsRatio } = oddsFitter(
+        designOf(rows.map(([, event]) => event)),
+        'binary',
+      )(rows.map(([damaged]) => damaged));
       expect(Math.log(oddsRatio)).toBeCloseTo(Math.log(((a + 0.5) * (d + 0.5)) / ((b + 0.5) * (c + 0.5))), 4);
     }),
     { seed: 1 },
@@ -48,7 +51,9 @@ it('counts the pairs for the AUC, with ties as a half, and the ROC curve enclose
   const pairs = ill.flatMap((a) => well.map((b) => (Math.sign(a - b) + 1) / 2));
   const expected = pairs.reduce((a, b) => a + b) / pairs.length;
   const roc = rocOf(events, scores);
-  const area = roc.slice(1).reduce((total, [right, top], k) => total + ((right - roc[k][0]) * (top + roc[k][1])) / 2, 0);
+  const area = roc
+    .slice(1)
+    .reduce((total, [right, top], k) => total + ((right - roc[k][0]) * (top + roc[k][1])) / 2, 0);
   expect([aucOf(events, scores), area]).toEqual(near([expected, expected], 12));
 });
 
