@@ -247,7 +247,7 @@ export function apiContract(serverOf, study) {
       Object.keys(methods).map((method) => `${method} ${path.replace('/api/v1', '')}`),
     );
     expect(routes.sort().join()).toBe(
-      'delete /datasets/{id},delete /jobs/{id},get /datasets,get /datasets/{id},get /health,get /jobs,get /jobs/{id},get /openapi.json,get /usage,post /datasets,post /jobs,post /jobs/{id}/cancel',
+      'delete /datasets/{id},delete /jobs/{id},get /datasets,get /datasets/{id},get /datasets/{id}/files,get /health,get /jobs,get /jobs/{id},get /openapi.json,get /usage,post /datasets,post /jobs,post /jobs/{id}/cancel',
     );
     const [lesion] = paths['/api/v1/jobs'].post.requestBody.content['application/json'].schema.anyOf;
     expect(lesion.properties.options.properties.permutations).toMatchObject({ default: 10_000, maximum: 10_000_000 });
