@@ -6,7 +6,7 @@ const SLOW = [
   'infra/*',
   'cli/{acute-cohort,command,hostile-files,package,real-data,real-groups,reported,reported-*,study,templates}',
   'functions/{cloud,local,one-machine,openapi}',
-  'core/analyses/{against-scipy,centre,honesty,regions,sparse-group,svr-and-power}',
+  'core/analyses/{against-scipy,centre,honesty,outcomes,regions,sparse-group,svr-and-power}',
   'core/permute/{calibration,group-nulls,honest-nulls,screen,small-samples}',
   'core/files/fuzz',
   'core/stats/fields',
