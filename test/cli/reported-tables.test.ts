@@ -12,6 +12,8 @@ async function run(name, flags = {}) {
     if (words.includes(flag)) words.splice(words.indexOf(flag), 2);
     words.push(flag, value);
   }
+  // The expected values were worked out with lesion volume as a straight line.
+  if (['regions', 'disconnection'].includes(words[0])) words.push('--volume-control', 'covariate');
   const { status, stdout, stderr } = await voxelburst(words, folder);
   const result = status ? undefined : resultIn(out);
   const tOf = (table, row) => {

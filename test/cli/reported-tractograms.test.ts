@@ -15,7 +15,8 @@ async function run(name, streamlines?) {
     .split(' ')
     .slice(1, -1);
   if (streamlines) words[words.indexOf('--streamlines') + 1] = streamlines;
-  return { ...(await voxelburst([...words, out], join(REPORTED, name))), out };
+  // The expected values were worked out with lesion volume as a straight line.
+  return { ...(await voxelburst([...words, out, '--volume-control', 'covariate'], join(REPORTED, name))), out };
 }
 
 const contentsOf = (path, prefix = '') =>

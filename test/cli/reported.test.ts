@@ -126,7 +126,8 @@ describe.runIf(has('shared'))('designs and tables modelled on real files', () =>
     expect(readdirSync(REPORTED_2).sort()).toEqual(Object.keys({ ...CASES_2, ...OF_REGIONS, ...WARNED }).sort()));
 
   it.each(Object.entries(OF_REGIONS))('%s', async (name, { regions, t }) => {
-    const { summary } = await run(name);
+    // The expected values were worked out with lesion volume as a straight line.
+    const { summary } = await run(name, '--volume-control', 'covariate');
     expect([summary.regions.map(({ region }) => region), summary.regions[1].t.toFixed(3), summary.warnings]).toEqual([
       regions,
       t,
