@@ -72,7 +72,7 @@ describe.runIf(has('chromium'))('each kind, run in the browser from a plain file
     await tick(page, 'Which score?', 'luck');
     await button(page, 'Run').click();
     expect(await outcome()).toMatch(/^Study: luck No place was found/);
-    await page.getByRole('img', { name: 'Detectable effect' }).waitFor();
+    await page.getByRole('img', { name: 'The tested tissue' }).waitFor();
     expect([await seriousViolations(page), await page.evaluate(() => document.documentElement.scrollWidth)]).toEqual([
       [],
       390,
@@ -85,7 +85,7 @@ describe.runIf(has('chromium'))('each kind, run in the browser from a plain file
     await page.getByRole('group', { name: 'Which score?' }).getByLabel('luck').uncheck();
     await page.getByLabel('A high score is worse').check();
     await button(page, 'Run').click();
-    expect(await outcome()).toMatch(/^Disconnection: wired .*a connection, forward/);
+    expect(await outcome()).toMatch(/^Disconnection: wired .*Damage to forward accounts for.*This is a connection/);
   });
 
   it('offers in a click to test what the default leaves out of a large cohort', async () => {

@@ -5,10 +5,12 @@ import { analyse, refusal } from '../../support/memory.ts';
 
 const study = acuteStudy();
 const { damage, random } = study;
-const latent = damage.Angular_L.map((share, s) => 30 * share + 0.2 * Math.log(study.volumes[s]) + random.normal());
+const signal = damage.Angular_L.map((share, s) => 7 * share + 0.2 * Math.log(study.volumes[s]));
+const latent = signal.map((value) => value + random.normal());
 const columns = {
   y: latent.map((value) => Number(value > 1.6)),
   spared: latent.map((value) => (value > 1.6 ? 1 : 2)),
+  steep: latent.map((value, s) => Math.min(5, Math.max(0, Math.round(value + 23 * damage.Angular_L[s])))),
   grade: latent.map((value) => Math.min(5, Math.max(0, Math.round(value)))),
 };
 const SOURCES = { regions: study.atlas, disconnection: { streamlines: ['bundles'] }, foci: { bootstraps: 0 } };
@@ -102,7 +104,8 @@ describe.each([
       expect(auc).toBeCloseTo(aucOf(columns.y, risks), 3);
       expect(baselineAuc).toBeCloseTo(aucOf(columns.y, columnIn(own, 'baseline')), 3);
       expect(brier).toBeCloseTo(risks.reduce((total, risk, s) => total + (risk - columns.y[s]) ** 2, 0) / 120, 5);
-      expect(auc).toBeGreaterThan(0.8);
+      // The true signal gives the best AUC that a model can expect.
+      expect(auc).toBeGreaterThan(aucOf(columns.y, signal) - 0.1);
       expect(own.files).toHaveProperty(['figures/roc-curve.svg']);
     }
   });
@@ -118,7 +121,7 @@ describe.each([
 
   it('predicts nothing outside the scores that it saw, as a model of 0.3 did', async () => {
     const predictionsOf = async (options) => {
-      const result = await run(kind, { score: ['grade'], ...options });
+      const result = await run(kind, { score: ['steep'], ...options });
       return [...columnIn(result, 'predicted'), ...columnIn(await predictWith(result), 'predicted')];
     };
     const outside = (values) => values.filter((value) => value < 0 || value > 5).length;
