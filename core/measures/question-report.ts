@@ -46,9 +46,9 @@ export function moderationInWords(summary: Asked): string | undefined {
     .map(({ region }) => namerOf(summary).withArticle(region));
   if (tested.length === 0)
     return `${moderator.name} could not be tested as a moderator: ${moderation.length ? 'too few patients in a group have damage' : 'there is no hypothesis and no named finding'}.`;
-  const effect = moderator.ofRisk ? 'difference in risk' : 'effect';
+  const effect = moderator.ofRisk ? 'effect on risk' : 'effect';
   return differing.length
-    ? `The ${effect} for damage to ${listAll(differing)} differs with ${moderator.name}.`
+    ? `The ${effect} of damage to ${listAll(differing)} differs with ${moderator.name}.`
     : `No ${effect} was shown to differ with ${moderator.name}. That is no proof that it is the same.`;
 }
 

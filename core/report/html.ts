@@ -13,7 +13,7 @@ figure { margin: 1rem 0 } figcaption, footer, .references { font-size: .87rem; c
 svg { display: block; width: 100%; height: auto } image { image-rendering: pixelated } .plot { max-width: 30rem }
 .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, max(17rem, 40%)), 1fr)); gap: 0 2rem }
 table { border-collapse: collapse; width: 100%; font-size: .9rem; font-variant-numeric: tabular-nums; border-block: 1.5px solid #1c2330 }
-th { border-bottom: 1px solid #1c2330; overflow-wrap: normal } @media (min-width: 40rem) { th { white-space: nowrap } } th, td { padding: .22rem .6rem; text-align: left; vertical-align: top } .number { text-align: right } td.number { white-space: nowrap }
+th { border-bottom: 1px solid #1c2330; overflow-wrap: normal } @media (min-width: 40rem) { th { white-space: nowrap } td.text { min-width: 5.5em } } th, td { padding: .22rem .6rem; text-align: left; vertical-align: top } .number { text-align: right } td.number { white-space: nowrap }
 .warnings { background: #fff6e0; border-left: 4px solid #c98a00; padding: .1rem 1rem; margin-top: 1rem } .warnings h2 { border: 0; margin: .6rem 0 0; font-size: 1rem }
 pre { white-space: pre-wrap; background: #f3f5f8; padding: .7rem; font-size: .83rem }
 .swatch { display: inline-block; width: 1em; height: 1em; margin-right: .5em; vertical-align: -.15em; border: 1px solid #555 } .legend { list-style: none; padding: 0 }

@@ -256,6 +256,9 @@ export function surfaceViews(underlay: Underlay, pixelSize: number): SurfaceView
   rendered.set(underlay, known);
   const { brain, bySize } = known;
   if (brain && !bySize.has(pixelSize))
-    bySize.set(pixelSize, CAMERAS.map((camera) => viewOf(brain, camera, pixelSize)));
+    bySize.set(
+      pixelSize,
+      CAMERAS.map((camera) => viewOf(brain, camera, pixelSize)),
+    );
   return bySize.get(pixelSize);
 }

@@ -40,11 +40,7 @@ export const analysis: Analysis<MeasureKindOptions> = {
       regions: regions && damagedBy(regions, s),
       bundles: bundles && damagedBy(bundles, s),
     }));
-    const pages = patientPages(
-      described,
-      display.underlay,
-      namerOf({ options: {}, longNames: plan.longNames }),
-    );
+    const pages = patientPages(described, display.underlay, namerOf({ options: {}, longNames: plan.longNames }));
     const withPages = plan.pages.slice(0, pages.length);
     const pageIds = withPages.map((s) => ids[s]);
     const findings: MeasureFindings = {

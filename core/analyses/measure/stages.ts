@@ -21,7 +21,10 @@ import { checkBundleCount } from '../../streamlines/read.ts';
 import { count } from '../../text.ts';
 import type { MeasureKindOptions } from './options.ts';
 
-interface MeasurePlan extends Pick<Plan<MeasureKindOptions>, 'options' | 'images' | 'problems' | 'inputs' | 'warnings'> {
+interface MeasurePlan extends Pick<
+  Plan<MeasureKindOptions>,
+  'options' | 'images' | 'problems' | 'inputs' | 'warnings'
+> {
   subjects: Subject[];
   excluded: Exclusion[];
   notRead?: string;
