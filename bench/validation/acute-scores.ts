@@ -9,6 +9,7 @@ import { testableAmong } from '../../core/measures/tests.ts';
 import { Random } from '../../core/random.ts';
 import type { LesionSize } from '../../core/sample/design.ts';
 import { leastLesions } from '../../core/sample/territory.ts';
+import { logistic } from '../../core/stats/logistic.ts';
 import { isConstant } from '../../core/stats/regression.ts';
 import { fixed } from '../../core/text.ts';
 import type { Finder } from './finders.ts';
@@ -34,7 +35,6 @@ export interface Draw extends Found {
 
 type Simulation = (draw: Draw, random: Random) => number[];
 
-export const logistic = (logOdds: number): number => 1 / (1 + Math.exp(-logOdds));
 const plusNoise = (values: number[], spread: number, random: Random): number[] =>
   values.map((value) => value + spread * random.normal());
 export const rootVolume = ({ volumes }: Draw): number[] => standardised(volumes.map(Math.sqrt));

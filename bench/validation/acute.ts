@@ -14,6 +14,7 @@ import type { Adjusted } from '../../core/sample/adjust.ts';
 import { testDesign } from '../../core/sample/design.ts';
 import { oddsFitter } from '../../core/sample/odds.ts';
 import type { Sample } from '../../core/sample/sample.ts';
+import { logistic } from '../../core/stats/logistic.ts';
 import { fixed } from '../../core/text.ts';
 import { printTable } from '../harness.ts';
 import {
@@ -22,7 +23,6 @@ import {
   causeAt,
   CURVE,
   DRAWS,
-  logistic,
   rateOf,
   rootVolume,
   SETS,

@@ -66,7 +66,7 @@ function nearbyCodes(name: string, values: number[]): number[] {
 }
 
 /** Where some subjects stand: their rows in the file, or their ids where the values come from several rows or files. */
-const regionsOf = (lines: (number | string)[]): string =>
+const rowsInWords = (lines: (number | string)[]): string =>
   `${typeof lines[0] === 'string' ? '' : lines.length > 1 ? 'rows ' : 'row '}${listSome(lines.map(String), 5)}`;
 
 const missingAdvice = (codes: (number | string)[], name: string): string =>
@@ -90,7 +90,7 @@ export function strayValues({ name, values }: Variable, lines: (number | string)
   const wild = isDamage ? [] : outliersOf(rest);
   const usual = rest.filter((value) => !wild.includes(value));
   const where = (some: number[]): string =>
-    listSome(some.map((value) => `${value} (${regionsOf(lines.filter((_, s) => values[s] === value))})`));
+    listSome(some.map((value) => `${value} (${rowsInWords(lines.filter((_, s) => values[s] === value))})`));
   const apart = `outside the range of the other values, which lie between ${significant(usual[0] ?? 0, 4)} and ${significant(usual.at(-1) ?? 0, 4)}`;
   return [
     ...(codes.length ? [`${quote(name)} holds ${where(codes)}, ${apart}. ${missingAdvice(codes, name)}`] : []),
@@ -154,7 +154,7 @@ export function strayLevels({ name, values, levels = [] }: Variable, lines: numb
   const unknown = all.filter(
     ({ text }) => meansMissing(labelledOf(text)?.label ?? text) || codes.includes(Number(text)),
   );
-  const indices = unknown.map(({ text, members }) => `${quote(text)} (${regionsOf(members.map((s) => lines[s]))})`);
+  const indices = unknown.map(({ text, members }) => `${quote(text)} (${rowsInWords(members.map((s) => lines[s]))})`);
   const advice = missingAdvice(
     unknown.map(({ text }) => labelledOf(text)?.number ?? text),
     name,
